@@ -1,0 +1,60 @@
+import { D, V } from "../memory";
+
+/** Two adjacent lines at once, or the last one twice. */
+class Lines {
+  @inline static get(array: usize, index: i32, both: bool): v128 {
+    return both ? V.get(array, index) : v128.load64_splat(D.at(array, index));
+  }
+  @inline static set(array: usize, index: i32, both: bool, value: v128): void {
+    if (both) V.set(array, index, value);
+    else v128.store64_lane(D.at(array, index), value, 0);
+  }
+}
+
+export function pencilFactor(lines: i32, n: i32, width: i32, k: usize, m: usize, shifts: usize, factor: usize): void {
+  const row = width + 1;
+  for (let i = 0; i < n; i++) {
+    const reach = min(i, width);
+    for (let line = 0; line < lines; line += 2) {
+      const both = line + 1 < lines,
+        own = D.at(factor, line),
+        shift = Lines.get(shifts, line, both);
+      for (let a = reach; a >= 0; a--) {
+        let sum = V.madd(shift, f64x2.splat(D.get(m, i * row + a)), f64x2.splat(D.get(k, i * row + a)));
+        for (let b = reach; b > a; b--) {
+          const left = Lines.get(own, (i * row + b) * lines, both);
+          sum = f64x2.sub(sum, f64x2.mul(left, Lines.get(own, ((i - a) * row + b - a) * lines, both)));
+        }
+        if (a == 0) sum = f64x2.div(f64x2.splat(1), f64x2.sqrt(sum));
+        else sum = f64x2.mul(sum, Lines.get(own, (i - a) * row * lines, both));
+        Lines.set(own, (i * row + a) * lines, both, sum);
+      }
+    }
+  }
+}
+
+export function pencilSolve(lines: i32, n: i32, width: i32, factor: usize, x: usize): void {
+  const row = width + 1;
+  for (let i = 0; i < n; i++) {
+    for (let line = 0; line < lines; line += 2) {
+      const both = line + 1 < lines;
+      let sum = Lines.get(x, i * lines + line, both);
+      for (let a = min(i, width); a > 0; a--) {
+        const entry = Lines.get(factor, (i * row + a) * lines + line, both);
+        sum = f64x2.sub(sum, f64x2.mul(entry, Lines.get(x, (i - a) * lines + line, both)));
+      }
+      Lines.set(x, i * lines + line, both, f64x2.mul(sum, Lines.get(factor, i * row * lines + line, both)));
+    }
+  }
+  for (let i = n - 1; i >= 0; i--) {
+    for (let line = 0; line < lines; line += 2) {
+      const both = line + 1 < lines;
+      let sum = Lines.get(x, i * lines + line, both);
+      for (let a = min(n - 1 - i, width); a > 0; a--) {
+        const entry = Lines.get(factor, ((i + a) * row + a) * lines + line, both);
+        sum = f64x2.sub(sum, f64x2.mul(entry, Lines.get(x, (i + a) * lines + line, both)));
+      }
+      Lines.set(x, i * lines + line, both, f64x2.mul(sum, Lines.get(factor, i * row * lines + line, both)));
+    }
+  }
+}

@@ -1,0 +1,10 @@
+export { loadGeometry, shape } from "../../problem/geometry.js";
+export type { Shape } from "../../problem/schema/geometry.js";
+export { type GeometryInfo, geometryInfo } from "../../problem/info.js";
+export type { Geometry } from "../../geometry/geometry.js";
+export type { BoundaryPart } from "../../geometry/boundary.js";
+export type { BoundingBox, Point } from "../../geometry/box.js";
+export { type GeometryOptions, type PatchGeometry, patchGeometry, type PatchSide } from "../../geometry/multipatch.js";
+export { type Patch, patch, type PatchData, patchData } from "../../geometry/patch.js";
+export { bezierPatches, elevateDegree, evaluatePatch, insertKnots } from "../../geometry/refinement.js";
+export { type ClosestPoint, closestPoint } from "../../geometry/inversion.js";

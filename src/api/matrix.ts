@@ -1,0 +1,76 @@
+import { KnotspanError } from "../base/errors.js";
+import { withWorkspace } from "../kernels/workspace.js";
+import { borrowMatrix, findEntry, multiply, type SparseMatrix } from "../linalg/sparse.js";
+import type { Discretisation } from "../solvers/system.js";
+
+/** A copy of a user's vector, which must have the given length and be finite. */
+export function checkedVector(vector: ArrayLike<number>, length: number, name: string): Float64Array {
+  if (vector?.length !== length)
+    throw new KnotspanError("invalid-argument", `${name}: expected ${length} entries, but got ${vector?.length}.`);
+  const copy = Float64Array.from(vector);
+  for (let i = 0; i < length; i++)
+    if (!Number.isFinite(copy[i])) throw new KnotspanError("not-finite", `${name}: entry ${i} is not finite.`);
+  return copy;
+}
+
+/** A matrix in compressed sparse row form. The entries of row i are those from `rowStart[i]` up to `rowStart[i + 1]`. */
+export interface CsrArrays {
+  readonly rows: number;
+  readonly columns: number;
+  readonly rowStart: Int32Array;
+  readonly columnIndices: Int32Array;
+  readonly values: Float64Array;
+}
+
+/** A sparse matrix. It never changes, and its memory is the garbage collector's. */
+export class Matrix {
+  readonly rows: number;
+  readonly columns: number;
+  /** The number of stored entries. */
+  readonly nonZeros: number;
+  readonly symmetric: boolean;
+  /** @internal */
+  readonly data: SparseMatrix;
+  /** @internal The form that it is the matrix of, which lets solvers use the structure of the space. */
+  readonly discretisation?: Discretisation;
+
+  /** @internal `data` must be in ordinary arrays that nobody else changes. */
+  constructor(data: SparseMatrix, symmetric: boolean, discretisation?: Discretisation) {
+    this.rows = data.rows;
+    this.columns = data.columns;
+    this.nonZeros = data.values.length;
+    this.symmetric = symmetric;
+    this.data = data;
+    this.discretisation = discretisation;
+  }
+
+  get(row: number, column: number): number {
+    if (
+      ![row, column].every(
+        (index, k) => Number.isInteger(index) && index >= 0 && index < (k ? this.columns : this.rows),
+      )
+    ) {
+      throw new KnotspanError(
+        "invalid-argument",
+        `there is no entry (${row}, ${column}) in a matrix of ${this.rows} x ${this.columns}.`,
+      );
+    }
+    return this.data.values[findEntry(this.data, row, column)] ?? 0;
+  }
+
+  /** The product with a vector. */
+  multiply(vector: ArrayLike<number>): Float64Array {
+    const x = checkedVector(vector, this.columns, "vector");
+    return withWorkspace({}, (ws) => {
+      const y = ws.rawDoubles(this.rows);
+      multiply(ws, borrowMatrix(ws, this.data), ws.copy(x), y);
+      return y.slice();
+    });
+  }
+
+  /** A copy of the entries, with ascending columns in each row. */
+  toCsr(): CsrArrays {
+    const { rows, columns, rowStart, columnIndices, values } = this.data;
+    return { rows, columns, rowStart: rowStart.slice(), columnIndices: columnIndices.slice(), values: values.slice() };
+  }
+}

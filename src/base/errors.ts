@@ -1,0 +1,39 @@
+/**
+ * What went wrong. `singular`, `not-converged`, `too-large`, `aborted` and `worker-failed` are failed computations;
+ * the others are bad input.
+ */
+export type ErrorCode =
+  | "invalid-problem"
+  | "invalid-argument"
+  | "invalid-file"
+  | "invalid-geometry"
+  | "invalid-formula"
+  | "not-finite"
+  | "outside-domain"
+  | "unsupported"
+  | "singular"
+  | "not-converged"
+  | "too-large"
+  | "aborted"
+  | "worker-failed";
+
+/** The one error that the library throws. Its message names the place and the cure. */
+export class KnotspanError extends Error {
+  override readonly name = "KnotspanError";
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+/** Runs `work`, and puts `place` in front of the message of any `KnotspanError` from it. */
+export function atPlace<T>(place: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof KnotspanError) || place === "") throw error;
+    throw new KnotspanError(error.code, `${place}: ${error.message}`, { cause: error.cause });
+  }
+}

@@ -1,0 +1,49 @@
+import { KnotspanError } from "../base/errors.js";
+import type { Expr } from "../formula/expression.js";
+import type { Value } from "../formula/value.js";
+import { type Coefficient, componentShape, type Data } from "../forms/coefficient.js";
+import type { Quantities } from "../forms/field.js";
+
+/** A motion that costs no energy unless a boundary condition stops it. */
+export interface FreeMotion {
+  readonly value: Value;
+  /** Completes "nothing holds the body ...". */
+  readonly words: string;
+}
+
+/** A stationary equation in weak form. Its functions take u and v as values: trial and test functions, or anything else. */
+export interface Equation {
+  readonly components: number;
+  /** The highest derivative in the weak form. The space needs one less continuous. */
+  readonly order: number;
+  /** The integrand of a(u, v). */
+  form(u: Value, v: Value): Expr;
+  /** The integrand of the right-hand side. */
+  load(v: Value): Expr;
+  /** The strong form less the source, which is zero for the solution. */
+  residual?(u: Value): Value;
+  /** What a Neumann condition gives: the flux or traction through the normal n. */
+  flux?(u: Value): Value;
+  readonly quantities?: Quantities;
+  readonly freeMotions: readonly FreeMotion[];
+}
+
+/** The exact solution, if the user has given one. */
+export function exactOf(data: Data, components: number): Value | undefined {
+  return data.defines("exact") ? data.shaped("exact", "exact", componentShape(components)) : undefined;
+}
+
+/** The source that was given, or else the one that makes the exact solution solve the strong form, or else zero. */
+export function sourceOf(
+  data: Data,
+  given: Coefficient | undefined,
+  components: number,
+  strong: (u: Value) => Value,
+): Value {
+  const exact = given === undefined ? exactOf(data, components) : undefined;
+  return exact ? strong(exact) : data.shaped(given ?? 0, "equation.source", componentShape(components));
+}
+
+export function refuse(place: string, message: string): never {
+  throw new KnotspanError("invalid-problem", `${place}: ${message}`);
+}

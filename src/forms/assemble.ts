@@ -1,0 +1,228 @@
+// Matrices, vectors, integrals and samples on any space. Results that are not plain numbers are in the workspace.
+import { productOf, remembered, sumOf, tabulate } from "../base/arrays.js";
+import { KnotspanError } from "../base/errors.js";
+import { finish, type Steps } from "../base/steps.js";
+import { pointText } from "../base/wording.js";
+import { type Expr, leaf, leavesOf, ONE, type Source, substitute } from "../formula/expression.js";
+import { CELL_SIZE } from "../formula/frame.js";
+import { diameterOf } from "../geometry/box.js";
+import type { Workspace } from "../kernels/workspace.js";
+import { freeMatrix, type SparseMatrix } from "../linalg/sparse.js";
+import { addInPlace, allocateMatrix, combine } from "../linalg/sparseAlgebra.js";
+import { part } from "../linalg/vector.js";
+import { piecewiseConstants } from "../spaces/functions.js";
+import { interior, type Region, type Rule, type Space } from "../spaces/space.js";
+import type { CallbackSource } from "./callback.js";
+import { cellMatrix } from "./cells/matrix.js";
+import { addCellVector, sampleCells } from "./cells/vector.js";
+import {
+  type Couplings,
+  type FieldSource,
+  type FormSpaces,
+  type Integral,
+  type Job,
+  jobsFor,
+  sharesBlocks,
+} from "./job.js";
+import { valueAt } from "./pointValue.js";
+import type { Quadrature } from "./quadrature.js";
+import { tensorMatrix } from "./tensor/matrix.js";
+import { addTensorVector, sampleTensor } from "./tensor/vector.js";
+import { bilinearTerms, linearTerms, type Term, valueTerms } from "./terms.js";
+
+const cellSizes = new WeakMap<Space["blocks"], FieldSource>();
+
+/** The d-th root of the measure of each element that is a box, or of d! times that of a simplex. */
+export function cellSizeField(ws: Workspace, space: Space): FieldSource {
+  return remembered(cellSizes, space.blocks, () => {
+    const dimension = space.geometry.parametricDimension;
+    const [first] = space.blocks;
+    const factor =
+      first.kind === "cells" && first.shape.name === "simplex" ? productOf(tabulate(dimension, (k) => k + 1)) : 1;
+    const [measures] = finish(elementIntegrals(ws, space, [ONE]));
+    return {
+      kind: "field",
+      space: piecewiseConstants(space, 1),
+      coefficients: measures.map((measure) => (factor * measure) ** (1 / dimension)),
+    };
+  });
+}
+
+/** A field on another mesh, evaluated point by point. */
+function foreignField(field: FieldSource): CallbackSource {
+  return {
+    kind: "callback",
+    place: "a field",
+    length: diameterOf(field.space.geometry.boundingBox),
+    entry(point, component) {
+      const location = field.space.locate(point);
+      if (location) return valueAt(field, location)[component];
+      throw new KnotspanError(
+        "outside-domain",
+        `A field is needed at ${pointText(point)}, which is outside its own domain.`,
+      );
+    },
+  };
+}
+
+/** The terms with the cell size as a field, and with fields on other meshes as callbacks. */
+function onMesh(ws: Workspace, mesh: Space, terms: readonly Term[]): readonly Term[] {
+  const coefficients = terms.map(({ coefficient }) => coefficient);
+  const replacements = new Map<Source, Source>();
+  for (const { source, derivative } of leavesOf(coefficients)) {
+    if (source === CELL_SIZE) replacements.set(source, cellSizeField(ws, mesh));
+    if (source.kind !== "field" || sharesBlocks((source as FieldSource).space, mesh)) continue;
+    if (derivative.length > 0)
+      throw new KnotspanError(
+        "unsupported",
+        "A field on another geometry or mesh cannot be differentiated. Project it into this space first.",
+      );
+    remembered(replacements, source, () => foreignField(source as FieldSource));
+  }
+  if (replacements.size === 0) return terms;
+  const replaced = substitute(coefficients, ({ source, component, derivative }) =>
+    leaf(replacements.get(source) ?? source, component, derivative),
+  );
+  return terms.map((term, k) => ({ ...term, coefficient: replaced[k] }));
+}
+
+/** The jobs that integrate some terms. */
+export function jobsOf(
+  ws: Workspace,
+  spaces: FormSpaces,
+  terms: readonly Term[],
+  where: Omit<Integral, "integrand">,
+  quadrature: Quadrature,
+): Job[] {
+  const mesh = spaces.mesh ?? spaces.test;
+  return jobsFor(spaces, onMesh(ws, mesh, terms), where.regions ?? interior(mesh), quadrature, where.unweighted);
+}
+
+function* addJobs(ws: Workspace, space: Space, jobs: readonly Job[], vector: Float64Array): Steps<void> {
+  for (const job of jobs)
+    yield* (space.blocks[job.region.block].kind === "tensor" ? addTensorVector : addCellVector)(ws, space, job, vector);
+}
+
+/** A linear form, compiled: each call adds it to a vector, with the coefficients that its fields have then. */
+export function compileLinearForm(
+  ws: Workspace,
+  space: Space,
+  form: readonly Integral[],
+  quadrature: Quadrature = {},
+): (vector: Float64Array) => Steps<void> {
+  const jobs = form.flatMap((integral) =>
+    jobsOf(ws, { test: space }, linearTerms(integral.integrand), integral, quadrature),
+  );
+  return (vector) => addJobs(ws, space, jobs, vector);
+}
+
+/** The vector of a form that is linear in the test function. */
+export function* vectorOf(
+  ws: Workspace,
+  space: Space,
+  form: readonly Integral[],
+  quadrature: Quadrature = {},
+): Steps<Float64Array> {
+  const vector = ws.doubles(space.dofs);
+  yield* compileLinearForm(ws, space, form, quadrature)(vector);
+  return vector;
+}
+
+/** The blocks of components that have a term. In a square matrix they get a symmetric pattern and a full diagonal. */
+export function couplingsOf(terms: readonly Term[], test: Space, trial: Space): Couplings {
+  const present = new Set(terms.map((term) => `${term.test.component} ${term.trial?.component}`));
+  const has = (i: number, j: number) =>
+    present.has(`${i} ${j}`) || (test === trial && (i === j || present.has(`${j} ${i}`)));
+  return tabulate(test.components, (i) => tabulate(trial.components, (j) => j).filter((j) => has(i, j)));
+}
+
+/** The matrix of a bilinear form. Its rows belong to the test functions. */
+export function* matrixOf(
+  ws: Workspace,
+  test: Space,
+  trial: Space,
+  form: readonly Integral[],
+  quadrature: Quadrature = {},
+): Steps<SparseMatrix> {
+  const jobs = form.flatMap((integral) =>
+    jobsOf(ws, { test, trial }, bilinearTerms(integral.integrand), integral, quadrature),
+  );
+  let total: SparseMatrix | undefined;
+  // Faces are kept apart, so that they can be added into the pattern of the interior.
+  for (const onFaces of [false, true]) {
+    for (const kind of ["tensor", "cells"]) {
+      const group = jobs.filter(
+        ({ region }) => (region.face !== undefined) === onFaces && test.blocks[region.block].kind === kind,
+      );
+      if (group.length === 0) continue;
+      const components = couplingsOf([...new Set(group.map((job) => job.terms))].flat(), test, trial);
+      const matrix = yield* (kind === "tensor" ? tensorMatrix : cellMatrix)(ws, test, trial, group, components);
+      const before: SparseMatrix | undefined = total;
+      total = !before ? matrix : addInPlace(before, matrix) ? before : combine(ws, 1, before, 1, matrix);
+      for (const old of [before, matrix]) if (old && old !== total) freeMatrix(ws, old);
+    }
+  }
+  return total ?? allocateMatrix(ws, trial.dofs, ws.ints(test.dofs + 1));
+}
+
+/** The integral of each expression over each element, or over its part in the given regions, in ordinary arrays. */
+export function elementIntegrals(
+  outer: Workspace,
+  space: Space,
+  exprs: readonly Expr[],
+  regions?: readonly Region[],
+  quadrature: Quadrature = {},
+): Steps<Float64Array[]> {
+  return outer.scopeSteps(function* (ws) {
+    const test = piecewiseConstants(space, exprs.length);
+    const vector = ws.doubles(test.dofs);
+    yield* addJobs(ws, test, jobsOf(ws, { test, mesh: space }, valueTerms(exprs), { regions }, quadrature), vector);
+    return exprs.map((_, c) => part(vector, c, test.size).slice());
+  });
+}
+
+/** The integral of each expression over the domain or the given regions. */
+export function* integralsOf(
+  ws: Workspace,
+  space: Space,
+  exprs: readonly Expr[],
+  regions?: readonly Region[],
+  quadrature: Quadrature = {},
+): Steps<number[]> {
+  return (yield* elementIntegrals(ws, space, exprs, regions, quadrature)).map(sumOf);
+}
+
+/** A region with the points at which to sample it. */
+export type SampledRegion = Region & { readonly rules: readonly Rule[] };
+
+/**
+ * For each region, the values of each expression at its points, in ordinary arrays. Points run with the first axis
+ * or factor fastest, and in a cell block one cell after the other.
+ */
+export function* samplesOf(
+  outer: Workspace,
+  space: Space,
+  exprs: readonly Expr[],
+  regions: readonly SampledRegion[],
+): Steps<Float64Array[][]> {
+  const unit = regions.map((region) => ({
+    ...region,
+    rules: region.rules.map(({ points, weights }) => ({ points, weights: weights.map(() => 1) })),
+  }));
+  const test = { ...space, blocks: space.blocks.map((block) => ({ ...block, rational: false })) };
+  const jobs = jobsOf(outer, { test, mesh: space }, valueTerms(exprs), { regions: unit, unweighted: true }, {});
+  const jobOf = new Map(jobs.map((job) => [job.region, job]));
+  const samples: Float64Array[][] = [];
+  for (const region of unit) {
+    const [block, job] = [space.blocks[region.block], jobOf.get(region)];
+    const count =
+      productOf(region.rules.map(({ weights }) => weights.length)) *
+      (block.kind === "cells" ? (region.cells ?? block.elements).length : 1);
+    yield* outer.scopeSteps(function* (ws) {
+      const out = ws.doubles(exprs.length * count);
+      if (job) yield* block.kind === "tensor" ? sampleTensor(ws, block, job, out) : sampleCells(ws, space, job, out);
+      samples.push(exprs.map((_, c) => part(out, c, count).slice()));
+    });
+  }
+  return samples;
+}

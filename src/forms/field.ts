@@ -1,0 +1,118 @@
+import { KnotspanError } from "../base/errors.js";
+import { finish } from "../base/steps.js";
+import { type Expr, leaf } from "../formula/expression.js";
+import { functionValue } from "../formula/frame.js";
+import { entriesOf, isScalar, type Value } from "../formula/value.js";
+import type { Point } from "../geometry/box.js";
+import { withWorkspace, type Workspace } from "../kernels/workspace.js";
+import { pointRule } from "../spaces/gauss.js";
+import type { Location, Rule, Space } from "../spaces/space.js";
+import { samplesOf } from "./assemble.js";
+import { Data } from "./coefficient.js";
+import { locateOrRefuse, valueAt } from "./pointValue.js";
+import { JACOBIAN } from "./pullback.js";
+import { nudgedRules } from "./nudge.js";
+
+/** A number, a vector or a matrix. */
+export type Numeric = number | Numeric[];
+
+/** What is derived from a solution u, by name, such as its stress. */
+export type Quantities = (u: Value) => Readonly<Record<string, Value>>;
+
+/** Numbers in the shape of a value. */
+export function inShapeOf(value: Value, numbers: readonly number[]): Numeric {
+  let next = 0;
+  const fill = (part: Value): Numeric => (isScalar(part) ? numbers[next++] : part.map(fill));
+  return fill(value);
+}
+
+/** The values of expressions at one location. Where the map is singular, they are taken just beside it. */
+export function valuesAt(
+  ws: Workspace,
+  space: Space,
+  exprs: readonly Expr[],
+  { block: index, cell, parameter }: Location,
+): number[] {
+  const block = space.blocks[index];
+  let used = 0;
+  const dimensions =
+    block.kind === "tensor" ? parameter.map(() => 1) : block.functions.factors.map(({ dimension }) => dimension);
+  const exact = dimensions.map((dimension) => pointRule(parameter.slice(used, (used += dimension)), dimension));
+  const cells = cell === undefined ? undefined : Int32Array.of(cell);
+  const sample = (list: readonly Expr[], rules: Rule[]) =>
+    finish(samplesOf(ws, space, list, [{ block: index, cells, rules }]))[0].map(([value]) => value);
+  const [here, nearby] = [exact, nudgedRules(block, exact, 0.1)].map((rules) => sample([leaf(JACOBIAN)], rules)[0]);
+  return sample(exprs, here > 1e-7 * nearby ? exact : nudgedRules(block, exact, 1e-6));
+}
+
+/** A function in a space, given by its coefficients. */
+export class Field {
+  /** @internal */
+  readonly kind = "field";
+  readonly space: Space;
+  /** One component after the other. They must not be changed. */
+  readonly coefficients: Float64Array;
+  /** @internal The parameters of the problem that this field solves. */
+  readonly data: Data;
+  /** @internal */
+  readonly quantities: Quantities;
+
+  /** @internal Values on the elements that go to the output with the field, such as error indicators. */
+  readonly elementData: Record<string, Float64Array> = {};
+
+  /** @internal The coefficients must be an ordinary array that nobody else changes. */
+  constructor(
+    space: Space,
+    coefficients: Float64Array,
+    data = new Data(space.geometry),
+    quantities: Quantities = () => ({}),
+  ) {
+    this.space = space;
+    this.coefficients = coefficients;
+    this.data = data;
+    this.quantities = quantities;
+  }
+
+  /** @internal The names for formulas in this field: `u`, its derived quantities, and the parameters. */
+  names(): Data {
+    const u = functionValue(this, this.space.components);
+    const derived = Object.entries(this.quantities(u)).filter(([name]) => !this.data.defines(name));
+    return this.data.with({ ...Object.fromEntries(derived), u });
+  }
+
+  /**
+   * The value at a physical point: a number, or an array for a vector field. With `of`, the value of a formula in
+   * `u`, such as `"grad(u)"`, or of a quantity of the equation, such as `"vonMises"`.
+   */
+  at<T extends Numeric = number>(point: Point, of?: string): T {
+    const location = locateOrRefuse(this.space, point);
+    if (of === undefined) {
+      const values = valueAt(this, location);
+      return (values.length === 1 ? values[0] : values) as T;
+    }
+    const value = this.names().value(of, "of");
+    return inShapeOf(
+      value,
+      withWorkspace({}, (ws) => valuesAt(ws, this.space, entriesOf(value), location)),
+    ) as T;
+  }
+
+  /** A field is left out when a result is written as JSON. */
+  toJSON(): undefined {
+    return undefined;
+  }
+}
+
+/** The function in a space with the given coefficients, which are copied. */
+export function field(space: Space, coefficients: ArrayLike<number>): Field {
+  if (coefficients.length !== space.dofs) {
+    throw new KnotspanError(
+      "invalid-argument",
+      `coefficients: the space has ${space.dofs} dofs, but there are ${coefficients.length} coefficients.`,
+    );
+  }
+  const copy = Float64Array.from(coefficients);
+  const bad = copy.findIndex((value) => !Number.isFinite(value));
+  if (bad >= 0) throw new KnotspanError("not-finite", `coefficients: entry ${bad} is not finite.`);
+  return new Field(space, copy);
+}

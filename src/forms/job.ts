@@ -1,0 +1,136 @@
+// An integral, made ready for the kernels one region at a time.
+import { remembered } from "../base/arrays.js";
+import { KnotspanError } from "../base/errors.js";
+import { type Expr, type Leaf, leavesOf, nodesOf, ONE, type Source } from "../formula/expression.js";
+import { TEST, TRIAL } from "../formula/frame.js";
+import { boxShape } from "../spaces/boxCell.js";
+import type { Region, Rule, Space } from "../spaces/space.js";
+import { PointProgram } from "./program.js";
+import { type LocalSource, MAP, Pullback } from "./pullback.js";
+import { type Quadrature, rulesFor } from "./quadrature.js";
+import { isSymmetric, pullBackTerms, type Term } from "./terms.js";
+
+/** An integrand, and where to integrate it. */
+export interface Integral {
+  readonly integrand: Expr;
+  /** The whole domain by default. */
+  readonly regions?: readonly Region[];
+  /** Whether to use the measure of the reference domain, in which even a collapsed side has some. */
+  readonly unweighted?: boolean;
+}
+
+/** A function in a space, as a source of values. */
+export interface FieldSource extends Source {
+  readonly kind: "field";
+  readonly space: Space;
+  readonly coefficients: Float64Array;
+}
+
+/** Terms in the reference domain. The coefficient of term k is output k of the program. */
+export interface Job {
+  readonly region: Region;
+  readonly rules: readonly Rule[];
+  readonly terms: readonly Term[];
+  readonly program: PointProgram;
+}
+
+/** The spaces of a form. `mesh` sets the number of Gauss points if the test space should not. */
+export interface FormSpaces {
+  readonly test: Space;
+  readonly trial?: Space;
+  readonly mesh?: Space;
+}
+
+/** Whether the functions of two spaces can be evaluated at the same reference points. */
+export function sharesBlocks(a: Space, b: Space): boolean {
+  return (
+    a.blocks === b.blocks ||
+    (a.blocks.length === b.blocks.length &&
+      a.blocks.every((block, k) => {
+        const other = b.blocks[k];
+        return block.kind === "tensor"
+          ? other.kind === "tensor" && other.patch === block.patch
+          : other.kind === "cells" && other.map === block.map;
+      }))
+  );
+}
+
+export function pullbackOn(space: Space, region: Region, spaceOf: (source: Source) => Space): Pullback {
+  const block = space.blocks[region.block];
+  const { parametricDimension: dimension, physicalDimension } = space.geometry;
+  const shape = block.kind === "cells" ? block.shape : boxShape(dimension);
+  return new Pullback({
+    dimension,
+    physicalDimension,
+    rationalMap: (block.kind === "cells" ? block.map : block.patch).rational,
+    patch: block.patchIndex,
+    faceNormal: region.face === undefined ? undefined : shape.faceNormal(region.face),
+    isRational: (source) => spaceOf(source).blocks[region.block].rational,
+  });
+}
+
+/** The jobs for terms whose fields all share the blocks of the spaces. Regions of one kind share their program. */
+export function jobsFor(
+  spaces: FormSpaces,
+  terms: readonly Term[],
+  regions: readonly Region[],
+  quadrature: Quadrature,
+  unweighted = false,
+): Job[] {
+  const { test, trial = test, mesh = test } = spaces;
+  if (!sharesBlocks(test, trial))
+    throw new KnotspanError(
+      "unsupported",
+      "The trial and the test space must be built on the same geometry or mesh object.",
+    );
+  const coefficients = terms.map(({ coefficient }) => coefficient);
+  const fields = [
+    ...new Set(
+      leavesOf(coefficients).flatMap(({ source }) => (source.kind === "field" ? [(source as FieldSource).space] : [])),
+    ),
+  ];
+  const perPatch = nodesOf(coefficients).some(({ op }) => op === "byPatch");
+  const symmetric = spaces.trial === test && isSymmetric(terms);
+  const spaceOf = (source: Source) =>
+    source === TEST ? test : source === TRIAL ? trial : (source as FieldSource).space;
+  const compiled = new Map<string, Pick<Job, "terms" | "program">>();
+  return regions.flatMap((region) => {
+    const block = test.blocks[region.block];
+    const rational = [
+      block.kind === "cells" ? block.map : block.patch,
+      ...[test, trial, ...fields].map((space) => space.blocks[region.block]),
+    ];
+    const kind = `${region.face} ${perPatch && block.patchIndex} ${block.kind === "cells" && block.shape.name} ${rational.map((item) => item.rational)}`;
+    const shared = remembered(compiled, kind, () => {
+      const pullback = pullbackOn(test, region, spaceOf);
+      const local = pullBackTerms(terms, pullback, unweighted ? ONE : pullback.measure, symmetric);
+      return {
+        terms: local,
+        program: new PointProgram(
+          local.map(({ coefficient }) => coefficient),
+          pullback.coordinates,
+        ),
+      };
+    });
+    if (shared.terms.length === 0 || region.cells?.length === 0) return [];
+    return [{ ...shared, region, rules: rulesFor([mesh, test, trial], fields, region, quadrature) }];
+  });
+}
+
+/** The inputs of a program by where they come from: a field, or without one the map. */
+export function inputGroups({ inputs }: PointProgram): { field?: FieldSource; slots: [number, Leaf][] }[] {
+  const groups = new Map<Source, [number, Leaf][]>();
+  for (const entry of inputs.entries()) remembered(groups, entry[1].source, () => []).push(entry);
+  return [...groups].map(([source, slots]) => ({
+    field: source === MAP ? undefined : ((source as LocalSource).of as FieldSource),
+    slots,
+  }));
+}
+
+/** The directions of a derivative that fall into the factor that starts at direction `first`, counted from there. */
+export function withinFactor(leaf: Leaf | undefined, first: number, dimension = 1): number[] {
+  return (leaf?.derivative ?? []).filter((k) => k >= first && k < first + dimension).map((k) => k - first);
+}
+
+/** Which pairs of components a matrix couples: for each test component, the trial components in ascending order. */
+export type Couplings = readonly (readonly number[])[];

@@ -1,0 +1,67 @@
+import { largest, sumOf } from "../base/arrays.js";
+import { KnotspanError } from "../base/errors.js";
+import { basisRange, breaksOf } from "../geometry/basis.js";
+import { compositeRule, gaussRule, pointRule } from "../spaces/gauss.js";
+import { degreesOf, type Region, type Rule, type Space, type TensorBlock } from "../spaces/space.js";
+
+/** How accurately to integrate. */
+export interface Quadrature {
+  /** Gauss points per element: a number, or one for each direction. By default degree + 1 + `extra`. */
+  readonly points?: number | readonly number[];
+  readonly extra?: number;
+}
+
+export const MOST_GAUSS_POINTS = 64;
+
+/**
+ * For norms and reported integrals, unless the user has set the points: at least `least` more than for assembly, and
+ * up to six more where the mesh is so coarse that they are needed and cost little.
+ */
+export function accurate(quadrature: Quadrature, space: Space, least: number): Quadrature {
+  const degree = largest(space.blocks.flatMap(degreesOf));
+  const affordable = Math.floor((1e5 / space.elements) ** (1 / space.geometry.parametricDimension)) - degree - 1;
+  return { ...quadrature, extra: Math.max(least, Math.min(6, affordable)) };
+}
+
+/** The number of Gauss points in each direction for functions of these spaces. */
+export function gaussCounts(spaces: readonly Space[], block: number, { points, extra = 0 }: Quadrature): number[] {
+  const degrees = spaces.map((space) => degreesOf(space.blocks[block]));
+  const counts =
+    typeof points === "object"
+      ? [...points]
+      : degrees[0].map((_, k) => points ?? largest(degrees.map((list) => list[k])) + 1 + extra);
+  if (
+    counts.length === degrees[0].length &&
+    counts.every((n) => Number.isInteger(n) && n >= 1 && n <= MOST_GAUSS_POINTS)
+  )
+    return counts;
+  const expected = `a whole number from 1 to ${MOST_GAUSS_POINTS}, or one for each of the ${degrees[0].length} directions`;
+  throw new KnotspanError("invalid-argument", `quadrature: expected ${expected}, but got ${JSON.stringify(points)}.`);
+}
+
+/** The breaks of several blocks on one patch, in one direction. */
+function commonBreaks(blocks: readonly TensorBlock[], k: number): number[] {
+  const all = [...new Set(blocks.map(({ bases }) => bases[k]))].flatMap(breaksOf).sort((a, b) => a - b);
+  const tolerance = 1e-14 * sumOf(basisRange(blocks[0].bases[k]).map(Math.abs));
+  return all.filter((at, i) => i === 0 || at - all[i - 1] > tolerance);
+}
+
+/** The rules for a region, on whose elements the functions of all the spaces and fields are smooth. */
+export function rulesFor(
+  spaces: readonly Space[],
+  fields: readonly Space[],
+  region: Region,
+  quadrature: Quadrature,
+): readonly Rule[] {
+  if (region.rules) return region.rules;
+  const counts = gaussCounts(spaces, region.block, quadrature);
+  const block = spaces[0].blocks[region.block];
+  if (block.kind === "cells") return block.shape.rules(counts, region.face);
+  const blocks = [...spaces, ...fields].map((space) => space.blocks[region.block] as TensorBlock);
+  const { face = -2 } = region;
+  return block.bases.map((basis, k) =>
+    k === face >> 1
+      ? pointRule([basisRange(basis)[face & 1]])
+      : compositeRule(gaussRule(counts[k]), commonBreaks(blocks, k)),
+  );
+}

@@ -1,0 +1,142 @@
+import { largest, productOf, sumOf, tabulate } from "../base/arrays.js";
+import { KnotspanError } from "../base/errors.js";
+import { finish } from "../base/steps.js";
+import { leaf } from "../formula/expression.js";
+import { COORDINATE } from "../formula/frame.js";
+import { entriesOf, shapeOf } from "../formula/value.js";
+import { breaksOf } from "../geometry/basis.js";
+import { subdivide } from "../geometry/patch.js";
+import { withWorkspace } from "../kernels/workspace.js";
+import { gridCorners } from "../spaces/boxCell.js";
+import { elementCounts } from "../spaces/functions.js";
+import { pointRule } from "../spaces/gauss.js";
+import { type Block, degreesOf, type Rule, type Space } from "../spaces/space.js";
+import { samplesOf } from "./assemble.js";
+import type { Field } from "./field.js";
+import { nudgedRules } from "./nudge.js";
+
+/** Values of one quantity at the points of some samples, all components of a point together. */
+export interface SampledQuantity {
+  readonly name: string;
+  /** Empty for a scalar, one length for a vector, two for a matrix stored by rows. */
+  readonly shape: readonly number[];
+  readonly values: Float64Array;
+}
+
+/** A field on linear pieces that are fine enough to look curved, as plain arrays. */
+export interface Samples {
+  readonly parametricDimension: number;
+  readonly physicalDimension: number;
+  /** The coordinates of one point after the other. */
+  readonly points: Float64Array;
+  readonly pieceShape: "box" | "simplex";
+  /** The points of each piece. Those of a box run with the first direction fastest. */
+  readonly corners: Int32Array;
+  /** The element that each piece is a part of. */
+  readonly elements: Int32Array;
+  /** Named values, one for each element. */
+  readonly elementData: Readonly<Record<string, Float64Array>>;
+  /** `u` first, then what the equation derives from it. */
+  readonly quantities: readonly SampledQuantity[];
+}
+
+export interface SampleOptions {
+  /** Pieces per element in each direction. By default enough to look curved, and fewer on fine meshes. */
+  readonly parts?: number;
+}
+
+function defaultParts({ blocks, elements, geometry }: Space): number {
+  const dimension = geometry.parametricDimension;
+  const degree = largest(blocks.flatMap(degreesOf));
+  const perElement = (pieces: number) => (pieces / elements) ** (1 / dimension);
+  const wanted = Math.max(degree + 1, Math.min(32, Math.ceil(perElement([256, 4096, 8000, 8000][dimension - 1]))));
+  const flat = degree === 1 && blocks.every((block) => block.kind === "cells" && block.shape.name === "simplex");
+  return flat ? 1 : Math.max(1, Math.min(wanted, Math.floor(perElement(4e5))));
+}
+
+/** The points at which to sample a block, and the pieces between them. */
+function latticeOf(
+  block: Block,
+  parts: number,
+): { rules: Rule[]; points: number; corners: Int32Array; elements: Int32Array } {
+  if (block.kind === "cells") {
+    const { rules, corners } = block.shape.lattice(parts);
+    const [count, cells] = [productOf(rules.map(({ weights }) => weights.length)), block.elements.length];
+    const pieces =
+      corners.length / (block.shape.name === "box" ? 2 ** block.shape.dimension : block.shape.dimension + 1);
+    return {
+      rules,
+      points: count * cells,
+      corners: new Int32Array(cells * corners.length).map(
+        (_, i) => corners[i % corners.length] + count * Math.floor(i / corners.length),
+      ),
+      elements: new Int32Array(cells * pieces).map((_, i) => block.elements[Math.floor(i / pieces)]),
+    };
+  }
+  const rules = block.bases.map((basis) => pointRule(subdivide(breaksOf(basis), parts)));
+  const [sizes, counts] = [rules.map(({ weights }) => weights.length), elementCounts(block)];
+  const elements = new Int32Array(productOf(sizes.map((size) => size - 1))).fill(block.firstElement);
+  for (let k = 0, filled = 1, stride = 1; k < counts.length; filled *= parts * counts[k], stride *= counts[k++]) {
+    for (let i = filled; i < filled * parts * counts[k]; i++)
+      elements[i] = elements[i % filled] + stride * Math.floor(i / (filled * parts));
+  }
+  return { rules, points: productOf(sizes), corners: gridCorners(sizes), elements };
+}
+
+function concatenated(arrays: readonly Int32Array[]): Int32Array {
+  const all = new Int32Array(sumOf(arrays.map(({ length }) => length)));
+  arrays.reduce((at, array) => (all.set(array, at), at + array.length), 0);
+  return all;
+}
+
+/** Samples a field, on any space, with the quantities that its equation derives from it. */
+export function sampleField(field: Field, { parts = defaultParts(field.space) }: SampleOptions = {}): Samples {
+  const { space } = field;
+  const { parametricDimension, physicalDimension } = space.geometry;
+  if (!Number.isInteger(parts) || parts < 1 || space.elements * parts ** parametricDimension > 3e7) {
+    throw new KnotspanError(
+      "invalid-argument",
+      `parts: expected a whole number from 1 that gives at most 30 million pieces, but got ${parts}.`,
+    );
+  }
+  const lattices = space.blocks.map((block) => latticeOf(block, parts));
+  const total = sumOf(lattices.map(({ points }) => points));
+  const u = field.names().scope.valueOf("u");
+  const sample = (values: Readonly<Record<string, typeof u>>, nudge: number): SampledQuantity[] => {
+    const exprs = Object.values(values).flatMap(entriesOf);
+    if (exprs.length === 0) return [];
+    const regions = lattices.map(({ rules }, block) => ({
+      block,
+      rules: nudgedRules(space.blocks[block], rules, nudge),
+    }));
+    const perBlock = withWorkspace({}, (ws) => finish(samplesOf(ws, space, exprs, regions)));
+    let first = 0;
+    return Object.entries(values).map(([name, value]) => {
+      const count = entriesOf(value).length;
+      const out = new Float64Array(total * count);
+      for (let c = 0; c < count; c++) {
+        let at = c;
+        for (const arrays of perBlock)
+          for (let q = 0, own = arrays[first + c]; q < own.length; q++, at += count) out[at] = own[q];
+      }
+      first += count;
+      return { name, shape: shapeOf(value), values: out };
+    });
+  };
+  const [position, solution] = sample({ x: tabulate(physicalDimension, (k) => leaf(COORDINATE, k)), u }, 0);
+  let offset = 0;
+  const [first] = space.blocks;
+  return {
+    parametricDimension,
+    physicalDimension,
+    points: position.values,
+    pieceShape: first.kind === "cells" ? first.shape.name : "box",
+    corners: concatenated(
+      lattices.map(({ corners, points }) => ((offset += points), corners.map((corner) => corner + offset - points))),
+    ),
+    elements: concatenated(lattices.map(({ elements }) => elements)),
+    elementData: Object.fromEntries(Object.entries(field.elementData).map(([name, values]) => [name, values.slice()])),
+    // Derivatives are taken just inside the elements, since the map may be singular on their rims.
+    quantities: [solution, ...sample(field.quantities(u), 1e-6)],
+  };
+}

@@ -1,0 +1,54 @@
+// The physical space in which formulas live, and differentiation in it.
+import { tabulate } from "../base/arrays.js";
+import { differentiate } from "./derivative.js";
+import { type Expr, leaf, ONE, type Source, ZERO } from "./expression.js";
+import { mapValue, type Value } from "./value.js";
+
+export const COORDINATE: Source = { kind: "coordinate" };
+/** The outward unit normal on a boundary, and elsewhere that of a surface or a planar curve. */
+export const NORMAL: Source = { kind: "normal" };
+export const CELL_SIZE: Source = { kind: "cellSize" };
+export const TRIAL: Source = { kind: "trial" };
+export const TEST: Source = { kind: "test" };
+
+export interface Frame {
+  /** The number of coordinates, time included. */
+  readonly dimension: number;
+  /** Whether the last coordinate is the time, which `grad` leaves out. */
+  readonly time: boolean;
+  /** Whether the domain has fewer dimensions than there are coordinates. Derivatives are then tangential. */
+  readonly embedded: boolean;
+  readonly patches: number;
+}
+
+export function spatialDimension(frame: Frame): number {
+  return frame.dimension - Number(frame.time);
+}
+
+export function coordinateNames(frame: Frame): string[] {
+  return tabulate(frame.dimension, (k) => (frame.time && k === frame.dimension - 1 ? "t" : "xyzt"[k]));
+}
+
+/** The derivative along coordinate k. Tangential derivatives do not commute, so there their order is kept. */
+export function partial(expr: Expr, k: number, frame: Frame): Expr {
+  return differentiate([expr], ({ source, component, derivative }) => {
+    if (source === CELL_SIZE) return ZERO;
+    if (frame.embedded) return leaf(source, component, [...derivative, k]);
+    if (source === COORDINATE) return component === k ? ONE : ZERO;
+    return leaf(source, component, [...derivative, k].sort());
+  })[0];
+}
+
+/** Spatial derivatives as a new last index. */
+export function gradient(value: Value, frame: Frame): Value {
+  return mapValue(value, (entry) => tabulate(spatialDimension(frame), (k) => partial(entry, k, frame)));
+}
+
+/** A source as a scalar, or as a vector if it has several components. */
+export function functionValue(source: Source, components: number): Value {
+  return components === 1 ? leaf(source) : tabulate(components, (c) => leaf(source, c));
+}
+
+export function normalVector(frame: Frame): Value {
+  return tabulate(spatialDimension(frame), (k) => leaf(NORMAL, k));
+}

@@ -1,0 +1,39 @@
+import type { BoundingBox, Point } from "./box.js";
+import type { PatchGeometry } from "./multipatch.js";
+
+/** What all kinds of geometry have in common. Facets are the pieces of the boundary: sides of patches or of cells. */
+export interface Domain {
+  readonly kind: string;
+  readonly parametricDimension: number;
+  readonly physicalDimension: number;
+  /** A box that holds the domain. */
+  readonly boundingBox: BoundingBox;
+  /** The facets of each named boundary part. */
+  readonly boundaries: ReadonlyMap<string, readonly number[]>;
+  /** What the user should know, as sentences. */
+  readonly warnings: readonly string[];
+  /** The format of the file that it was read from. */
+  readonly format?: string;
+  /** @internal The number of regions that `byPatch` tells apart. */
+  readonly patchCount: number;
+  /** @internal The facets that make up the boundary, in ascending order. */
+  readonly outerFacets: readonly number[];
+  /** @internal Facets that have shrunk to a point or a line. They have no normal and no measure. */
+  readonly collapsedFacets: ReadonlySet<number>;
+  /** @internal Some points inside a facet, by which a formula selects it. */
+  facetPoints(facet: number): Point[];
+  /** @internal How messages call a facet. */
+  facetName(facet: number): string;
+  /** @internal Some point inside the domain. */
+  innerPoint(): Point;
+}
+
+/** A domain to solve on. */
+export type Geometry = PatchGeometry;
+
+/** Whether a value is a built geometry, and not the description of one. */
+export function isGeometry(value: unknown): value is Geometry {
+  return (
+    typeof value === "object" && value !== null && "facetPoints" in value && typeof value.facetPoints === "function"
+  );
+}

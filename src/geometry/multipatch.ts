@@ -1,0 +1,203 @@
+import { forEachIndex } from "../base/arrays.js";
+import { atPlace, KnotspanError } from "../base/errors.js";
+import { listOf } from "../base/wording.js";
+import { type BoundingBox, boxAround, boxHolds, diameterOf, type Point } from "./box.js";
+import { checkFolding } from "./folding.js";
+import type { Domain } from "./geometry.js";
+import { closestPoint } from "./inversion.js";
+import { hullOf, type Patch, patch, type PatchData, patchData, pointAt } from "./patch.js";
+import {
+  atShares,
+  facetName,
+  findInterfaces,
+  type Interface,
+  matchSides,
+  type Side,
+  sideName,
+  sidesOf,
+  touchingSides,
+} from "./topology.js";
+
+/** A domain made of spline patches. */
+export interface PatchGeometry extends Domain {
+  readonly kind: "patches";
+  readonly patches: readonly Patch[];
+  readonly interfaces: readonly Interface[];
+  /** @internal By facet. */
+  readonly sides: readonly Side[];
+}
+
+/** A side of a patch. Patches count from 0; sides are `"u0"`, `"u1"`, `"v0"`, ... or 1, 2, 3, ... */
+export interface PatchSide {
+  readonly patch: number;
+  readonly side: string | number;
+}
+
+export interface GeometryOptions {
+  /** Names for parts of the boundary. */
+  readonly boundaries?: Readonly<Record<string, readonly PatchSide[]>>;
+  /** @internal The format of the file. */
+  readonly format?: string;
+  /** @internal What a reader wants the user to know. */
+  readonly warnings?: readonly string[];
+  /** @internal The topology that a file states. If it has interfaces, sides that it calls boundary are not joined. */
+  readonly declared?: {
+    readonly interfaces: readonly (readonly [PatchSide, PatchSide])[];
+    readonly boundary: readonly PatchSide[];
+  };
+}
+
+/** The facet of a side. */
+export function facetOf(patches: readonly Patch[], { patch: index, side }: PatchSide): number {
+  const names = Array.from({ length: 2 * patches[0].bases.length }, (_, k) => sideName(k));
+  if (!Number.isInteger(index) || index < 0 || index >= patches.length) {
+    throw new KnotspanError(
+      "invalid-problem",
+      `there is no patch ${index}. The patches count from 0 to ${patches.length - 1}.`,
+    );
+  }
+  const number = names.findIndex((name, k) => name === side || `${k + 1}` === `${side}`);
+  if (number < 0)
+    throw new KnotspanError(
+      "invalid-problem",
+      `there is no side ${JSON.stringify(side)}. The sides are ${names.join(", ")}, or 1 to ${names.length}.`,
+    );
+  return index * names.length + number;
+}
+
+/** Gives all patches the same number of coordinates, without the last ones if they are zero everywhere. */
+function inCommonSpace(patches: readonly Patch[]): readonly Patch[] {
+  const size = patches.reduce((most, shape) => Math.max(most, diameterOf(hullOf(shape))), 0);
+  const used = ({ min, max }: BoundingBox) => min.findLastIndex((low, k) => Math.max(-low, max[k]) > 1e-13 * size) + 1;
+  const dimension = patches.reduce((most, shape) => Math.max(most, used(hullOf(shape))), patches[0].bases.length);
+  return patches.map((shape) => {
+    if (shape.physicalDimension === dimension) return shape;
+    const data = patchData(shape);
+    return patch({
+      ...data,
+      points: data.points.map((point) => Array.from({ length: dimension }, (_, k) => point[k] ?? 0)),
+    });
+  });
+}
+
+/** Finds the interfaces, and adds to `warnings` where they are not what the file states or the user may expect. */
+function joinSides(
+  patches: readonly Patch[],
+  sides: readonly Side[],
+  { declared }: GeometryOptions,
+  warnings: string[],
+): Interface[] {
+  const name = (facets: readonly number[]) =>
+    facets.map((facet) => facetName(facet, patches[0].bases.length)).join(" and ");
+  const apart = new Set(declared?.interfaces.length ? declared.boundary.map((side) => facetOf(patches, side)) : []);
+  const interfaces = findInterfaces(sides).filter(({ facets }) => !facets.every((facet) => apart.has(facet)));
+  const joined = new Set(interfaces.flatMap(({ facets }) => facets));
+  for (const pair of declared?.interfaces ?? []) {
+    const [a, b] = pair.map((side) => sides[facetOf(patches, side)]);
+    if ((joined.has(a.facet) && joined.has(b.facet)) || a.collapsed.length > 0 || a === b) continue;
+    const match = matchSides(a, b, 100);
+    if (match) interfaces.push(match);
+    else warnings.push(`The file joins ${name([a.facet, b.facet])}, but they do not coincide, so they are boundary.`);
+    for (const facet of match?.facets ?? []) joined.add(facet);
+  }
+  const open = sides.filter(({ facet, collapsed }) => !joined.has(facet) && collapsed.length === 0);
+  const seams = patches[0].bases.length > 1 ? touchingSides(open) : [];
+  if (seams.length > 0) {
+    warnings.push(
+      `Some sides touch but are not joined, so they are boundary: ${listOf(
+        seams.map((pair) => name(pair.map((side) => side.facet))),
+        4,
+      )}. ` +
+        "To be joined, two sides must meet whole and with the same parameterisation, and the file must not list them as boundary.",
+    );
+  }
+  return interfaces;
+}
+
+/** A geometry from patches. Its interfaces are found from the shapes; a folded patch is refused. */
+export function patchGeometry(given: readonly (Patch | PatchData)[], options: GeometryOptions = {}): PatchGeometry {
+  if (given.length === 0) throw new KnotspanError("invalid-geometry", "a geometry needs at least one patch.");
+  const built = given.map((item, index) => ("net" in item ? item : atPlace(`patch ${index}`, () => patch(item))));
+  const dimension = built[0].bases.length;
+  const odd = built.findIndex((shape) => shape.bases.length !== dimension);
+  if (odd >= 0) {
+    throw new KnotspanError(
+      "invalid-geometry",
+      `patch ${odd} has ${built[odd].bases.length} directions, but patch 0 has ${dimension}. Use patches of one kind.`,
+    );
+  }
+  const patches = inCommonSpace(built);
+  const warnings = [
+    ...(options.warnings ?? []),
+    ...patches.flatMap((shape, index) => checkFolding(shape, `patch ${index}`) ?? []),
+  ];
+  const sides = sidesOf(patches);
+  const interfaces = joinSides(patches, sides, options, warnings);
+  const joined = new Set(interfaces.flatMap(({ facets }) => facets));
+  const isOpen = (facet: number) => !joined.has(facet) && sides[facet].collapsed.length === 0;
+  // A collapsed side lies on the boundary if a side does that it is the rim of; a pole in the interior does not.
+  const isRim = ({ facet, collapsed }: Side) =>
+    collapsed.some((direction) =>
+      [0, 1].some((end) => isOpen(facet - (facet % (2 * dimension)) + 2 * direction + end)),
+    );
+  const outerFacets = sides.filter((side) => isOpen(side.facet) || isRim(side)).map(({ facet }) => facet);
+  const outer = new Set(outerFacets);
+
+  const boundaries = new Map<string, number[]>();
+  for (const [name, list] of Object.entries(options.boundaries ?? {})) {
+    const facets = atPlace(`boundary "${name}"`, () => list.map((side) => facetOf(patches, side))).filter((facet) =>
+      outer.has(facet),
+    );
+    if (facets.length > 0) boundaries.set(name, [...new Set(facets)]);
+  }
+  return {
+    kind: "patches",
+    parametricDimension: dimension,
+    physicalDimension: patches[0].physicalDimension,
+    boundingBox: boxAround(patches.flatMap((shape) => [hullOf(shape).min, hullOf(shape).max])),
+    boundaries,
+    warnings,
+    format: options.format,
+    patches,
+    interfaces,
+    sides,
+    patchCount: patches.length,
+    outerFacets,
+    collapsedFacets: new Set(sides.filter((side) => side.collapsed.length > 0).map(({ facet }) => facet)),
+    facetName: (facet) => facetName(facet, dimension),
+    facetPoints(facet) {
+      const [{ shape }, points] = [sides[facet], [] as Point[]];
+      forEachIndex(
+        shape.bases.map(() => 5),
+        (index) =>
+          points.push(
+            pointAt(
+              shape,
+              atShares(
+                shape,
+                index.map((i) => 0.1 + 0.2 * i),
+              ),
+            ),
+          ),
+      );
+      return points;
+    },
+    innerPoint: () => pointAt(patches[0], atShares(patches[0], [0.43, 0.53, 0.47, 0.57])),
+  };
+}
+
+/** The patch that holds a point, and its parameter there. A point typed with six digits counts as on the boundary. */
+export function locatePoint(
+  { patches, boundingBox }: PatchGeometry,
+  point: Point,
+): { patch: number; parameter: number[] } | undefined {
+  const size = diameterOf(boundingBox);
+  let best: { patch: number; parameter: number[] } | undefined;
+  let margin = 1e-6 * size;
+  for (let index = 0; index < patches.length && margin > 1e-13 * size; index++) {
+    if (!boxHolds(hullOf(patches[index]), point, margin)) continue;
+    const { parameter, distance } = closestPoint(patches[index], point);
+    if (distance <= margin) [best, margin] = [{ patch: index, parameter }, distance];
+  }
+  return best;
+}

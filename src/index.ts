@@ -1,0 +1,33 @@
+// Problems.
+export { solve, type SolveOptions } from "./problem/solve.js";
+export type { Problem } from "./problem/schema/problem.js";
+export type { Result } from "./problem/result.js";
+export { type ErrorCode, KnotspanError } from "./base/errors.js";
+export type { Progress } from "./base/steps.js";
+
+export * from "./api/exports/geometry.js";
+export * from "./api/exports/spaces.js";
+
+// Forms and fields.
+export {
+  assembleMatrix,
+  assembleVector,
+  type AssemblyOptions,
+  type Coefficients,
+  dirichlet,
+  type DirichletCondition,
+  integrate,
+} from "./api/assembly.js";
+export type { Coefficient, PointFunction } from "./forms/coefficient.js";
+export type { Constraints } from "./forms/dirichlet.js";
+export { type Field, field, type Numeric } from "./forms/field.js";
+export { type SampledQuantity, sampleField, type SampleOptions, type Samples } from "./forms/sampling.js";
+
+// Linear algebra.
+export type { CsrArrays, Matrix } from "./api/matrix.js";
+export { type LinearOptions, solveLinear } from "./api/linear.js";
+export type { SolverOptions, SolverReport } from "./solvers/solver.js";
+
+// Memory and threads.
+export { startThreads } from "./kernels/pool.js";
+export { type ComputeOptions, memoryUsage } from "./kernels/workspace.js";

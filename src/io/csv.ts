@@ -1,0 +1,20 @@
+import { forEachIndex, productOf } from "../base/arrays.js";
+import type { Field } from "../forms/field.js";
+import { sampleField, type SampleOptions } from "../forms/sampling.js";
+
+/** A field and its derived quantities as the text of a `.csv` file, with a row for each sample point. */
+export function formatCsv(field: Field, options: SampleOptions = {}): string {
+  const { points, physicalDimension, quantities } = sampleField(field, options);
+  const header = ["x", "y", "z", "t"].slice(0, physicalDimension);
+  for (const { name, shape } of quantities)
+    forEachIndex(shape.toReversed(), (index) => header.push([name, ...index.toReversed()].join("_")));
+  const columns = [{ shape: [physicalDimension], values: points }, ...quantities].map(({ shape, values }) => ({
+    count: productOf(shape),
+    values,
+  }));
+  const lines = [header.join(",")];
+  for (let q = 0; q < points.length / physicalDimension; q++) {
+    lines.push(columns.map(({ count, values }) => values.subarray(q * count, (q + 1) * count).join(",")).join(","));
+  }
+  return `${lines.join("\n")}\n`;
+}

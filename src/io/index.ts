@@ -1,0 +1,3 @@
+export { parseGeometry } from "./read.js";
+export { formatCsv } from "./csv.js";
+export { formatVtu } from "./vtu.js";

@@ -1,0 +1,111 @@
+// VTK's XML format for unstructured grids, with the arrays in base64.
+import { KnotspanError } from "../base/errors.js";
+import type { Field } from "../forms/field.js";
+import { type SampledQuantity, sampleField, type SampleOptions, type Samples } from "../forms/sampling.js";
+import { determinant } from "../linalg/small.js";
+
+/** VTK's cell type by dimension, and the order in which it takes our corners. */
+const CELL_TYPES = {
+  box: [
+    { type: 3, order: [0, 1] },
+    { type: 9, order: [0, 1, 3, 2] },
+    { type: 12, order: [0, 1, 3, 2, 4, 5, 7, 6] },
+  ],
+  simplex: [
+    { type: 3, order: [0, 1] },
+    { type: 5, order: [0, 1, 2] },
+    { type: 10, order: [0, 1, 2, 3] },
+  ],
+};
+
+export function escapeXml(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+function base64(bytes: Uint8Array): string {
+  const chunks: string[] = [];
+  for (let at = 0; at < bytes.length; at += 3 << 12)
+    chunks.push(btoa(Reflect.apply(String.fromCharCode, undefined, bytes.subarray(at, at + (3 << 12)))));
+  return chunks.join("");
+}
+
+function dataArray(name: string, values: Float64Array | Int32Array | Uint8Array, components = 1): string {
+  const type = values instanceof Float64Array ? "Float64" : values instanceof Int32Array ? "Int32" : "UInt8";
+  const bytes = new Uint8Array(4 + values.byteLength);
+  new DataView(bytes.buffer).setUint32(0, values.byteLength, true);
+  bytes.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength), 4);
+  const count = components > 1 ? ` NumberOfComponents="${components}"` : "";
+  return `<DataArray type="${type}" Name="${escapeXml(name)}"${count} format="binary">${base64(bytes)}</DataArray>`;
+}
+
+/** Vectors and matrices get three entries per index, as VTK's filters need. */
+function paddedArray({ name, shape, values }: SampledQuantity): string {
+  const [columns, rows = 1] = shape.toReversed();
+  if (shape.length === 0 || shape.some((length) => length >= 3))
+    return dataArray(name, values, shape.length === 0 ? 1 : rows * columns);
+  const width = 3 ** shape.length;
+  const padded = new Float64Array((values.length / (rows * columns)) * width);
+  for (let point = 0, from = 0; from < values.length; point += width) {
+    for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) padded[point + 3 * i + j] = values[from++];
+  }
+  return dataArray(name, padded, width);
+}
+
+/** The corners in VTK's order, with solid pieces mirrored where their volume would be negative. */
+function connectivity(
+  { corners, points, pieceShape, parametricDimension }: Samples,
+  order: readonly number[],
+): Int32Array {
+  const result = new Int32Array(corners.length);
+  const [neighbours, mirrored] =
+    pieceShape === "box"
+      ? [[1, 2, 4], order.map((k) => k ^ 1)]
+      : [
+          [1, 2, 3],
+          [1, 0, 2, 3],
+        ];
+  for (let at = 0; at < corners.length; at += order.length) {
+    const edge = (k: number) =>
+      [0, 1, 2].map((axis) => points[3 * corners[at + k] + axis] - points[3 * corners[at] + axis]);
+    const own = parametricDimension === 3 && determinant(neighbours.map(edge)) < 0 ? mirrored : order;
+    for (let k = 0; k < order.length; k++) result[at + k] = corners[at + own[k]];
+  }
+  return result;
+}
+
+/** A field and its derived quantities as the text of a `.vtu` file. */
+export function formatVtu(field: Field, options: SampleOptions = {}): string {
+  if (field.space.geometry.physicalDimension > 3)
+    throw new KnotspanError("unsupported", "A VTU file holds at most three dimensions. Write a CSV file.");
+  const samples = sampleField(field, options);
+  const { points, physicalDimension, elements } = samples;
+  const { type, order } = CELL_TYPES[samples.pieceShape][samples.parametricDimension - 1];
+  return [
+    '<?xml version="1.0"?>',
+    '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt32">',
+    `<UnstructuredGrid><Piece NumberOfPoints="${points.length / physicalDimension}" NumberOfCells="${elements.length}">`,
+    `<Points>${paddedArray({ name: "Points", shape: [physicalDimension], values: points })}</Points>`,
+    "<Cells>",
+    dataArray("connectivity", connectivity(samples, order)),
+    dataArray(
+      "offsets",
+      elements.map((_, piece) => (piece + 1) * order.length),
+    ),
+    dataArray("types", new Uint8Array(elements.length).fill(type)),
+    "</Cells>",
+    "<PointData>",
+    ...samples.quantities.map(paddedArray),
+    "</PointData>",
+    "<CellData>",
+    dataArray("element", elements),
+    ...Object.entries(samples.elementData).map(([name, values]) =>
+      dataArray(
+        name,
+        Float64Array.from(elements, (element) => values[element]),
+      ),
+    ),
+    "</CellData>",
+    "</Piece></UnstructuredGrid>",
+    "</VTKFile>\n",
+  ].join("\n");
+}

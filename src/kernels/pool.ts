@@ -1,0 +1,139 @@
+// Threads run recorded lists of kernel calls on the shared memory. They hold no other code of the library.
+import { KnotspanError } from "../base/errors.js";
+import { heap } from "./heap.js";
+import { type Kernels, wasmModule } from "./module.js";
+import * as twins from "./twins/index.js";
+import { Control, LaneState, MOST_THREADS, WORKER_SOURCE } from "./worker.js";
+
+/** Starts threads. `spawn` runs `source`, a function of one message, and resolves once the thread has it. */
+export interface ThreadHost {
+  cores(): number;
+  spawn(source: string, message: unknown): Promise<void>;
+}
+
+let host: ThreadHost = {
+  cores: () => (globalThis.crossOriginIsolated && typeof Worker === "function" ? navigator.hardwareConcurrency : 1),
+  spawn: (source, message) =>
+    new Promise((resolve, reject) => {
+      const script = `onmessage = ({ data }) => (${source})(data, () => postMessage(0));`;
+      const url = URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
+      const worker = new Worker(url);
+      worker.onmessage = () => resolve(URL.revokeObjectURL(url));
+      worker.onerror = (event) => {
+        event.preventDefault();
+        reject(event);
+      };
+      worker.postMessage(message);
+    }),
+};
+
+export function setThreadHost(replacement: ThreadHost): void {
+  host = replacement;
+}
+
+const names = Object.keys(twins) as (keyof Kernels)[];
+const starting: Promise<unknown>[] = [];
+let control: Int32Array | undefined;
+let broken = false;
+
+/** The threads that can take work now, the caller's included. */
+export function readyThreads(): number {
+  return control && !broken ? 1 + Atomics.load(control, Control.ready) : 1;
+}
+
+/**
+ * Starts worker threads, so that synchronous calls can use them, and resolves to the number of threads there are.
+ * The default is one per core, and at most 8. Where workers are not allowed, it resolves to 1.
+ */
+export async function startThreads(threads?: number): Promise<number> {
+  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1)) {
+    throw new KnotspanError("invalid-argument", `threads: expected a whole number from 1, but got ${threads}.`);
+  }
+  const cores = host.cores();
+  const wanted = cores === 1 ? 1 : Math.min(threads ?? Math.min(cores, 8), MOST_THREADS);
+  while (starting.length + 1 < wanted) {
+    const length = Control.lanes + 3 * MOST_THREADS;
+    const start = control?.byteOffset ?? heap().allocate(4 * length).start;
+    control ??= new Int32Array(heap().memory.buffer, start, length).fill(0);
+    const message = { module: wasmModule(), memory: heap().memory, names, start, length };
+    // A thread that cannot start only leaves its share to the others.
+    starting.push(host.spawn(WORKER_SOURCE, message).catch(() => undefined));
+  }
+  await Promise.all(starting);
+  return readyThreads();
+}
+
+let tape = new Float64Array(1 << 12);
+let recorded = 0;
+
+function record(kernel: number, args: number[]): number {
+  if (recorded + args.length + 2 > tape.length) {
+    const longer = new Float64Array(2 * tape.length);
+    longer.set(tape);
+    tape = longer;
+  }
+  tape[recorded++] = kernel;
+  tape[recorded++] = args.length;
+  for (const value of args) tape[recorded++] = value;
+  return NaN;
+}
+
+const recorder = Object.fromEntries(
+  names.map((name, kernel) => [name, (...args: number[]) => record(kernel, args)]),
+) as unknown as Kernels;
+
+function replay(kernels: Kernels, start: number, length: number): void {
+  const { f64 } = heap();
+  for (let at = start / 8, end = at + length; at < end; at += 2 + f64[at + 1]) {
+    Reflect.apply(kernels[names[f64[at]]], undefined, f64.subarray(at + 2, at + 2 + f64[at + 1]));
+  }
+}
+
+/** A thread that finishes no kernel call for this many milliseconds is taken for dead. */
+const PATIENCE = 120_000;
+
+/** Waits for a lane that a thread has taken, and says whether it ran to its end. Browsers forbid a page to sleep. */
+function awaitLane(control: Int32Array, slot: number): boolean {
+  let [beat, since] = [-1, 0];
+  for (let spins = 1; Atomics.load(control, slot) === LaneState.running; spins++) {
+    if (spins % 20_000 !== 0) continue;
+    if (typeof document === "undefined") Atomics.wait(control, slot, LaneState.running, 20);
+    if (Atomics.load(control, Control.beat) !== beat) [beat, since] = [Atomics.load(control, Control.beat), Date.now()];
+    else if (Date.now() - since > PATIENCE) return false;
+  }
+  return Atomics.exchange(control, slot, LaneState.idle) === LaneState.done;
+}
+
+export function runLanes(kernels: Kernels, lanes: number, work: (kernels: Kernels, lane: number) => void): void {
+  if (!control) throw new Error("No threads were started.");
+  const posted: { start: number; size: number }[] = [];
+  let complete = false;
+  let failed = false;
+  try {
+    for (let lane = 1; lane < lanes; lane++) {
+      recorded = 0;
+      work(recorder, lane);
+      const block = heap().allocate(8 * recorded);
+      heap().f64.set(tape.subarray(0, recorded), block.start / 8);
+      const slot = Control.lanes + 3 * posted.length;
+      posted.push(block);
+      control[slot + 1] = block.start;
+      control[slot + 2] = recorded;
+      control[Control.pages] = heap().f64.byteLength / 65536;
+      Atomics.store(control, slot, LaneState.posted);
+      Atomics.add(control, Control.epoch, 1);
+      Atomics.notify(control, Control.epoch, 1);
+    }
+    work(kernels, 0);
+    complete = true;
+  } finally {
+    for (const [index, block] of posted.entries()) {
+      const slot = Control.lanes + 3 * index;
+      if (Atomics.compareExchange(control, slot, LaneState.posted, LaneState.idle) !== LaneState.posted) {
+        if (!awaitLane(control, slot)) failed = broken = true;
+      } else if (complete) replay(kernels, block.start, control[slot + 2]);
+      heap().free(block);
+    }
+  }
+  if (failed) throw new KnotspanError("worker-failed", "A worker thread died. Solve again: it will run on one thread.");
+}

@@ -1,0 +1,45 @@
+// Many banded systems K + shift M at once, one per line. A band holds entry (i, i - a) at `i * (width + 1) + a`.
+// Factors and vectors have the line as their fastest index.
+import { heap } from "../heap.js";
+
+/** The Cholesky factors, with the inverses of their diagonal entries in place of those. */
+export function pencilFactor(
+  lines: number,
+  n: number,
+  width: number,
+  k: number,
+  m: number,
+  shifts: number,
+  factor: number,
+): void {
+  const { f64 } = heap();
+  const at = (i: number, a: number) => (factor >>> 3) + (i * (width + 1) + a) * lines;
+  for (let i = 0; i < n; i++) {
+    for (let line = 0; line < lines; line++) {
+      for (let a = Math.min(i, width); a >= 0; a--) {
+        let sum =
+          f64[(shifts >>> 3) + line] * f64[(m >>> 3) + i * (width + 1) + a] + f64[(k >>> 3) + i * (width + 1) + a];
+        for (let b = Math.min(i, width); b > a; b--) sum -= f64[at(i, b) + line] * f64[at(i - a, b - a) + line];
+        f64[at(i, a) + line] = a === 0 ? 1 / Math.sqrt(sum) : sum * f64[at(i - a, 0) + line];
+      }
+    }
+  }
+}
+
+/** Solves all the systems in place. */
+export function pencilSolve(lines: number, n: number, width: number, factor: number, x: number): void {
+  const { f64 } = heap();
+  const at = (i: number, a: number) => (factor >>> 3) + (i * (width + 1) + a) * lines;
+  for (let i = 0; i < n; i++) {
+    for (let line = 0, own = (x >>> 3) + i * lines; line < lines; line++, own++) {
+      for (let a = Math.min(i, width); a > 0; a--) f64[own] -= f64[at(i, a) + line] * f64[own - a * lines];
+      f64[own] *= f64[at(i, 0) + line];
+    }
+  }
+  for (let i = n - 1; i >= 0; i--) {
+    for (let line = 0, own = (x >>> 3) + i * lines; line < lines; line++, own++) {
+      for (let a = Math.min(n - 1 - i, width); a > 0; a--) f64[own] -= f64[at(i + a, a) + line] * f64[own + a * lines];
+      f64[own] *= f64[at(i, 0) + line];
+    }
+  }
+}

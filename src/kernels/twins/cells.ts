@@ -1,0 +1,91 @@
+// Between global coefficients and the local basis of a batch of cells. Local values are stored as [local, cell].
+// `functions` is five integers: the size of the local basis, and the addresses of the four arrays of `CellFunctions`
+// (spaces/space.ts), the last two 0 if there is no extraction. `work` is room for (locals + 1)^2 doubles.
+import { heap } from "../heap.js";
+import { axpy, clear, dot } from "./vector.js";
+
+function onCell(functions: number, cell: number): { locals: number; count: number; dofs: number; matrix: number } {
+  const { i32 } = heap();
+  const record = functions >>> 2;
+  const start = (i32[record + 1] >>> 2) + cell;
+  const offset = i32[record + 3] ? i32[(i32[record + 3] >>> 2) + cell] : -1;
+  return {
+    locals: i32[record],
+    count: i32[start + 1] - i32[start],
+    dofs: (i32[record + 2] >>> 2) + i32[start],
+    matrix: offset < 0 ? 0 : (i32[record + 4] >>> 0) + 8 * offset,
+  };
+}
+
+/** The coefficients in the local basis of the function with the global coefficients x. */
+export function gatherCells(
+  count: number,
+  cells: number,
+  functions: number,
+  x: number,
+  out: number,
+  work: number,
+): void {
+  const { f64, i32 } = heap();
+  for (let c = 0; c < count; c++) {
+    const { locals, count: n, dofs, matrix } = onCell(functions, i32[(cells >>> 2) + c]);
+    clear(locals, work);
+    for (let i = 0; i < n; i++) {
+      const value = f64[(x >>> 3) + i32[dofs + i]];
+      if (matrix) axpy(locals, value, matrix + 8 * i * locals, work);
+      else f64[(work >>> 3) + i] = value;
+    }
+    for (let a = 0; a < locals; a++) f64[(out >>> 3) + a * count + c] = f64[(work >>> 3) + a];
+  }
+}
+
+/** Adds the cells' local vectors to the global vector y. */
+export function addCellVectors(
+  count: number,
+  cells: number,
+  functions: number,
+  source: number,
+  y: number,
+  work: number,
+): void {
+  const { f64, i32 } = heap();
+  for (let c = 0; c < count; c++) {
+    const { locals, count: n, dofs, matrix } = onCell(functions, i32[(cells >>> 2) + c]);
+    for (let a = 0; a < locals; a++) f64[(work >>> 3) + a] = f64[(source >>> 3) + a * count + c];
+    for (let i = 0; i < n; i++) {
+      f64[(y >>> 3) + i32[dofs + i]] += matrix ? dot(locals, matrix + 8 * i * locals, work) : f64[(work >>> 3) + i];
+    }
+  }
+}
+
+/**
+ * Adds the cells' local matrices to a CSR matrix whose rows are made of blocks with the given scalar pattern; `block`
+ * says which. The entry for local test function a and trial function b is line `pairs[a * width + b]` of `source`.
+ */
+// prettier-ignore
+export function addCellMatrices(
+  count: number, cells: number, test: number, trial: number, pairs: number, source: number, patternStart: number,
+  patternColumns: number, block: number, rowStart: number, values: number, work: number,
+): void {
+  const { f64, i32 } = heap();
+  for (let c = 0; c < count; c++) {
+    const left = onCell(test, i32[(cells >>> 2) + c]), right = onCell(trial, i32[(cells >>> 2) + c]);
+    const height = left.locals, width = right.locals;
+    for (let e = 0; e < height * width; e++) f64[(work >>> 3) + e] = f64[(source >>> 3) + i32[(pairs >>> 2) + e] * count + c];
+    for (let i = 0; i < left.count; i++) {
+      const line = work + 8 * width * (left.matrix ? height : i);
+      if (left.matrix) {
+        clear(width, line);
+        for (let a = 0; a < height; a++) axpy(width, f64[(left.matrix >>> 3) + i * height + a], work + 8 * a * width, line);
+      }
+      const row = i32[left.dofs + i], start = i32[(patternStart >>> 2) + row];
+      const length = i32[(patternStart >>> 2) + row + 1] - start, list = (patternColumns >>> 2) + start;
+      const target = (values >>> 3) + i32[(rowStart >>> 2) + row] + block * length;
+      for (let j = 0; j < right.count; j++) {
+        let k = 0;
+        for (let span = length; span > 1; span -= span >> 1) if (i32[list + k + (span >> 1)] <= i32[right.dofs + j]) k += span >> 1;
+        f64[target + k] += right.matrix ? dot(width, right.matrix + 8 * j * width, line) : f64[(line >>> 3) + j];
+      }
+    }
+  }
+}

@@ -1,0 +1,40 @@
+export const MOST_THREADS = 64;
+
+/** Entries of the control block. Each lane has three from `lanes` on: its state, and where and how long its list is. */
+export const Control = { epoch: 0, ready: 1, pages: 2, beat: 16, lanes: 32 } as const;
+export const LaneState = { idle: 0, posted: 1, running: 2, done: 3, failed: 4 } as const;
+
+/** All that a worker runs. It is text, because a bundler may rewrite a function to call helpers outside of it. */
+export const WORKER_SOURCE = `({ module, memory, names, start, length }, ready) => {
+  const { exports } = new WebAssembly.Instance(module, { env: { memory } });
+  const kernels = names.map((name) => exports[name]);
+  const control = new Int32Array(memory.buffer, start, length);
+  let f64 = new Float64Array(memory.buffer);
+  const run = (slot) => {
+    if (f64.byteLength < control[${Control.pages}] * 65536) {
+      memory.grow(0);
+      f64 = new Float64Array(memory.buffer);
+    }
+    for (let at = control[slot + 1] >>> 3, end = at + control[slot + 2]; at < end; ) {
+      const kernel = kernels[f64[at++]], args = [];
+      for (let count = f64[at++]; count > 0; count--) args.push(f64[at++]);
+      kernel(...args);
+      control[${Control.beat}]++;
+    }
+  };
+  Atomics.add(control, ${Control.ready}, 1);
+  ready();
+  for (;;) {
+    const epoch = Atomics.load(control, ${Control.epoch});
+    for (let slot = ${Control.lanes}; slot < length; slot += 3) {
+      if (Atomics.load(control, slot) !== ${LaneState.posted}) continue;
+      if (Atomics.compareExchange(control, slot, ${LaneState.posted}, ${LaneState.running}) !== ${LaneState.posted}) continue;
+      let state = ${LaneState.done};
+      try { run(slot); } catch { state = ${LaneState.failed}; }
+      Atomics.store(control, slot, state);
+      Atomics.notify(control, slot);
+    }
+    for (let spins = 0; spins < 30000 && Atomics.load(control, ${Control.epoch}) === epoch; spins++);
+    Atomics.wait(control, ${Control.epoch}, epoch);
+  }
+}`;

@@ -1,0 +1,131 @@
+import { sumOf } from "../../base/arrays.js";
+import type { Steps } from "../../base/steps.js";
+import { grouped } from "../../base/wording.js";
+import { address, requireMemory, type Workspace } from "../../kernels/workspace.js";
+import { type Dense, DenseAlgebra, from, transposed } from "../dense.js";
+import { addressesOf, diagonalOf, type SparseMatrix } from "../sparse.js";
+import type { Analysis, Front } from "./analysis.js";
+import type { Panel } from "./factor.js";
+import { schedule } from "./schedule.js";
+
+/** A pivot that has shrunk to this share of its diagonal entry is rounding error. */
+const PIVOT_FLOOR = 1e-14;
+/** Operations between two reports of progress. */
+const ROUND = 2e9;
+
+export function requireFactorMemory(bytes: number, unknowns: number): void {
+  const cure = `Use an iterative solver, such as "cg", or fewer elements.`;
+  requireMemory(bytes, `the factorisation of ${grouped(unknowns)} unknowns`, cure);
+}
+
+/** The rows of a front's update matrix in its parent, both lists being ascending. */
+function placesIn(parent: Front, child: Front, places: Int32Array): void {
+  for (let i = 0, at = 0; i < places.length; places[i++] = at)
+    while (parent.rows[at] !== child.rows[child.pivots + i]) at++;
+}
+
+/** Views that cut one array into consecutive parts. */
+function cutter<T extends Int32Array | Float64Array>(array: T): (length: number) => T {
+  let used = 0;
+  return (length) => array.subarray(used, (used += length)) as T;
+}
+
+/**
+ * The multifrontal Cholesky factorisation of a symmetric matrix in the workspace. It returns undefined, and keeps
+ * no memory, if the matrix is not positive definite.
+ */
+export function cholesky(ws: Workspace, matrix: SparseMatrix, analysis: Analysis): Steps<Panel[] | undefined> {
+  return ws.scopeSteps(function* (scratch) {
+    const { fronts, operations } = analysis;
+    const dense = DenseAlgebra.create(scratch);
+    const { subtrees, top } = schedule(analysis.roots, Math.min(dense.lanes, ws.lanes(operations / 10)));
+    const entries = sumOf(fronts.map(({ pivots, rows }) => pivots * rows.length));
+    const stacked = sumOf([...subtrees, top].flatMap(({ room }) => room));
+    requireFactorMemory(8 * (entries + stacked) + 12 * matrix.values.length, analysis.order.length);
+
+    const rowCount = sumOf(fronts.map(({ rows }) => rows.length));
+    const kept = [ws.rawDoubles(entries), ws.rawInts(rowCount)] as const;
+    const [takeValues, takeRows, takePlaces] = [cutter(kept[0]), cutter(kept[1]), cutter(scratch.rawInts(rowCount))];
+    const panels = new Map<Front, Panel>();
+    const places = new Map<Front, number>();
+    for (const front of fronts) {
+      const rows = takeRows(front.rows.length);
+      rows.set(front.rows);
+      panels.set(front, { pivots: front.pivots, rows, values: takeValues(front.pivots * rows.length) });
+      for (const child of front.children) {
+        const list = takePlaces(child.rows.length - child.pivots);
+        placesIn(front, child, list);
+        places.set(child, list.byteOffset);
+      }
+    }
+    const updates = new Map<Front, number>();
+    for (const shift of [...subtrees, top]) {
+      const stacks = shift.room.map((length) => address(scratch.rawDoubles(length)));
+      for (const [front, { stack, offset }] of shift.updates) updates.set(front, stacks[stack] + 8 * offset);
+    }
+
+    const diagonal = diagonalOf(matrix);
+    const floors = address(
+      scratch.copy(Float64Array.from(analysis.order, (row) => PIVOT_FLOOR * Math.abs(diagonal[row]))),
+    );
+    const [order, rank] = [address(scratch.borrow(analysis.order)), address(scratch.borrow(analysis.rank))];
+    const placeOfRank = subtrees.map(() => address(scratch.rawInts(analysis.order.length)));
+    const [status, arrays] = [scratch.ints(1), addressesOf(matrix)];
+
+    const eliminate = (algebra: DenseAlgebra, front: Front, place: number) => {
+      const { first, pivots } = front;
+      const { rows, values } = panels.get(front) as Panel;
+      const [size, rest] = [rows.length, rows.length - pivots];
+      const panel: Dense = { at: values.byteOffset, row: 1, column: size };
+      const update: Dense = { at: updates.get(front) as number, row: 1, column: rest };
+      algebra.split(size, size * size, (kernels, start, end) => {
+        const [low, high] = [Math.min(start, pivots), Math.min(end, pivots)];
+        kernels.clear((high - low) * size, from(panel, 0, low).at);
+        kernels.clear((end - high - (start - low)) * rest, from(update, 0, start - low).at);
+      });
+      algebra.kernels.placeRows(size, rows.byteOffset, place);
+      algebra.kernels.loadFront(first, pivots, order, rank, place, ...arrays, panel.at, size);
+      for (const child of front.children) {
+        const [n, list, source] = [
+          child.rows.length - child.pivots,
+          places.get(child) as number,
+          updates.get(child) as number,
+        ];
+        algebra.split(
+          n,
+          2 * n * n,
+          (kernels, start, end) => kernels.extendAdd(start, end, n, list, source, 1, pivots, panel.at, size, update.at),
+          (share) => 1 - Math.sqrt(1 - share),
+        );
+      }
+      algebra.cholesky(size, pivots, panel, floors, first, address(status));
+      const below = from(panel, pivots, 0);
+      if (rest > 0) algebra.addLowerProduct(rest, rest, pivots, -1, below, transposed(below), update);
+    };
+
+    const progress = subtrees.map(() => ({ next: 0, done: 0 }));
+    let done = 0;
+    for (
+      let goal = ROUND;
+      status[0] === 0 && progress.some(({ next }, lane) => next < subtrees[lane].fronts.length);
+      goal += ROUND
+    ) {
+      ws.parallel(subtrees.length, (kernels, lane) => {
+        const [algebra, state, list] = [dense.onLane(kernels, lane), progress[lane], subtrees[lane].fronts];
+        for (; state.next < list.length && state.done < goal; state.done += list[state.next++].operations) {
+          eliminate(algebra, list[state.next], placeOfRank[lane]);
+        }
+      });
+      done = sumOf(progress.map((state) => state.done));
+      yield { stage: "factorise", fraction: done / operations };
+    }
+    for (const front of top.fronts) {
+      if (status[0] !== 0) break;
+      eliminate(dense, front, placeOfRank[0]);
+      yield { stage: "factorise", fraction: Math.min(1, (done += front.operations) / operations) };
+    }
+    if (status[0] === 0) return [...panels.values()];
+    for (const array of kept) ws.free(array);
+    return undefined;
+  });
+}

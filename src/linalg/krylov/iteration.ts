@@ -1,0 +1,49 @@
+import { KnotspanError } from "../../base/errors.js";
+import type { Progress, Steps } from "../../base/steps.js";
+import { short } from "../../base/wording.js";
+import type { Workspace } from "../../kernels/workspace.js";
+import type { LinearOperator } from "../operator.js";
+
+export interface IterationOptions {
+  /** The residual to reach, relative to the right-hand side, in the Euclidean norm. */
+  readonly tolerance: number;
+  readonly maxIterations: number;
+  readonly preconditioner: LinearOperator;
+}
+
+export interface IterationReport {
+  readonly iterations: number;
+  readonly residual: number;
+  /** An estimate of the preconditioned condition number, from below. */
+  readonly condition?: number;
+}
+
+/** Improves x towards the solution of A x = b. It throws if it does not reach the tolerance. */
+export type KrylovMethod = (
+  ws: Workspace,
+  operator: LinearOperator,
+  b: Float64Array,
+  x: Float64Array,
+  options: IterationOptions,
+) => Steps<IterationReport>;
+
+/** The progress to report before another iteration. Throws if none is allowed, or none can help. */
+export function nextIteration(
+  method: string,
+  iterations: number,
+  residual: number,
+  options: IterationOptions,
+): Progress {
+  if (iterations >= options.maxIterations || !Number.isFinite(residual)) {
+    const state = Number.isFinite(residual) ? `is ${short(residual, 2)}, not ${options.tolerance}` : "has overflowed";
+    throw new KnotspanError(
+      "not-converged",
+      `${method} did not converge: after ${iterations} iterations the relative residual ${state}. ` +
+        `Raise solver.maxIterations or solver.tolerance, or use the solver "direct".`,
+    );
+  }
+  return {
+    stage: "iterate",
+    fraction: Math.max(0, Math.min(1, Math.log(residual) / Math.log(options.tolerance))) || 0,
+  };
+}

@@ -1,0 +1,44 @@
+import { sequence, sumOf, tabulate } from "../../base/arrays.js";
+import type { SparseMatrix } from "../sparse.js";
+import { type Dissection, DissectionBuilder } from "./dissection.js";
+import { type Graph, matrixGraph, subgraph } from "./graph.js";
+import { findSeparator, SEPARATOR } from "./separator.js";
+
+/** Parts of at most this many unknowns are not cut further. */
+const LEAF = 20;
+
+/** Nested dissection of a graph. `visit` gets the vertices of each group, in the order of elimination. */
+export function dissectGraph(
+  graph: Graph,
+  visit: (vertices: Int32Array) => void,
+  names = sequence(graph.weights.length),
+): void {
+  if (names.length <= 2 || sumOf(graph.weights) <= LEAF) return visit(names);
+  const side = findSeparator(graph);
+  const [left, right, separator] = [0, 1, SEPARATOR].map((which) =>
+    sequence(names.length).filter((v) => side[v] === which),
+  );
+  if (left.length === 0 || right.length === 0) return visit(names);
+  const named = (vertices: Int32Array) => vertices.map((v) => names[v]);
+  for (const half of [left, right]) dissectGraph(subgraph(graph, half), visit, named(half));
+  visit(named(separator));
+}
+
+/** Adds to a dissection the unknowns that the vertices of a graph stand for. `classOf` maps unknowns to vertices. */
+export function dissectClasses(graph: Graph, classOf: Int32Array, builder: DissectionBuilder): void {
+  const members = tabulate(graph.weights.length, (): number[] => []);
+  for (let unknown = 0; unknown < classOf.length; unknown++)
+    if (classOf[unknown] >= 0) members[classOf[unknown]].push(unknown);
+  dissectGraph(graph, (vertices) => {
+    for (const vertex of vertices) for (const unknown of members[vertex]) builder.add(unknown);
+    builder.endGroup();
+  });
+}
+
+/** A fill-reducing order of the free unknowns of a matrix with a symmetric pattern. */
+export function dissectMatrix(matrix: SparseMatrix, free: Uint8Array): Dissection {
+  const builder = new DissectionBuilder(free);
+  const { graph, classOf } = matrixGraph(matrix, free);
+  dissectClasses(graph, classOf, builder);
+  return builder.finish();
+}

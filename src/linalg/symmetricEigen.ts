@@ -1,0 +1,115 @@
+import { KnotspanError } from "../base/errors.js";
+import { address, type Workspace } from "../kernels/workspace.js";
+import { byColumns, DenseAlgebra, transposed, transposeSquare } from "./dense.js";
+
+/** Eigenvalues in ascending order, and their vectors as the columns of a square matrix. */
+export interface Eigenpairs {
+  readonly values: Float64Array;
+  readonly vectors: Float64Array;
+}
+
+/** Householder's reduction of the lower triangle of A. Returns the two diagonals, and leaves the reflections in A. */
+function tridiagonalise(ws: Workspace, a: Float64Array, n: number): [Float64Array, Float64Array] {
+  const [diagonal, beside, work] = [new Float64Array(n), new Float64Array(n), ws.rawDoubles(n)];
+  for (let k = 0; k < n; k++) {
+    diagonal[k] = a[k + k * n];
+    const [m, at] = [n - k - 1, k + 1 + k * n];
+    const length = m > 0 ? Math.sqrt(ws.kernels.dot(m, address(a, at), address(a, at))) : 0;
+    if (length === 0) continue;
+    beside[k] = a[at] > 0 ? -length : length;
+    a[at] -= beside[k];
+    ws.kernels.axpby(m, 0, address(a, at), 1 / Math.sqrt(length * Math.abs(a[at])), address(a, at));
+    ws.kernels.reflectSymmetric(m, address(a, at), address(a, at + n), n, address(work));
+  }
+  return [diagonal, beside];
+}
+
+/**
+ * The implicit QR algorithm with Wilkinson's shift. The eigenvalues replace `diagonal`, in no order. After each
+ * sweep, `onSweep` gets the first of the rows that it turned and their number less one; `rotations` holds the turns.
+ */
+export function tridiagonalEigenvalues(
+  diagonal: Float64Array,
+  beside: Float64Array,
+  rotations: Float64Array = new Float64Array(2 * diagonal.length),
+  onSweep?: (first: number, count: number) => void,
+): void {
+  const negligible = (i: number) =>
+    Math.abs(beside[i]) <= Number.EPSILON * (Math.abs(diagonal[i]) + Math.abs(diagonal[i + 1]));
+  for (let last = diagonal.length - 1, sweeps = 0; last > 0;) {
+    if (negligible(last - 1)) {
+      [last, sweeps] = [last - 1, 0];
+      continue;
+    }
+    if (++sweeps > 200) throw new KnotspanError("not-converged", "A dense eigenvalue problem did not converge.");
+    let first = last - 1;
+    while (first > 0 && !negligible(first - 1)) first--;
+    const [gap, tail] = [(diagonal[last - 1] - diagonal[last]) / 2, beside[last - 1]];
+    let x = diagonal[first] - diagonal[last] + tail * (tail / (gap + (gap < 0 ? -1 : 1) * Math.hypot(gap, tail)));
+    let bulge = beside[first];
+    for (let k = first; k < last; k++) {
+      const radius = Math.sqrt(x * x + bulge * bulge);
+      const c = (rotations[2 * (k - first)] = radius === 0 ? 1 : x / radius);
+      const s = (rotations[2 * (k - first) + 1] = radius === 0 ? 0 : bulge / radius);
+      if (k > first) beside[k - 1] = radius;
+      const mixed = s * (diagonal[k + 1] - diagonal[k]) + 2 * c * beside[k];
+      diagonal[k] += s * mixed;
+      diagonal[k + 1] -= s * mixed;
+      x = beside[k] = c * mixed - beside[k];
+      if (k + 1 === last) break;
+      bulge = s * beside[k + 1];
+      beside[k + 1] *= c;
+    }
+    onSweep?.(first, last - first);
+  }
+}
+
+/** All eigenpairs of a symmetric matrix in the workspace, whose lower triangle is read and destroyed. */
+export function symmetricEigen(ws: Workspace, a: Float64Array, n: number): Eigenpairs {
+  const vectors = ws.rawDoubles(n * n);
+  return ws.scope((scratch) => {
+    const size = a.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0) || 1;
+    ws.kernels.axpby(n * n, 0, address(a), 1 / size, address(a));
+    const [diagonal, beside] = tridiagonalise(scratch, a, n);
+    const q = scratch.doubles(n * n);
+    for (let k = n - 1; k >= 0; k--) {
+      q[k + k * n] = 1;
+      if (k < n - 1)
+        ws.kernels.reflectColumns(n - k - 1, n - k - 1, address(a, k + 1 + k * n), address(q, (k + 1) * (n + 1)), n);
+    }
+    const rotations = scratch.rawDoubles(2 * n);
+    tridiagonalEigenvalues(diagonal, beside, rotations, (first, count) =>
+      ws.kernels.rotateColumns(n, count, address(rotations), address(q, first * n), n),
+    );
+    const order = Array.from(diagonal.keys()).sort((i, j) => diagonal[i] - diagonal[j]);
+    for (const [to, at] of order.entries()) vectors.set(q.subarray(at * n, (at + 1) * n), to * n);
+    return { values: Float64Array.from(order, (at) => size * diagonal[at]), vectors };
+  });
+}
+
+/** All pairs K u = lambda M u with u^T M u = 1, for symmetric K and positive definite M. Both are destroyed. */
+export function generalisedEigen(ws: Workspace, k: Float64Array, m: Float64Array, n: number): Eigenpairs {
+  const vectors = ws.doubles(n * n);
+  return ws.scope((scratch) => {
+    const dense = DenseAlgebra.create(scratch);
+    const status = scratch.ints(1);
+    dense.cholesky(n, n, byColumns(m, n), address(scratch.doubles(n)), 0, address(status));
+    if (status[0] !== 0) {
+      throw new KnotspanError(
+        "singular",
+        "A mass matrix is singular. Use more quadrature points, or leave them at the default.",
+      );
+    }
+    // With M = L L^T, the vectors are L^-T times those of L^-1 K L^-T.
+    const upper = transposed(byColumns(m, n));
+    dense.solveRight(n, n, upper, byColumns(k, n));
+    transposeSquare(k, n);
+    dense.solveRight(n, n, upper, byColumns(k, n));
+    const standard = symmetricEigen(scratch, k, n);
+    const inverse = scratch.doubles(n * n);
+    for (let i = 0; i < n; i++) inverse[i + i * n] = 1;
+    dense.solveRight(n, n, upper, byColumns(inverse, n));
+    dense.addProduct(n, n, n, 1, byColumns(inverse, n), byColumns(standard.vectors, n), byColumns(vectors, n));
+    return { values: standard.values, vectors };
+  });
+}

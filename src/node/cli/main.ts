@@ -1,0 +1,35 @@
+import "../platform.js";
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { type ErrorCode, KnotspanError } from "../../base/errors.js";
+import { addExamplesCommand } from "./examples.js";
+import { addInfoCommand } from "./info.js";
+import { packagePath } from "./packagePath.js";
+import { addSolveCommand } from "./solve.js";
+
+/** Failures of the computation, which exit with 1. Bad input exits with 2. */
+const FAILURES: readonly ErrorCode[] = ["singular", "not-converged", "too-large", "aborted", "worker-failed"];
+
+const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
+const program = new Command("knotspan")
+  .description("Solves partial differential equations on spline geometry.")
+  .version(version)
+  .exitOverride();
+addSolveCommand(program);
+addInfoCommand(program);
+addExamplesCommand(program);
+
+// A reader that has seen enough, such as `head`, closes the pipe.
+process.stdout.on("error", () => process.exit());
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else {
+    console.error(
+      error instanceof KnotspanError ? error.message : `knotspan failed unexpectedly: ${(error as Error).message}`,
+    );
+    process.exitCode = error instanceof KnotspanError && !FAILURES.includes(error.code) ? 2 : 1;
+  }
+}

@@ -1,0 +1,55 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { atPlace } from "../../base/errors.js";
+import type { Backend } from "../../kernels/module.js";
+import { solve } from "../../problem/solve.js";
+import { formatterFor, writeResult } from "../output.js";
+import { readProblem } from "../problemFile.js";
+import { applyOverride } from "./overrides.js";
+import { printSummary } from "./summary.js";
+import { terminalDisplay } from "./display.js";
+
+interface Flags {
+  json?: boolean;
+  out?: string;
+  threads?: number;
+  backend?: Backend;
+  set?: string[];
+}
+
+async function run(path: string, { json, out, threads, backend, set = [] }: Flags): Promise<void> {
+  if (out !== undefined) formatterFor(out);
+  const problem = await readProblem(path);
+  for (const assignment of set) applyOverride(problem, assignment);
+  const display = terminalDisplay(Boolean(json));
+  const result = await solve(problem, { threads, backend, ...display.options })
+    .catch((error: unknown) =>
+      atPlace(path, () => {
+        throw error;
+      }),
+    )
+    .finally(display.clear);
+  if (out !== undefined) writeResult(out, result);
+  if (json) console.log(JSON.stringify(result, undefined, 2));
+  else printSummary(result, out);
+}
+
+function count(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("Expected a whole number from 1.");
+  return Number(text);
+}
+
+export function addSolveCommand(program: Command): void {
+  program
+    .command("solve")
+    .description("solve a problem file")
+    .argument("<problem>")
+    .option("--json", "print the result as JSON, and nothing else")
+    .option("--out <file>", "write the solution to a .vtu or .csv file")
+    .option("--threads <count>", "use at most this many threads", count)
+    .addOption(new Option("--backend <name>", "the SIMD kernels, or their plain twins").choices(["wasm", "ts"]))
+    .option("--set <key=value>", "change a key of the problem, such as space.degree=4", (item, list: string[] = []) => [
+      ...list,
+      item,
+    ])
+    .action(run);
+}

@@ -1,0 +1,38 @@
+import { grouped, short } from "../../base/wording.js";
+import type { Numeric } from "../../forms/field.js";
+import type { Result } from "../../problem/result.js";
+import { printTable } from "./terminal.js";
+
+function numberText(value: Numeric): string {
+  return typeof value === "number" ? short(value, 8) : `[${value.map(numberText).join(", ")}]`;
+}
+
+function rowsOf(
+  prefix: string,
+  values: Readonly<Record<string, Numeric>> | readonly Numeric[] = {},
+): Record<string, string> {
+  return Object.fromEntries(Object.entries(values).map(([name, value]) => [`${prefix} ${name}`, numberText(value)]));
+}
+
+export function printSummary(result: Result, written?: string): void {
+  const { solver, seconds } = result;
+  const method =
+    solver.factorisation ??
+    `${solver.preconditioner}, ${solver.iterations} iteration${solver.iterations === 1 ? "" : "s"}`;
+  printTable(
+    {
+      elements: grouped(result.elements),
+      dofs: `${grouped(result.dofs)} (${grouped(result.freeDofs)} free)`,
+      solver: `${solver.type} (${method}), residual ${short(solver.residual, 2)}`,
+      energy: numberText(result.energy),
+      ...rowsOf("norm", result.norms),
+      ...rowsOf("error", result.errors),
+      ...rowsOf("probe", result.probes),
+      ...rowsOf("integral", result.integrals),
+      ...rowsOf("reaction", result.reactions),
+      seconds: `${short(seconds.total, 3)} (assemble ${short(seconds.assemble, 3)}, solve ${short(seconds.solve, 3)})`,
+      wrote: written,
+    },
+    result.warnings,
+  );
+}

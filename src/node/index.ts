@@ -1,0 +1,4 @@
+import "./platform.js";
+
+export { writeField } from "./output.js";
+export { readProblem } from "./problemFile.js";

@@ -1,0 +1,16 @@
+import { elasticity } from "../equations/elasticity.js";
+import type { Equation } from "../equations/equation.js";
+import { poisson } from "../equations/poisson.js";
+import { projection } from "../equations/projection.js";
+import type { Data } from "../forms/coefficient.js";
+import type { EquationSpec } from "./schema/equation.js";
+
+const EQUATIONS: { [S in EquationSpec as S["type"]]: (spec: S, data: Data) => Equation } = {
+  poisson,
+  elasticity,
+  projection,
+};
+
+export function equationFor(spec: EquationSpec, data: Data): Equation {
+  return (EQUATIONS[spec.type] as (spec: EquationSpec, data: Data) => Equation)(spec, data);
+}

@@ -1,0 +1,132 @@
+// From a solution to the figures of a result.
+import { tabulate } from "../base/arrays.js";
+import { atPlace } from "../base/errors.js";
+import { inStage, type Steps } from "../base/steps.js";
+import { exactOf } from "../equations/equation.js";
+import { type Expr, sub } from "../formula/expression.js";
+import { entriesOf, type Value, zipValues } from "../formula/value.js";
+import { integralsOf } from "../forms/assemble.js";
+import type { Coefficient } from "../forms/coefficient.js";
+import { traceDofs } from "../forms/dirichlet.js";
+import { Field, inShapeOf, type Numeric, valuesAt } from "../forms/field.js";
+import { locateOrRefuse } from "../forms/pointValue.js";
+import { accurate } from "../forms/quadrature.js";
+import { type BoundaryPart, facetsOf } from "../geometry/boundary.js";
+import type { Point } from "../geometry/box.js";
+import type { Workspace } from "../kernels/workspace.js";
+import type { Space } from "../spaces/space.js";
+import type { Result } from "./result.js";
+import type { Setup } from "./setup.js";
+import type { Solution } from "./stationary.js";
+
+/** The probes and integrals that a problem asks for, ready to evaluate. */
+function requestsOf({ problem, geometry }: Setup, field: Field) {
+  const [names, { space }] = [field.names(), field];
+  const probes = problem.probes?.map((probe, k) => {
+    const { at, of = "u" } = (Array.isArray(probe) ? { at: probe } : probe) as { at: Point; of?: Coefficient };
+    return {
+      location: atPlace(`probes[${k}]`, () => locateOrRefuse(space, at)),
+      value: names.value(of, `probes[${k}].of`),
+    };
+  });
+  const integrals = Object.entries(problem.integrals ?? {}).map(([name, request]) => {
+    const place = `integrals.${name}`;
+    const { on, of } =
+      typeof request === "object" && "of" in request
+        ? request
+        : ({ of: request } as { on?: BoundaryPart; of: Coefficient });
+    const facets = on === undefined ? undefined : atPlace(`${place}.on`, () => facetsOf(geometry, on, names.scope));
+    return {
+      name,
+      value: names.value(of, place),
+      regions: facets && space.boundary(facets.filter((facet) => !geometry.collapsedFacets.has(facet))),
+    };
+  });
+  return { probes, integrals };
+}
+
+/** Refuses bad probes and integrals before any time is spent on solving. */
+export function checkRequests(setup: Setup, space: Space): void {
+  exactOf(setup.data, space.components);
+  requestsOf(setup, new Field(space, new Float64Array(0), setup.data, setup.equation.quantities));
+}
+
+function* normsOf(
+  ws: Workspace,
+  { data, equation, conditions, quadrature }: Setup,
+  field: Field,
+): Steps<Pick<Result, "norms" | "errors">> {
+  const { space } = field;
+  const [u, exact] = [field.names().scope.valueOf("u"), exactOf(data, space.components)];
+  const squared = (text: string, e: Value) => data.scope.builtIn(`dot(${text}, ${text})`, { e }) as Expr;
+  if (!exact)
+    return {
+      norms: {
+        l2: Math.sqrt((yield* integralsOf(ws, space, [squared("e", u)], undefined, accurate(quadrature, space, 0)))[0]),
+      },
+    };
+
+  const error = zipValues(u, exact, sub);
+  const rule = accurate(quadrature, space, space.geometry.parametricDimension > 2 ? 1 : 2);
+  // The second derivatives of the error are square-integrable only if the space is C1.
+  const seminorms = ["grad(e)", "hess(e)"].slice(0, Math.max(0, Math.min(2, space.continuity + 1)));
+  const exprs = [
+    squared("e", u),
+    equation.form(error, error),
+    ...["e", ...seminorms].map((text) => squared(text, error)),
+  ];
+  const [size, inside, ...squares] = yield* integralsOf(ws, space, exprs, undefined, rule);
+  let energy = inside;
+  for (const { facets, form } of conditions.natural)
+    energy += (yield* integralsOf(ws, space, [form(error, error)], space.boundary(facets), rule))[0];
+  const errors = Object.fromEntries(squares.map((square, k) => [["l2", "h1", "h2"][k], Math.sqrt(square)]));
+  return {
+    norms: { l2: Math.sqrt(size) },
+    errors: { l2: errors.l2, ...errors, ...(energy >= 0 && { energy: Math.sqrt(energy) }) },
+  };
+}
+
+/** The residual, added up over each essential condition. A dof on several is shared equally among them. */
+function reactionsOf({ conditions }: Setup, { field: { space }, residual }: Solution): Numeric[] {
+  const lists = conditions.essential.map((condition) => new Set(traceDofs(space, condition)));
+  const sharers = new Uint16Array(space.dofs);
+  for (const list of lists) for (const dof of list) sharers[dof]++;
+  return lists.map((list) => {
+    const total = tabulate(space.components, () => 0);
+    for (const dof of list)
+      total[Math.floor(dof / space.size)] += (residual[dof] * (space.unity?.[dof % space.size] ?? 1)) / sharers[dof];
+    return total.length === 1 ? total[0] : total;
+  });
+}
+
+/** `start` is when the work on this result began. */
+export function* report(ws: Workspace, setup: Setup, solution: Solution, start: number): Steps<Result> {
+  const { field, freeDofs, energy, solver } = solution;
+  const { space } = field;
+  const norms = yield* inStage("measure", normsOf(ws, setup, field));
+  const requests = requestsOf(setup, field);
+  const probes = requests.probes?.map(({ location, value }) =>
+    inShapeOf(value, valuesAt(ws, space, entriesOf(value), location)),
+  );
+  const integrals: [string, Numeric][] = [];
+  for (const { name, value, regions } of requests.integrals) {
+    integrals.push([
+      name,
+      inShapeOf(value, yield* integralsOf(ws, space, entriesOf(value), regions, accurate(setup.quadrature, space, 1))),
+    ]);
+  }
+  return {
+    elements: space.elements,
+    dofs: space.dofs,
+    freeDofs,
+    energy,
+    ...norms,
+    solver,
+    ...(probes && { probes }),
+    ...(setup.problem.integrals && { integrals: Object.fromEntries(integrals) }),
+    ...(setup.conditions.essential.length > 0 && { reactions: reactionsOf(setup, solution) }),
+    seconds: { ...solution.seconds, total: (performance.now() - start) / 1000 },
+    warnings: [...setup.warnings, ...solution.warnings],
+    field,
+  };
+}

@@ -1,0 +1,26 @@
+import type { Field, Numeric } from "../forms/field.js";
+import type { SolverReport } from "../solvers/solver.js";
+
+/** What `solve` gives. As JSON it is the same without `field`. */
+export interface Result {
+  readonly elements: number;
+  /** The coefficients of the solution, all components, before and after boundary conditions. */
+  readonly dofs: number;
+  readonly freeDofs: number;
+  /** a(u, u), without a factor of one half. */
+  readonly energy: number;
+  readonly norms: { readonly l2: number };
+  /** With `exact`: the L2 norm, the seminorms of first and second derivatives, and the energy norm of the error. */
+  readonly errors?: { readonly l2: number; readonly h1?: number; readonly h2?: number; readonly energy?: number };
+  readonly solver: SolverReport;
+  readonly probes?: readonly Numeric[];
+  readonly integrals?: Readonly<Record<string, Numeric>>;
+  /** The total flux or force on each Dirichlet condition, in their order. */
+  readonly reactions?: readonly Numeric[];
+  /** One result for each adaptive or time step. The other keys repeat the last. */
+  readonly steps?: readonly Result[];
+  readonly seconds: { readonly assemble: number; readonly solve: number; readonly total: number };
+  /** What the user should know, as sentences. */
+  readonly warnings: readonly string[];
+  readonly field: Field;
+}

@@ -1,0 +1,47 @@
+import * as v from "valibot";
+import type { Coefficient } from "../../forms/coefficient.js";
+import type { BoundaryPart } from "../../geometry/boundary.js";
+import { patchSideSchema } from "./geometry.js";
+import { built, coefficient, described, isRecord, list, oneOf, option, text, whole } from "./values.js";
+
+const test = built<(...point: number[]) => boolean | number>("a formula", (input) => typeof input === "function");
+export const conditionOnPoints = oneOf([text, test], (input) => Number(typeof input !== "string"));
+
+export const partSchema: v.GenericSchema<BoundaryPart> = oneOf(
+  [
+    v.string("a name, a number, a side or a list of these"),
+    whole(0),
+    list(v.lazy(() => partSchema)),
+    patchSideSchema,
+    v.strictObject({ where: conditionOnPoints }),
+  ],
+  (input) =>
+    typeof input === "number"
+      ? 1
+      : Array.isArray(input)
+        ? 2
+        : !isRecord(input)
+          ? 0
+          : "patch" in input || "side" in input
+            ? 3
+            : 4,
+);
+
+/** Dirichlet data. A component that is `null` stays free. */
+export type DirichletData = Coefficient | readonly (Coefficient | null)[];
+
+const dirichletData: v.GenericSchema<DirichletData> = oneOf([coefficient, list(v.nullable(coefficient))], (input) =>
+  Number(Array.isArray(input)),
+);
+
+export const conditionSchema = v.strictObject({
+  on: described(partSchema, '"all", "rest", a name or number, { patch, side }, { where }, or a list of these.'),
+  dirichlet: option(dirichletData, 'The value of u, or "exact". A component that is null stays free.'),
+  neumann: option(coefficient, 'The flux or traction, or "exact".'),
+  robin: option(
+    v.strictObject({ coefficient, value: v.optional(coefficient) }),
+    'flux + coefficient * u = value, which may be "exact" and is 0 by default.',
+  ),
+});
+
+export type ConditionSpec = v.InferOutput<typeof conditionSchema>;

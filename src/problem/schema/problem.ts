@@ -1,0 +1,50 @@
+import * as v from "valibot";
+import { MOST_GAUSS_POINTS } from "../../forms/quadrature.js";
+import { conditionSchema, partSchema } from "./boundary.js";
+import { equationSchema } from "./equation.js";
+import { geometrySchema } from "./geometry.js";
+import { solverSchema } from "./solver.js";
+import { spaceSchema } from "./space.js";
+import {
+  coefficient,
+  described,
+  isRecord,
+  list,
+  named,
+  oneOf,
+  option,
+  perDirection,
+  point,
+  text,
+  whole,
+} from "./values.js";
+
+const probe = oneOf([point, v.strictObject({ at: point, of: v.optional(coefficient) })], (input) =>
+  Number(isRecord(input)),
+);
+
+const integral = oneOf([coefficient, v.strictObject({ on: v.optional(partSchema), of: coefficient })], (input) =>
+  Number(isRecord(input) && !("byPatch" in input) && !("coefficients" in input)),
+);
+
+export const problemSchema = v.strictObject({
+  $schema: option(text, "Where editors find this schema."),
+  description: option(text, "Any text."),
+  geometry: described(geometrySchema, "A path, a shape, or patches."),
+  space: option(spaceSchema, "The functions among which the solution is sought."),
+  equation: described(equationSchema, "What to solve."),
+  boundary: option(list(conditionSchema), "Boundary conditions. Parts that are not named are natural."),
+  exact: option(coefficient, "The exact solution. Errors are then reported, and formulas may use the name `exact`."),
+  parameters: option(named(coefficient), "Named numbers and formulas for use in other formulas."),
+  quadrature: option(
+    perDirection(whole(1, MOST_GAUSS_POINTS)),
+    "Gauss points per direction for every integral. By default degree + 1, and more for norms.",
+  ),
+  solver: option(solverSchema, "How to solve the linear systems."),
+  probes: option(list(probe), "Points at which to report the solution, or { at, of } for a formula in u."),
+  integrals: option(named(integral), "Formulas in u to integrate over the domain, or { on, of } for a boundary part."),
+});
+
+/** A problem, as a file holds it. In a program, its parts may also be built objects and functions. */
+export type Problem = v.InferInput<typeof problemSchema>;
+export type CheckedProblem = v.InferOutput<typeof problemSchema>;

@@ -1,0 +1,63 @@
+import { KnotspanError } from "../base/errors.js";
+import type { Geometry } from "../geometry/geometry.js";
+import type { PatchGeometry } from "../geometry/multipatch.js";
+import type { Interface } from "../geometry/topology.js";
+import { type Space, withComponents } from "../spaces/space.js";
+import { joinedSplineSpace } from "../spaces/tensor/splineSpace.js";
+import { isSpace, type SpaceSpec } from "./schema/space.js";
+
+/** What the rest of a problem asks of its space. */
+export interface SpaceNeeds {
+  readonly components: number;
+  /** The highest derivative in the weak form. */
+  readonly order: number;
+  /** Pairs of sides to join. */
+  readonly periodic: readonly Interface[];
+}
+
+type SpaceType = NonNullable<SpaceSpec["type"]>;
+/** Errors start with the key within `space` that they are about. */
+type SpaceFactory = (geometry: Geometry, spec: SpaceSpec, needs: SpaceNeeds) => Space;
+
+function patchesOf(geometry: Geometry): PatchGeometry {
+  if (geometry.kind === "patches") return geometry;
+  throw new KnotspanError("unsupported", "type: spline spaces need a geometry of patches, and this one is a mesh.");
+}
+
+const splines: SpaceFactory = (geometry, spec, { components, periodic }) =>
+  joinedSplineSpace(patchesOf(geometry), { ...spec, components }, periodic);
+
+const SPACES: Record<SpaceType, SpaceFactory> = { bspline: splines, nurbs: splines };
+
+export function spaceFor(geometry: Geometry, spec: SpaceSpec | Space, needs: SpaceNeeds): Space {
+  try {
+    if (!isSpace(spec)) return SPACES[spec.type ?? "bspline"](geometry, spec, needs);
+  } catch (error) {
+    if (!(error instanceof KnotspanError) || !/^[\w.[\]]+: /.test(error.message)) throw error;
+    throw new KnotspanError(
+      error.code === "invalid-argument" ? "invalid-problem" : error.code,
+      `space.${error.message}`,
+    );
+  }
+  if (spec.geometry !== geometry)
+    throw new KnotspanError(
+      "invalid-problem",
+      "space: it is built on another geometry. Pass space.geometry as the geometry.",
+    );
+  if (needs.periodic.length > 0)
+    throw new KnotspanError(
+      "invalid-problem",
+      "space: periodic conditions change the space, so describe it by its options in place of a built one.",
+    );
+  return withComponents(spec, needs.components);
+}
+
+/** Refuses a space whose functions are too rough for a weak form. */
+export function checkSmoothness(space: Space, order: number): void {
+  if (space.continuity >= order - 1) return;
+  const cure = "Use a degree of at least 1 and a continuity of at least 0.";
+  throw new KnotspanError(
+    "unsupported",
+    `space: the equation needs continuous functions, and those of this space jump. ${cure}`,
+  );
+}

@@ -1,0 +1,84 @@
+// Whether the boundary conditions hold each connected body, judged before any matrix exists.
+import { largest, remembered, tabulate } from "../base/arrays.js";
+import { KnotspanError } from "../base/errors.js";
+import type { Steps } from "../base/steps.js";
+import { listOf } from "../base/wording.js";
+import { type Expr, isZero, mul, sum, ZERO } from "../formula/expression.js";
+import { entriesOf, type Value } from "../formula/value.js";
+import { integralsOf } from "../forms/assemble.js";
+import type { Workspace } from "../kernels/workspace.js";
+import { symmetricEigen } from "../linalg/symmetricEigen.js";
+import { interior, type Region, type Space } from "../spaces/space.js";
+import type { Setup } from "./setup.js";
+
+/** A connected part of the domain, and the motions of it that nothing resists. */
+export interface LooseBody {
+  readonly regions: readonly Region[];
+  readonly motions: readonly string[];
+}
+
+export function regionsByBody(space: Space, regions: readonly Region[]): Map<number, Region[]> {
+  const bodies = new Map<number, Region[]>();
+  for (const region of regions) remembered(bodies, space.bodies[region.block], () => []).push(region);
+  return bodies;
+}
+
+/** The bodies that can move. Each term that may resist the equation's free motions adds its Gram matrix on them. */
+export function* looseBodies(
+  ws: Workspace,
+  { equation, conditions, geometry }: Setup,
+  space: Space,
+): Steps<LooseBody[]> {
+  const motions = equation.freeMotions;
+  const n = motions.length;
+  const resisting: { regions: Region[]; form(u: Value, v: Value): Expr }[] = [
+    ...conditions.essential.map(({ facets, values }) => ({
+      regions: space.boundary(facets.filter((facet) => !geometry.collapsedFacets.has(facet))),
+      form: (u: Value, v: Value) =>
+        sum(values.map((value, c) => (value ? mul(entriesOf(u)[c], entriesOf(v)[c]) : ZERO))),
+    })),
+    ...conditions.natural.map(({ facets, form }) => ({ regions: space.boundary(facets), form })),
+    { regions: interior(space), form: equation.form },
+  ];
+  const bodies = regionsByBody(space, interior(space));
+  const grams = new Map([...bodies.keys()].map((body) => [body, new Float64Array(n * n)]));
+  const freeOf = (gram: Float64Array) =>
+    ws.scope((scratch) => {
+      const { values, vectors } = symmetricEigen(scratch, scratch.copy(gram), n);
+      const idle = tabulate(n, (k) => k).filter((k) => Math.abs(values[k]) < 1e-13);
+      const shares = motions.map((_, a) => idle.reduce((share, k) => share + vectors[a + k * n] ** 2, 0));
+      // A rotation about some other point is one about the middle and a translation, and is named as a rotation.
+      const whole = shares.flatMap((share, a) => (share > 0.999 ? [a] : []));
+      const partial =
+        whole.length < idle.length ? [shares.findLastIndex((share) => share > 1e-6 && share <= 0.999)] : [];
+      return [...whole, ...partial].map((a) => motions[a].words);
+    });
+  for (const { regions, form } of resisting) {
+    const exprs = motions.flatMap((a) => motions.map((b) => form(a.value, b.value)));
+    if (exprs.every(isZero)) continue;
+    for (const [body, own] of regionsByBody(space, regions)) {
+      const gram = grams.get(body);
+      if (!gram) continue;
+      const values = yield* integralsOf(ws, space, exprs, own, { points: 2 });
+      const size = largest(values.map(Math.abs)) || 1;
+      for (const [k, value] of values.entries()) gram[k] += value / size;
+      if (freeOf(gram).length === 0) grams.delete(body);
+    }
+  }
+  return n === 0 ? [] : [...grams].map(([body, gram]) => ({ regions: bodies.get(body) ?? [], motions: freeOf(gram) }));
+}
+
+/** "the body", or which one if there are several. */
+export function bodyName(space: Space, { regions }: LooseBody): string {
+  const patches = [...new Set(regions.map(({ block }) => space.blocks[block].patchIndex))];
+  return regions.length === space.blocks.length
+    ? "the body"
+    : `the body of patch${patches.length > 1 ? "es" : ""} ${listOf(patches, 8)}`;
+}
+
+export function notUnique(space: Space, body: LooseBody): KnotspanError {
+  return new KnotspanError(
+    "singular",
+    `The solution is not unique: nothing holds ${bodyName(space, body)} ${body.motions.join(" or ")}. Add a Dirichlet condition.`,
+  );
+}

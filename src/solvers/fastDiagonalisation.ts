@@ -1,0 +1,163 @@
+import { largest, productOf, remembered, stridesOf, sumOf, tabulate } from "../base/arrays.js";
+import { KnotspanError } from "../base/errors.js";
+import { sum } from "../formula/expression.js";
+import { jobsOf } from "../forms/assemble.js";
+import { tabulateSplines } from "../forms/bands.js";
+import { bilinearTerms } from "../forms/terms.js";
+import { basisRange, type SplineBasis } from "../geometry/basis.js";
+import { netSizes } from "../geometry/patch.js";
+import { address, requireMemory, type Workspace } from "../kernels/workspace.js";
+import { DenseAlgebra } from "../linalg/dense.js";
+import { kroneckerSumInverse, type Pencil, pencilEigen } from "../linalg/kroneckerSum.js";
+import type { LinearOperator } from "../linalg/operator.js";
+import type { Eigenpairs } from "../linalg/symmetricEigen.js";
+import { gather, multiplyEntries, scatterAdd } from "../linalg/vector.js";
+import type { Rule, TensorBlock } from "../spaces/space.js";
+import { multiplicities, plainTensorBlocks, trimmedBox } from "./ordering.js";
+import { type Separable, separableFits } from "./separable.js";
+import type { LinearSystem } from "./system.js";
+
+export interface Preconditioner {
+  readonly apply: LinearOperator;
+  /** How many iterations to expect for a tolerance. */
+  iterations(tolerance: number): number;
+}
+
+/** The band of the integrals of weight * D^order N_i * D^order N_j, for `size` B-splines from `low` on. */
+function weightedBand(
+  ws: Workspace,
+  basis: SplineBasis,
+  rule: Rule,
+  weight: Float64Array,
+  order: number,
+  low: number,
+  size: number,
+): Float64Array {
+  const { first, width, values } = tabulateSplines(ws, basis, rule);
+  const [table, band] = [values(tabulate(order, () => 0)), new Float64Array(size * width)];
+  for (let q = 0; q < first.length; q++) {
+    for (let a = Math.max(0, low - first[q]); a < Math.min(width, low + size - first[q]); a++) {
+      const [row, factor] = [(first[q] + a - low) * width, rule.weights[q] * weight[q] * table[q * width + a]];
+      for (let b = Math.max(0, low - first[q]); b <= a; b++) band[row + a - b] += factor * table[q * width + b];
+    }
+  }
+  return band;
+}
+
+/** About the lowest eigenvalue that is not zero, of a patch that nothing holds. */
+function lowestMode({ bases }: TensorBlock, { order, omega, mu }: Separable): number {
+  const wave = (basis: SplineBasis) => (Math.PI / (basisRange(basis)[1] - basisRange(basis)[0])) ** (2 * order);
+  return Math.min(
+    ...bases.map(
+      (basis, k) =>
+        wave(basis) * Math.exp(sumOf(omega[k].map((value, q) => Math.log(value / mu[k][q]))) / mu[k].length),
+    ),
+  );
+}
+
+/** The flat indices of a part of a box, with the directions running in the given order. */
+function indicesInOrder(
+  sizes: readonly number[],
+  low: readonly number[],
+  extent: readonly number[],
+  directions: readonly number[],
+): Int32Array {
+  const strides = stridesOf(sizes);
+  const indices = new Int32Array(productOf(extent));
+  indices[0] = sumOf(low.map((start, k) => start * strides[k]));
+  let filled = 1;
+  for (const k of directions) {
+    for (let i = filled; i < filled * extent[k]; i++) indices[i] = indices[i - filled] + strides[k];
+    filled *= extent[k];
+  }
+  return indices;
+}
+
+/**
+ * The exact inverse of a separable approximation of the form, for each component on each patch. Functions that
+ * patches share get the mean of their values.
+ */
+export function fastDiagonalisation(ws: Workspace, { discretisation, free, fixed }: LinearSystem): Preconditioner {
+  const blocks = discretisation && plainTensorBlocks(discretisation.space);
+  if (!discretisation || !blocks) {
+    throw new KnotspanError(
+      "unsupported",
+      `solver.preconditioner: "fast-diagonalisation" needs a form on a "bspline" or "nurbs" space. Use "jacobi" or "ilu".`,
+    );
+  }
+  const { space, form, quadrature } = discretisation;
+  const terms = bilinearTerms(sum(form.filter(({ regions }) => !regions).map(({ integrand }) => integrand)));
+  const jobs = jobsOf(ws, { test: space, trial: space }, terms, {}, quadrature);
+  if (jobs.length < blocks.length)
+    throw new KnotspanError(
+      "singular",
+      "The matrix is singular: the form vanishes on a patch. Check its coefficients.",
+    );
+  const [counts, dense, known] = [
+    multiplicities(space.size, blocks),
+    DenseAlgebra.create(ws),
+    new Map<string, Eigenpairs>(),
+  ];
+  const eigenpairsOf = (pencil: Pencil) => {
+    requireMemory(
+      48 * pencil.size ** 2,
+      `fast diagonalisation of ${pencil.size} functions in one direction`,
+      "Use fewer subdivisions.",
+    );
+    return remembered(known, `${new Float32Array(pencil.stiffness)} ${new Float32Array(pencil.mass)}`, () =>
+      pencilEigen(ws, pencil),
+    );
+  };
+  let misfit = Number(form.some(({ regions }) => regions) || largest(counts) > 1);
+  const parts = jobs.flatMap((job) => {
+    const block = blocks[job.region.block];
+    return separableFits(ws, block, job, space.components).flatMap((fit, c) => {
+      const { low, extent } = trimmedBox(block, (dof) => !free[c * space.size + dof]);
+      if (extent.includes(0)) return [];
+      const directions = tabulate(extent.length, (k) => k).sort((a, b) => extent[b] - extent[a]);
+      const [banded, ...others] = directions.map((k): Pencil => {
+        const band = (weight: Float64Array, order: number) =>
+          weightedBand(ws, block.bases[k], job.rules[k], weight, order, low[k], extent[k]);
+        return {
+          size: extent[k],
+          width: block.bases[k].degree,
+          stiffness: band(fit.omega[k], fit.order),
+          mass: band(fit.mu[k], 0),
+        };
+      });
+      const held = fit.order === 0 || netSizes(block).some((size, k) => size - extent[k] >= fit.order);
+      const inverse = kroneckerSumInverse(
+        ws,
+        dense,
+        banded,
+        others.map(eigenpairsOf),
+        held ? fit.shift : Math.max(fit.shift, 0.3 * lowestMode(block, fit)),
+      );
+      const dofs = ws.copy(indicesInOrder(netSizes(block), low, extent, directions));
+      const { extraction } = block;
+      const weights = extraction && ws.rawDoubles(dofs.length);
+      for (let i = 0; extraction && weights && i < dofs.length; i++) {
+        weights[i] = 1 / (extraction.values[dofs[i]] * counts[extraction.columnIndices[dofs[i]]]);
+        dofs[i] = extraction.columnIndices[dofs[i]];
+      }
+      misfit = Math.max(misfit, fit.misfit, Number(!held || dofs.length !== space.dofs - fixed.length));
+      return [{ inverse, dofs, weights, offset: c * space.size }];
+    });
+  });
+  const longest = Math.max(0, largest(parts.map(({ dofs }) => dofs.length)));
+  const [local, spare] = [ws.rawDoubles(longest), ws.rawDoubles(longest)];
+  return {
+    iterations: (tolerance) => (misfit < 0.5 ? Math.max(1, Math.ceil(Math.log(tolerance) / Math.log(misfit))) : 40),
+    apply(x, y) {
+      ws.kernels.clear(y.length, address(y));
+      for (const { inverse, dofs, weights, offset } of parts) {
+        const values = local.subarray(0, dofs.length);
+        gather(ws, dofs, x.subarray(offset), values);
+        if (weights) multiplyEntries(ws, weights, values, values);
+        inverse(values, spare);
+        if (weights) multiplyEntries(ws, weights, values, values);
+        scatterAdd(ws, dofs, values, y.subarray(offset));
+      }
+    },
+  };
+}

@@ -1,0 +1,57 @@
+import { KnotspanError } from "../base/errors.js";
+import type { Steps } from "../base/steps.js";
+import type { Workspace } from "../kernels/workspace.js";
+import { conjugateGradients } from "../linalg/krylov/cg.js";
+import type { KrylovMethod } from "../linalg/krylov/iteration.js";
+import { identityOperator, jacobi, withoutRows } from "../linalg/operator.js";
+import { fastDiagonalisation, type Preconditioner } from "./fastDiagonalisation.js";
+import { plainTensorBlocks } from "./ordering.js";
+import { DEFAULT_TOLERANCE, type PreconditionerType, type SolverFactory, type SolverReport } from "./solver.js";
+import type { LinearSystem } from "./system.js";
+
+const many = () => Infinity;
+
+const PRECONDITIONERS: Record<PreconditionerType, (ws: Workspace, system: LinearSystem) => Steps<Preconditioner>> = {
+  *"fast-diagonalisation"(ws, system) {
+    return fastDiagonalisation(ws, system);
+  },
+  *jacobi(ws, system) {
+    return { apply: jacobi(ws, yield* system.matrix()), iterations: many };
+  },
+  *none() {
+    return { apply: identityOperator, iterations: many };
+  },
+};
+
+function bestPreconditioner({ discretisation }: LinearSystem): PreconditionerType {
+  return discretisation && plainTensorBlocks(discretisation.space) ? "fast-diagonalisation" : "jacobi";
+}
+
+function krylovSolver(type: SolverReport["type"], method: KrylovMethod, needsSymmetry: boolean): SolverFactory {
+  return function* (ws, system, options) {
+    if (needsSymmetry && !system.symmetric) {
+      throw new KnotspanError(
+        "unsupported",
+        `solver.type: "${type}" needs a symmetric matrix, and this one is not. Use "gmres" or "direct".`,
+      );
+    }
+    const {
+      tolerance = DEFAULT_TOLERANCE,
+      maxIterations = 10_000,
+      preconditioner: name = bestPreconditioner(system),
+    } = options;
+    const { apply, iterations } = yield* PRECONDITIONERS[name](ws, system);
+    // One more product gives the energy and the reactions.
+    const operator = withoutRows(yield* system.operator(iterations(tolerance) + 1), system.fixed);
+    const preconditioner = withoutRows(apply, system.fixed);
+    return function* (b, x) {
+      return {
+        type,
+        preconditioner: name,
+        ...(yield* method(ws, operator, b, x, { tolerance, maxIterations, preconditioner })),
+      };
+    };
+  };
+}
+
+export const cgSolver = krylovSolver("cg", conjugateGradients, true);

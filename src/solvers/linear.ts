@@ -1,0 +1,66 @@
+import { KnotspanError } from "../base/errors.js";
+import type { Steps } from "../base/steps.js";
+import { grouped } from "../base/wording.js";
+import type { Constraints } from "../forms/dirichlet.js";
+import { requireMemory, type Workspace } from "../kernels/workspace.js";
+import { requireFactorMemory } from "../linalg/direct/cholesky.js";
+import { residualOf } from "../linalg/operator.js";
+import { norm, scale } from "../linalg/vector.js";
+import { autoSolver } from "./auto.js";
+import { directSolver, expectedDirectBytes } from "./direct.js";
+import { cgSolver } from "./iterative.js";
+import type { SolverFactory, SolverOptions, SolverReport, SolverType } from "./solver.js";
+import type { LinearSystem } from "./system.js";
+
+export const SOLVERS: Record<SolverType, SolverFactory> = { auto: autoSolver, direct: directSolver, cg: cgSolver };
+
+/** Refuses at once a solver whose matrix or factor cannot fit, before any time goes into the right-hand side. */
+export function checkRoom(system: LinearSystem, { type, preconditioner }: SolverOptions): void {
+  if (type === "direct") requireFactorMemory(expectedDirectBytes(system), system.size);
+  if (preconditioner && preconditioner !== "fast-diagonalisation" && preconditioner !== "none") {
+    requireMemory(
+      12 * system.entries,
+      `the matrix of ${grouped(system.size)} unknowns`,
+      "Leave out solver.preconditioner, or use fewer elements.",
+    );
+  }
+}
+
+/** Solves A x = load with x given at the fixed unknowns. `x` holds a first guess, and then the solution. */
+export type ConstrainedSolver = (
+  load: Float64Array,
+  values: Constraints["values"],
+  x: Float64Array,
+) => Steps<SolverReport>;
+
+export function* constrainedSolver(
+  ws: Workspace,
+  system: LinearSystem,
+  options: SolverOptions,
+): Steps<ConstrainedSolver> {
+  const solver = yield* SOLVERS[options.type ?? "auto"](ws, system, options);
+  const { fixed } = system;
+  return (load, values, x) =>
+    ws.scopeSteps(function* (scratch) {
+      const b = scratch.copy(load);
+      if (values.some((value) => value !== 0)) {
+        const lift = scratch.doubles(b.length);
+        for (const [i, dof] of fixed.entries()) lift[dof] = values[i];
+        residualOf(ws, yield* system.operator(1), load, lift, b);
+      }
+      for (const dof of fixed) b[dof] = x[dof] = 0;
+      // A right-hand side of size 1 keeps the squares in the solvers from overflowing, whatever the units.
+      const size = 2 ** Math.round(Math.log2(b.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1));
+      for (const vector of [b, x]) scale(ws, 1 / size, vector);
+      const report = yield* solver(b, x);
+      if (!Number.isFinite(norm(ws, x) * size)) {
+        throw new KnotspanError(
+          "singular",
+          "The solution is not finite. The matrix is singular, or its entries are too large or too small: change the units.",
+        );
+      }
+      scale(ws, size, x);
+      for (const [i, dof] of fixed.entries()) x[dof] = values[i];
+      return report;
+    });
+}

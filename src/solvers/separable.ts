@@ -1,0 +1,115 @@
+// Separable approximations of a form's coefficients on a tensor patch (Montardini, Sangalli and Tani, "Robust
+// isogeometric preconditioners for the Stokes system based on the fast diagonalization method", 2018).
+import { forEachIndex, largest, productOf, sumOf, tabulate } from "../base/arrays.js";
+import { finish } from "../base/steps.js";
+import { type Expr, sum } from "../formula/expression.js";
+import type { Job } from "../forms/job.js";
+import { PointProgram } from "../forms/program.js";
+import { sampleTensor } from "../forms/tensor/vector.js";
+import { type Term, valueTerms } from "../forms/terms.js";
+import type { Workspace } from "../kernels/workspace.js";
+import { part } from "../linalg/vector.js";
+import { pointRule } from "../spaces/gauss.js";
+import type { TensorBlock } from "../spaces/space.js";
+
+/**
+ * The form `shift` u v mu_0 mu_1 ... + sum over k of omega_k D_k^order u D_k^order v times the other mu, with the
+ * functions of one variable given at the points of the job's rules.
+ */
+export interface Separable {
+  readonly order: number;
+  readonly omega: readonly Float64Array[];
+  readonly mu: readonly Float64Array[];
+  readonly shift: number;
+  /** The largest relative difference to the form that was seen, or 1 where the two cannot be compared. */
+  readonly misfit: number;
+}
+
+/** Points per direction over which to average. */
+const COARSE = 5;
+
+/** For each component, a fit by least squares to the logarithms, which is exact if the coefficients are separable. */
+export function separableFits(ws: Workspace, block: TensorBlock, job: Job, components: number): Separable[] {
+  const dimension = block.bases.length;
+  const order = Math.min(
+    2,
+    largest(job.terms.map(({ test, trial }) => Math.min(test.derivative.length, trial?.derivative.length ?? 0))),
+  );
+  const derivatives = [...tabulate(order > 0 ? dimension : 0, (k) => `${tabulate(order, () => k)}`), ""];
+  const isOwn = ({ test, trial }: Term, c: number, derivative: string) =>
+    [test, trial].every((leaf) => leaf?.component === c && `${leaf.derivative}` === derivative);
+  const own = tabulate(components, (c) =>
+    derivatives.map((derivative) => job.terms.filter((term) => isOwn(term, c, derivative))),
+  ).flat();
+  const rest = components === 1 ? job.terms.filter((term) => !own.flat().includes(term)) : [];
+  const exprs: Expr[] = [...own, ...rest.map((term) => [term])].map((terms) =>
+    sum(terms.map(({ coefficient }) => coefficient)),
+  );
+  const program = new PointProgram(exprs, job.program.coordinates);
+
+  const picks = job.rules.map(({ points }) => [
+    ...new Set(tabulate(COARSE, (i) => Math.floor(((i + 0.5) * points.length) / COARSE))),
+  ]);
+  const sample = (fine: number) =>
+    ws.scope((scratch) => {
+      const rules = job.rules.map(({ points }, k) => pointRule(k === fine ? points : picks[k].map((q) => points[q])));
+      const sizes = rules.map(({ weights }) => weights.length);
+      const out = scratch.doubles(exprs.length * productOf(sizes));
+      finish(sampleTensor(scratch, block, { region: job.region, rules, terms: valueTerms(exprs), program }, out));
+      return { sizes, values: exprs.map((_, e) => part(out, e, productOf(sizes)).slice()) };
+    });
+  const [coarse, lines] = [sample(-1), tabulate(dimension, sample)];
+
+  return tabulate(components, (c) => {
+    const [first, mass] = [c * derivatives.length, (c + 1) * derivatives.length - 1];
+    const leading = order > 0 ? tabulate(dimension, (k) => first + k) : [mass];
+    const logarithm = (e: number) => {
+      const floor = 1e-14 * largest(coarse.values[e].map(Math.abs)) || 1e-100;
+      return (value: number) => Math.log(Math.max(Math.abs(value), floor));
+    };
+    const means = leading.map((e) => sumOf(coarse.values[e].map(logarithm(e))) / coarse.values[e].length);
+    /** How the logarithm of leading coefficient a varies along direction k. */
+    const effects = leading.map((e, a) =>
+      lines.map(({ sizes, values }, k) => {
+        const [effect, stride, log] = [
+          new Float64Array(sizes[k]).fill(-means[a]),
+          productOf(sizes.slice(0, k)),
+          logarithm(e),
+        ];
+        for (let q = 0; q < values[e].length; q++)
+          effect[Math.floor(q / stride) % sizes[k]] += (log(values[e][q]) * sizes[k]) / values[e].length;
+        return effect;
+      }),
+    );
+    const mu = tabulate(dimension, (k) => {
+      const others = effects.filter((_, a) => order === 0 || a !== k);
+      return effects[0][k].map((_, q) =>
+        Math.exp(sumOf(others.map((effect) => effect[k][q])) / Math.max(1, others.length)),
+      );
+    });
+    const omega = tabulate(dimension, (k) =>
+      mu[k].map((_, q) => (order > 0 ? Math.exp(means[k] + effects[k][k][q]) : 0)),
+    );
+
+    const ratios: number[] = [];
+    let misfit = order < 2 && components === 1 ? 0 : 1;
+    forEachIndex(coarse.sizes, (index, q) => {
+      const weight = productOf(index.map((i, k) => mu[k][picks[k][i]]));
+      const fitted = index.map((i, k) => (weight * omega[k][picks[k][i]]) / mu[k][picks[k][i]]);
+      ratios.push(coarse.values[mass][q] / weight);
+      const sizeOf = (derivative: readonly number[] = []) =>
+        derivative.length === 1 ? fitted[derivative[0]] : Math.min(...fitted);
+      for (let k = 0; order > 0 && k < dimension; k++)
+        misfit = Math.max(misfit, Math.abs(coarse.values[first + k][q] / fitted[k] - 1));
+      for (const [r, { test, trial }] of rest.entries()) {
+        misfit = Math.max(
+          misfit,
+          Math.abs(coarse.values[own.length + r][q]) / Math.sqrt(sizeOf(test.derivative) * sizeOf(trial?.derivative)),
+        );
+      }
+    });
+    const shift = Math.abs(sumOf(ratios)) / ratios.length;
+    if (shift > 0) misfit = Math.max(misfit, largest(ratios.map((ratio) => Math.abs(ratio / shift - 1))));
+    return { order, omega, mu, shift: order === 0 ? shift || 1 : shift, misfit: misfit < 1 ? misfit : 1 };
+  });
+}

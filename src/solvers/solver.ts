@@ -1,0 +1,36 @@
+import type { Steps } from "../base/steps.js";
+import type { Workspace } from "../kernels/workspace.js";
+import type { IterationReport } from "../linalg/krylov/iteration.js";
+import type { LinearSystem } from "./system.js";
+
+export const SOLVER_TYPES = ["auto", "direct", "cg"] as const;
+export const PRECONDITIONER_TYPES = ["fast-diagonalisation", "jacobi", "none"] as const;
+
+export type SolverType = (typeof SOLVER_TYPES)[number];
+export type PreconditionerType = (typeof PRECONDITIONER_TYPES)[number];
+
+export interface SolverOptions {
+  /** `auto` by default, which chooses from the sizes and the form. */
+  readonly type?: SolverType;
+  /** The residual to reach, relative to the right-hand side; 1e-10 by default. */
+  readonly tolerance?: number;
+  readonly maxIterations?: number;
+  /** By default, the best that the method has. */
+  readonly preconditioner?: PreconditionerType;
+}
+
+/** How a linear system was solved. */
+export interface SolverReport extends IterationReport {
+  readonly type: Exclude<SolverType, "auto">;
+  readonly preconditioner?: PreconditionerType;
+  /** Of a direct solver. */
+  readonly factorisation?: "cholesky" | "ldlt" | "lu";
+}
+
+/** Solves for the free unknowns, starting from x. Both vectors are zero at the fixed ones. */
+export type Solver = (b: Float64Array, x: Float64Array) => Steps<SolverReport>;
+
+/** Does the work that all right-hand sides share. The solver lives as long as the workspace. */
+export type SolverFactory = (ws: Workspace, system: LinearSystem, options: SolverOptions) => Steps<Solver>;
+
+export const DEFAULT_TOLERANCE = 1e-10;

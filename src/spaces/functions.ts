@@ -1,0 +1,202 @@
+// Questions about single basis functions, for any space.
+import { productOf, sequence, stridesOf, tabulate } from "../base/arrays.js";
+import { breaksOf, evaluationRows, openBasis } from "../geometry/basis.js";
+import { applyRow, tensorRow } from "../geometry/net.js";
+import { netSizes, sideIndices, weightAt } from "../geometry/patch.js";
+import { selectionMatrix } from "../linalg/sparse.js";
+import {
+  type Block,
+  type CellBlock,
+  type CellFunctions,
+  degreesOf,
+  type Location,
+  type Region,
+  type Space,
+  type TensorBlock,
+} from "./space.js";
+
+/** Basis functions by number, with a value each. One may be listed twice; its values then add up. */
+export interface FunctionValues {
+  readonly indices: number[];
+  readonly weights: number[];
+}
+
+export function localSize({ factors }: CellFunctions): number {
+  return productOf(factors.map(({ size }) => size));
+}
+
+export function cellsOf(block: CellBlock, region: Region): Int32Array {
+  return region.cells ?? sequence(block.elements.length);
+}
+
+/** The number of elements in each direction. */
+export function elementCounts({ bases }: Pick<TensorBlock, "bases">): number[] {
+  return bases.map((basis) => breaksOf(basis).length - 1);
+}
+
+/** The functions of a cell, with the values that they have where its local basis has the given ones. */
+function onCell({ dofStart, dofs, extraction }: CellFunctions, cell: number, local: readonly number[]): FunctionValues {
+  const indices = [...dofs.subarray(dofStart[cell], dofStart[cell + 1])];
+  const start = extraction?.start[cell] ?? -1;
+  if (!extraction || start < 0) return { indices, weights: [...local] };
+  return {
+    indices,
+    weights: indices.map((_, i) =>
+      local.reduce((sum, value, a) => sum + value * extraction.values[start + i * local.length + a], 0),
+    ),
+  };
+}
+
+function localValues({ factors }: CellFunctions, parameter: readonly number[]): number[] {
+  let used = 0;
+  const rows = factors.map((factor) => ({
+    first: 0,
+    values: [...factor.values(Float64Array.from(parameter.slice(used, (used += factor.dimension))), [])],
+  }));
+  return tensorRow(
+    factors.map(({ size }) => size),
+    rows,
+  ).weights;
+}
+
+function extracted({ extraction }: TensorBlock, local: FunctionValues): FunctionValues {
+  if (!extraction) return local;
+  const result: FunctionValues = { indices: [], weights: [] };
+  for (const [i, row] of local.indices.entries()) {
+    for (let k = extraction.rowStart[row]; k < extraction.rowStart[row + 1]; k++) {
+      result.indices.push(extraction.columnIndices[k]);
+      result.weights.push(local.weights[i] * extraction.values[k]);
+    }
+  }
+  return result;
+}
+
+/** The values at a point of the functions that live there. */
+export function functionsAt(space: Space, { block: index, cell = 0, parameter }: Location): FunctionValues {
+  const block = space.blocks[index];
+  let [values, weight]: [FunctionValues | undefined, number] = [undefined, 1];
+  if (block.kind === "tensor") {
+    values = extracted(
+      block,
+      tensorRow(
+        netSizes(block),
+        block.bases.map((basis, k) => evaluationRows(basis, [parameter[k]])[0]),
+      ),
+    );
+    if (block.rational) weight = weightAt(block.patch, parameter);
+  } else {
+    const { functions, net } = block.map;
+    const count = space.geometry.physicalDimension;
+    values = onCell(block.functions, cell, localValues(block.functions, parameter));
+    if (block.rational)
+      weight = applyRow(
+        onCell(functions, cell, localValues(functions, parameter)),
+        net,
+        (count * net.length) / (count + 1),
+      );
+  }
+  return { indices: values.indices, weights: values.weights.map((value) => value / weight) };
+}
+
+/** For each local function, the sum of its absolute values and, with `slopes`, derivatives on a face. */
+function sizesOnFace(block: CellBlock, face: number, slopes: boolean): number[] {
+  const { factors } = block.functions;
+  const rules = block.shape.rules(
+    degreesOf(block).map((degree) => degree + 1),
+    face,
+  );
+  const rows = factors.map((factor, k) => {
+    const values = tabulate(factor.size, () => 0);
+    for (const derivative of [[], ...tabulate(slopes ? factor.dimension : 0, (j) => [j])]) {
+      for (const [at, value] of factor.values(rules[k].points, derivative).entries())
+        values[at % factor.size] += Math.abs(value);
+    }
+    return { first: 0, values: values.map((value) => Number(value > 1e-10)) };
+  });
+  return tensorRow(
+    factors.map(({ size }) => size),
+    rows,
+  ).weights;
+}
+
+/** The functions that do not vanish on a face, or with `slopes` whose value or gradient does not. May repeat them. */
+export function traceFunctions(space: Space, region: Region, slopes = false): number[] {
+  const [block, face] = [space.blocks[region.block], region.face ?? 0];
+  if (block.kind === "tensor") {
+    const indices = [...sideIndices(netSizes(block), face, slopes ? 2 : 1)];
+    const trace = extracted(block, { indices, weights: indices.map(() => 1) });
+    return trace.indices.filter((_, i) => trace.weights[i] !== 0);
+  }
+  const present = sizesOnFace(block, face, slopes);
+  const { dofStart, dofs, extraction } = block.functions;
+  return [...cellsOf(block, region)].flatMap((cell) => {
+    const start = extraction?.start[cell] ?? -1;
+    return [...dofs.subarray(dofStart[cell], dofStart[cell + 1])].filter((_, i) => {
+      if (!extraction || start < 0) return present[i];
+      const own = extraction.values
+        .subarray(start + i * present.length, start + (i + 1) * present.length)
+        .map(Math.abs);
+      const floor = 1e-12 * Math.max(...own);
+      return own.some((value, a) => present[a] && value > floor);
+    });
+  });
+}
+
+/** The element at a location. */
+export function elementAt(space: Space, { block: index, cell = 0, parameter }: Location): number {
+  const block = space.blocks[index];
+  if (block.kind === "cells") return block.elements[cell];
+  const strides = stridesOf(elementCounts(block));
+  return block.bases.reduce((sum, basis, k) => {
+    const inner = breaksOf(basis).slice(1, -1);
+    return sum + strides[k] * inner.filter((at) => at <= parameter[k]).length;
+  }, block.firstElement);
+}
+
+/** The functions that are constant on each element of a space. */
+export function piecewiseConstants(space: Space, components: number): Space {
+  const blocks = space.blocks.map((block): Block => {
+    if (block.kind === "cells") {
+      const one = ({ dimension }: { dimension: number }) => ({
+        dimension,
+        degree: 0,
+        size: 1,
+        values: (points: Float64Array, derivative: readonly number[]) =>
+          new Float64Array(points.length / dimension).fill(Number(derivative.length === 0)),
+      });
+      return {
+        ...block,
+        rational: false,
+        functions: {
+          factors: block.functions.factors.map(one),
+          dofStart: sequence(block.elements.length + 1),
+          dofs: block.elements,
+        },
+      };
+    }
+    const bases = block.bases.map((basis) =>
+      openBasis(
+        0,
+        breaksOf(basis).map((at) => ({ at, multiplicity: 1 })),
+      ),
+    );
+    const count = productOf(netSizes({ bases }));
+    const extraction =
+      count === space.elements ? undefined : selectionMatrix(space.elements, sequence(count, block.firstElement));
+    return { ...block, bases, rational: false, extraction };
+  });
+  const { geometry, elements, bodies, boundary, locate } = space;
+  return {
+    type: "constant",
+    geometry,
+    components,
+    size: elements,
+    dofs: components * elements,
+    elements,
+    continuity: -1,
+    blocks,
+    bodies,
+    boundary,
+    locate,
+  };
+}

@@ -1,0 +1,145 @@
+// What every space hands out. Assembly, Dirichlet data, norms, point values and output are written against this alone.
+import { KnotspanError } from "../base/errors.js";
+import type { SplineBasis } from "../geometry/basis.js";
+import type { Point } from "../geometry/box.js";
+import type { Geometry } from "../geometry/geometry.js";
+import type { Patch } from "../geometry/patch.js";
+import type { SparseMatrix } from "../linalg/sparse.js";
+
+/** Points and weights in one factor of a reference domain: an interval of a box, or a whole simplex. */
+export interface Rule {
+  /** The coordinates of one point after the other. On an axis of a tensor block they ascend. */
+  readonly points: Float64Array;
+  readonly weights: Float64Array;
+}
+
+/** A whole patch with tensor-product B-splines, the first direction fastest. It is assembled by sum factorisation. */
+export interface TensorBlock {
+  readonly kind: "tensor";
+  readonly patchIndex: number;
+  readonly patch: Patch;
+  /** On the parameter ranges of the patch. */
+  readonly bases: readonly SplineBasis[];
+  /** Whether the B-splines are divided by the weight function of the patch. */
+  readonly rational: boolean;
+  /** From the coefficients of the space (columns) to those of the B-splines (rows). Absent if they are the same. */
+  readonly extraction?: SparseMatrix;
+  /** The number of the block's first element. The others follow, the first direction fastest. */
+  readonly firstElement: number;
+}
+
+/** Polynomials on one factor of a reference cell. */
+export interface LocalBasis {
+  readonly dimension: number;
+  readonly degree: number;
+  readonly size: number;
+  /** A derivative, given by its directions within the factor, of each function at each point, as [point, function]. */
+  values(points: Float64Array, derivative: readonly number[]): Float64Array;
+}
+
+/** Functions on cells, as combinations of one local basis that all the cells share. */
+export interface CellFunctions {
+  /** The local basis is the product of these, the first fastest: one per direction on a box, one in all on a simplex. */
+  readonly factors: readonly LocalBasis[];
+  /** Cell c has the functions `dofs[dofStart[c]]` up to `dofs[dofStart[c + 1]]`, however many those are. */
+  readonly dofStart: Int32Array;
+  readonly dofs: Int32Array;
+  /**
+   * The extraction matrix of cell c starts at `values[start[c]]`, and has the local coefficients of one function after
+   * the other. Cells may share one. Without it, or where `start[c]` is -1, the functions are the local basis.
+   */
+  readonly extraction?: { readonly start: Int32Array; readonly values: Float64Array };
+}
+
+/** A reference cell. */
+export interface CellShape {
+  readonly name: "box" | "simplex";
+  readonly dimension: number;
+  /** A rule for each factor, on the cell or on one of its faces, as exact as `points[k]` Gauss points in direction k. */
+  rules(points: readonly number[], face?: number): Rule[];
+  /** The outward normal of a face, whose length is the face's measure over the sum of the weights of its rule. */
+  faceNormal(face: number): number[];
+  /** For drawing: points that cut each edge into `parts`, and the corners of the linear pieces between them. */
+  lattice(parts: number): { rules: Rule[]; corners: Int32Array };
+}
+
+/** Cells of one shape and local basis on one patch or region. They are assembled in batches. */
+export interface CellBlock {
+  readonly kind: "cells";
+  readonly patchIndex: number;
+  readonly shape: CellShape;
+  /** The element that each cell is, or is a polynomial piece of. */
+  readonly elements: Int32Array;
+  readonly functions: CellFunctions;
+  /** Whether the functions are divided by the weight function of the map. */
+  readonly rational: boolean;
+  /** The map from the reference cell. `net` has the layout of a patch's, with one entry per function of `functions`. */
+  readonly map: { readonly functions: CellFunctions; readonly net: Float64Array; readonly rational: boolean };
+}
+
+export type Block = TensorBlock | CellBlock;
+
+/** Where to integrate or sample: a block, or some of its cells, or one face of those. */
+export interface Region {
+  readonly block: number;
+  /** A side of a tensor block, or a face of the reference cell. */
+  readonly face?: number;
+  /** In a cell block; all by default. */
+  readonly cells?: Int32Array;
+  /** In place of the usual ones: a rule for each axis of a tensor block, or for each factor of the reference cell. */
+  readonly rules?: readonly Rule[];
+}
+
+/** A point by its parameter in a tensor block, or by a cell and its coordinates in the reference cell. */
+export interface Location {
+  readonly block: number;
+  readonly cell?: number;
+  readonly parameter: Point;
+}
+
+/** A finite-dimensional space of scalar or vector functions on a geometry. */
+export interface Space {
+  readonly type: string;
+  readonly geometry: Geometry;
+  /** Coefficients are stored one component after the other. */
+  readonly components: number;
+  /** The number of basis functions of one component. */
+  readonly size: number;
+  /** `components * size`. */
+  readonly dofs: number;
+  readonly elements: number;
+  /** The functions have this many continuous derivatives, or -1 if they jump; Infinity on a single element. */
+  readonly continuity: number;
+  /** @internal */
+  readonly blocks: readonly Block[];
+  /** @internal For each block, the number from 0 of the connected body that it belongs to. */
+  readonly bodies: Int32Array;
+  /** @internal The coefficients of the constant 1, if they are not all 1. */
+  readonly unity?: Float64Array;
+  /** @internal The regions that make up some facets of the geometry. */
+  boundary(facets: readonly number[]): Region[];
+  /** @internal */
+  locate(point: Point): Location | undefined;
+}
+
+/** The regions that make up the domain. */
+export function interior(space: Space): Region[] {
+  return space.blocks.map((_, block) => ({ block }));
+}
+
+/** The same functions for another number of components. */
+export function withComponents<S extends Space>(space: S, components: number): S {
+  if (!Number.isInteger(components) || components < 1 || components > 64) {
+    throw new KnotspanError(
+      "invalid-argument",
+      `components: expected a whole number from 1 to 64, but got ${components}.`,
+    );
+  }
+  return components === space.components ? space : { ...space, components, dofs: components * space.size };
+}
+
+/** The polynomial degree in each direction. */
+export function degreesOf(block: Block): number[] {
+  if (block.kind === "tensor") return block.bases.map(({ degree }) => degree);
+  return block.functions.factors.flatMap(({ degree, dimension }) => Array.from({ length: dimension }, () => degree));
+}

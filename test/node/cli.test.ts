@@ -1,0 +1,73 @@
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { knotspan, temporaryFolder } from "../support/cli.js";
+
+const folder = temporaryFolder();
+const file = (name: string, text: string) => (writeFileSync(join(folder, name), text), join(folder, name));
+const interval = file("line.txt", "1 1 1 0 0\nPATCH 1\n1\n2\n0 0 1 1\n0 2\n1 1\n");
+const problem = file(
+  "problem.json",
+  `{ // u = x (2 - x)
+    "geometry": "line.txt", "equation": { "type": "poisson", "source": 2 },
+    "boundary": [{ "on": "all", "dirichlet": 0 }], "probes": [[1]], }`,
+);
+
+test("solve prints only JSON with --json, takes --set, and writes a table", () => {
+  const out = join(folder, "out.csv");
+  const run = knotspan(
+    "solve",
+    problem,
+    "--json",
+    "--set",
+    "space.subdivisions=2",
+    "--set",
+    "equation.source=2*2",
+    "--backend",
+    "ts",
+    "--threads",
+    "1",
+    "--out",
+    out,
+  );
+  expect([run.status, run.stderr]).toEqual([0, ""]);
+  expect(JSON.parse(run.stdout)).toMatchObject({ dofs: 5, probes: [expect.closeTo(2, 12)] });
+  const [header, ...rows] = readFileSync(out, "utf8").trim().split("\n");
+  expect(header).toBe("x,u,flux_0");
+  for (const [x, u] of rows.map((row) => row.split(",").map(Number))) expect(u).toBeCloseTo(2 * x * (2 - x), 12);
+});
+
+test("info describes a file", () => {
+  expect(JSON.parse(knotspan("info", interval, "--json").stdout)).toMatchObject({
+    format: "geopdes",
+    patches: 1,
+    measure: expect.closeTo(2, 12),
+    boundaries: ["u0", "u1"],
+  });
+});
+
+test.each([
+  [2, /problem.json: space.degre: unknown key/, ["--set", "space.degre=2"]],
+  [2, /must end in one of/, ["--out", "a.png"]],
+  [2, /unknown option/, ["--fast"]],
+  [1, /There is no solution/, ["--set", "boundary=[]"]],
+])("a failure exits with %i and one line, and writes nothing", (status, message, flags) => {
+  const before = readdirSync(folder);
+  const run = knotspan("solve", problem, "--out", join(folder, "failed.vtu"), ...flags);
+  expect([run.status, run.stdout, run.stderr.trim().split("\n")]).toEqual([
+    status,
+    "",
+    [expect.stringMatching(message)],
+  ]);
+  expect(readdirSync(folder)).toEqual(before);
+});
+
+test.each(readdirSync("examples").filter((name) => name.endsWith(".json")))(
+  "the example %s is listed, printed and solves",
+  (name) => {
+    const printed = knotspan("examples", name.slice(0, -5)).stdout;
+    const run = knotspan("solve", file(name, printed), "--json");
+    expect([run.status, run.stderr]).toEqual([0, ""]);
+    expect(JSON.parse(run.stdout).energy).toBeGreaterThan(0);
+  },
+);

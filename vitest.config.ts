@@ -1,0 +1,23 @@
+import { defineConfig } from "vitest/config";
+
+const suites = ["conformance", "package"];
+const shared = { setupFiles: ["test/setup.ts"], isolate: false };
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        test: {
+          ...shared,
+          name: "unit",
+          include: ["test/**/*.test.ts"],
+          exclude: suites.map((name) => `test/${name}/**`),
+          testTimeout: 60_000,
+        },
+      },
+      ...suites.map((name) => ({
+        test: { ...shared, name, include: [`test/${name}/**/*.test.ts`], testTimeout: 300_000, hookTimeout: 300_000 },
+      })),
+    ],
+  },
+});
