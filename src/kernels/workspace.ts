@@ -33,7 +33,7 @@ function evictCopy(): boolean {
 
 function viewLike<T extends Numbers>(array: T, start: number): T {
   const Type = array instanceof Float64Array ? Float64Array : Int32Array;
-  const view = new Type(heap().f64.buffer, start, array.length);
+  const view = new Type(heap().f64.buffer as ArrayBuffer, start, array.length);
   view.set(array);
   return view as T;
 }
