@@ -1,11 +1,44 @@
 import { KnotspanError } from "../base/errors.js";
 import { excerpt } from "../base/wording.js";
 
-/** The text of a file, with all its line ends as `\n`. */
+/** Engines hold strings of about 512 MiB. */
+const LARGEST_FILE = 500 * 2 ** 20;
+
+/** UTF-16 is told by its byte-order mark, or by the zero bytes of the first characters, which are ASCII in all formats. */
+function encodingOf([a, b, c, d]: Uint8Array): string {
+  if ((a === 0xff && b === 0xfe) || (a > 0 && b === 0 && c > 0 && d === 0)) return "utf-16le";
+  return (a === 0xfe && b === 0xff) || (a === 0 && b > 0 && c === 0 && d > 0) ? "utf-16be" : "utf-8";
+}
+
+/** Text that is not valid UTF-8 is in the code page that its XML declaration names, or else in Windows-1252. */
+export function decodeBytes(bytes: Uint8Array): string {
+  const encoding = encodingOf(bytes);
+  try {
+    return new TextDecoder(encoding, { fatal: encoding === "utf-8" }).decode(bytes);
+  } catch {
+    const western = decodeWestern(bytes);
+    const declared = /<\?xml[^>]*encoding\s*=\s*["']((?!utf)[\w-]+)/i.exec(western.slice(0, 1000));
+    try {
+      return declared ? new TextDecoder(declared[1]).decode(bytes) : western.replace(/^\xef\xbb\xbf/, "");
+    } catch {
+      return western;
+    }
+  }
+}
+
+/** Windows-1252, one character for each byte. Without `stream`, some versions of Node decode it as Latin-1. */
+export function decodeWestern(bytes: Uint8Array): string {
+  return new TextDecoder("windows-1252").decode(bytes, { stream: true });
+}
+
+export function checkSize(bytes: number, name: string): void {
+  if (bytes > LARGEST_FILE) throw fileError(name, undefined, "the file is larger than 500 MiB. Use a coarser model.");
+}
+
+/** The text of a file, with all its line ends as `\n`, and without the end mark of DOS. */
 export function decodeText(bytes: Uint8Array): string {
-  const encoding =
-    bytes[0] === 0xff && bytes[1] === 0xfe ? "utf-16le" : bytes[0] === 0xfe && bytes[1] === 0xff ? "utf-16be" : "utf-8";
-  return new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, "\n");
+  const text = decodeBytes(bytes).replace(/\r{1,2}\n|[\r\u2028\u2029]/g, "\n");
+  return text.endsWith("\x1a") ? text.slice(0, -1) : text;
 }
 
 export function fileError(name: string, line: number | undefined, message: string): KnotspanError {
@@ -21,7 +54,7 @@ export function lineAt(text: string, offset: number): number {
 
 /** A decimal number, also with a Fortran exponent, or NaN. */
 export function parseNumber(word: string): number {
-  return /^[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?$/i.test(word) ? Number(word.replace(/d/i, "e")) : NaN;
+  return /^[+-]?(\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?$/i.test(word) ? Number(word.replace(/d/i, "e")) : NaN;
 }
 
 /** Why a word is not a number. */

@@ -3,6 +3,8 @@ import { KnotspanError } from "../base/errors.js";
 import type { Field } from "../forms/field.js";
 import { type SampledQuantity, sampleField, type SampleOptions, type Samples } from "../forms/sampling.js";
 import { determinant } from "../linalg/small.js";
+import { toBase64 } from "./base64.js";
+import { escapeXml } from "./xml.js";
 
 /** VTK's cell type by dimension, and the order in which it takes our corners. */
 const CELL_TYPES = {
@@ -18,24 +20,13 @@ const CELL_TYPES = {
   ],
 };
 
-export function escapeXml(text: string): string {
-  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-}
-
-function base64(bytes: Uint8Array): string {
-  const chunks: string[] = [];
-  for (let at = 0; at < bytes.length; at += 3 << 12)
-    chunks.push(btoa(Reflect.apply(String.fromCharCode, undefined, bytes.subarray(at, at + (3 << 12)))));
-  return chunks.join("");
-}
-
 function dataArray(name: string, values: Float64Array | Int32Array | Uint8Array, components = 1): string {
   const type = values instanceof Float64Array ? "Float64" : values instanceof Int32Array ? "Int32" : "UInt8";
   const bytes = new Uint8Array(4 + values.byteLength);
   new DataView(bytes.buffer).setUint32(0, values.byteLength, true);
   bytes.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength), 4);
   const count = components > 1 ? ` NumberOfComponents="${components}"` : "";
-  return `<DataArray type="${type}" Name="${escapeXml(name)}"${count} format="binary">${base64(bytes)}</DataArray>`;
+  return `<DataArray type="${type}" Name="${escapeXml(name)}"${count} format="binary">${toBase64(bytes)}</DataArray>`;
 }
 
 /** Vectors and matrices get three entries per index, as VTK's filters need. */

@@ -3,60 +3,13 @@ import { productOf, tabulate } from "../../base/arrays.js";
 import { atPlace } from "../../base/errors.js";
 import { type PatchGeometry, patchGeometry, type PatchSide } from "../../geometry/multipatch.js";
 import { type Patch, patch } from "../../geometry/patch.js";
-import { fileError, notANumber, parseNumber } from "../text.js";
-
-/** The lines of a file that are neither blank nor comments. */
-class Lines {
-  private readonly lines: { number: number; words: string[] }[];
-  private next = 0;
-
-  constructor(
-    text: string,
-    private readonly name: string,
-  ) {
-    this.lines = text
-      .split("\n")
-      .flatMap((line, i) => (/^\s*(#|$)/.test(line) ? [] : [{ number: i + 1, words: line.trim().split(/\s+/) }]));
-  }
-
-  get done(): boolean {
-    return this.next === this.lines.length;
-  }
-
-  /** The file and the line that was read last. */
-  get place(): string {
-    return `${this.name}, line ${this.lines[this.next - 1].number}`;
-  }
-
-  fail(message: string): never {
-    throw fileError(this.name, this.lines[this.next - 1]?.number, message);
-  }
-
-  words(what: string): string[] {
-    return this.done ? this.fail(`the file ends before ${what}. Is it cut short?`) : this.lines[this.next++].words;
-  }
-
-  numbers(what: string, count?: number): number[] {
-    const numbers = this.words(what).map((word) =>
-      Number.isFinite(parseNumber(word)) ? parseNumber(word) : this.fail(`${what}: ${notANumber(word)}`),
-    );
-    return count === undefined || numbers.length === count
-      ? numbers
-      : this.fail(`${what}: expected ${count} numbers, but found ${numbers.length}.`);
-  }
-
-  counts(what: string, count?: number): number[] {
-    const numbers = this.numbers(what, count);
-    return numbers.every((n) => Number.isInteger(n) && n >= 0)
-      ? numbers
-      : this.fail(`${what}: expected whole numbers from 0.`);
-  }
-}
+import type { Format, SourceFile } from "../format.js";
+import { Lines } from "../lines.js";
 
 function readPatch(lines: Lines, index: number, dimension: number, physicalDimension: number): Patch {
   const own = `patch ${index}`;
   if (!/^patch/i.test(lines.words(own)[0])) lines.fail(`expected a line that starts with PATCH.`);
-  const { place } = lines;
+  const start = lines.last;
   const degree = lines.counts(`the degrees of ${own}`, dimension);
   const sizes = lines.counts(`the numbers of control points of ${own}`, dimension);
   const knots = sizes.map((size, k) => lines.numbers(`the knots of ${own}`, size + degree[k] + 1));
@@ -65,11 +18,11 @@ function readPatch(lines: Lines, index: number, dimension: number, physicalDimen
   );
   const weights = lines.numbers(`the weights of ${own}`, productOf(sizes));
   const points = weights.map((weight, i) => coordinates.map((values) => values[i] / weight));
-  return atPlace(`${place}: ${own}`, () => patch({ degree, knots, points, weights }));
+  return lines.located(start, own, () => patch({ degree, knots, points, weights }));
 }
 
-export function readGeopdes(text: string, name: string): PatchGeometry {
-  const lines = new Lines(text, name);
+function read(file: SourceFile): PatchGeometry {
+  const lines = new Lines(file);
   const header = lines.counts("the header");
   const [dimension, physicalDimension, patchCount = 1, interfaceCount = 0] = header;
   if (
@@ -103,7 +56,7 @@ export function readGeopdes(text: string, name: string): PatchGeometry {
       `the header promises ${interfaceCount} interfaces, but there are ${interfaces.length}. Is the file cut short?`,
     );
   const names = Object.fromEntries(boundaries.map((sides, k) => [k + 1, sides]));
-  return atPlace(name, () =>
+  return atPlace(file.name, () =>
     patchGeometry(patches, {
       format: "geopdes",
       boundaries: names,
@@ -111,3 +64,9 @@ export function readGeopdes(text: string, name: string): PatchGeometry {
     }),
   );
 }
+
+export const geopdes: Format = {
+  title: "GeoPDEs",
+  recognises: ({ head }) => /^[\s\d]+$/.test(head.split(/[#\n]/, 1)[0]),
+  read,
+};

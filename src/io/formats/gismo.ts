@@ -1,115 +1,91 @@
 // The XML format of G+Smo: tensor-product B-spline and NURBS patches, and their topology.
-import { parseXml, XmlElement, XmlError } from "@rgrove/parse-xml";
 import { remembered, tabulate } from "../../base/arrays.js";
 import { atPlace } from "../../base/errors.js";
+import { excerpt } from "../../base/wording.js";
 import { type PatchGeometry, patchGeometry, type PatchSide } from "../../geometry/multipatch.js";
 import { type Patch, patch } from "../../geometry/patch.js";
-import { fileError, lineAt, notANumber, parseNumber } from "../text.js";
+import type { Format } from "../format.js";
+import { attribute, childrenOf, descendants, type XmlElement, XmlFile } from "../xml.js";
 
-const childrenOf = (element: XmlElement, name: string) =>
-  element.children.filter((child): child is XmlElement => child instanceof XmlElement && child.name === name);
-
-function descendants(element: XmlElement, name: string): XmlElement[] {
-  return element.children.flatMap((child) =>
-    child instanceof XmlElement ? (child.name === name ? [child] : descendants(child, name)) : [],
-  );
+/** The patch of a `<Geometry>`. */
+export function readTensorPatch(xml: XmlFile, element: XmlElement, index: number): Patch {
+  const type = attribute(element, "type") ?? "";
+  if (!/^(Tensor(BSpline|Nurbs)[1-4]|BSpline|Nurbs)$/i.test(type)) {
+    xml.fail(
+      element,
+      `patch ${index} has the type "${excerpt(type)}". Only tensor-product B-splines and NURBS can be read.`,
+    );
+  }
+  const direction = (vector: XmlElement) => Number(attribute(vector.parent as XmlElement, "index"));
+  const vectors = descendants(element, "KnotVector").sort((a, b) => direction(a) - direction(b) || 0);
+  const [[coefs], [weights]] = [childrenOf(element, "coefs"), descendants(element, "weights")];
+  if (!coefs) xml.fail(element, `patch ${index} has no <coefs>.`);
+  const data = {
+    degree: vectors.map((vector) => Number(attribute(vector, "degree"))),
+    knots: vectors.map((vector) => xml.numbers(vector)),
+    points: xml.rows(coefs, Number(attribute(coefs, "geoDim"))),
+    weights: weights && xml.numbers(weights),
+  };
+  return xml.located(element, `patch ${index}`, () => patch(data));
 }
 
-export function readGismo(text: string, name: string): PatchGeometry {
-  function fail(element: XmlElement, message: string): never {
-    throw fileError(name, lineAt(text, element.start), message);
-  }
-  const numbersOf = (element: XmlElement) =>
-    (element.text.match(/\S+/g) ?? []).map((word) =>
-      Number.isFinite(parseNumber(word)) ? parseNumber(word) : fail(element, `<${element.name}>: ${notANumber(word)}`),
-    );
-  const rowsOf = (element: XmlElement, length: number) => {
-    const numbers = numbersOf(element);
-    if (!(length >= 1) || numbers.length % length !== 0)
-      fail(element, `<${element.name}> has ${numbers.length} numbers, which do not make rows of ${length}.`);
-    return tabulate(numbers.length / length, (i) => numbers.slice(i * length, (i + 1) * length));
-  };
-
-  function readPatch(element: XmlElement, index: number): Patch {
-    const { type = "" } = element.attributes;
-    if (!/^(Tensor(BSpline|Nurbs)[1-4]|BSpline|Nurbs)$/.test(type))
-      fail(element, `patch ${index} has the type "${type}". Only tensor-product B-splines and NURBS can be read.`);
-    const vectors = descendants(element, "KnotVector").sort(
-      (a, b) =>
-        Number((a.parent as XmlElement).attributes.index) - Number((b.parent as XmlElement).attributes.index) || 0,
-    );
-    const [[coefs], [weights]] = [childrenOf(element, "coefs"), descendants(element, "weights")];
-    if (!coefs) fail(element, `patch ${index} has no <coefs>.`);
-    const data = {
-      degree: vectors.map((vector) => Number(vector.attributes.degree)),
-      knots: vectors.map(numbersOf),
-      points: rowsOf(coefs, Number(coefs.attributes.geoDim)),
-      weights: weights && numbersOf(weights),
-    };
-    try {
-      return patch(data);
-    } catch {
-      return atPlace(`${name}, line ${lineAt(text, element.start)}: patch ${index}`, () => patch(data));
-    }
-  }
-
-  let root: XmlElement;
-  try {
-    // Files in the wild have text before the declaration, which says nothing that is needed once they are decoded.
-    root = parseXml(
-      text.replace(/<\?xml[^>]*\?>/, (found) => found.replace(/[^\n]/g, " ")),
-      { includeOffsets: true },
-    ).root as XmlElement;
-  } catch (error) {
-    if (!(error instanceof XmlError)) throw fileError(name, undefined, "the XML is nested too deeply.");
-    throw fileError(name, error.line, `the XML is damaged or cut short: ${error.message.split(" (line")[0]}.`);
-  }
+/** The geometry of the first `<MultiPatch>`, or of all `<Geometry>` elements, each of which `readPatch` reads. */
+export function gismoGeometry(xml: XmlFile, readPatch = readTensorPatch): PatchGeometry {
+  const { root, name } = xml;
   const all = childrenOf(root, "Geometry");
-  if (all.length === 0) fail(root, "there is no <Geometry> in this file.");
-  const [topology] = childrenOf(root, "MultiPatch");
+  if (all.length === 0) xml.fail(root, "there is no <Geometry> in this file.");
+  const [topology, ...others] = childrenOf(root, "MultiPatch");
   if (!topology) {
-    const patches = all.map(readPatch);
+    const patches = all.map((element, index) => readPatch(xml, element, index));
     return atPlace(name, () => patchGeometry(patches, { format: "gismo" }));
   }
 
   const [list] = childrenOf(topology, "patches");
-  if (!list) fail(topology, "<MultiPatch> has no <patches>.");
-  const given = numbersOf(list);
+  if (!list) xml.fail(topology, "<MultiPatch> has no <patches>.");
+  const given = xml.numbers(list);
   const ids =
-    list.attributes.type === "id_range"
+    attribute(list, "type")?.toLowerCase() === "id_range"
       ? tabulate(Math.min(all.length + 1, given[1] - given[0] + 1), (i) => given[0] + i)
       : given;
-  const byId = new Map(all.toReversed().map((element) => [Number(element.attributes.id), element]));
+  const byId = new Map(all.toReversed().map((element) => [Number(attribute(element, "id")), element]));
+  const indexOf = new Map(ids.map((id, index) => [id, index]));
+  if (indexOf.size < ids.length) xml.fail(list, "<patches> names a patch twice.");
   const patches = ids.map((id, index) =>
-    readPatch(byId.get(id) ?? fail(list, `there is no <Geometry> with the id ${id}.`), index),
+    readPatch(xml, byId.get(id) ?? xml.fail(list, `there is no <Geometry> with the id ${id}.`), index),
   );
-  const [dimension, indexOf] = [
-    patches[0]?.bases.length ?? fail(list, "<patches> is empty."),
-    new Map(ids.map((id, index) => [id, index])),
-  ];
+  const dimension = patches[0]?.bases.length ?? xml.fail(list, "<patches> is empty.");
   const sideOf = (element: XmlElement, id: number, side: number): PatchSide => ({
-    patch: indexOf.get(id) ?? fail(element, `<${element.name}> names the patch ${id}, which is not in <patches>.`),
+    patch: indexOf.get(id) ?? xml.fail(element, `<${element.name}> names the patch ${id}, which is not in <patches>.`),
     side:
       Number.isInteger(side) && side >= 1 && side <= 2 * dimension
         ? side
-        : fail(element, `<${element.name}> names the side ${side}, but the sides are 1 to ${2 * dimension}.`),
+        : xml.fail(element, `<${element.name}> names the side ${side}, but the sides are 1 to ${2 * dimension}.`),
   });
   const interfaces = childrenOf(topology, "interfaces").flatMap((element) =>
-    rowsOf(element, 4 + 2 * dimension).map(
-      ([a, aSide, b, bSide]) => [sideOf(element, a, aSide), sideOf(element, b, bSide)] as const,
-    ),
+    xml
+      .rows(element, 4 + 2 * dimension)
+      .map(([a, aSide, b, bSide]) => [sideOf(element, a, aSide), sideOf(element, b, bSide)] as const),
   );
-  const named = new Map<string, PatchSide[]>();
+  const named = new Map<string, PatchSide[][]>();
   const boundary = childrenOf(topology, "boundary").flatMap((element) => {
-    const sides = rowsOf(element, 2).map(([id, side]) => sideOf(element, id, side));
-    if (element.attributes.name) remembered(named, element.attributes.name, () => []).push(...sides);
+    const sides = xml.rows(element, 2).map(([id, side]) => sideOf(element, id, side));
+    const label = attribute(element, "name");
+    if (label) remembered(named, label, () => []).push(sides);
     return sides;
   });
   return atPlace(name, () =>
     patchGeometry(patches, {
       format: "gismo",
-      boundaries: Object.fromEntries(named),
+      boundaries: Object.fromEntries([...named].map(([label, lists]) => [label, lists.flat()])),
       declared: { interfaces, boundary },
+      warnings:
+        others.length > 0 ? [`The file has ${others.length + 1} <MultiPatch> elements. The first is read.`] : [],
     }),
   );
 }
+
+export const gismo: Format = {
+  title: "G+Smo XML",
+  recognises: ({ head }) => /^\s*<|<\??xml[\s>]/i.test(head),
+  read: (file) => gismoGeometry(new XmlFile(file)),
+};
