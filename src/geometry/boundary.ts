@@ -76,6 +76,7 @@ function facetsWhere(geometry: Geometry, holds: (point: Point) => boolean): numb
 }
 
 function sideFacet(geometry: Geometry, side: PatchSide): number {
+  if (geometry.kind !== "patches") refuse('a mesh has no patches. Use a name, or { "where": "x == 0" }.');
   const facet = facetOf(geometry.patches, side);
   if (geometry.outerFacets.includes(facet) || geometry.collapsedFacets.has(facet)) return facet;
   return refuse(`${geometry.facetName(facet)} is an interface, not a part of the boundary.`);
@@ -98,15 +99,15 @@ export function facetsOf(
     const name = `${item}`;
     if (name === "all") return geometry.outerFacets;
     if (name === "rest") return rest ?? refuse(`"rest" has a meaning only in the list of boundary conditions.`);
-    const named = geometry.boundaries.get(name);
+    const named = geometry.boundaries.get(name) ?? geometry.boundaries.get(geometry.boundaryNumbers?.get(name) ?? name);
     if (named) return named;
-    if (geometry.patches.length === 1 && /^([uvws][01]|[1-8])$/.test(name))
+    if (geometry.kind === "patches" && geometry.patches.length === 1 && /^([uvws][01]|[1-8])$/.test(name))
       return [sideFacet(geometry, { patch: 0, side: name })];
     const names = boundaryNames(geometry);
     const known =
       names.length > 0
         ? `This geometry has: ${listOf(names)}.`
-        : 'This geometry has no names: use "all", { "patch": 0, "side": "u0" } or { "where": "x == 0" }.';
+        : `This geometry has no names: use "all"${geometry.kind === "patches" ? ', { "patch": 0, "side": "u0" }' : ""} or { "where": "x == 0" }.`;
     return refuse(`no boundary is named "${excerpt(name)}".${didYouMean(name, [...names, "all", "rest"])} ${known}`);
   };
   return [...new Set(collect(part))].sort((a, b) => a - b);

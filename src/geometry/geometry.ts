@@ -1,5 +1,7 @@
 import type { BoundingBox, Point } from "./box.js";
+import type { MeshGeometry } from "./mesh.js";
 import type { PatchGeometry } from "./multipatch.js";
+import type { TrimmedGeometry } from "./trimmed.js";
 
 /** What all kinds of geometry have in common. Facets are the pieces of the boundary: sides of patches or of cells. */
 export interface Domain {
@@ -10,10 +12,16 @@ export interface Domain {
   readonly boundingBox: BoundingBox;
   /** The facets of each named boundary part. */
   readonly boundaries: ReadonlyMap<string, readonly number[]>;
+  /** The patches, or on a mesh the regions, of each named or numbered subdomain. */
+  readonly subdomains?: ReadonlyMap<string, readonly number[]>;
+  /** The unit of the coordinates, such as `mm`, if a file states one. */
+  readonly unit?: string;
   /** What the user should know, as sentences. */
   readonly warnings: readonly string[];
   /** The format of the file that it was read from. */
   readonly format?: string;
+  /** @internal The name of each boundary part that a file also numbers. */
+  readonly boundaryNumbers?: ReadonlyMap<string, string>;
   /** @internal The number of regions that `byPatch` tells apart. */
   readonly patchCount: number;
   /** @internal The facets that make up the boundary, in ascending order. */
@@ -28,8 +36,8 @@ export interface Domain {
   innerPoint(): Point;
 }
 
-/** A domain to solve on. */
-export type Geometry = PatchGeometry;
+/** Spline patches, a mesh, or a CAD model with trimmed faces. */
+export type Geometry = PatchGeometry | MeshGeometry | TrimmedGeometry;
 
 /** Whether a value is a built geometry, and not the description of one. */
 export function isGeometry(value: unknown): value is Geometry {

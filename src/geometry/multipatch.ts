@@ -36,6 +36,10 @@ export interface PatchSide {
 export interface GeometryOptions {
   /** Names for parts of the boundary. */
   readonly boundaries?: Readonly<Record<string, readonly PatchSide[]>>;
+  /** Names for lists of patches. */
+  readonly subdomains?: Readonly<Record<string, readonly number[]>>;
+  /** The unit of the coordinates, such as `mm`. It is passed on to files, and scales nothing. */
+  readonly unit?: string;
   /** @internal The format of the file. */
   readonly format?: string;
   /** @internal What a reader wants the user to know. */
@@ -63,6 +67,25 @@ export function facetOf(patches: readonly Patch[], { patch: index, side }: Patch
       `there is no side ${JSON.stringify(side)}. The sides are ${names.join(", ")}, or 1 to ${names.length}.`,
     );
   return index * names.length + number;
+}
+
+/** The side that a facet is. */
+export function sideOfFacet({ parametricDimension }: PatchGeometry, facet: number): PatchSide & { side: string } {
+  return { patch: Math.floor(facet / (2 * parametricDimension)), side: sideName(facet % (2 * parametricDimension)) };
+}
+
+/** The options from which `patchGeometry` builds the same names and topology again. */
+export function optionsOf(geometry: PatchGeometry): GeometryOptions {
+  const side = (facet: number) => sideOfFacet(geometry, facet);
+  return {
+    unit: geometry.unit,
+    boundaries: Object.fromEntries([...geometry.boundaries].map(([name, facets]) => [name, facets.map(side)])),
+    subdomains: Object.fromEntries(geometry.subdomains ?? []),
+    declared: {
+      interfaces: geometry.interfaces.map(({ facets }) => [side(facets[0]), side(facets[1])]),
+      boundary: geometry.outerFacets.map(side),
+    },
+  };
 }
 
 /** Gives all patches the same number of coordinates, without the last ones if they are zero everywhere. */
@@ -126,6 +149,8 @@ export function patchGeometry(given: readonly (Patch | PatchData)[], options: Ge
       `patch ${odd} has ${built[odd].bases.length} directions, but patch 0 has ${dimension}. Use patches of one kind.`,
     );
   }
+  const huge = built.findIndex(({ net }) => !net.every((x) => Math.abs(x) < 1e60));
+  if (huge >= 0) throw new KnotspanError("invalid-geometry", `patch ${huge} has coordinates beyond 1e60. Check them.`);
   const patches = inCommonSpace(built);
   const warnings = [
     ...(options.warnings ?? []),
@@ -150,6 +175,9 @@ export function patchGeometry(given: readonly (Patch | PatchData)[], options: Ge
     );
     if (facets.length > 0) boundaries.set(name, [...new Set(facets)]);
   }
+  const subdomains = new Map(Object.entries(options.subdomains ?? {}));
+  for (const [name, list] of subdomains)
+    atPlace(`subdomain "${name}"`, () => list.map((index) => facetOf(patches, { patch: index, side: 1 })));
   return {
     kind: "patches",
     parametricDimension: dimension,
@@ -158,6 +186,8 @@ export function patchGeometry(given: readonly (Patch | PatchData)[], options: Ge
     boundaries,
     warnings,
     format: options.format,
+    unit: options.unit,
+    subdomains,
     patches,
     interfaces,
     sides,

@@ -4,6 +4,7 @@ import { type PatchGeometry, patchGeometry } from "../geometry/multipatch.js";
 import { box, lshape } from "../geometry/shapes/box.js";
 import { polygon } from "../geometry/shapes/polygon.js";
 import { annulus, ball, disk, sphere } from "../geometry/shapes/round.js";
+import { untrimmed } from "../geometry/trimmed.js";
 import { parseGeometry } from "../io/read.js";
 import { type GeometrySpec, geometrySchema, type Shape, shapeSchema } from "./schema/geometry.js";
 import { validate } from "./validate.js";
@@ -38,8 +39,13 @@ export function setFileReader(reader: typeof readFile): void {
   readFile = reader;
 }
 
-/** The geometry that a checked `geometry` key describes. */
+/** The domain that a checked `geometry` key describes. A model with trimmed faces is refused. */
 export async function resolveGeometry(spec: GeometrySpec): Promise<Geometry> {
+  const geometry = await geometryOf(spec);
+  return atPlace("geometry", () => untrimmed(geometry));
+}
+
+async function geometryOf(spec: GeometrySpec): Promise<Geometry> {
   if (isGeometry(spec)) return spec;
   if (typeof spec === "string" || spec instanceof URL) return parseGeometry(await readFile(spec), { name: `${spec}` });
   if (spec instanceof Blob)
@@ -51,5 +57,5 @@ export async function resolveGeometry(spec: GeometrySpec): Promise<Geometry> {
 
 /** The geometry that a problem's `geometry` key would give: from a path, a URL, a `File`, a shape or patches. */
 export async function loadGeometry(source: GeometrySpec): Promise<Geometry> {
-  return resolveGeometry(validate(geometrySchema, source, "geometry"));
+  return geometryOf(validate(geometrySchema, source, "geometry"));
 }

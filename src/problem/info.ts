@@ -6,6 +6,7 @@ import { boundaryNames } from "../geometry/boundary.js";
 import { tightBox } from "../geometry/extent.js";
 import type { BoundingBox } from "../geometry/box.js";
 import type { Geometry } from "../geometry/geometry.js";
+import { meshMeasure } from "../geometry/mesh.js";
 import type { PatchGeometry } from "../geometry/multipatch.js";
 import { subdivide } from "../geometry/patch.js";
 import { withWorkspace } from "../kernels/workspace.js";
@@ -17,13 +18,23 @@ export interface GeometryInfo {
   readonly format?: string;
   readonly parametricDimension: number;
   readonly physicalDimension: number;
-  readonly patches: number;
-  readonly interfaces: number;
+  readonly unit?: string;
+  /** In a CAD model with trimmed faces, those that are whole. */
+  readonly patches?: number;
+  readonly interfaces?: number;
+  readonly trimmedFaces?: number;
+  readonly unsupportedFaces?: number;
+  readonly cells?: number;
+  readonly cellType?: "simplex" | "polygon";
+  readonly vertices?: number;
   /** The names by which conditions can call parts of the boundary. */
   readonly boundaries: readonly string[];
-  /** The length, area or volume. */
-  readonly measure: number;
-  readonly boundingBox: BoundingBox;
+  /** The patches or regions of each subdomain, as `byPatch` counts them. */
+  readonly subdomains?: Readonly<Record<string, readonly number[]>>;
+  /** The length, area or volume. It is not known for a model with trimmed faces. */
+  readonly measure?: number;
+  /** For trimmed faces, that of the surfaces that they are cut from. It is not known if no face can be read. */
+  readonly boundingBox?: BoundingBox;
   readonly warnings: readonly string[];
 }
 
@@ -55,17 +66,42 @@ function measureOf(geometry: PatchGeometry): number {
   });
 }
 
+function factsOf(geometry: Geometry): Partial<GeometryInfo> {
+  if (geometry.kind === "mesh") {
+    const { cellNumbers, cellType, vertexNumbers, boundingBox } = geometry;
+    return {
+      cells: cellNumbers.length,
+      cellType,
+      vertices: vertexNumbers.length,
+      measure: meshMeasure(geometry),
+      boundingBox,
+    };
+  }
+  const { patches } = geometry;
+  if (geometry.kind === "patches") {
+    const interfaces = geometry.interfaces.length;
+    return { patches: patches.length, interfaces, measure: measureOf(geometry), boundingBox: tightBox(patches) };
+  }
+  const surfaces = [...patches, ...geometry.trimmed];
+  return {
+    patches: patches.length,
+    trimmedFaces: geometry.trimmed.length,
+    unsupportedFaces: geometry.unsupported,
+    ...(surfaces.length > 0 && { boundingBox: tightBox(surfaces) }),
+  };
+}
+
+/** The facts about a geometry that `knotspan info` prints. */
 export function geometryInfo(geometry: Geometry): GeometryInfo {
-  const { format, parametricDimension, physicalDimension, warnings } = geometry;
+  const { format, parametricDimension, physicalDimension, unit, subdomains, warnings } = geometry;
   return {
     format,
     parametricDimension,
     physicalDimension,
-    patches: geometry.patches.length,
-    interfaces: geometry.interfaces.length,
+    ...(unit !== undefined && { unit }),
+    ...factsOf(geometry),
     boundaries: boundaryNames(geometry),
-    measure: measureOf(geometry),
-    boundingBox: tightBox(geometry.patches),
+    ...(subdomains && subdomains.size > 0 && { subdomains: Object.fromEntries(subdomains) }),
     warnings,
   };
 }

@@ -1,6 +1,7 @@
 // Exact circles and spheres as NURBS.
 import { tabulate } from "../../base/arrays.js";
 import type { Point } from "../box.js";
+import { direction, times } from "../build/vectors.js";
 import { type PatchGeometry, patchGeometry } from "../multipatch.js";
 import type { PatchData } from "../patch.js";
 import { linearPatch } from "./box.js";
@@ -13,15 +14,9 @@ interface Net {
   readonly weights: number[];
 }
 
-/** The cosine and sine of an angle in degrees, exact at right angles. */
-function direction(degrees: number): number[] {
-  const unit = [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
-  return degrees % 90 === 0 ? unit.map((x) => Math.round(x) + 0) : unit;
-}
-
 /** An arc of the unit circle in equal quadratic pieces of at most 90 degrees. */
 export function unitArc(start: number, angle: number): Net {
-  const pieces = Math.ceil(Math.abs(angle) / 90 - 1e-12);
+  const pieces = Math.max(1, Math.ceil(Math.abs(angle) / 90 - 1e-12));
   const weight = Math.cos((angle * Math.PI) / (360 * pieces));
   const end = (i: number) => direction(start + (angle * i) / pieces);
   return {
@@ -34,8 +29,6 @@ export function unitArc(start: number, angle: number): Net {
   };
 }
 
-const scaled = (point: Point, factor: number) => point.map((x) => factor * x);
-
 /** The patch between an inner and an outer net of one structure, with that direction first. */
 function between(inner: Pick<Net, "points" | "weights">, outer: Net): Net {
   return {
@@ -47,7 +40,7 @@ function between(inner: Pick<Net, "points" | "weights">, outer: Net): Net {
 }
 
 function sized(net: Net, radius: number): Net {
-  return { ...net, points: net.points.map((point) => scaled(point, radius)) };
+  return { ...net, points: net.points.map((point) => times(point, radius)) };
 }
 
 export function annulus({
@@ -92,7 +85,7 @@ function bulgedSquare(corner: number, halfAngle: number): Net {
   return {
     degree: [2, 2],
     knots: [knots, knots],
-    points: grid.map(([i, j]) => scaled([i, j], i * j === 0 ? apex : corner)),
+    points: grid.map(([i, j]) => times([i, j], i * j === 0 ? apex : corner)),
     weights: grid.map(([i, j]) => (i ? 1 : weight) * (j ? 1 : weight)),
   };
 }
@@ -105,7 +98,7 @@ export function disk({ radius = 1, patches = 1 }: { radius?: number; patches?: n
     const whole = bulgedSquare(radius * Math.SQRT1_2, Math.PI / 4);
     return patchGeometry([whole], { boundaries: { outer: tabulate(4, (k) => ({ patch: 0, side: k + 1 })) } });
   }
-  const corner = (k: number) => scaled(direction(90 * k), radius / 2);
+  const corner = (k: number) => times(direction(90 * k), radius / 2);
   const quarters = tabulate(4, (k) => {
     const chord = [corner(k), corner(k).map((x, i) => (x + corner(k + 1)[i]) / 2), corner(k + 1)];
     return between({ points: chord, weights: [1, 1, 1] }, sized(unitArc(90 * k, 90), radius));
@@ -152,7 +145,7 @@ function sphereTile(): Net {
   return {
     degree: [4, 4],
     knots: [knots, knots],
-    points: weights.map((weight, i) => scaled([2 * xw[i], 2 * yw[i], ww[i] - xx[i] - yy[i]], 1 / weight)),
+    points: weights.map((weight, i) => times([2 * xw[i], 2 * yw[i], ww[i] - xx[i] - yy[i]], 1 / weight)),
     weights: weights.map((weight) => weight / weights[0]),
   };
 }
@@ -177,7 +170,7 @@ export function ball({ radius = 1 }: { radius?: number }): PatchGeometry {
   demand(radius > 0, "radius must be positive.");
   const half = 0.3 * radius;
   const face = {
-    points: tabulate(25, (i) => scaled([(i % 5) / 2 - 1, Math.floor(i / 5) / 2 - 1, 1], half)),
+    points: tabulate(25, (i) => times([(i % 5) / 2 - 1, Math.floor(i / 5) / 2 - 1, 1], half)),
     weights: tabulate(25, () => 1),
   };
   const cube = linearPatch(tabulate(8, (corner) => tabulate(3, (k) => ((corner >> k) & 1 ? half : -half))));

@@ -7,15 +7,19 @@ import { printTable } from "./terminal.js";
 async function info(path: string, { json }: { json?: boolean }): Promise<void> {
   const facts = geometryInfo(await loadGeometry(path));
   if (json) return console.log(JSON.stringify(facts, undefined, 2));
-  const { boundaries, measure, boundingBox, warnings, ...counts } = facts;
+  const { boundaries, subdomains, measure, boundingBox, warnings, ...counts } = facts;
   printTable(
     {
       ...counts,
       boundaries: listOf(boundaries, 200) || "none named",
-      measure: short(measure, 9),
-      boundingBox: [boundingBox.min, boundingBox.max]
-        .map((corner) => `[${corner.map((x) => short(x, 8)).join(", ")}]`)
-        .join(" to "),
+      subdomains:
+        subdomains && listOf(Object.entries(subdomains).map(([name, list]) => `${name} (${listOf(list, 8)})`)),
+      measure: measure && short(measure, 9),
+      boundingBox:
+        boundingBox &&
+        [boundingBox.min, boundingBox.max]
+          .map((corner) => `[${corner.map((x) => short(x, 8)).join(", ")}]`)
+          .join(" to "),
     },
     warnings,
   );
