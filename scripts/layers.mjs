@@ -6,7 +6,14 @@ const layers =
   "node view index.ts api problem io equations adapt solvers forms spaces geometry formula linalg kernels base".split(
     " ",
   );
-const layerOf = (path) => layers.indexOf(path.split("/")[0].replace(/\.js$/, ".ts"));
+// The entry point knotspan/io stands as high as the main one.
+const layerOf = (path) =>
+  layers.indexOf(
+    path
+      .replace(/^io\/index\./, "index.")
+      .split("/")[0]
+      .replace(/\.js$/, ".ts"),
+  );
 
 const faults = [];
 for (const path of readdirSync("src", { recursive: true }).map((name) => name.replaceAll("\\", "/"))) {

@@ -42,19 +42,31 @@ function jacobians(shape: Patch, grid: number[][]): { values: Float64Array; boun
   };
 }
 
+/** The range of the Jacobian on a coarse grid, and whether it is more than rounding. */
+function coarseRange(shape: Patch): { low: number; high: number; extended: boolean } {
+  const dimension = shape.bases.length;
+  const { values, bound } = jacobians(
+    shape,
+    gridOf(shape, (degree) => dimension * degree - Number(!shape.rational)),
+  );
+  const [high, low] = [largest(values), -largest(values.map((value) => -value))];
+  return { low, high, extended: Math.max(high, -low) > (dimension === shape.physicalDimension ? 1e-13 : 1e-7) * bound };
+}
+
+/** Whether a patch has a length, an area or a volume. */
+export function hasExtent(shape: Patch): boolean {
+  return coarseRange(shape).extended;
+}
+
 /**
  * Throws if the map of a patch folds over or has no extent, and returns a warning if it folds in a sliver only. The
  * Jacobian is sampled on a grid that depends on the patch alone, and on a much finer one if it comes near zero.
  */
 export function checkFolding(shape: Patch, name: string): string | undefined {
   const dimension = shape.bases.length;
-  const coarse = jacobians(
-    shape,
-    gridOf(shape, (degree) => dimension * degree - Number(!shape.rational)),
-  );
-  const [high, low] = [largest(coarse.values), -largest(coarse.values.map((value) => -value))];
+  const { low, high, extended } = coarseRange(shape);
   const square = dimension === shape.physicalDimension;
-  if (!(Math.max(high, -low) > (square ? 1e-13 : 1e-7) * coarse.bound)) {
+  if (!extended) {
     const measure = ["length", "area", "volume"][Math.min(2, dimension - 1)];
     throw new KnotspanError("invalid-geometry", `${name} has no ${measure}. Check its control points and their order.`);
   }

@@ -48,6 +48,8 @@ export interface GeometryOptions {
   readonly declared?: {
     readonly interfaces: readonly (readonly [PatchSide, PatchSide])[];
     readonly boundary: readonly PatchSide[];
+    /** Whether that holds even without interfaces. */
+    readonly binding?: boolean;
   };
 }
 
@@ -84,6 +86,7 @@ export function optionsOf(geometry: PatchGeometry): GeometryOptions {
     declared: {
       interfaces: geometry.interfaces.map(({ facets }) => [side(facets[0]), side(facets[1])]),
       boundary: geometry.outerFacets.map(side),
+      binding: true,
     },
   };
 }
@@ -112,7 +115,9 @@ function joinSides(
 ): Interface[] {
   const name = (facets: readonly number[]) =>
     facets.map((facet) => facetName(facet, patches[0].bases.length)).join(" and ");
-  const apart = new Set(declared?.interfaces.length ? declared.boundary.map((side) => facetOf(patches, side)) : []);
+  const apart = new Set(
+    declared?.interfaces.length || declared?.binding ? declared.boundary.map((side) => facetOf(patches, side)) : [],
+  );
   const interfaces = findInterfaces(sides).filter(({ facets }) => !facets.every((facet) => apart.has(facet)));
   const joined = new Set(interfaces.flatMap(({ facets }) => facets));
   for (const pair of declared?.interfaces ?? []) {

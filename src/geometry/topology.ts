@@ -27,7 +27,7 @@ export interface Side {
 /** Points coincide within this share of the size of the smaller patch. */
 const TOLERANCE = 1e-6;
 /** No two of the points of a regular grid have the same product with this vector. */
-const SKEW = [0.6180339887, 0.4142135624, 0.5772156649, 0.3010299957];
+export const SKEW = [0.6180339887, 0.4142135624, 0.5772156649, 0.3010299957];
 
 export function sideName(side: number): string {
   return `${DIRECTIONS[side >> 1]}${side & 1}`;

@@ -1,4 +1,11 @@
+import { atPlace } from "../base/errors.js";
+import { dotSmall } from "../linalg/small.js";
 import type { Geometry } from "../geometry/geometry.js";
+import { type MeshData, type MeshGeometry, meshGeometry, vertexAt } from "../geometry/mesh.js";
+import { type GeometryOptions, type PatchGeometry, patchGeometry } from "../geometry/multipatch.js";
+import type { Patch } from "../geometry/patch.js";
+import { flattened, planeOf } from "../geometry/plane.js";
+import type { RhinoModule } from "./formats/rhino.js";
 
 /** A file that is being read. */
 export interface SourceFile {
@@ -9,6 +16,7 @@ export interface SourceFile {
   readonly text: string;
   /** The start of the text, from the first line that is neither blank nor a `#` comment. */
   readonly head: string;
+  readonly rhino?: RhinoModule;
 }
 
 /** A format of geometry files. */
@@ -17,4 +25,26 @@ export interface Format {
   readonly title: string;
   recognises(file: SourceFile): boolean;
   read(file: SourceFile): Geometry;
+}
+
+/** The geometry of a file's patches. Surfaces that lie in one plane become a planar domain. */
+export function fileGeometry(name: string, given: readonly Patch[], options: GeometryOptions): PatchGeometry {
+  const { patches, warnings } = flattened(given);
+  return atPlace(name, () =>
+    patchGeometry(patches, { ...options, warnings: [...(options.warnings ?? []), ...warnings] }),
+  );
+}
+
+/** The geometry of a file's mesh. A surface that lies in a plane becomes a planar domain. */
+export function fileMesh(name: string, data: MeshData): MeshGeometry {
+  const raised = data.physicalDimension === 3 && data.vertices.some((x, i) => i % 3 === 2 && x !== 0);
+  const plane = raised && data.cellType === "polygon" ? planeOf(data.vertices) : undefined;
+  const flat = plane && {
+    physicalDimension: 2,
+    vertices: new Float64Array((2 * data.vertices.length) / 3).map((_, i) =>
+      dotSmall(plane.axes[i % 2], vertexAt(data, i >> 1)),
+    ),
+    warnings: [...(data.warnings ?? []), ...plane.warnings],
+  };
+  return atPlace(name, () => meshGeometry({ ...data, ...flat }));
 }

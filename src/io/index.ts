@@ -1,3 +1,5 @@
-export { parseGeometry } from "./read.js";
+export { parseGeometry } from "../problem/geometry.js";
+export { formatGeometry, type WriteOptions } from "./write.js";
+export { formatField, parseField } from "../problem/fieldFile.js";
 export { formatCsv } from "./csv.js";
 export { formatVtu } from "./vtu.js";

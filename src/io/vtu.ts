@@ -1,4 +1,6 @@
-// VTK's XML format for unstructured grids, with the arrays in base64.
+// VTK's XML format for unstructured grids, with the arrays compressed and in base64.
+import { zlibSync } from "fflate";
+import { sumOf, tabulate } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import type { Field } from "../forms/field.js";
 import { type SampledQuantity, sampleField, type SampleOptions, type Samples } from "../forms/sampling.js";
@@ -20,13 +22,20 @@ const CELL_TYPES = {
   ],
 };
 
+/** Arrays are compressed in blocks of this many bytes. */
+const BLOCK = 1 << 20;
+
 function dataArray(name: string, values: Float64Array | Int32Array | Uint8Array, components = 1): string {
   const type = values instanceof Float64Array ? "Float64" : values instanceof Int32Array ? "Int32" : "UInt8";
-  const bytes = new Uint8Array(4 + values.byteLength);
-  new DataView(bytes.buffer).setUint32(0, values.byteLength, true);
-  bytes.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength), 4);
+  const bytes = new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
+  const blocks = tabulate(Math.ceil(bytes.length / BLOCK), (k) =>
+    zlibSync(bytes.subarray(k * BLOCK, (k + 1) * BLOCK), { level: 1 }),
+  );
+  const header = new Uint32Array([blocks.length, BLOCK, bytes.length % BLOCK, ...blocks.map(({ length }) => length)]);
+  const packed = new Uint8Array(sumOf(header.subarray(3)));
+  blocks.reduce((at, block) => (packed.set(block, at), at + block.length), 0);
   const count = components > 1 ? ` NumberOfComponents="${components}"` : "";
-  return `<DataArray type="${type}" Name="${escapeXml(name)}"${count} format="binary">${toBase64(bytes)}</DataArray>`;
+  return `<DataArray type="${type}" Name="${escapeXml(name)}"${count} format="binary">${toBase64(new Uint8Array(header.buffer))}${toBase64(packed)}</DataArray>`;
 }
 
 /** Vectors and matrices get three entries per index, as VTK's filters need. */
@@ -66,14 +75,17 @@ function connectivity(
 
 /** A field and its derived quantities as the text of a `.vtu` file. */
 export function formatVtu(field: Field, options: SampleOptions = {}): string {
-  if (field.space.geometry.physicalDimension > 3)
+  return vtuOf(sampleField(field, options));
+}
+
+export function vtuOf(samples: Samples): string {
+  if (samples.physicalDimension > 3)
     throw new KnotspanError("unsupported", "A VTU file holds at most three dimensions. Write a CSV file.");
-  const samples = sampleField(field, options);
   const { points, physicalDimension, elements } = samples;
   const { type, order } = CELL_TYPES[samples.pieceShape][samples.parametricDimension - 1];
   return [
     '<?xml version="1.0"?>',
-    '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt32">',
+    '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt32" compressor="vtkZLibDataCompressor">',
     `<UnstructuredGrid><Piece NumberOfPoints="${points.length / physicalDimension}" NumberOfCells="${elements.length}">`,
     `<Points>${paddedArray({ name: "Points", shape: [physicalDimension], values: points })}</Points>`,
     "<Cells>",
@@ -98,5 +110,15 @@ export function formatVtu(field: Field, options: SampleOptions = {}): string {
     "</CellData>",
     "</Piece></UnstructuredGrid>",
     "</VTKFile>\n",
+  ].join("\n");
+}
+
+/** A collection of files, which ParaView plays as a series. */
+export function pvdText(entries: readonly { readonly time: number; readonly file: string }[]): string {
+  return [
+    '<?xml version="1.0"?>',
+    '<VTKFile type="Collection" version="1.0"><Collection>',
+    ...entries.map(({ time, file }) => `<DataSet timestep="${time}" part="0" file="${escapeXml(file)}"/>`),
+    "</Collection></VTKFile>\n",
   ].join("\n");
 }

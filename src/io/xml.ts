@@ -73,12 +73,13 @@ export class XmlFile {
     }
   }
 
-  /** The numbers in an element, as words or in the base64 formats of G+Smo. */
+  /** The numbers in an element, as decimals, as fractions such as 1/3, or in the base64 formats of G+Smo. */
   numbers(element: XmlElement): number[] {
     const format = attribute(element, "format")?.toLowerCase() ?? "ascii";
     if (format === "ascii") {
       return (element.text.match(/\S+/g) ?? []).map((word) => {
-        const value = parseNumber(word);
+        const [above, below = "1", extra] = word.split("/");
+        const value = extra === undefined ? parseNumber(above) / parseNumber(below) : NaN;
         return Number.isFinite(value) ? value : this.fail(element, `<${element.name}>: ${notANumber(word)}`);
       });
     }

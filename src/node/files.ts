@@ -1,6 +1,7 @@
-import { renameSync, rmSync, writeFileSync } from "node:fs";
-import { readFile } from "node:fs/promises";
+import { closeSync, existsSync, openSync, readSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { readFile, stat } from "node:fs/promises";
 import { KnotspanError } from "../base/errors.js";
+import { checkSize } from "../io/text.js";
 
 const REASONS: Record<string, string> = {
   ENOENT: "no such file or folder",
@@ -10,7 +11,6 @@ const REASONS: Record<string, string> = {
   EPERM: "permission is denied",
   EROFS: "the disk is read-only",
   ENOSPC: "the disk is full",
-  ERR_FS_FILE_TOO_LARGE: "it is larger than 2 GiB",
   ERR_INVALID_URL_SCHEME: "only files on disk are read in Node",
 };
 
@@ -22,21 +22,40 @@ function failure(path: string | URL, verb: string, cause: unknown): KnotspanErro
 }
 
 export async function readBytes(path: string | URL): Promise<Uint8Array> {
+  const refuse = (cause: unknown) => Promise.reject(failure(path, "read", cause));
+  checkSize((await stat(path).catch(refuse)).size, `${path}`);
+  return readFile(path).catch(refuse);
+}
+
+/** Whether a file exists, and starts with something that lacks a mark. */
+export function holdsOtherText(path: string, mark: string): boolean {
+  const start = Buffer.alloc(200);
   try {
-    return await readFile(path);
-  } catch (cause) {
-    throw failure(path, "read", cause);
+    const descriptor = openSync(path, "r");
+    try {
+      return readSync(descriptor, start) > 0 && !start.includes(mark);
+    } finally {
+      closeSync(descriptor);
+    }
+  } catch {
+    return false;
   }
 }
 
-/** Writes a file whole or not at all. It is synchronous, so that a signal handler never sees half of it. */
-export function writeWhole(path: string, contents: string | Uint8Array): void {
-  const temporary = `${path}.${process.pid}.tmp`;
+/** Writes files under other names, and renames them once all are whole. It is synchronous, so that a signal handler never sees half of one. */
+export function writeSeries(files: readonly (readonly [path: string, contents: () => string | Uint8Array])[]): void {
+  const temporary = (path: string) => `${path}.${process.pid}.tmp`;
+  let current = "";
   try {
-    writeFileSync(temporary, contents);
-    renameSync(temporary, path);
+    for (const [path, contents] of files) writeFileSync(temporary((current = path)), contents());
+    for (const [path] of files) renameSync(temporary(path), (current = path));
   } catch (cause) {
-    if ((cause as NodeJS.ErrnoException).code !== "ENOTDIR") rmSync(temporary, { force: true });
-    throw failure(path, "written", cause);
+    for (const [path] of files) if (existsSync(temporary(path))) rmSync(temporary(path));
+    throw cause instanceof KnotspanError ? cause : failure(current, "written", cause);
   }
+}
+
+/** Writes a file whole or not at all. */
+export function writeWhole(path: string, contents: string | Uint8Array): void {
+  writeSeries([[path, () => contents]]);
 }

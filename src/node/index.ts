@@ -1,4 +1,4 @@
 import "./platform.js";
 
-export { writeField } from "./output.js";
+export { readField, writeField, writeGeometry, writeResult } from "./output.js";
 export { readProblem } from "./problemFile.js";

@@ -1,39 +1,118 @@
 import { existsSync } from "node:fs";
-import { dirname, extname } from "node:path";
-import { KnotspanError } from "../base/errors.js";
+import { basename, dirname, extname, join } from "node:path";
+import { atPlace, KnotspanError } from "../base/errors.js";
 import type { Field } from "../forms/field.js";
-import type { SampleOptions } from "../forms/sampling.js";
-import { formatCsv } from "../io/csv.js";
-import { formatVtu } from "../io/vtu.js";
+import { sampleField, type SampleOptions } from "../forms/sampling.js";
+import type { Geometry } from "../geometry/geometry.js";
+import { csvOf } from "../io/csv.js";
+import { modeSamples } from "../io/fields/modes.js";
+import { formatVtu, pvdText, vtuOf } from "../io/vtu.js";
+import { formatGeometry, type WriteOptions } from "../io/write.js";
+import { formatField, parseField } from "../problem/fieldFile.js";
 import type { Result } from "../problem/result.js";
-import { writeWhole } from "./files.js";
+import { holdsOtherText, readBytes, writeSeries, writeWhole } from "./files.js";
 
-type Formatter = (field: Field, options: SampleOptions) => string | Uint8Array;
+/** A solution, the steps that led to it, or its modes. */
+interface Output {
+  readonly field: Field;
+  readonly steps?: readonly { readonly field: Field; readonly time?: number }[];
+  readonly modes?: readonly Field[];
+}
 
-const FORMATTERS = new Map<string, Formatter>([
-  [".vtu", formatVtu],
-  [".csv", formatCsv],
+type Writer = (path: string, output: Output, options: SampleOptions) => void;
+
+const samplesOf = ({ field, modes }: Output, options: SampleOptions) =>
+  modes?.length ? modeSamples(modes, options) : sampleField(field, options);
+
+const WRITERS = new Map<string, Writer>([
+  [".vtu", (path, output, options) => writeWhole(path, vtuOf(samplesOf(output, options)))],
+  [".csv", (path, output, options) => writeWhole(path, csvOf(samplesOf(output, options)))],
+  [".json", (path, { field }) => writeWhole(path, formatField(field))],
+  [
+    ".pvd",
+    (path, { field, steps, modes }, options) => {
+      const frames: NonNullable<Output["steps"]> = modes?.length
+        ? modes.map((mode, k) => ({ field: mode, time: k + 1 }))
+        : steps?.length
+          ? steps
+          : [{ field }];
+      const stem = basename(path, extname(path));
+      const entries = frames.map(({ time }, k) => ({
+        time: time ?? k,
+        file: `${stem}_${`${k}`.padStart(4, "0")}.vtu`,
+      }));
+      writeSeries([
+        ...entries.map(
+          ({ file }, k) => [join(dirname(path), file), () => formatVtu(frames[k].field, options)] as const,
+        ),
+        [path, () => pvdText(entries)],
+      ]);
+    },
+  ],
 ]);
 
-/** The format that a path asks for. It is checked before solving, so that no result is lost to a bad path. */
-export function formatterFor(path: string): Formatter {
-  const formatter = FORMATTERS.get(extname(path).toLowerCase());
-  if (!formatter)
+const GEOMETRY_FORMATS = new Map<string, WriteOptions["format"]>([
+  [".json", "json"],
+  [".xml", "gismo"],
+  [".txt", "geopdes"],
+  [".dat", "geopdes"],
+  [".igs", "iges"],
+  [".iges", "iges"],
+  [".obj", "obj"],
+  [".stl", "stl"],
+]);
+
+function byExtension<T>(table: ReadonlyMap<string, T>, path: string): T {
+  const entry = table.get(extname(path).toLowerCase());
+  if (!entry)
     throw new KnotspanError(
       "invalid-argument",
-      `${path}: the name must end in one of ${[...FORMATTERS.keys()].join(", ")}.`,
+      `${path}: the name must end in one of ${[...table.keys()].join(", ")}.`,
     );
   if (!existsSync(dirname(path)))
     throw new KnotspanError("invalid-file", `${path}: there is no folder ${dirname(path)}. Create it first.`);
-  return formatter;
+  return entry;
 }
 
-/** Writes the solution of a problem to the file that `--out` names. */
-export function writeResult(path: string, result: Result): void {
-  writeField(path, result.field);
+/** The format that a path asks for. It is checked before solving, so that no result is lost to a bad path. */
+export function formatterFor(path: string): Writer {
+  const writer = byExtension(WRITERS, path);
+  // A problem file and a saved field end alike, and a slip must not cost the problem.
+  if (extname(path).toLowerCase() === ".json" && holdsOtherText(path, '"knotspan-field"'))
+    throw new KnotspanError(
+      "invalid-file",
+      `${path}: this file exists and is no saved field. Choose another name, or remove it.`,
+    );
+  return writer;
+}
+
+export function geometryFormatFor(path: string): WriteOptions["format"] {
+  return byExtension(GEOMETRY_FORMATS, path);
+}
+
+/**
+ * Writes a result in the format that the path's extension names: `.vtu` or `.csv` with the solution or all modes, `.pvd`
+ * with a `.vtu` file beside it for each step or mode, or `.json` with a field that `readField` loads again.
+ */
+export function writeResult(path: string, result: Result, options: SampleOptions = {}): void {
+  formatterFor(path)(path, result, options);
 }
 
 /** Writes a field in the format that the path's extension names. The file is written whole or not at all. */
 export function writeField(path: string, field: Field, options: SampleOptions = {}): void {
-  writeWhole(path, formatterFor(path)(field, options));
+  formatterFor(path)(path, { field }, options);
+}
+
+/** Loads a field from a `.json` file that `writeField` or `--out` wrote. */
+export async function readField(path: string): Promise<Field> {
+  return parseField(await readBytes(path), { name: path });
+}
+
+/** Writes a geometry, by default in the format that the path's extension names. */
+export function writeGeometry(path: string, geometry: Geometry, options: Partial<WriteOptions> = {}): void {
+  const format = options.format ?? geometryFormatFor(path);
+  writeWhole(
+    path,
+    atPlace(path, () => formatGeometry(geometry, { ...options, format })),
+  );
 }

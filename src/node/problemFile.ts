@@ -1,4 +1,4 @@
-import { dirname, isAbsolute, join } from "node:path";
+import { dirname, isAbsolute, join, sep } from "node:path";
 import { parseJson } from "../io/json.js";
 import { decodeText, fileError } from "../io/text.js";
 import type { Problem } from "../problem/schema/problem.js";
@@ -10,7 +10,12 @@ export async function readProblem(path: string): Promise<Problem> {
   const problem = parseJson(decodeText(await readBytes(path)), path);
   if (!isRecord(problem))
     throw fileError(path, undefined, 'expected an object with the keys "geometry" and "equation".');
-  if (typeof problem.geometry === "string" && !isAbsolute(problem.geometry))
-    problem.geometry = join(dirname(path), problem.geometry);
+  const [holder, key] = isRecord(problem.geometry) ? [problem.geometry, "curves"] : [problem, "geometry"];
+  const given = holder[key];
+  if (typeof given === "string") {
+    // A path that was typed on Windows works elsewhere too.
+    const own = sep === "/" ? given.replaceAll("\\", "/") : given;
+    holder[key] = isAbsolute(own) ? own : join(dirname(path), own);
+  }
   return problem as Problem;
 }

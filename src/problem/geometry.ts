@@ -1,12 +1,21 @@
 import { atPlace, KnotspanError } from "../base/errors.js";
+import { domainFromCurves } from "../geometry/build/coons.js";
 import { type Geometry, isGeometry } from "../geometry/geometry.js";
 import { type PatchGeometry, patchGeometry } from "../geometry/multipatch.js";
+import { patch, type PatchData } from "../geometry/patch.js";
 import { box, lshape } from "../geometry/shapes/box.js";
 import { polygon } from "../geometry/shapes/polygon.js";
 import { annulus, ball, disk, sphere } from "../geometry/shapes/round.js";
 import { untrimmed } from "../geometry/trimmed.js";
-import { parseGeometry } from "../io/read.js";
+import type { Format } from "../io/format.js";
+import { rhino, type RhinoModule } from "../io/formats/rhino.js";
+import { parseJson } from "../io/json.js";
+import { readSource, sourceFile } from "../io/read.js";
+import { checkSize, fileError } from "../io/text.js";
+import { GEOMETRY_VERSION } from "../io/writers/json.js";
+import { inlineMesh } from "./mesh.js";
 import { type GeometrySpec, geometrySchema, type Shape, shapeSchema } from "./schema/geometry.js";
+import { isRecord } from "./schema/values.js";
 import { validate } from "./validate.js";
 
 const SHAPES: { [S in Shape as S["shape"]]: (measures: S) => PatchGeometry } = {
@@ -34,28 +43,98 @@ let readFile = async (path: string | URL): Promise<Uint8Array> => {
   return new Uint8Array(await response.arrayBuffer());
 };
 
+let loadRhino: ((name: string) => Promise<RhinoModule>) | undefined;
+
 /** Node reads paths from the disk, where a browser fetches them. */
 export function setFileReader(reader: typeof readFile): void {
   readFile = reader;
 }
 
+/** Node loads the module for Rhino files when it meets one, where a browser app passes it in. */
+export function setRhinoLoader(loader: typeof loadRhino): void {
+  loadRhino = loader;
+}
+
+export interface ReadOptions {
+  /** For Rhino files: the loaded rhino3dm module. In Node, `loadGeometry` loads it by itself. */
+  readonly rhino?: RhinoModule;
+}
+
+/** The geometry that a description holds in itself. */
+export function inlineGeometry(spec: GeometrySpec): Geometry {
+  if (typeof spec === "string" || spec instanceof URL || spec instanceof Blob || isGeometry(spec) || curveFile(spec))
+    throw new KnotspanError("invalid-file", "this names another file. Open that one.");
+  if ("shape" in spec) return shape(spec);
+  if ("vertices" in spec) return inlineMesh(spec);
+  if ("curves" in spec) {
+    const curves = spec.curves as readonly PatchData[];
+    return domainFromCurves(curves.map((data, k) => atPlace(`curves[${k}]`, () => patch(data))));
+  }
+  const { patches, boundaries, subdomains, unit, apart = [], joined = [] } = spec;
+  return patchGeometry(patches, {
+    boundaries,
+    subdomains,
+    unit,
+    declared: { interfaces: joined, boundary: apart, binding: true },
+  });
+}
+
+function curveFile(spec: object): string | undefined {
+  return "curves" in spec && typeof spec.curves === "string" ? spec.curves : undefined;
+}
+
+/** Our own format: the `geometry` of a problem, alone or within a problem or a saved field. */
+const json: Format = {
+  title: "knotspan JSON",
+  recognises: ({ head }) => /^\s*(\{|\/[/*])/.test(head),
+  read({ text, name }) {
+    const content = parseJson(text, name);
+    const [given, root] = isRecord(content) && "geometry" in content ? [content.geometry, "geometry"] : [content, ""];
+    const {
+      version,
+      $schema: _schema,
+      description: _description,
+      ...rest
+    } = isRecord(given) ? given : ({} as Record<string, unknown>);
+    if (version !== undefined && Number(version) !== GEOMETRY_VERSION)
+      throw fileError(name, undefined, `only version ${GEOMETRY_VERSION} of the format can be read. Update knotspan.`);
+    const geometry = atPlace(name, () =>
+      inlineGeometry(validate(geometrySchema, isRecord(given) ? rest : given, root)),
+    );
+    return { ...geometry, format: "json" };
+  },
+};
+
+/** Reads a geometry from the contents of a file, whose format it recognises. `name` is for messages. */
+export function parseGeometry(
+  contents: Uint8Array | ArrayBuffer | string,
+  { name = "geometry", rhino: library }: ReadOptions & { readonly name?: string } = {},
+): Geometry {
+  return readSource(sourceFile(contents, name, library), [json]);
+}
+
+async function geometryOf(spec: GeometrySpec, options: ReadOptions = {}): Promise<Geometry> {
+  if (isGeometry(spec)) return spec;
+  if (typeof spec === "string" || spec instanceof URL || spec instanceof Blob) {
+    const name = spec instanceof Blob ? ((spec as Partial<File>).name ?? "geometry") : `${spec}`;
+    if (spec instanceof Blob) checkSize(spec.size, name);
+    const contents = spec instanceof Blob ? await spec.arrayBuffer() : await readFile(spec);
+    const library =
+      options.rhino ?? (rhino.recognises(sourceFile(contents, name)) ? await loadRhino?.(name) : undefined);
+    return parseGeometry(contents, { name, rhino: library });
+  }
+  const path = curveFile(spec);
+  const curves = path === undefined ? undefined : await geometryOf(path, options);
+  return atPlace(path ?? "geometry", () => (curves ? domainFromCurves(curves) : inlineGeometry(spec)));
+}
+
 /** The domain that a checked `geometry` key describes. A model with trimmed faces is refused. */
 export async function resolveGeometry(spec: GeometrySpec): Promise<Geometry> {
   const geometry = await geometryOf(spec);
-  return atPlace("geometry", () => untrimmed(geometry));
+  return atPlace(typeof spec === "string" ? spec : "geometry", () => untrimmed(geometry));
 }
 
-async function geometryOf(spec: GeometrySpec): Promise<Geometry> {
-  if (isGeometry(spec)) return spec;
-  if (typeof spec === "string" || spec instanceof URL) return parseGeometry(await readFile(spec), { name: `${spec}` });
-  if (spec instanceof Blob)
-    return parseGeometry(new Uint8Array(await spec.arrayBuffer()), { name: (spec as Partial<File>).name });
-  return atPlace("geometry", () =>
-    "shape" in spec ? shape(spec) : patchGeometry(spec.patches, { boundaries: spec.boundaries }),
-  );
-}
-
-/** The geometry that a problem's `geometry` key would give: from a path, a URL, a `File`, a shape or patches. */
-export async function loadGeometry(source: GeometrySpec): Promise<Geometry> {
-  return geometryOf(validate(geometrySchema, source, "geometry"));
+/** The geometry that a problem's `geometry` key would give: from a path, a URL, a `File` or a description. */
+export async function loadGeometry(source: GeometrySpec, options: ReadOptions = {}): Promise<Geometry> {
+  return geometryOf(validate(geometrySchema, source, "geometry"), options);
 }

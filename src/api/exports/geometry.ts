@@ -1,4 +1,5 @@
-export { loadGeometry, shape } from "../../problem/geometry.js";
+export { loadGeometry, type ReadOptions, shape } from "../../problem/geometry.js";
+export type { RhinoModule } from "../../io/formats/rhino.js";
 export type { Shape } from "../../problem/schema/geometry.js";
 export { type GeometryInfo, geometryInfo } from "../../problem/info.js";
 export type { Geometry } from "../../geometry/geometry.js";

@@ -1,10 +1,9 @@
 // The XML format of G+Smo: tensor-product B-spline and NURBS patches, and their topology.
 import { remembered, tabulate } from "../../base/arrays.js";
-import { atPlace } from "../../base/errors.js";
 import { excerpt } from "../../base/wording.js";
-import { type PatchGeometry, patchGeometry, type PatchSide } from "../../geometry/multipatch.js";
+import type { PatchGeometry, PatchSide } from "../../geometry/multipatch.js";
 import { type Patch, patch } from "../../geometry/patch.js";
-import type { Format } from "../format.js";
+import { fileGeometry, type Format } from "../format.js";
 import { attribute, childrenOf, descendants, type XmlElement, XmlFile } from "../xml.js";
 
 /** The patch of a `<Geometry>`. */
@@ -37,7 +36,7 @@ export function gismoGeometry(xml: XmlFile, readPatch = readTensorPatch): PatchG
   const [topology, ...others] = childrenOf(root, "MultiPatch");
   if (!topology) {
     const patches = all.map((element, index) => readPatch(xml, element, index));
-    return atPlace(name, () => patchGeometry(patches, { format: "gismo" }));
+    return fileGeometry(name, patches, { format: "gismo" });
   }
 
   const [list] = childrenOf(topology, "patches");
@@ -73,19 +72,16 @@ export function gismoGeometry(xml: XmlFile, readPatch = readTensorPatch): PatchG
     if (label) remembered(named, label, () => []).push(sides);
     return sides;
   });
-  return atPlace(name, () =>
-    patchGeometry(patches, {
-      format: "gismo",
-      boundaries: Object.fromEntries([...named].map(([label, lists]) => [label, lists.flat()])),
-      declared: { interfaces, boundary },
-      warnings:
-        others.length > 0 ? [`The file has ${others.length + 1} <MultiPatch> elements. The first is read.`] : [],
-    }),
-  );
+  return fileGeometry(name, patches, {
+    format: "gismo",
+    boundaries: Object.fromEntries([...named].map(([label, lists]) => [label, lists.flat()])),
+    declared: { interfaces, boundary },
+    warnings: others.length > 0 ? [`The file has ${others.length + 1} <MultiPatch> elements. The first is read.`] : [],
+  });
 }
 
 export const gismo: Format = {
   title: "G+Smo XML",
-  recognises: ({ head }) => /^\s*<|<\??xml[\s>]/i.test(head),
+  recognises: ({ head }) => /^\s*<|^[^{]*<\??xml[\s>]/i.test(head),
   read: (file) => gismoGeometry(new XmlFile(file)),
 };

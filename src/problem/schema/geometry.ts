@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { type Geometry, isGeometry } from "../../geometry/geometry.js";
+import { GEOMETRY_VERSION } from "../../io/writers/json.js";
 import {
   built,
   described,
@@ -54,7 +55,7 @@ export const patchSideSchema = v.strictObject({
   ),
 });
 
-const patchSchema = v.strictObject({
+export const patchSchema = v.strictObject({
   degree: perDirection(whole(1)),
   knots: described(
     oneOf([list(list(number)), list(number)], (input) => Number(Array.isArray(input) && !Array.isArray(input[0]))),
@@ -64,9 +65,41 @@ const patchSchema = v.strictObject({
   weights: option(list(number), "One for each control point."),
 });
 
+const indices = list(whole(0, 2 ** 31 - 1));
+const common = {
+  version: option(whole(1, GEOMETRY_VERSION), "The version of the format, as a geometry file states it."),
+  unit: option(text, "The unit of the coordinates, such as mm. It is passed on to files, and scales nothing."),
+};
+
 export const patchesSchema = v.strictObject({
+  ...common,
   patches: list(patchSchema),
   boundaries: option(named(list(patchSideSchema)), "Names for lists of sides."),
+  subdomains: option(named(indices), "Names for lists of patches."),
+  apart: option(list(patchSideSchema), "Sides that stay boundary although they coincide, such as those of a crack."),
+  joined: option(
+    list(v.strictTuple([patchSideSchema, patchSideSchema], "two sides")),
+    "Pairs of sides to join across a gap of up to 1e-4 of a patch's size.",
+  ),
+});
+
+export const meshSchema = v.strictObject({
+  ...common,
+  vertices: described(list(point), "Points of 1 to 4 coordinates."),
+  cells: described(list(indices), "The vertices of each cell, which count from 0. Those of a polygon go round."),
+  cellType: option(
+    v.picklist(["simplex", "polygon", "line", "triangle", "quad", "tetrahedron"]),
+    "Needed where cells of four vertices in space could be quads or tetrahedra.",
+  ),
+  boundaries: option(named(list(indices)), "Names for lists of sides, each given by its vertices."),
+  subdomains: option(named(indices), "Names for lists of cells."),
+});
+
+const curvesSchema = v.strictObject({
+  curves: described(
+    oneOf([text, list(patchSchema)], (input) => Number(typeof input !== "string")),
+    "Four curves around a domain, or the path of a file that holds them. Its boundaries are curve0 to curve3.",
+  ),
 });
 
 const isFile = (input: unknown) => input instanceof URL || input instanceof Blob;
@@ -76,18 +109,22 @@ export const geometrySchema = oneOf(
     text,
     shapeSchema,
     patchesSchema,
+    meshSchema,
+    curvesSchema,
     built<Geometry | URL | Blob>(
-      'a path, or an object with "shape" or "patches"',
+      'a path, or an object with "shape", "patches", "vertices" or "curves"',
       (input) => isGeometry(input) || isFile(input),
     ),
   ],
   (input) => {
     if (typeof input === "string") return 0;
-    if (!isRecord(input) || isGeometry(input) || isFile(input)) return 3;
-    return "shape" in input || !("patches" in input) ? 1 : 2;
+    if (!isRecord(input) || isGeometry(input) || isFile(input)) return 5;
+    const form = ["shape", "patches", "vertices", "curves"].findIndex((key) => key in input);
+    return form >= 0 ? form + 1 : "cells" in input ? 3 : 1;
   },
 );
 
 /** A built-in shape and its measures. */
 export type Shape = v.InferInput<typeof shapeSchema>;
 export type GeometrySpec = v.InferOutput<typeof geometrySchema>;
+export type MeshSpec = v.InferOutput<typeof meshSchema>;

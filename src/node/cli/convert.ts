@@ -1,0 +1,45 @@
+import { type Command, Option } from "commander";
+import { atPlace } from "../../base/errors.js";
+import { boundaryOf } from "../../geometry/build/parts.js";
+import { domainFromCurves } from "../../geometry/build/coons.js";
+import { untrimmed } from "../../geometry/trimmed.js";
+import { type WriteOptions, WRITTEN_FORMATS } from "../../io/write.js";
+import { loadGeometry } from "../../problem/geometry.js";
+import { geometryFormatFor, writeGeometry } from "../output.js";
+import { printTable } from "./terminal.js";
+
+interface Flags extends Partial<WriteOptions> {
+  boundary?: boolean;
+  fill?: boolean;
+}
+
+async function convert(input: string, output: string, { boundary, fill, parts, ...flags }: Flags): Promise<void> {
+  const format = flags.format ?? geometryFormatFor(output);
+  const source = await loadGeometry(input);
+  const geometry = atPlace(input, () => {
+    const domain = fill ? domainFromCurves(source) : untrimmed(source);
+    return boundary ? boundaryOf(domain) : domain;
+  });
+  writeGeometry(output, geometry, { format, parts });
+  const warnings = [...new Set([...source.warnings, ...geometry.warnings])];
+  const lost = [
+    geometry.boundaries.size > 0 && !["json", "gismo", "geopdes"].includes(format) && "the names of the boundary",
+    (geometry.subdomains?.size ?? 0) > 1 && !["json", "geopdes"].includes(format) && "the subdomains",
+    geometry.unit !== undefined && !["json", "iges"].includes(format) && `the unit (${geometry.unit})`,
+  ].filter(Boolean);
+  if (lost.length > 0) warnings.push(`The file does not keep ${lost.join(" or ")}.`);
+  printTable({ read: `${input} (${source.format})`, wrote: `${output} (${format})` }, warnings);
+}
+
+export function addConvertCommand(program: Command): void {
+  program
+    .command("convert")
+    .description("write a geometry file in another format")
+    .argument("<in>")
+    .argument("<out>", "a .json, .xml (G+Smo), .txt (GeoPDEs), .igs, .obj or .stl file")
+    .addOption(new Option("--format <name>", "the format to write, whatever the extension").choices(WRITTEN_FORMATS))
+    .option("--parts <count>", "for OBJ and STL: pieces per knot span in each direction", Number)
+    .option("--boundary", "write the boundary curves or faces")
+    .option("--fill", "write the domain inside the four curves of the file")
+    .action(convert);
+}
