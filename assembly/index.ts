@@ -11,3 +11,5 @@ export * from "./forms/tape";
 export * from "./forms/contract";
 export * from "./forms/tensor";
 export * from "./forms/cells";
+export * from "./dense/columns";
+export * from "./sparse/ilu";

@@ -26,6 +26,18 @@ export { type SampledQuantity, sampleField, type SampleOptions, type Samples } f
 // Linear algebra.
 export type { CsrArrays, Matrix } from "./api/matrix.js";
 export { type LinearOptions, solveLinear } from "./api/linear.js";
+export { blockMatrix, type MatrixBlocks, matrixFromCsr } from "./api/matrixAlgebra.js";
+export { formatMatrixMarket, parseMatrixMarket } from "./api/matrixMarket.js";
+export { type Factorisation, factorise, type FactoriseOptions } from "./api/factorisation.js";
+export {
+  type BlockOptions,
+  type ModeOptions,
+  type NonlinearOptions,
+  solveBlocks,
+  solveModes,
+  solveNonlinear,
+} from "./api/systems.js";
+export type { NewtonOptions, NewtonReport } from "./linalg/newton.js";
 export type { SolverOptions, SolverReport } from "./solvers/solver.js";
 
 // Memory and threads.

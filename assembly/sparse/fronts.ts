@@ -4,13 +4,13 @@ import { D, I, V } from "../memory";
 // prettier-ignore
 export function loadFront(
   first: i32, count: i32, order: usize, rank: usize, place: usize, rowStart: usize, columns: usize, values: usize,
-  panel: usize, ld: i32,
+  panel: usize, down: i32, across: i32, skip: i32,
 ): void {
   for (let j = 0; j < count; j++) {
-    const row = I.get(order, first + j), column = D.at(panel, j * ld);
+    const row = I.get(order, first + j), column = D.at(panel, j * across);
     for (let k = I.get(rowStart, row), end = I.get(rowStart, row + 1); k < end; k++) {
       const i = I.get(rank, I.get(columns, k));
-      if (i >= first + j) D.add(column, I.get(place, i), D.get(values, k));
+      if (i >= first + j + skip) D.add(column, I.get(place, i) * down, D.get(values, k));
     }
   }
 }
@@ -21,10 +21,11 @@ export function placeRows(n: i32, rows: usize, place: usize): void {
 
 // prettier-ignore
 export function extendAdd(
-  from: i32, to: i32, n: i32, places: usize, child: usize, lower: i32, pivots: i32, panel: usize, ld: i32, update: usize,
+  from: i32, to: i32, n: i32, places: usize, child: usize, childLd: i32, lower: i32, pivots: i32,
+ panel: usize, ld: i32, update: usize,
 ): void {
   for (let j = from; j < to; j++) {
-    const place = I.get(places, j), source = D.at(child, j * n);
+    const place = I.get(places, j), source = D.at(child, j * childLd);
     const column = place < pivots ? D.at(panel, place * ld) : D.at(update, (place - pivots) * (ld - pivots) - pivots);
     let i = lower ? j : 0;
     while (i < n) {

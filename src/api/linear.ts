@@ -9,7 +9,7 @@ import { built, isRecord } from "../problem/schema/values.js";
 import { validate } from "../problem/validate.js";
 import { constrainedSolver } from "../solvers/linear.js";
 import type { SolverOptions, SolverReport } from "../solvers/solver.js";
-import { LinearSystem } from "../solvers/system.js";
+import { LinearSystem, type Pattern } from "../solvers/system.js";
 import { checkedVector, Matrix } from "./matrix.js";
 
 export interface LinearOptions extends SolverOptions, ComputeOptions {
@@ -25,7 +25,7 @@ export const fixedOption = v.optional(
     (input) => isRecord(input) && "dofs" in input && "values" in input,
   ),
 );
-const optionsSchema = v.strictObject({
+export const linearOptionsSchema = v.strictObject({
   ...solverSchema.entries,
   ...computeEntries,
   fixed: fixedOption,
@@ -52,14 +52,15 @@ export function systemOf(
   ws: Workspace,
   { rows, symmetric, discretisation, data }: Matrix,
   fixed: Int32Array,
+  pattern?: Pattern,
 ): LinearSystem {
-  return new LinearSystem(ws, rows, symmetric, fixed, discretisation, borrowMatrix(ws, data));
+  return new LinearSystem(ws, rows, symmetric, fixed, discretisation, borrowMatrix(ws, data), pattern);
 }
 
 /** Solves A x = b, leaving out the equations of the fixed unknowns. It throws if the solver does not converge. */
 export function solveLinear(matrix: Matrix, load: ArrayLike<number>, options: LinearOptions = {}): Float64Array {
   const { rows } = checkedSquare(matrix);
-  const { fixed, onReport, backend, threads, ...solver } = validate(optionsSchema, options, "options");
+  const { fixed, onReport, backend, threads, ...solver } = validate(linearOptionsSchema, options, "options");
   const [{ dofs, values }, b] = [checkedConstraints(rows, fixed), checkedVector(load, rows, "load")];
   return withWorkspace({ backend, threads }, (ws) => {
     const x = ws.doubles(rows);

@@ -1,6 +1,8 @@
 import { KnotspanError } from "../base/errors.js";
+import { constant, mul } from "../formula/expression.js";
 import { withWorkspace } from "../kernels/workspace.js";
-import { borrowMatrix, findEntry, multiply, type SparseMatrix } from "../linalg/sparse.js";
+import { borrowMatrix, detachMatrix, findEntry, multiply, type SparseMatrix } from "../linalg/sparse.js";
+import { combine, transpose } from "../linalg/sparseAlgebra.js";
 import type { Discretisation } from "../solvers/system.js";
 
 /** A copy of a user's vector, which must have the given length and be finite. */
@@ -20,6 +22,17 @@ export interface CsrArrays {
   readonly rowStart: Int32Array;
   readonly columnIndices: Int32Array;
   readonly values: Float64Array;
+}
+
+function scaledForm(given: Discretisation | undefined, factor: number): Discretisation | undefined {
+  if (!Number.isFinite(factor))
+    throw new KnotspanError("invalid-argument", `factor: expected a finite number, but got ${factor}.`);
+  return (
+    given && {
+      ...given,
+      form: given.form.map((integral) => ({ ...integral, integrand: mul(constant(factor), integral.integrand) })),
+    }
+  );
 }
 
 /** A sparse matrix. It never changes, and its memory is the garbage collector's. */
@@ -66,6 +79,41 @@ export class Matrix {
       multiply(ws, borrowMatrix(ws, this.data), ws.copy(x), y);
       return y.slice();
     });
+  }
+
+  /** This matrix plus a multiple of another. */
+  plus(other: Matrix, factor = 1): Matrix {
+    if (!(other instanceof Matrix) || other.rows !== this.rows || other.columns !== this.columns) {
+      throw new KnotspanError("invalid-argument", `other: expected a matrix of ${this.rows} x ${this.columns}.`);
+    }
+    const [own, added] = [this.discretisation, scaledForm(other.discretisation, factor)];
+    const data = withWorkspace({}, (ws) => detachMatrix(combine(ws, 1, this.data, factor, other.data)));
+    const discretisation =
+      own && own.space === added?.space ? { ...own, form: [...own.form, ...added.form] } : undefined;
+    return new Matrix(
+      { ...data, runs: data.values.length === this.nonZeros ? this.data.runs : undefined },
+      this.symmetric && other.symmetric,
+      discretisation,
+    );
+  }
+
+  /** A multiple of this matrix. */
+  scaled(factor: number): Matrix {
+    const discretisation = scaledForm(this.discretisation, factor);
+    return new Matrix(
+      { ...this.data, values: this.data.values.map((value) => factor * value) },
+      this.symmetric,
+      discretisation,
+    );
+  }
+
+  transposed(): Matrix {
+    return this.symmetric
+      ? this
+      : new Matrix(
+          withWorkspace({}, (ws) => detachMatrix(transpose(ws, this.data))),
+          false,
+        );
   }
 
   /** A copy of the entries, with ascending columns in each row. */

@@ -5,7 +5,7 @@ import { asShape, type Value } from "../formula/value.js";
 import { type Coefficient, componentShape, type Data } from "../forms/coefficient.js";
 import { diameterOf } from "../geometry/box.js";
 import type { Geometry } from "../geometry/geometry.js";
-import { type Equation, type FreeMotion, refuse, sourceOf } from "./equation.js";
+import { densityOf, type Equation, type FreeMotion, refuse, sourceOf } from "./equation.js";
 
 export interface ElasticityOptions {
   readonly young?: Coefficient;
@@ -13,6 +13,7 @@ export interface ElasticityOptions {
   readonly lambda?: Coefficient;
   readonly mu?: Coefficient;
   readonly plane?: "strain" | "stress";
+  readonly density?: Coefficient;
   readonly source?: Coefficient;
 }
 
@@ -103,6 +104,7 @@ export function elasticity(options: ElasticityOptions, data: Data): Equation {
     load: (v) => formula("dot(f, v)", { f, v }) as Expr,
     residual: (u) => formula("strong - f", { strong: strong(u), f }),
     flux: (u) => shaped(formula("s * n", { s: stressOf(u) })),
+    density: densityOf(data, options.density),
     quantities(u) {
       const [strain, stress] = [strainOf(u), stressOf(u)];
       const across = dimension === 2 && options.plane !== "stress" ? formula("lambda * tr(e)", { e: strain }) : ZERO;

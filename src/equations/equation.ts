@@ -18,12 +18,20 @@ export interface Equation {
   readonly order: number;
   /** The integrand of a(u, v). */
   form(u: Value, v: Value): Expr;
+  /** Whether `form` is not linear in u. Newton's method then starts from `initial`, if there is one. */
+  readonly nonlinear?: boolean;
+  readonly initial?: Value;
+  /** For modes: the integrand of the mass form, or else the factor of u . v in it, which is 1 by default. */
+  mass?(u: Value, v: Value): Expr;
+  readonly density?: Expr;
   /** The integrand of the right-hand side. */
   load(v: Value): Expr;
   /** The strong form less the source, which is zero for the solution. */
   residual?(u: Value): Value;
   /** What a Neumann condition gives: the flux or traction through the normal n. */
   flux?(u: Value): Value;
+  /** Of a fourth-order equation: the boundary term that multiplies grad(v), as the flux multiplies v. */
+  couple?(u: Value): Value;
   readonly quantities?: Quantities;
   readonly freeMotions: readonly FreeMotion[];
 }
@@ -42,6 +50,15 @@ export function sourceOf(
 ): Value {
   const exact = given === undefined ? exactOf(data, components) : undefined;
   return exact ? strong(exact) : data.shaped(given ?? 0, "equation.source", componentShape(components));
+}
+
+export function densityOf(data: Data, given: Coefficient = 1): Expr {
+  return data.guarded(
+    data.scalar(given, "equation.density"),
+    "equation.density",
+    "a > 0",
+    "the density must be positive",
+  );
 }
 
 export function refuse(place: string, message: string): never {

@@ -1,17 +1,18 @@
 // Matrices, vectors, integrals and samples on any space. Results that are not plain numbers are in the workspace.
-import { productOf, remembered, sumOf, tabulate } from "../base/arrays.js";
+import { forEachIndex, largest, productOf, remembered, sumOf, tabulate } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { finish, type Steps } from "../base/steps.js";
 import { pointText } from "../base/wording.js";
-import { type Expr, leaf, leavesOf, ONE, type Source, substitute } from "../formula/expression.js";
-import { CELL_SIZE } from "../formula/frame.js";
+import { constant, div, type Expr, leaf, leavesOf, ONE, type Source, substitute } from "../formula/expression.js";
+import { CELL_COORDINATE, CELL_SIZE, DEGREE } from "../formula/frame.js";
+import { breaksOf } from "../geometry/basis.js";
 import { diameterOf } from "../geometry/box.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { freeMatrix, type SparseMatrix } from "../linalg/sparse.js";
 import { addInPlace, allocateMatrix, combine } from "../linalg/sparseAlgebra.js";
 import { part } from "../linalg/vector.js";
-import { piecewiseConstants } from "../spaces/functions.js";
-import { interior, type Region, type Rule, type Space } from "../spaces/space.js";
+import { elementCounts, piecewiseConstants } from "../spaces/functions.js";
+import { degreesOf, interior, type Region, type Rule, type Space } from "../spaces/space.js";
 import type { CallbackSource } from "./callback.js";
 import { cellMatrix } from "./cells/matrix.js";
 import { addCellVector, sampleCells } from "./cells/vector.js";
@@ -25,6 +26,7 @@ import {
   sharesBlocks,
 } from "./job.js";
 import { valueAt } from "./pointValue.js";
+import { PARAMETER } from "./pullback.js";
 import type { Quadrature } from "./quadrature.js";
 import { tensorMatrix } from "./tensor/matrix.js";
 import { addTensorVector, sampleTensor } from "./tensor/vector.js";
@@ -48,6 +50,21 @@ export function cellSizeField(ws: Workspace, space: Space): FieldSource {
   });
 }
 
+/** The length of each element in each direction of the reference domain. */
+function parameterLengths(space: Space): FieldSource {
+  const constants = piecewiseConstants(space, space.geometry.parametricDimension);
+  const coefficients = new Float64Array(constants.dofs).fill(1);
+  for (const block of space.blocks) {
+    if (block.kind !== "tensor") continue;
+    const breaks = block.bases.map(breaksOf);
+    forEachIndex(elementCounts(block), (index, e) => {
+      for (const [k, i] of index.entries())
+        coefficients[k * constants.size + block.firstElement + e] = breaks[k][i + 1] - breaks[k][i];
+    });
+  }
+  return { kind: "field", space: constants, coefficients };
+}
+
 /** A field on another mesh, evaluated point by point. */
 function foreignField(field: FieldSource): CallbackSource {
   return {
@@ -65,11 +82,13 @@ function foreignField(field: FieldSource): CallbackSource {
   };
 }
 
-/** The terms with the cell size as a field, and with fields on other meshes as callbacks. */
+/** The terms with the measures of the elements as fields, and with fields on other meshes as callbacks. */
 function onMesh(ws: Workspace, mesh: Space, terms: readonly Term[]): readonly Term[] {
   const coefficients = terms.map(({ coefficient }) => coefficient);
   const replacements = new Map<Source, Source>();
   for (const { source, derivative } of leavesOf(coefficients)) {
+    if (source === DEGREE || source === CELL_COORDINATE)
+      remembered(replacements, CELL_COORDINATE, () => parameterLengths(mesh));
     if (source === CELL_SIZE) replacements.set(source, cellSizeField(ws, mesh));
     if (source.kind !== "field" || sharesBlocks((source as FieldSource).space, mesh)) continue;
     if (derivative.length > 0)
@@ -80,9 +99,12 @@ function onMesh(ws: Workspace, mesh: Space, terms: readonly Term[]): readonly Te
     remembered(replacements, source, () => foreignField(source as FieldSource));
   }
   if (replacements.size === 0) return terms;
-  const replaced = substitute(coefficients, ({ source, component, derivative }) =>
-    leaf(replacements.get(source) ?? source, component, derivative),
-  );
+  const replaced = substitute(coefficients, ({ source, component, derivative }) => {
+    const replacement = replacements.get(source) ?? source;
+    if (source === DEGREE) return constant(largest(mesh.blocks.flatMap(degreesOf)));
+    if (source === CELL_COORDINATE) return div(leaf(PARAMETER, component, derivative), leaf(replacement, component));
+    return leaf(replacement, component, derivative);
+  });
   return terms.map((term, k) => ({ ...term, coefficient: replaced[k] }));
 }
 

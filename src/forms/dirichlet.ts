@@ -5,7 +5,8 @@ import { gradient, normalVector, TEST, TRIAL } from "../formula/frame.js";
 import { inner } from "../formula/value.js";
 import { frameOf } from "../geometry/boundary.js";
 import type { Workspace } from "../kernels/workspace.js";
-import { factorise } from "../linalg/direct/factorise.js";
+import { inverseOf } from "../linalg/direct/factor.js";
+import { analyseMatrix, factorise } from "../linalg/direct/factorise.js";
 import { matrixOperator, residualOf } from "../linalg/operator.js";
 import { axpy } from "../linalg/vector.js";
 import { traceFunctions } from "../spaces/functions.js";
@@ -92,7 +93,10 @@ export function constraintsOf(
           "singular",
           "The Dirichlet data cannot be projected: the boundary's mass matrix is singular. Use more quadrature points.",
         );
-      const { inverse } = yield* factorise(ws, mass, { free, symmetric: true, singular });
+      const { apply: inverse } = inverseOf(
+        ws,
+        yield* factorise(ws, mass, analyseMatrix(ws, mass, free, true), true, singular),
+      );
       const rest = ws.rawDoubles(space.dofs);
       residualOf(ws, matrixOperator(ws, mass), load, solution, rest);
       inverse(rest, load);

@@ -27,6 +27,9 @@ export const MAP: Source = { kind: "map" };
 /** The physical measure of a region over that of the reference domain. */
 export const JACOBIAN: Source = { kind: "jacobian" };
 
+/** The coordinates of the reference domain. Only their gradients have a value. */
+export const PARAMETER: Source = { kind: "parameter" };
+
 /** A function as a polynomial on the reference domain, before it is divided by any weight. */
 export interface LocalSource extends Source {
   readonly kind: "local";
@@ -111,6 +114,7 @@ export class Pullback {
   private lowerLeaf(physical: Leaf): Expr {
     const { source, component, derivative } = physical;
     if (source.kind === "callback") return physical;
+    if (source === PARAMETER) return this.inverse[component][derivative[0]];
     if (derivative.length > 0) {
       const [inner] = this.lower([leaf(source, component, derivative.slice(0, -1))]);
       return sum(this.inverse.map((row, i) => mul(row[derivative[derivative.length - 1]], along(inner, i))));

@@ -8,6 +8,10 @@ export const COORDINATE: Source = { kind: "coordinate" };
 /** The outward unit normal on a boundary, and elsewhere that of a surface or a planar curve. */
 export const NORMAL: Source = { kind: "normal" };
 export const CELL_SIZE: Source = { kind: "cellSize" };
+/** Coordinates that run from 0 to 1 across each element. Only their gradients have a value. */
+export const CELL_COORDINATE: Source = { kind: "cellCoordinate" };
+/** The highest polynomial degree of the space. */
+export const DEGREE: Source = { kind: "degree" };
 export const TRIAL: Source = { kind: "trial" };
 export const TEST: Source = { kind: "test" };
 
@@ -32,7 +36,7 @@ export function coordinateNames(frame: Frame): string[] {
 /** The derivative along coordinate k. Tangential derivatives do not commute, so there their order is kept. */
 export function partial(expr: Expr, k: number, frame: Frame): Expr {
   return differentiate([expr], ({ source, component, derivative }) => {
-    if (source === CELL_SIZE) return ZERO;
+    if (source === CELL_SIZE || source === DEGREE) return ZERO;
     if (frame.embedded) return leaf(source, component, [...derivative, k]);
     if (source === COORDINATE) return component === k ? ONE : ZERO;
     return leaf(source, component, [...derivative, k].sort());

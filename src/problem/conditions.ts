@@ -2,11 +2,14 @@
 import { tabulate } from "../base/arrays.js";
 import { atPlace } from "../base/errors.js";
 import { type Equation, exactOf, refuse } from "../equations/equation.js";
+import { formTerms } from "../equations/userForm.js";
 import { add, type Expr, ZERO } from "../formula/expression.js";
 import { entriesOf, inner, isScalar, times, type Value, zipValues } from "../formula/value.js";
 import { type Coefficient, componentShape, type Data } from "../forms/coefficient.js";
 import type { Essential } from "../forms/dirichlet.js";
 import { type BoundaryPart, facetsOf } from "../geometry/boundary.js";
+import type { Interface } from "../geometry/topology.js";
+import { periodicPairs } from "./periodic.js";
 import type { ConditionSpec, DirichletData } from "./schema/boundary.js";
 
 /** Terms on a part of the boundary. */
@@ -14,6 +17,7 @@ export interface Natural {
   readonly facets: readonly number[];
   form(u: Value, v: Value): Expr;
   load(v: Value): Expr;
+  readonly nonlinear?: boolean;
   /** What the flux of a solution u should be there, where that is known. */
   flux?(u: Value): Value;
 }
@@ -22,9 +26,19 @@ export interface Conditions {
   /** In the order of the list. */
   readonly essential: readonly Essential[];
   readonly natural: readonly Natural[];
+  readonly periodic: readonly Interface[];
 }
 
-const KINDS = ["dirichlet", "neumann", "robin"] as const;
+/** A condition has keys of exactly one of these groups. */
+const KINDS = [
+  ["dirichlet"],
+  ["neumann"],
+  ["robin"],
+  ["clamped"],
+  ["simplySupported"],
+  ["periodic"],
+  ["bilinear", "linear", "residual"],
+] as const;
 
 export function dirichletValues(
   data: Data,
@@ -51,11 +65,13 @@ function robinCondition(
   given: Coefficient,
 ): Natural {
   const { components, flux } = equation;
-  if (!flux) refuse(place, "this equation has no flux, so the condition has no meaning for it.");
   const exact = given === "exact" ? exactOf(data, components) : undefined;
-  const value = exact
-    ? zipValues(flux(exact), times(coefficient, exact), add)
-    : data.shaped(given, place, componentShape(components));
+  if (exact && !flux)
+    refuse(place, `this equation has no flux to take from "exact". Write it out, such as "dn(exact)".`);
+  const value =
+    exact && flux
+      ? zipValues(flux(exact), times(coefficient, exact), add)
+      : data.shaped(given, place, componentShape(components));
   return {
     facets,
     form: (u, v) => inner(times(coefficient, u), v) as Expr,
@@ -64,18 +80,55 @@ function robinCondition(
   };
 }
 
-const mentionsRest = (part: BoundaryPart): boolean =>
+/** The terms in grad(v) of a fourth-order equation: a given bending moment, or all that the exact solution has. */
+function momentCondition(
+  { couple }: Equation,
+  data: Data,
+  facets: number[],
+  place: string,
+  given: Coefficient,
+): Natural {
+  if (!couple) refuse(place, `only "plate" and "biharmonic" have a bending moment.`);
+  const exact = given === "exact" ? exactOf(data, 1) : undefined;
+  const value = exact ? couple(exact) : data.scope.builtIn("-m * n", { m: data.scalar(given, place) });
+  return { facets, form: () => ZERO, load: (v) => data.scope.builtIn("dot(value, grad(v))", { value, v }) as Expr };
+}
+
+const mentionsRest = (part?: BoundaryPart): boolean =>
   part === "rest" || (Array.isArray(part) && part.some(mentionsRest));
 
-/** The facets of each condition. "rest" stands for those that no other condition names. */
-function partsOf(specs: readonly ConditionSpec[], data: Data): number[][] {
+/** The facets of each condition, and those opposite. "rest" stands for the ones that no other condition names. */
+function partsOf(specs: readonly ConditionSpec[], data: Data): number[][][] {
   const resolve = (rest: readonly number[]) =>
-    specs.map(({ on }, k) => atPlace(`boundary[${k}].on`, () => facetsOf(data.geometry, on, data.scope, rest)));
+    specs.map((spec, k) =>
+      (["on", "periodic"] as const).map((key) =>
+        atPlace(`boundary[${k}].${key}`, () => facetsOf(data.geometry, spec[key] ?? [], data.scope, rest)),
+      ),
+    );
   const parts = resolve([]);
-  const taken = new Set(parts.flat());
-  return specs.some(({ on }) => mentionsRest(on))
+  const taken = new Set(parts.flat(2));
+  return specs.some(({ on, periodic }) => mentionsRest(on) || mentionsRest(periodic))
     ? resolve(data.geometry.outerFacets.filter((facet) => !taken.has(facet)))
     : parts;
+}
+
+function checkKeys(spec: ConditionSpec, place: string, equation: Equation, data: Data): void {
+  const { dirichlet, neumann, robin, clamped, simplySupported, moment } = spec;
+  const kinds = KINDS.flatMap((keys) => keys.find((key) => spec[key] !== undefined) ?? []);
+  if (kinds.length > 1 || (kinds.length === 0 && moment === undefined))
+    refuse(
+      place,
+      `expected exactly one of ${KINDS.map(([key]) => key).join(", ")}, but got ${kinds.join(" and ") || "none"}.`,
+    );
+  if (
+    [dirichlet, neumann, robin?.value, clamped, simplySupported, moment].flat().includes("exact") &&
+    !data.defines("exact")
+  )
+    refuse(place, `"exact" needs the key "exact" in the problem.`);
+  if ((clamped ?? simplySupported) !== undefined && equation.order < 2)
+    refuse(`${place}.${kinds[0]}`, `this is for fourth-order equations. Use "dirichlet".`);
+  if (moment !== undefined && (clamped ?? spec.periodic) !== undefined)
+    refuse(`${place}.moment`, `it has no effect on a side that is ${kinds[0]}.`);
 }
 
 export function conditionsFor(
@@ -86,9 +139,9 @@ export function conditionsFor(
 ): Conditions {
   const { geometry } = data;
   const { components } = equation;
-  const [essential, natural]: [Essential[], Natural[]] = [[], []];
+  const [essential, natural, periodic]: [Essential[], Natural[], Interface[]] = [[], [], []];
   const claims = new Map<string, { index: number; fixes: boolean }>();
-  /** Refuses a condition that would make another one idle. */
+  /** Refuses a condition that would make another one idle. The component -1 stands for the side as a whole. */
   const claim = (index: number, facets: readonly number[], owned: readonly number[], fixes: boolean) => {
     for (const facet of facets) {
       for (const c of owned) {
@@ -103,24 +156,25 @@ export function conditionsFor(
       }
     }
   };
-  for (const [index, facets] of partsOf(specs, data).entries()) {
+  const all = tabulate(components, (c) => c);
+  for (const [index, [facets, opposite]] of partsOf(specs, data).entries()) {
     const [spec, place] = [specs[index], `boundary[${index}]`];
-    const { dirichlet, neumann, robin } = spec;
-    const kinds = KINDS.filter((kind) => spec[kind] !== undefined);
-    if (kinds.length !== 1)
-      refuse(place, `expected exactly one of ${KINDS.join(", ")}, but got ${kinds.join(" and ") || "none"}.`);
-    if ([dirichlet, neumann, robin?.value].flat().includes("exact") && !data.defines("exact"))
-      refuse(place, `"exact" needs the key "exact" in the problem.`);
+    const { neumann, robin, clamped } = spec;
+    checkKeys(spec, place, equation, data);
     if (facets.length === 0) warnings.push(`${place} has no effect: it names no part of the boundary.`);
-    if (dirichlet !== undefined) {
-      const values = dirichletValues(data, dirichlet, `${place}.dirichlet`, components);
-      const fixed = tabulate(components, (c) => c).filter((c) => values[c]);
-      claim(index, facets, fixed.length === components ? [...fixed, -1] : fixed, true);
-      essential.push({ facets, values });
-      continue;
-    }
     const sides = facets.filter((facet) => !geometry.collapsedFacets.has(facet));
-    claim(index, sides, [-1], false);
+    for (const key of ["dirichlet", "clamped", "simplySupported"] as const) {
+      if (spec[key] === undefined) continue;
+      const values = dirichletValues(data, spec[key], `${place}.${key}`, components);
+      const fixed = all.filter((c) => values[c]);
+      claim(index, facets, fixed.length === components ? [...fixed, -1] : fixed, true);
+      essential.push({ facets, values, slope: clamped !== undefined });
+    }
+    if (spec.periodic !== undefined) {
+      claim(index, [...facets, ...opposite], [...all, -1], true);
+      periodic.push(...atPlace(`${place}.periodic`, () => periodicPairs(geometry, facets, opposite, components)));
+    }
+    if ((neumann ?? robin) !== undefined) claim(index, sides, [-1], false);
     if (neumann !== undefined) natural.push(robinCondition(equation, data, sides, `${place}.neumann`, ZERO, neumann));
     if (robin) {
       const given = data.value(robin.coefficient, `${place}.robin.coefficient`);
@@ -129,6 +183,12 @@ export function conditionsFor(
         : data.shaped(robin.coefficient, `${place}.robin.coefficient`, components > 1 ? [components, components] : []);
       natural.push(robinCondition(equation, data, sides, `${place}.robin.value`, coefficient, robin.value ?? 0));
     }
+    const manufactured =
+      equation.couple && [spec.dirichlet, spec.simplySupported, neumann, robin?.value].includes("exact");
+    if (spec.moment !== undefined || manufactured)
+      natural.push(momentCondition(equation, data, sides, `${place}.moment`, spec.moment ?? "exact"));
+    if ((spec.bilinear ?? spec.linear ?? spec.residual) !== undefined)
+      natural.push({ facets: sides, ...formTerms(spec, data, place, components) });
   }
-  return { essential, natural };
+  return { essential, natural, periodic };
 }

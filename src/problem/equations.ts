@@ -1,7 +1,9 @@
 import { elasticity } from "../equations/elasticity.js";
 import type { Equation } from "../equations/equation.js";
+import { biharmonic, plate } from "../equations/plate.js";
 import { poisson } from "../equations/poisson.js";
 import { projection } from "../equations/projection.js";
+import { userForm } from "../equations/userForm.js";
 import type { Data } from "../forms/coefficient.js";
 import type { EquationSpec } from "./schema/equation.js";
 
@@ -9,6 +11,9 @@ const EQUATIONS: { [S in EquationSpec as S["type"]]: (spec: S, data: Data) => Eq
   poisson,
   elasticity,
   projection,
+  biharmonic,
+  plate,
+  form: userForm,
 };
 
 export function equationFor(spec: EquationSpec, data: Data): Equation {

@@ -9,6 +9,7 @@ import { accurate } from "../forms/quadrature.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { axpy, dot } from "../linalg/vector.js";
 import type { Space } from "../spaces/space.js";
+import type { PointLoad } from "./pointLoads.js";
 import type { Setup } from "./setup.js";
 import { bodyName, type LooseBody } from "./uniqueness.js";
 
@@ -29,7 +30,7 @@ export function* floatBody(
   space: Space,
   body: LooseBody,
   load: Float64Array,
-  pointLoads: readonly number[],
+  pointLoads: readonly PointLoad[],
 ): Steps<Floating> {
   const blocks = new Set(body.regions.map(({ block }) => block));
   const sources = [
@@ -39,7 +40,9 @@ export function* floatBody(
       density: density(ONE),
     })),
   ];
-  const totals = pointLoads.map((value) => [value, Math.abs(value)]);
+  const totals = pointLoads
+    .filter(({ location }) => blocks.has(location.block))
+    .map(({ values: [value] }) => [value, Math.abs(value)]);
   for (const { regions, density } of sources)
     totals.push(yield* integralsOf(ws, space, [density, unary("abs", density)], regions, accurate({}, space, 2)));
   const [net, gross] = totals.reduce((a, b) => [a[0] + b[0], a[1] + b[1]]);

@@ -3,7 +3,7 @@ import { tabulate } from "../base/arrays.js";
 import { atPlace } from "../base/errors.js";
 import { inStage, type Steps } from "../base/steps.js";
 import { exactOf } from "../equations/equation.js";
-import { type Expr, sub } from "../formula/expression.js";
+import { type Expr, sub, ZERO } from "../formula/expression.js";
 import { entriesOf, type Value, zipValues } from "../formula/value.js";
 import { integralsOf } from "../forms/assemble.js";
 import type { Coefficient } from "../forms/coefficient.js";
@@ -53,7 +53,7 @@ export function checkRequests(setup: Setup, space: Space): void {
 
 function* normsOf(
   ws: Workspace,
-  { data, equation, conditions, quadrature }: Setup,
+  { data, equation, conditions, quadrature, nonlinear }: Setup,
   field: Field,
 ): Steps<Pick<Result, "norms" | "errors">> {
   const { space } = field;
@@ -72,22 +72,22 @@ function* normsOf(
   const seminorms = ["grad(e)", "hess(e)"].slice(0, Math.max(0, Math.min(2, space.continuity + 1)));
   const exprs = [
     squared("e", u),
-    equation.form(error, error),
+    nonlinear ? ZERO : equation.form(error, error),
     ...["e", ...seminorms].map((text) => squared(text, error)),
   ];
   const [size, inside, ...squares] = yield* integralsOf(ws, space, exprs, undefined, rule);
   let energy = inside;
-  for (const { facets, form } of conditions.natural)
+  for (const { facets, form } of nonlinear ? [] : conditions.natural)
     energy += (yield* integralsOf(ws, space, [form(error, error)], space.boundary(facets), rule))[0];
   const errors = Object.fromEntries(squares.map((square, k) => [["l2", "h1", "h2"][k], Math.sqrt(square)]));
   return {
     norms: { l2: Math.sqrt(size) },
-    errors: { l2: errors.l2, ...errors, ...(energy >= 0 && { energy: Math.sqrt(energy) }) },
+    errors: { l2: errors.l2, ...errors, ...(energy >= 0 && !nonlinear && { energy: Math.sqrt(energy) }) },
   };
 }
 
 /** The residual, added up over each essential condition. A dof on several is shared equally among them. */
-function reactionsOf({ conditions }: Setup, { field: { space }, residual }: Solution): Numeric[] {
+function reactionsOf({ conditions }: Setup, space: Space, residual: Float64Array): Numeric[] {
   const lists = conditions.essential.map((condition) => new Set(traceDofs(space, condition)));
   const sharers = new Uint16Array(space.dofs);
   for (const list of lists) for (const dof of list) sharers[dof]++;
@@ -101,7 +101,7 @@ function reactionsOf({ conditions }: Setup, { field: { space }, residual }: Solu
 
 /** `start` is when the work on this result began. */
 export function* report(ws: Workspace, setup: Setup, solution: Solution, start: number): Steps<Result> {
-  const { field, freeDofs, energy, solver } = solution;
+  const { field, freeDofs, energy, solver, newton, eigenvalues, modes, residual } = solution;
   const { space } = field;
   const norms = yield* inStage("measure", normsOf(ws, setup, field));
   const requests = requestsOf(setup, field);
@@ -122,9 +122,11 @@ export function* report(ws: Workspace, setup: Setup, solution: Solution, start: 
     energy,
     ...norms,
     solver,
+    ...(newton && { newton }),
+    ...(modes && { eigenvalues, modes: Object.defineProperty([...modes], "toJSON", { value: () => undefined }) }),
     ...(probes && { probes }),
     ...(setup.problem.integrals && { integrals: Object.fromEntries(integrals) }),
-    ...(setup.conditions.essential.length > 0 && { reactions: reactionsOf(setup, solution) }),
+    ...(residual && setup.conditions.essential.length > 0 && { reactions: reactionsOf(setup, space, residual) }),
     seconds: { ...solution.seconds, total: (performance.now() - start) / 1000 },
     warnings: [...setup.warnings, ...solution.warnings],
     field,

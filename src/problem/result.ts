@@ -1,7 +1,8 @@
 import type { Field, Numeric } from "../forms/field.js";
+import type { NewtonReport } from "../linalg/newton.js";
 import type { SolverReport } from "../solvers/solver.js";
 
-/** What `solve` gives. As JSON it is the same without `field`. */
+/** What `solve` gives. As JSON it is the same without `field` and `modes`. */
 export interface Result {
   readonly elements: number;
   /** The coefficients of the solution, all components, before and after boundary conditions. */
@@ -13,6 +14,11 @@ export interface Result {
   /** With `exact`: the L2 norm, the seminorms of first and second derivatives, and the energy norm of the error. */
   readonly errors?: { readonly l2: number; readonly h1?: number; readonly h2?: number; readonly energy?: number };
   readonly solver: SolverReport;
+  /** For a nonlinear problem. */
+  readonly newton?: NewtonReport;
+  /** With `modes`: the eigenvalues in ascending order, and their shapes. The other keys describe the first. */
+  readonly eigenvalues?: readonly number[];
+  readonly modes?: readonly Field[];
   readonly probes?: readonly Numeric[];
   readonly integrals?: Readonly<Record<string, Numeric>>;
   /** The total flux or force on each Dirichlet condition, in their order. */

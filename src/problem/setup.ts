@@ -1,4 +1,4 @@
-import type { Equation } from "../equations/equation.js";
+import { type Equation, refuse } from "../equations/equation.js";
 import { Data } from "../forms/coefficient.js";
 import type { Quadrature } from "../forms/quadrature.js";
 import type { Geometry } from "../geometry/geometry.js";
@@ -13,8 +13,27 @@ export interface Setup {
   readonly data: Data;
   readonly equation: Equation;
   readonly conditions: Conditions;
+  readonly nonlinear: boolean;
   readonly quadrature: Quadrature;
   readonly warnings: readonly string[];
+}
+
+/** Warnings about keys that were given, and that this problem has no use for. */
+function idleOptions({ equation, solver = {}, modes, newton }: CheckedProblem, nonlinear: boolean): string[] {
+  const given: Readonly<Record<string, unknown>> = equation;
+  const direct = solver.type === "direct" && modes === undefined;
+  const options: [name: string, value: unknown, idle: boolean, reason: string][] = [
+    ["solver.preconditioner", solver.preconditioner, solver.type === "direct", "on the direct solver"],
+    ["solver.maxIterations", solver.maxIterations, direct, "on the direct solver"],
+    ["solver.restart", solver.restart, ![undefined, "auto", "gmres"].includes(solver.type), "but on GMRES"],
+    ["newton", newton, !nonlinear, "on a linear problem"],
+    ["equation.initial", given.initial, !nonlinear, "on a linear problem"],
+    ["equation.density", given.density, modes === undefined, "without modes"],
+    ["equation.mass", given.mass, modes === undefined, "without modes"],
+  ];
+  return options.flatMap(([name, value, idle, reason]) =>
+    value !== undefined && idle ? [`${name} has no effect ${reason}.`] : [],
+  );
 }
 
 export function setUp(problem: CheckedProblem, geometry: Geometry): Setup {
@@ -22,9 +41,26 @@ export function setUp(problem: CheckedProblem, geometry: Geometry): Setup {
   const data = Data.of(geometry, problem.parameters ?? {}, "parameters.", problem.exact);
   const equation = equationFor(problem.equation, data);
   const conditions = conditionsFor(problem.boundary ?? [], equation, data, warnings);
-  for (const key of ["preconditioner", "maxIterations"] as const) {
-    if (problem.solver?.type === "direct" && problem.solver[key] !== undefined)
-      warnings.push(`solver.${key} has no effect on the direct solver.`);
+  const nonlinear = [equation, ...conditions.natural].some((terms) => terms.nonlinear);
+  if (problem.modes !== undefined && (nonlinear || equation.order === 0))
+    refuse("modes", "they need a linear equation with derivatives.");
+  if (problem.modes !== undefined && problem.exact !== undefined)
+    refuse("exact", "modes have no one exact solution to compare with. Leave it out.");
+  warnings.push(...idleOptions(problem, nonlinear));
+  const held = new Set(conditions.essential.flatMap(({ facets }) => facets));
+  if (problem.equation.type === "biharmonic" && geometry.outerFacets.some((facet) => !held.has(facet))) {
+    warnings.push(
+      `With a free side the biharmonic form is not coercive, and the solution may not converge. The equation "plate" is well posed there.`,
+    );
   }
-  return { problem, geometry, data, equation, conditions, quadrature: { points: problem.quadrature }, warnings };
+  return {
+    problem,
+    geometry,
+    data,
+    equation,
+    conditions,
+    nonlinear,
+    quadrature: { points: problem.quadrature },
+    warnings,
+  };
 }

@@ -53,7 +53,7 @@ export async function solve(problem: Problem, options: SolveOptions = {}): Promi
   const geometry = await resolveGeometry(checked.geometry);
   const setup = setUp(checked, geometry);
   const { components, order } = setup.equation;
-  const space = spaceFor(geometry, checked.space ?? {}, { components, order, periodic: [] });
+  const space = spaceFor(geometry, checked.space ?? {}, { components, order, periodic: setup.conditions.periodic });
   checkRequests(setup, space);
   // Threads join in as they become ready.
   if (backend !== "ts" && space.dofs >= THREADED_DOFS[geometry.parametricDimension - 1]) void startThreads(threads);

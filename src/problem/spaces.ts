@@ -3,7 +3,7 @@ import type { Geometry } from "../geometry/geometry.js";
 import type { PatchGeometry } from "../geometry/multipatch.js";
 import type { Interface } from "../geometry/topology.js";
 import { type Space, withComponents } from "../spaces/space.js";
-import { joinedSplineSpace } from "../spaces/tensor/splineSpace.js";
+import { joinedSplineSpace, smoothness } from "../spaces/tensor/splineSpace.js";
 import { isSpace, type SpaceSpec } from "./schema/space.js";
 
 /** What the rest of a problem asks of its space. */
@@ -55,9 +55,23 @@ export function spaceFor(geometry: Geometry, spec: SpaceSpec | Space, needs: Spa
 /** Refuses a space whose functions are too rough for a weak form. */
 export function checkSmoothness(space: Space, order: number): void {
   if (space.continuity >= order - 1) return;
-  const cure = "Use a degree of at least 1 and a continuity of at least 0.";
-  throw new KnotspanError(
-    "unsupported",
-    `space: the equation needs continuous functions, and those of this space jump. ${cure}`,
+  const refuse = (message: string) => new KnotspanError("unsupported", `space: ${message}`);
+  if (order === 1)
+    throw refuse(
+      "the equation needs continuous functions, and those of this space jump. Use a degree of at least 1 and a continuity of at least 0.",
+    );
+  const { geometry } = space;
+  const need = `the equation has derivatives of order ${order}, so it needs a space that is C${order - 1}, and this one is ${space.continuity < 0 ? "not continuous" : `only C${space.continuity}`}.`;
+  if (geometry.kind === "patches" && geometry.interfaces.length > 0)
+    throw refuse(`${need} Functions have kinks where sides are joined. Use one patch that does not meet itself.`);
+  const kinked =
+    geometry.kind === "patches" &&
+    geometry.patches.some(({ bases }) => bases.some((basis) => smoothness(basis) < order - 1));
+  if (kinked)
+    throw refuse(
+      `${need} The geometry has a repeated knot, across which no space on it can be smoother. Use a patch without one; a circular arc must be at most 90 degrees.`,
+    );
+  throw refuse(
+    `${need} Use a degree of at least ${order} and a continuity of at least ${order - 1}, and no periodic condition.`,
   );
 }

@@ -1,5 +1,6 @@
 // A stationary problem on one space.
 import type { Steps } from "../base/steps.js";
+import { short } from "../base/wording.js";
 import { functionValue, TEST, TRIAL } from "../formula/frame.js";
 import { isZero } from "../formula/expression.js";
 import { vectorOf } from "../forms/assemble.js";
@@ -7,12 +8,16 @@ import { type Constraints, constraintsOf } from "../forms/dirichlet.js";
 import { Field } from "../forms/field.js";
 import type { Integral } from "../forms/job.js";
 import type { Workspace } from "../kernels/workspace.js";
+import type { NewtonReport } from "../linalg/newton.js";
 import { axpy, dot } from "../linalg/vector.js";
 import { checkRoom, constrainedSolver } from "../solvers/linear.js";
 import type { SolverReport } from "../solvers/solver.js";
-import { isSymmetricForm, LinearSystem } from "../solvers/system.js";
+import { type Discretisation, isSymmetricForm, LinearSystem } from "../solvers/system.js";
 import { interior, type Space } from "../spaces/space.js";
 import { type Floating, floatBody } from "./meanZero.js";
+import { solveModes } from "./modes.js";
+import { solveNonlinear } from "./nonlinear.js";
+import { addPointLoads, pointLoadsOn } from "./pointLoads.js";
 import type { Setup } from "./setup.js";
 import { checkSmoothness } from "./spaces.js";
 import { looseBodies, notUnique } from "./uniqueness.js";
@@ -22,11 +27,23 @@ export interface Solution {
   readonly field: Field;
   readonly freeDofs: number;
   readonly energy: number;
-  /** A u - f, which is zero but at the fixed dofs. */
-  readonly residual: Float64Array;
+  /** A u - f, which is zero but at the fixed dofs. Absent for modes. */
+  readonly residual?: Float64Array;
   readonly solver: SolverReport;
+  readonly newton?: NewtonReport;
+  readonly eigenvalues?: readonly number[];
+  readonly modes?: readonly Field[];
   readonly seconds: { readonly assemble: number; readonly solve: number };
   readonly warnings: readonly string[];
+}
+
+/** What solving a linear, a nonlinear or an eigenvalue problem gives besides the coefficients. */
+export interface Outcome extends Pick<Solution, "energy" | "residual" | "solver" | "newton"> {
+  readonly modes?: { readonly eigenvalues: readonly number[]; readonly shapes: readonly Float64Array[] };
+  /** The seconds that went into assembly, and the time at which the coefficients were known. */
+  readonly assembling: number;
+  readonly solved: number;
+  readonly warnings?: readonly string[];
 }
 
 /** Both sides of the weak form, with their boundary terms. */
@@ -52,45 +69,77 @@ function withPins({ dofs, values }: Constraints, floating: readonly Floating[]):
   return { dofs: sorted, values: Float64Array.from(sorted, (dof) => all.get(dof) ?? 0) };
 }
 
-/** Solves on a space. Iterative solvers start from `guess`. */
+function* solveLinearProblem(
+  ws: Workspace,
+  { problem }: Setup,
+  discretisation: Discretisation,
+  load: Float64Array,
+  constraints: Constraints,
+  u: Float64Array,
+  floating: readonly Floating[],
+): Steps<Outcome> {
+  const fixed = floating.length > 0 ? withPins(constraints, floating) : constraints;
+  const system = LinearSystem.of(ws, discretisation, fixed.dofs);
+  const solver = yield* (yield* constrainedSolver(ws, system, problem.solver ?? {}))(load, fixed.values, u);
+  for (const body of floating) body.removeMean(u);
+  const [solved, assembling, residual] = [performance.now(), system.seconds, ws.rawDoubles(u.length)];
+  (yield* system.operator(1))(u, residual);
+  const energy = dot(ws, u, residual);
+  axpy(ws, -1, load, residual);
+  const warnings = floating.map(({ warning }) => warning);
+  if (solver.residual > Math.max(1e-6, problem.solver?.tolerance ?? 0)) {
+    warnings.push(
+      `The system is so badly conditioned that rounding leaves a relative residual of ${short(solver.residual, 2)}. A coarser mesh may be more accurate.`,
+    );
+  }
+  return { solver, energy, residual, solved, assembling, warnings };
+}
+
+/** Solves on a space. Iterative methods start from `guess`. */
 export function solveOn(outer: Workspace, setup: Setup, space: Space, guess?: Float64Array): Steps<Solution> {
   return outer.scopeSteps(function* (ws) {
     const start = performance.now();
-    const { equation, conditions, quadrature } = setup;
+    const { problem, equation, conditions, quadrature } = setup;
     checkSmoothness(space, equation.order);
     const { form, load: loadForm } = weakFormOn(setup, space);
-    checkRoom(LinearSystem.of(ws, { space, form, quadrature }, new Int32Array(0)), setup.problem.solver ?? {});
-    const loose = yield* looseBodies(ws, setup, space);
-    if (loose.length > 0 && (equation.freeMotions.length > 1 || space.components > 1 || !isSymmetricForm(form)))
+    const discretisation = { space, form, quadrature };
+    const linear = !setup.nonlinear && problem.modes === undefined;
+    if (!setup.nonlinear) checkRoom(LinearSystem.of(ws, discretisation, new Int32Array(0)), problem.solver ?? {});
+    const pointLoads = pointLoadsOn(ws, setup, space);
+    const loose = linear ? yield* looseBodies(ws, setup, space) : [];
+    if (loose.length > 0 && (equation.order > 1 || space.components > 1 || !isSymmetricForm(form)))
       throw notUnique(space, loose[0]);
     const constraints = yield* constraintsOf(ws, space, conditions.essential, quadrature);
     const load = yield* vectorOf(ws, space, loadForm, quadrature);
+    addPointLoads(space, pointLoads, load);
     const floating: Floating[] = [];
-    for (const body of loose) floating.push(yield* floatBody(ws, setup, space, body, load, []));
-    const fixed = floating.length > 0 ? withPins(constraints, floating) : constraints;
-    const system = LinearSystem.of(ws, { space, form, quadrature }, fixed.dofs);
+    for (const body of loose) floating.push(yield* floatBody(ws, setup, space, body, load, pointLoads));
     const prepared = performance.now();
 
     const u = guess ? ws.copy(guess) : ws.doubles(space.dofs);
-    const solver = yield* (yield* constrainedSolver(ws, system, setup.problem.solver ?? {}))(load, fixed.values, u);
-    for (const body of floating) body.removeMean(u);
-    const seconds = {
-      assemble: (prepared - start) / 1000 + system.seconds,
-      solve: (performance.now() - prepared) / 1000 - system.seconds,
-    };
-
-    const residual = ws.rawDoubles(space.dofs);
-    (yield* system.operator(1))(u, residual);
-    const energy = dot(ws, u, residual);
-    axpy(ws, -1, load, residual);
+    const {
+      modes,
+      residual,
+      assembling,
+      solved,
+      warnings = [],
+      ...outcome
+    } = yield* linear
+      ? solveLinearProblem(ws, setup, discretisation, load, constraints, u, floating)
+      : setup.nonlinear
+        ? solveNonlinear(ws, setup, discretisation, load, constraints, u, guess !== undefined)
+        : solveModes(ws, setup, discretisation, load.some(Boolean), constraints, u);
+    const fieldOf = (coefficients: Float64Array) => new Field(space, coefficients, setup.data, equation.quantities);
+    const shapes = modes?.shapes.map(fieldOf);
     return {
-      field: new Field(space, u.slice(), setup.data, equation.quantities),
+      ...outcome,
+      field: shapes?.[0] ?? fieldOf(u.slice()),
       freeDofs: space.dofs - constraints.dofs.length,
-      energy,
-      residual: residual.slice(),
-      solver,
-      seconds,
-      warnings: floating.map(({ warning }) => warning),
+      residual: residual?.slice(),
+      eigenvalues: modes?.eigenvalues,
+      modes: shapes,
+      seconds: { assemble: (prepared - start) / 1000 + assembling, solve: (solved - prepared) / 1000 - assembling },
+      warnings,
     };
   });
 }

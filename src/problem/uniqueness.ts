@@ -3,7 +3,7 @@ import { largest, remembered, tabulate } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { listOf } from "../base/wording.js";
-import { type Expr, isZero, mul, sum, ZERO } from "../formula/expression.js";
+import { type Expr, isZero, leavesOf, sum, ZERO } from "../formula/expression.js";
 import { entriesOf, type Value } from "../formula/value.js";
 import { integralsOf } from "../forms/assemble.js";
 import type { Workspace } from "../kernels/workspace.js";
@@ -26,17 +26,26 @@ export function regionsByBody(space: Space, regions: readonly Region[]): Map<num
 /** The bodies that can move. Each term that may resist the equation's free motions adds its Gram matrix on them. */
 export function* looseBodies(
   ws: Workspace,
-  { equation, conditions, geometry }: Setup,
+  { equation, conditions, geometry, data }: Setup,
   space: Space,
 ): Steps<LooseBody[]> {
-  const motions = equation.freeMotions;
+  // Periodic sides stop every motion but a translation, or leave it to the solver to find.
+  const motions = equation.freeMotions.filter(
+    ({ value }) => conditions.periodic.length === 0 || leavesOf(entriesOf(value)).length === 0,
+  );
   const n = motions.length;
   const resisting: { regions: Region[]; form(u: Value, v: Value): Expr }[] = [
-    ...conditions.essential.map(({ facets, values }) => ({
-      regions: space.boundary(facets.filter((facet) => !geometry.collapsedFacets.has(facet))),
-      form: (u: Value, v: Value) =>
-        sum(values.map((value, c) => (value ? mul(entriesOf(u)[c], entriesOf(v)[c]) : ZERO))),
-    })),
+    ...conditions.essential.flatMap(({ facets, values, slope }) =>
+      (slope ? ["a * b", "dn(a) * dn(b)"] : ["a * b"]).map((text) => ({
+        regions: space.boundary(facets.filter((facet) => !geometry.collapsedFacets.has(facet))),
+        form: (u: Value, v: Value) =>
+          sum(
+            values.map((value, c) =>
+              value ? (data.scope.builtIn(text, { a: entriesOf(u)[c], b: entriesOf(v)[c] }) as Expr) : ZERO,
+            ),
+          ),
+      })),
+    ),
     ...conditions.natural.map(({ facets, form }) => ({ regions: space.boundary(facets), form })),
     { regions: interior(space), form: equation.form },
   ];

@@ -4,9 +4,9 @@ import { KnotspanError } from "../base/errors.js";
 import { netSizes } from "../geometry/patch.js";
 import { memoryLimit } from "../kernels/workspace.js";
 import { directSolver, expectedDirectBytes } from "./direct.js";
-import { cgSolver } from "./iterative.js";
+import { cgSolver, gmresSolver } from "./iterative.js";
 import { expectedFactor, plainTensorBlocks } from "./ordering.js";
-import type { Solver, SolverFactory } from "./solver.js";
+import type { SolverFactory } from "./solver.js";
 import type { LinearSystem } from "./system.js";
 
 /** Nanoseconds for each unit of work, fitted to the benchmarks. */
@@ -45,17 +45,26 @@ function breakEven(system: LinearSystem): { affordable: number; expected: number
 export const autoSolver: SolverFactory = function* (ws, system, options) {
   const fits = expectedDirectBytes(system) < 0.8 * memoryLimit();
   const { affordable, expected } = breakEven(system) ?? { affordable: 0, expected: 1 };
-  if (options.preconditioner || !fits) return yield* cgSolver(ws, system, options);
-  if (affordable < expected) return yield* directSolver(ws, system);
-  const iterative = yield* cgSolver(ws, system, { maxIterations: Math.ceil(affordable), ...options });
-  let direct: Solver | undefined;
+  const krylov = system.symmetric ? cgSolver : gmresSolver;
+  if (fits && affordable < expected && !options.preconditioner) return yield* directSolver(ws, system, options);
+  const budget = fits && !options.preconditioner ? { maxIterations: Math.ceil(affordable) } : {};
+  let solver = yield* krylov(ws, system, { ...budget, ...options });
+  // The matrix may turn out to be indefinite, or the preconditioner too weak. A limit that the user set stands.
+  let fallback =
+    options.maxIterations !== undefined
+      ? undefined
+      : fits && !options.preconditioner
+        ? directSolver
+        : system.symmetric
+          ? gmresSolver
+          : undefined;
   return function* (b, x) {
     try {
-      if (!direct) return yield* iterative(b, x);
+      return yield* solver(b, x);
     } catch (error) {
-      if (!(error instanceof KnotspanError) || error.code !== "not-converged") throw error;
-      direct = yield* directSolver(ws, system);
+      if (!(error instanceof KnotspanError) || error.code !== "not-converged" || !fallback) throw error;
+      [solver, fallback] = [yield* fallback(ws, system, options), undefined];
+      return yield* solver(b, x.fill(0));
     }
-    return yield* direct(b, x);
   };
 };

@@ -1,30 +1,88 @@
+import { KnotspanError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
+import { short } from "../base/wording.js";
 import type { Workspace } from "../kernels/workspace.js";
-import { analyse } from "../linalg/direct/analysis.js";
+import { analyse, type Analysis } from "../linalg/direct/analysis.js";
 import { requireFactorMemory } from "../linalg/direct/cholesky.js";
-import { factorise } from "../linalg/direct/factorise.js";
+import { type Factor, inverseOf } from "../linalg/direct/factor.js";
+import { analyseMatrix, factorise, singularMatrix, type SingularError } from "../linalg/direct/factorise.js";
 import { matrixOperator, residualOf, withoutRows } from "../linalg/operator.js";
-import { norm } from "../linalg/vector.js";
+import type { SparseMatrix } from "../linalg/sparse.js";
+import { axpy, norm } from "../linalg/vector.js";
+import type { Space } from "../spaces/space.js";
 import { dissectionFor, expectedFactor } from "./ordering.js";
-import type { Solver } from "./solver.js";
+import { DEFAULT_TOLERANCE, type Solver, type SolverOptions } from "./solver.js";
 import type { LinearSystem } from "./system.js";
 
 /** The memory that a direct solve takes, roughly, where that can be told without a matrix. */
 export function expectedDirectBytes(system: LinearSystem): number {
   const factor = system.discretisation && expectedFactor(system.discretisation.space);
-  return 12 * system.entries + (system.symmetric ? 12 : 24) * (factor?.entries ?? 0);
+  return (system.symmetric ? 12 : 32) * system.entries + (system.symmetric ? 12 : 24) * (factor?.entries ?? 0);
 }
 
-export function* directSolver(ws: Workspace, system: LinearSystem): Steps<Solver> {
-  const { free, fixed, symmetric } = system;
+/** The symbolic factorisation of a system's matrix, which is made once and kept with the system's pattern. */
+export function analysisOf(
+  ws: Workspace,
+  { discretisation, free, symmetric, pattern }: LinearSystem,
+  matrix: SparseMatrix,
+): Analysis {
+  return (pattern.analysis ??= discretisation
+    ? analyse(matrix, dissectionFor(discretisation.space, matrix, free))
+    : analyseMatrix(ws, matrix, free, symmetric));
+}
+
+function singularOn(space: Space): SingularError {
+  return (unknown) => {
+    const what =
+      space.components > 1 ? `component ${Math.floor(unknown / space.size)} of the solution` : "the solution";
+    const causes =
+      "A boundary condition may be missing, a coefficient may vanish or hit an eigenvalue, or there may be too few quadrature points.";
+    return new KnotspanError(
+      "singular",
+      `The matrix is singular: it does not determine ${what} (coefficient ${unknown}). ${causes}`,
+    );
+  };
+}
+
+export function* factorOf(ws: Workspace, system: LinearSystem): Steps<Factor> {
   requireFactorMemory(expectedDirectBytes(system), system.size);
   const matrix = yield* system.matrix();
-  const analysis = analyse(matrix, dissectionFor(system.discretisation?.space, matrix, free));
-  const { method, inverse } = yield* factorise(ws, matrix, { free, symmetric, analysis });
-  const [operator, rest] = [withoutRows(matrixOperator(ws, matrix), fixed), ws.rawDoubles(system.size)];
+  const singular = system.discretisation ? singularOn(system.discretisation.space) : singularMatrix;
+  return yield* factorise(ws, matrix, analysisOf(ws, system, matrix), system.symmetric, singular);
+}
+
+/** Solves with a factor of the system's matrix, and refines the solution for as long as that helps and is needed. */
+export function* solverWith(
+  ws: Workspace,
+  system: LinearSystem,
+  factor: Factor,
+  { tolerance = DEFAULT_TOLERANCE }: SolverOptions,
+): Steps<Solver> {
+  const { apply } = inverseOf(ws, factor);
+  const operator = withoutRows(matrixOperator(ws, yield* system.matrix()), system.fixed);
+  const [rest, change] = [ws.rawDoubles(system.size), ws.rawDoubles(system.size)];
+  // Cholesky's method is backward stable as it is; threshold pivoting may lose a few digits.
+  const enough = factor.method === "cholesky" ? tolerance : Math.min(tolerance, 1e-15);
   return function* (b, x) {
-    inverse(b, x);
-    residualOf(ws, operator, b, x, rest);
-    return { type: "direct", factorisation: method, iterations: 0, residual: norm(ws, rest) / (norm(ws, b) || 1) };
+    apply(b, x);
+    const size = norm(ws, b) || 1;
+    for (let [iterations, before] = [0, Infinity]; ; iterations++) {
+      residualOf(ws, operator, b, x, rest);
+      const residual = norm(ws, rest) / size;
+      if (residual > enough && residual < before / 10 && iterations < 10) {
+        apply(rest, change);
+        axpy(ws, 1, change, x);
+        before = residual;
+      } else if (residual <= 1e-2) return { type: "direct", factorisation: factor.method, iterations, residual };
+      else
+        throw new KnotspanError(
+          "singular",
+          `The matrix is singular to working precision: the relative residual is ${short(residual, 2)}. Check the boundary conditions, or use a coarser mesh.`,
+        );
+    }
   };
+}
+
+export function* directSolver(ws: Workspace, system: LinearSystem, options: SolverOptions): Steps<Solver> {
+  return yield* solverWith(ws, system, yield* factorOf(ws, system), options);
 }

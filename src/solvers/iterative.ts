@@ -1,12 +1,22 @@
 import { KnotspanError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import type { Workspace } from "../kernels/workspace.js";
+import { incompleteLu } from "../linalg/ilu.js";
+import { bicgstab } from "../linalg/krylov/bicgstab.js";
 import { conjugateGradients } from "../linalg/krylov/cg.js";
+import { gmres } from "../linalg/krylov/gmres.js";
 import type { KrylovMethod } from "../linalg/krylov/iteration.js";
+import { minres } from "../linalg/krylov/minres.js";
 import { identityOperator, jacobi, withoutRows } from "../linalg/operator.js";
 import { fastDiagonalisation, type Preconditioner } from "./fastDiagonalisation.js";
 import { plainTensorBlocks } from "./ordering.js";
-import { DEFAULT_TOLERANCE, type PreconditionerType, type SolverFactory, type SolverReport } from "./solver.js";
+import {
+  DEFAULT_TOLERANCE,
+  type PreconditionerType,
+  type SolverFactory,
+  type SolverOptions,
+  type SolverReport,
+} from "./solver.js";
 import type { LinearSystem } from "./system.js";
 
 const many = () => Infinity;
@@ -18,13 +28,30 @@ const PRECONDITIONERS: Record<PreconditionerType, (ws: Workspace, system: Linear
   *jacobi(ws, system) {
     return { apply: jacobi(ws, yield* system.matrix()), iterations: many };
   },
+  *ilu(ws, system) {
+    return { apply: incompleteLu(ws, yield* system.matrix(), system.free), iterations: many };
+  },
   *none() {
     return { apply: identityOperator, iterations: many };
   },
 };
 
-function bestPreconditioner({ discretisation }: LinearSystem): PreconditionerType {
-  return discretisation && plainTensorBlocks(discretisation.space) ? "fast-diagonalisation" : "jacobi";
+function bestPreconditioner({ discretisation, symmetric }: LinearSystem): PreconditionerType {
+  return discretisation && plainTensorBlocks(discretisation.space)
+    ? "fast-diagonalisation"
+    : symmetric
+      ? "jacobi"
+      : "ilu";
+}
+
+/** The preconditioner that the options name, or else the best one for the system. */
+export function* preconditionerFor(
+  ws: Workspace,
+  system: LinearSystem,
+  options: SolverOptions,
+): Steps<Preconditioner & { name: PreconditionerType }> {
+  const name = options.preconditioner ?? bestPreconditioner(system);
+  return { name, ...(yield* PRECONDITIONERS[name](ws, system)) };
 }
 
 function krylovSolver(type: SolverReport["type"], method: KrylovMethod, needsSymmetry: boolean): SolverFactory {
@@ -35,12 +62,8 @@ function krylovSolver(type: SolverReport["type"], method: KrylovMethod, needsSym
         `solver.type: "${type}" needs a symmetric matrix, and this one is not. Use "gmres" or "direct".`,
       );
     }
-    const {
-      tolerance = DEFAULT_TOLERANCE,
-      maxIterations = 10_000,
-      preconditioner: name = bestPreconditioner(system),
-    } = options;
-    const { apply, iterations } = yield* PRECONDITIONERS[name](ws, system);
+    const { tolerance = DEFAULT_TOLERANCE, maxIterations = 10_000, restart } = options;
+    const { name, apply, iterations } = yield* preconditionerFor(ws, system, options);
     // One more product gives the energy and the reactions.
     const operator = withoutRows(yield* system.operator(iterations(tolerance) + 1), system.fixed);
     const preconditioner = withoutRows(apply, system.fixed);
@@ -48,10 +71,13 @@ function krylovSolver(type: SolverReport["type"], method: KrylovMethod, needsSym
       return {
         type,
         preconditioner: name,
-        ...(yield* method(ws, operator, b, x, { tolerance, maxIterations, preconditioner })),
+        ...(yield* method(ws, operator, b, x, { tolerance, maxIterations, restart, preconditioner })),
       };
     };
   };
 }
 
 export const cgSolver = krylovSolver("cg", conjugateGradients, true);
+export const minresSolver = krylovSolver("minres", minres, true);
+export const gmresSolver = krylovSolver("gmres", gmres, false);
+export const bicgstabSolver = krylovSolver("bicgstab", bicgstab, false);

@@ -8,11 +8,18 @@ import { residualOf } from "../linalg/operator.js";
 import { norm, scale } from "../linalg/vector.js";
 import { autoSolver } from "./auto.js";
 import { directSolver, expectedDirectBytes } from "./direct.js";
-import { cgSolver } from "./iterative.js";
-import type { SolverFactory, SolverOptions, SolverReport, SolverType } from "./solver.js";
+import { bicgstabSolver, cgSolver, gmresSolver, minresSolver } from "./iterative.js";
+import type { Solver, SolverFactory, SolverOptions, SolverReport, SolverType } from "./solver.js";
 import type { LinearSystem } from "./system.js";
 
-export const SOLVERS: Record<SolverType, SolverFactory> = { auto: autoSolver, direct: directSolver, cg: cgSolver };
+export const SOLVERS: Record<SolverType, SolverFactory> = {
+  auto: autoSolver,
+  direct: directSolver,
+  cg: cgSolver,
+  gmres: gmresSolver,
+  minres: minresSolver,
+  bicgstab: bicgstabSolver,
+};
 
 /** Refuses at once a solver whose matrix or factor cannot fit, before any time goes into the right-hand side. */
 export function checkRoom(system: LinearSystem, { type, preconditioner }: SolverOptions): void {
@@ -38,7 +45,10 @@ export function* constrainedSolver(
   system: LinearSystem,
   options: SolverOptions,
 ): Steps<ConstrainedSolver> {
-  const solver = yield* SOLVERS[options.type ?? "auto"](ws, system, options);
+  return withConstraints(ws, system, yield* SOLVERS[options.type ?? "auto"](ws, system, options));
+}
+
+export function withConstraints(ws: Workspace, system: LinearSystem, solver: Solver): ConstrainedSolver {
   const { fixed } = system;
   return (load, values, x) =>
     ws.scopeSteps(function* (scratch) {

@@ -3,8 +3,8 @@ import type { Workspace } from "../kernels/workspace.js";
 import type { IterationReport } from "../linalg/krylov/iteration.js";
 import type { LinearSystem } from "./system.js";
 
-export const SOLVER_TYPES = ["auto", "direct", "cg"] as const;
-export const PRECONDITIONER_TYPES = ["fast-diagonalisation", "jacobi", "none"] as const;
+export const SOLVER_TYPES = ["auto", "direct", "cg", "gmres", "minres", "bicgstab"] as const;
+export const PRECONDITIONER_TYPES = ["fast-diagonalisation", "jacobi", "ilu", "none"] as const;
 
 export type SolverType = (typeof SOLVER_TYPES)[number];
 export type PreconditionerType = (typeof PRECONDITIONER_TYPES)[number];
@@ -17,6 +17,8 @@ export interface SolverOptions {
   readonly maxIterations?: number;
   /** By default, the best that the method has. */
   readonly preconditioner?: PreconditionerType;
+  /** For GMRES: the iterations between restarts; 60 by default. */
+  readonly restart?: number;
 }
 
 /** How a linear system was solved. */

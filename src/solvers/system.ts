@@ -8,6 +8,7 @@ import type { Quadrature } from "../forms/quadrature.js";
 import { bilinearTerms, isSymmetric } from "../forms/terms.js";
 import { basisSize, type SplineBasis } from "../geometry/basis.js";
 import { address, memoryLimit, type Workspace } from "../kernels/workspace.js";
+import type { Analysis } from "../linalg/direct/analysis.js";
 import { type LinearOperator, matrixOperator } from "../linalg/operator.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { degreesOf, type Space } from "../spaces/space.js";
@@ -54,6 +55,11 @@ export function expectedEntries({ space, form }: Discretisation): number {
   return blocks * sumOf(scalar);
 }
 
+/** What systems with the same pattern and the same fixed unknowns can share. */
+export interface Pattern {
+  analysis?: Analysis;
+}
+
 /** A square system, with the unknowns that are fixed. Its matrix is assembled when it is first asked for. */
 export class LinearSystem {
   /** A 1 for each unknown that is not fixed. */
@@ -70,13 +76,22 @@ export class LinearSystem {
     readonly fixed: Int32Array,
     readonly discretisation?: Discretisation,
     private stored?: SparseMatrix,
+    readonly pattern: Pattern = {},
   ) {
     this.free = new Uint8Array(size).fill(1);
     for (const dof of fixed) this.free[dof] = 0;
   }
 
-  static of(ws: Workspace, discretisation: Discretisation, fixed: Int32Array): LinearSystem {
-    return new LinearSystem(ws, discretisation.space.dofs, isSymmetricForm(discretisation.form), fixed, discretisation);
+  static of(ws: Workspace, discretisation: Discretisation, fixed: Int32Array, pattern?: Pattern): LinearSystem {
+    return new LinearSystem(
+      ws,
+      discretisation.space.dofs,
+      isSymmetricForm(discretisation.form),
+      fixed,
+      discretisation,
+      undefined,
+      pattern,
+    );
   }
 
   /** The entries of the matrix, or about that many. */
@@ -109,16 +124,19 @@ export class LinearSystem {
   }
 }
 
+/** A form with a field in place of its trial function. */
+export function atField(form: readonly Integral[], u: FieldSource): Integral[] {
+  const integrands = substitute(
+    form.map(({ integrand }) => integrand),
+    (node) => (node.source === TRIAL ? leaf(u, node.component, node.derivative) : node),
+  );
+  return form.map((integral, k) => ({ ...integral, integrand: integrands[k] }));
+}
+
 /** Applies a bilinear form by assembling it as a linear one, with the given vector as its trial function. */
 export function matrixFreeOperator(ws: Workspace, { space, form, quadrature }: Discretisation): LinearOperator {
   const u: FieldSource = { kind: "field", space, coefficients: ws.rawDoubles(space.dofs) };
-  const applied = form.map((integral) => ({
-    ...integral,
-    integrand: substitute([integral.integrand], (node) =>
-      node.source === TRIAL ? leaf(u, node.component, node.derivative) : node,
-    )[0],
-  }));
-  const addTo = compileLinearForm(ws, space, applied, quadrature);
+  const addTo = compileLinearForm(ws, space, atField(form, u), quadrature);
   return (x, y) => {
     u.coefficients.set(x);
     ws.kernels.clear(y.length, address(y));

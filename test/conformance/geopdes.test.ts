@@ -28,6 +28,9 @@ const EQUATIONS: Record<string, (data: Case["data"]) => Partial<Problem>> = {
   poisson: ({ c, f }) => ({ equation: { type: "poisson", diffusion: c, source: f } }),
   laplace_beltrami: ({ c, f }) => ({ equation: { type: "poisson", diffusion: c, source: f } }),
   elasticity: ({ lambda, mu, f }) => ({ equation: { type: "elasticity", lambda, mu, source: f } }),
+  biharmonic: ({ f }) => ({ equation: { type: "biharmonic", source: f } }),
+  kirchhoff_plate: ({ D, nu, f }) => ({ equation: { type: "plate", rigidity: D, poissonRatio: nu, source: f } }),
+  laplace_eigenvalues: () => ({ equation: { type: "poisson" }, modes: 5 }),
 };
 
 const { cases } = JSON.parse(readFileSync(dataPath("reference/geopdes.json"), "utf8")) as { cases: Case[] };

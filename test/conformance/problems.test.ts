@@ -3,7 +3,15 @@ import { expect, test } from "vitest";
 import { solve } from "../../src/index.js";
 import { dataPath } from "../support/data.js";
 
-const PROBLEMS = ["ring-poisson", "yeti-poisson", "twisted-ring", "cantilever"];
+const PROBLEMS = [
+  "ring-poisson",
+  "yeti-poisson",
+  "twisted-ring",
+  "cantilever",
+  "helmholtz-form",
+  "bratu-form",
+  "disk-modes",
+];
 
 test.each(PROBLEMS)("%s gives the expected result on the command line", (name) => {
   const { stdout } = spawnSync(process.execPath, [dataPath("problems/check.mjs"), name], { encoding: "utf8" });

@@ -6,18 +6,19 @@ import { axpy, dot, gather, scatterAdd } from "./vector.js";
 /**
  * Adds the lower triangle of the columns `first` to `first + count` of the reordered matrix to a panel. `order` lists
  * the original numbers, `rank` is its inverse (-1 for what is left out), and `place` gives a rank's row in the front.
+ * The panel's rows and columns are `down` and `across` apart. If `skip` is 1, the diagonal is left out.
  */
 // prettier-ignore
 export function loadFront(
   first: number, count: number, order: number, rank: number, place: number, rowStart: number, columns: number,
-  values: number, panel: number, ld: number,
+  values: number, panel: number, down: number, across: number, skip: number,
 ): void {
   const { f64, i32 } = heap();
   for (let j = 0; j < count; j++) {
     const row = (rowStart >>> 2) + i32[(order >>> 2) + first + j];
     for (let k = i32[row]; k < i32[row + 1]; k++) {
       const i = i32[(rank >>> 2) + i32[(columns >>> 2) + k]];
-      if (i >= first + j) f64[(panel >>> 3) + j * ld + i32[(place >>> 2) + i]] += f64[(values >>> 3) + k];
+      if (i >= first + j + skip) f64[(panel >>> 3) + j * across + down * i32[(place >>> 2) + i]] += f64[(values >>> 3) + k];
     }
   }
 }
@@ -31,14 +32,14 @@ export function placeRows(n: number, rows: number, place: number): void {
 /** Adds the columns `from` to `to` of a child's n x n update matrix, or of its lower triangle, at ascending `places`. */
 // prettier-ignore
 export function extendAdd(
-  from: number, to: number, n: number, places: number, child: number, lower: number, pivots: number, panel: number,
-  ld: number, update: number,
+  from: number, to: number, n: number, places: number, child: number, childLd: number, lower: number, pivots: number,
+  panel: number, ld: number, update: number,
 ): void {
   const { f64, i32 } = heap();
   for (let j = from; j < to; j++) {
     const place = i32[(places >>> 2) + j];
     const column = place < pivots ? (panel >>> 3) + place * ld : (update >>> 3) + (place - pivots) * (ld - pivots) - pivots;
-    for (let i = lower ? j : 0; i < n; i++) f64[column + i32[(places >>> 2) + i]] += f64[(child >>> 3) + i + j * n];
+    for (let i = lower ? j : 0; i < n; i++) f64[column + i32[(places >>> 2) + i]] += f64[(child >>> 3) + i + j * childLd];
   }
 }
 

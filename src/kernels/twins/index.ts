@@ -10,3 +10,5 @@ export * from "./coxDeBoor.js";
 export * from "./tape.js";
 export * from "./tensor.js";
 export * from "./cells.js";
+export * from "./columns.js";
+export * from "./ilu.js";

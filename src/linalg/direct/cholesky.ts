@@ -5,7 +5,7 @@ import { address, requireMemory, type Workspace } from "../../kernels/workspace.
 import { type Dense, DenseAlgebra, from, transposed } from "../dense.js";
 import { addressesOf, diagonalOf, type SparseMatrix } from "../sparse.js";
 import type { Analysis, Front } from "./analysis.js";
-import type { Panel } from "./factor.js";
+import type { Factor } from "./factor.js";
 import { schedule } from "./schedule.js";
 
 /** A pivot that has shrunk to this share of its diagonal entry is rounding error. */
@@ -24,6 +24,8 @@ function placesIn(parent: Front, child: Front, places: Int32Array): void {
     while (parent.rows[at] !== child.rows[child.pivots + i]) at++;
 }
 
+type Panel = { readonly rows: Int32Array; readonly values: Float64Array };
+
 /** Views that cut one array into consecutive parts. */
 function cutter<T extends Int32Array | Float64Array>(array: T): (length: number) => T {
   let used = 0;
@@ -34,7 +36,7 @@ function cutter<T extends Int32Array | Float64Array>(array: T): (length: number)
  * The multifrontal Cholesky factorisation of a symmetric matrix in the workspace. It returns undefined, and keeps
  * no memory, if the matrix is not positive definite.
  */
-export function cholesky(ws: Workspace, matrix: SparseMatrix, analysis: Analysis): Steps<Panel[] | undefined> {
+export function cholesky(ws: Workspace, matrix: SparseMatrix, analysis: Analysis): Steps<Factor | undefined> {
   return ws.scopeSteps(function* (scratch) {
     const { fronts, operations } = analysis;
     const dense = DenseAlgebra.create(scratch);
@@ -51,7 +53,7 @@ export function cholesky(ws: Workspace, matrix: SparseMatrix, analysis: Analysis
     for (const front of fronts) {
       const rows = takeRows(front.rows.length);
       rows.set(front.rows);
-      panels.set(front, { pivots: front.pivots, rows, values: takeValues(front.pivots * rows.length) });
+      panels.set(front, { rows, values: takeValues(front.pivots * rows.length) });
       for (const child of front.children) {
         const list = takePlaces(child.rows.length - child.pivots);
         placesIn(front, child, list);
@@ -84,7 +86,7 @@ export function cholesky(ws: Workspace, matrix: SparseMatrix, analysis: Analysis
         kernels.clear((end - high - (start - low)) * rest, from(update, 0, start - low).at);
       });
       algebra.kernels.placeRows(size, rows.byteOffset, place);
-      algebra.kernels.loadFront(first, pivots, order, rank, place, ...arrays, panel.at, size);
+      algebra.kernels.loadFront(first, pivots, order, rank, place, ...arrays, panel.at, 1, size, 0);
       for (const child of front.children) {
         const [n, list, source] = [
           child.rows.length - child.pivots,
@@ -94,7 +96,8 @@ export function cholesky(ws: Workspace, matrix: SparseMatrix, analysis: Analysis
         algebra.split(
           n,
           2 * n * n,
-          (kernels, start, end) => kernels.extendAdd(start, end, n, list, source, 1, pivots, panel.at, size, update.at),
+          (kernels, start, end) =>
+            kernels.extendAdd(start, end, n, list, source, n, 1, pivots, panel.at, size, update.at),
           (share) => 1 - Math.sqrt(1 - share),
         );
       }
@@ -124,7 +127,20 @@ export function cholesky(ws: Workspace, matrix: SparseMatrix, analysis: Analysis
       eliminate(dense, front, placeOfRank[0]);
       yield { stage: "factorise", fraction: Math.min(1, (done += front.operations) / operations) };
     }
-    if (status[0] === 0) return [...panels.values()];
+    if (status[0] === 0) {
+      let leastPivot = Infinity;
+      for (const [{ first, pivots }, { rows, values }] of panels) {
+        for (let j = 0; j < pivots; j++)
+          leastPivot = Math.min(leastPivot, values[j * (rows.length + 1)] ** 2 / diagonal[analysis.order[first + j]]);
+      }
+      const shapes = Int32Array.from(fronts.flatMap(({ pivots, rows }) => [pivots, rows.length]));
+      return {
+        method: "cholesky",
+        shapes,
+        lower: { order: analysis.order, rows: kept[1], values: kept[0], unit: false },
+        leastPivot,
+      };
+    }
     for (const array of kept) ws.free(array);
     return undefined;
   });

@@ -9,6 +9,8 @@ export interface IterationOptions {
   readonly tolerance: number;
   readonly maxIterations: number;
   readonly preconditioner: LinearOperator;
+  /** For GMRES: the iterations between restarts. */
+  readonly restart?: number;
 }
 
 export interface IterationReport {
@@ -32,7 +34,7 @@ export function nextIteration(
   method: string,
   iterations: number,
   residual: number,
-  options: IterationOptions,
+  options: Omit<IterationOptions, "preconditioner">,
 ): Progress {
   if (iterations >= options.maxIterations || !Number.isFinite(residual)) {
     const state = Number.isFinite(residual) ? `is ${short(residual, 2)}, not ${options.tolerance}` : "has overflowed";

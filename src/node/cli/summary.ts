@@ -25,6 +25,8 @@ export function printSummary(result: Result, written?: string): void {
       dofs: `${grouped(result.dofs)} (${grouped(result.freeDofs)} free)`,
       solver: `${solver.type} (${method}), residual ${short(solver.residual, 2)}`,
       energy: numberText(result.energy),
+      newton: result.newton && `${result.newton.iterations} iterations`,
+      ...rowsOf("eigenvalue", result.eigenvalues),
       ...rowsOf("norm", result.norms),
       ...rowsOf("error", result.errors),
       ...rowsOf("probe", result.probes),

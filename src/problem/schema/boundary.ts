@@ -42,6 +42,19 @@ export const conditionSchema = v.strictObject({
     v.strictObject({ coefficient, value: v.optional(coefficient) }),
     'flux + coefficient * u = value, which may be "exact" and is 0 by default.',
   ),
+  clamped: option(coefficient, "For fourth-order equations: a formula whose value and normal derivative are imposed."),
+  simplySupported: option(
+    coefficient,
+    'For fourth-order equations: the value of u. "exact" also takes the moment from the exact solution.',
+  ),
+  moment: option(
+    coefficient,
+    "For plates: the bending moment about the side. It may stand beside `simplySupported` or `neumann`.",
+  ),
+  periodic: option(partSchema, "The opposite part, on which the solution is the same."),
+  bilinear: option(text, "A term of a(u, v) on this part."),
+  linear: option(text, "A term of the right-hand side on this part."),
+  residual: option(text, "A term on this part that need not be linear in u."),
 });
 
 export type ConditionSpec = v.InferOutput<typeof conditionSchema>;

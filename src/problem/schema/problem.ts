@@ -3,7 +3,7 @@ import { MOST_GAUSS_POINTS } from "../../forms/quadrature.js";
 import { conditionSchema, partSchema } from "./boundary.js";
 import { equationSchema } from "./equation.js";
 import { geometrySchema } from "./geometry.js";
-import { solverSchema } from "./solver.js";
+import { newtonSchema, solverSchema } from "./solver.js";
 import { spaceSchema } from "./space.js";
 import {
   coefficient,
@@ -41,6 +41,9 @@ export const problemSchema = v.strictObject({
     "Gauss points per direction for every integral. By default degree + 1, and more for norms.",
   ),
   solver: option(solverSchema, "How to solve the linear systems."),
+  newton: option(newtonSchema, "The limits of Newton's method, for a `residual`."),
+  modes: option(whole(1), "Compute this many of the smallest eigenvalues in place of a solution."),
+  pointLoads: option(list(v.strictObject({ at: point, value: coefficient })), "Sources or forces at points."),
   probes: option(list(probe), "Points at which to report the solution, or { at, of } for a formula in u."),
   integrals: option(named(integral), "Formulas in u to integrate over the domain, or { on, of } for a boundary part."),
 });

@@ -64,7 +64,8 @@ function checkWeights(
   );
 }
 
-function smoothness(basis: SplineBasis): number {
+/** The number of derivatives that are continuous across all inner knots. */
+export function smoothness(basis: SplineBasis): number {
   return breakpointsOf(basis)
     .slice(1, -1)
     .reduce((least, { multiplicity }) => Math.min(least, basis.degree - multiplicity), Infinity);

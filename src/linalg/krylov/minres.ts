@@ -1,0 +1,54 @@
+import { KnotspanError } from "../../base/errors.js";
+import { residualOf } from "../operator.js";
+import { axpby, axpy, dot, norm, scale } from "../vector.js";
+import { type KrylovMethod, nextIteration } from "./iteration.js";
+
+/**
+ * MINRES (Paige and Saunders 1975), for a symmetric operator and a positive definite preconditioner. It minimises a
+ * preconditioned norm, so the Euclidean residual that it stops on has a recurrence of its own, and is checked at the end.
+ */
+export const minres: KrylovMethod = (outer, operator, b, x, options) =>
+  outer.scopeSteps(function* (ws) {
+    const vector = () => ws.doubles(b.length);
+    const [r, z, product] = [vector(), vector(), vector()];
+    let [v, vBefore, w, wBefore] = [vector(), vector(), vector(), vector()];
+    const size = norm(ws, b);
+    if (size === 0) x.fill(0);
+    /** Preconditions v into z, and scales both so that v.z = 1. */
+    const normalise = () => {
+      options.preconditioner(v, z);
+      const square = dot(ws, v, z);
+      if (square < 0)
+        throw new KnotspanError(
+          "not-converged",
+          `MINRES broke down: the preconditioner is not positive definite. Use "jacobi", or the solver "gmres".`,
+        );
+      if (square > 0) for (const item of [v, z]) scale(ws, 1 / Math.sqrt(square), item);
+      return Math.sqrt(square);
+    };
+    for (let iterations = 0; ;) {
+      residualOf(ws, operator, b, x, r);
+      let residual = norm(ws, r) / (size || 1);
+      if (residual <= options.tolerance) return { iterations, residual };
+      v.set(r);
+      let [rest, beta, c, s, cBefore, sBefore] = [normalise(), 0, 1, 0, 1, 0];
+      for (; !(residual <= options.tolerance); residual = norm(ws, r) / size) {
+        yield nextIteration("MINRES", iterations++, residual, options);
+        operator(z, product);
+        const alpha = dot(ws, z, product);
+        const [far, near, diagonal] = [sBefore * beta, s * alpha + cBefore * c * beta, c * alpha - cBefore * s * beta];
+        axpby(ws, 1, z, -far, wBefore);
+        axpy(ws, -near, w, wBefore);
+        axpby(ws, 1, product, -beta, vBefore);
+        axpy(ws, -alpha, v, vBefore);
+        [v, vBefore, w, wBefore] = [vBefore, v, wBefore, w];
+        beta = normalise();
+        const radius = Math.hypot(diagonal, beta);
+        [cBefore, sBefore, c, s] = [c, s, diagonal / radius, beta / radius];
+        scale(ws, 1 / radius, w);
+        axpy(ws, c * rest, w, x);
+        rest *= -s;
+        axpby(ws, c * rest, v, s * s, r);
+      }
+    }
+  });

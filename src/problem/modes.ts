@@ -1,0 +1,46 @@
+// An eigenvalue problem on one space.
+import { tabulate } from "../base/arrays.js";
+import type { Steps } from "../base/steps.js";
+import { type Expr, isZero, ONE } from "../formula/expression.js";
+import { functionValue, TEST, TRIAL } from "../formula/frame.js";
+import { inner, times } from "../formula/value.js";
+import { matrixOf } from "../forms/assemble.js";
+import type { Constraints } from "../forms/dirichlet.js";
+import type { Workspace } from "../kernels/workspace.js";
+import { part } from "../linalg/vector.js";
+import { lowestModes } from "../solvers/modes.js";
+import { type Discretisation, LinearSystem } from "../solvers/system.js";
+import type { Setup } from "./setup.js";
+import type { Outcome } from "./stationary.js";
+
+/** Finds the lowest modes, and puts the first into u. */
+export function* solveModes(
+  ws: Workspace,
+  { problem, equation, conditions }: Setup,
+  discretisation: Discretisation,
+  loaded: boolean,
+  { dofs }: Constraints,
+  u: Float64Array,
+): Steps<Outcome> {
+  const { space, quadrature } = discretisation;
+  const [trial, test] = [TRIAL, TEST].map((source) => functionValue(source, space.components));
+  const integrand = equation.mass?.(trial, test) ?? (inner(times(equation.density ?? ONE, trial), test) as Expr);
+  const start = performance.now();
+  const mass = yield* matrixOf(ws, space, space, [{ integrand }], quadrature);
+  const assembling = (performance.now() - start) / 1000;
+  const system = LinearSystem.of(ws, discretisation, dofs);
+  const { values, vectors, report } = yield* lowestModes(ws, system, mass, problem.modes ?? 1, problem.solver ?? {});
+  u.set(part(vectors, 0, u.length));
+  const data =
+    loaded || conditions.essential.some((condition) => condition.values.some((value) => value && !isZero(value)));
+  return {
+    solver: report,
+    energy: values[0],
+    modes: { eigenvalues: [...values], shapes: tabulate(values.length, (c) => part(vectors, c, u.length).slice()) },
+    assembling: assembling + system.seconds,
+    solved: performance.now(),
+    warnings: data
+      ? ["Modes do not depend on sources, loads or boundary values, so those that are given have no effect."]
+      : [],
+  };
+}

@@ -1,0 +1,75 @@
+import type { Steps } from "../base/steps.js";
+import { differentiate } from "../formula/derivative.js";
+import { leaf, ZERO } from "../formula/expression.js";
+import { TRIAL } from "../formula/frame.js";
+import { compileLinearForm } from "../forms/assemble.js";
+import type { FieldSource, Integral } from "../forms/job.js";
+import type { Workspace } from "../kernels/workspace.js";
+import { newton, type NewtonOptions, type NewtonReport } from "../linalg/newton.js";
+import { axpy } from "../linalg/vector.js";
+import { constrainedSolver } from "./linear.js";
+import type { SolverOptions, SolverReport } from "./solver.js";
+import { atField, type Discretisation, LinearSystem, type Pattern } from "./system.js";
+
+/** The derivative of a form with respect to a field, in the direction of the trial function. */
+export function linearised(form: readonly Integral[], u: FieldSource): Integral[] {
+  const integrands = differentiate(
+    form.map(({ integrand }) => integrand),
+    ({ source, component, derivative }) => (source === u ? leaf(TRIAL, component, derivative) : ZERO),
+  );
+  return form.map((integral, k) => ({ ...integral, integrand: integrands[k] }));
+}
+
+export interface NonlinearSolution {
+  readonly newton: NewtonReport;
+  /** Of the last step. */
+  readonly solver: SolverReport;
+  /** The form less the load at the solution, in the workspace. */
+  readonly residual: Float64Array;
+  /** The form linearised at the solution. */
+  readonly tangent: Discretisation;
+  /** The time that assembly took. */
+  readonly seconds: number;
+}
+
+/** Solves form(u, v) = load for a form that need not be linear in u. `x` holds a first guess with the right fixed values. */
+export function* solveByNewton(
+  ws: Workspace,
+  { space, form, quadrature }: Discretisation,
+  load: Float64Array,
+  fixed: Int32Array,
+  x: Float64Array,
+  options: { solver?: SolverOptions; newton?: NewtonOptions },
+): Steps<NonlinearSolution> {
+  const u: FieldSource = { kind: "field", space, coefficients: x };
+  const current = atField(form, u);
+  const [addResidual, tangent] = [
+    compileLinearForm(ws, space, current, quadrature),
+    { space, form: linearised(current, u), quadrature },
+  ];
+  const [residual, pattern, zeros]: [Float64Array, Pattern, Float64Array] = [
+    ws.rawDoubles(x.length),
+    {},
+    new Float64Array(fixed.length),
+  ];
+  let solver: SolverReport = { type: "direct", iterations: 0, residual: 0 };
+  let seconds = 0;
+  const system = {
+    *residual(out: Float64Array) {
+      const start = performance.now();
+      yield* addResidual(residual.fill(0));
+      seconds += (performance.now() - start) / 1000;
+      axpy(ws, -1, load, residual);
+      out.set(residual);
+      for (const dof of fixed) out[dof] = 0;
+    },
+    step: (rest: Float64Array, step: Float64Array) =>
+      ws.scopeSteps(function* (scratch) {
+        const jacobian = LinearSystem.of(scratch, tangent, fixed, pattern);
+        solver = yield* (yield* constrainedSolver(scratch, jacobian, options.solver ?? {}))(rest, zeros, step);
+        seconds += jacobian.seconds;
+      }),
+  };
+  const report = yield* newton(ws, system, x, options.newton ?? {});
+  return { newton: report, solver, residual, tangent, seconds };
+}
