@@ -1,26 +1,68 @@
 import * as v from "valibot";
 import { KnotspanError } from "../base/errors.js";
+import { Data } from "../forms/coefficient.js";
 import { isGeometry } from "../geometry/geometry.js";
 import type { PatchGeometry } from "../geometry/multipatch.js";
-import { resolutionEntries } from "../problem/schema/space.js";
+import { type LocalRefinement, refinedSpace } from "../problem/localRefinement.js";
+import { hierarchyEntries, refineEntry, resolutionEntries } from "../problem/schema/space.js";
 import { named, whole } from "../problem/schema/values.js";
 import { validate } from "../problem/validate.js";
+import { hierarchicalFamily, type HierarchyOptions } from "../spaces/hierarchical/family.js";
+import { withComponents } from "../spaces/space.js";
+import type { Resolution } from "../spaces/tensor/knotPlan.js";
 import { joinedSplineSpace, type SplineSpace, type SplineSpaceOptions } from "../spaces/tensor/splineSpace.js";
+import type { TreeSpace } from "../spaces/tree/treeSpace.js";
+import { tSplineFamily } from "../spaces/tspline/family.js";
 
-const optionsSchema = v.strictObject({
+const components = v.optional(whole(1));
+const splineEntries = {
   type: v.optional(v.picklist(["bspline", "nurbs"])),
   ...resolutionEntries,
   patches: v.optional(named(v.strictObject(resolutionEntries))),
-  components: v.optional(whole(1)),
+  components,
+};
+const splineSchema = v.strictObject(splineEntries);
+const hierarchicalSchema = v.strictObject({ ...splineEntries, ...hierarchyEntries, refine: refineEntry });
+const tSplineSchema = v.strictObject({
+  degree: resolutionEntries.degree,
+  subdivisions: resolutionEntries.subdivisions,
+  components,
+  refine: refineEntry,
 });
+
+export interface HierarchicalSpaceOptions extends HierarchyOptions {
+  readonly refine?: readonly LocalRefinement[];
+}
+
+export interface TSplineSpaceOptions extends Pick<Resolution, "degree" | "subdivisions"> {
+  /** 1 by default. */
+  readonly components?: number;
+  readonly refine?: readonly LocalRefinement[];
+}
+
+function checked(geometry: PatchGeometry): PatchGeometry {
+  if (isGeometry(geometry) && geometry.kind === "patches") return geometry;
+  throw new KnotspanError(
+    "invalid-argument",
+    "geometry: expected patches from shape(), patchGeometry() or loadGeometry().",
+  );
+}
 
 /** Tensor-product splines on each patch of a geometry, continuous across its interfaces. */
 export function splineSpace(geometry: PatchGeometry, options: SplineSpaceOptions = {}): SplineSpace {
-  if (!isGeometry(geometry) || geometry.kind !== "patches") {
-    throw new KnotspanError(
-      "invalid-argument",
-      "geometry: expected patches from shape(), patchGeometry() or loadGeometry().",
-    );
-  }
-  return joinedSplineSpace(geometry, validate(optionsSchema, options, "options"), []);
+  return joinedSplineSpace(checked(geometry), validate(splineSchema, options, "options"), []);
+}
+
+/** Hierarchical splines, truncated by default, whose first level is the `splineSpace` with the same options. */
+export function hierarchicalSpace(geometry: PatchGeometry, options: HierarchicalSpaceOptions = {}): TreeSpace {
+  const own = validate(hierarchicalSchema, options, "options");
+  const family = hierarchicalFamily(checked(geometry), own, []);
+  return withComponents(refinedSpace(family, own.refine ?? [], new Data(geometry).scope), own.components ?? 1);
+}
+
+/** Dual-compatible T-splines of odd degree on one patch with two or three directions. */
+export function tSplineSpace(geometry: PatchGeometry, options: TSplineSpaceOptions = {}): TreeSpace {
+  const own = validate(tSplineSchema, options, "options");
+  const family = tSplineFamily(checked(geometry), own, []);
+  return withComponents(refinedSpace(family, own.refine ?? [], new Data(geometry).scope), own.components ?? 1);
 }

@@ -7,7 +7,7 @@ import { boxShape } from "../spaces/boxCell.js";
 import type { Region, Rule, Space } from "../spaces/space.js";
 import { PointProgram } from "./program.js";
 import { type LocalSource, MAP, Pullback } from "./pullback.js";
-import { type Quadrature, rulesFor } from "./quadrature.js";
+import { type Quadrature, regionsFor, rulesFor } from "./quadrature.js";
 import { isSymmetric, pullBackTerms, type Term } from "./terms.js";
 
 /** An integrand, and where to integrate it. */
@@ -94,7 +94,7 @@ export function jobsFor(
   const spaceOf = (source: Source) =>
     source === TEST ? test : source === TRIAL ? trial : (source as FieldSource).space;
   const compiled = new Map<string, Pick<Job, "terms" | "program">>();
-  return regions.flatMap((region) => {
+  return regionsFor([mesh, test, trial], regions, quadrature).flatMap((region) => {
     const block = test.blocks[region.block];
     const rational = [
       block.kind === "cells" ? block.map : block.patch,

@@ -1,14 +1,17 @@
 import { largest, sumOf } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { basisRange, breaksOf } from "../geometry/basis.js";
-import { compositeRule, gaussRule, pointRule } from "../spaces/gauss.js";
+import { pointRule } from "../spaces/gauss.js";
 import { degreesOf, type Region, type Rule, type Space, type TensorBlock } from "../spaces/space.js";
+import { gradedRegions, gradedRule, type Singularities, tensorTargets } from "./graded.js";
 
 /** How accurately to integrate. */
 export interface Quadrature {
   /** Gauss points per element: a number, or one for each direction. By default degree + 1 + `extra`. */
   readonly points?: number | readonly number[];
   readonly extra?: number;
+  /** Where to grade the rules towards. */
+  readonly singular?: Singularities;
 }
 
 export const MOST_GAUSS_POINTS = 64;
@@ -46,6 +49,21 @@ function commonBreaks(blocks: readonly TensorBlock[], k: number): number[] {
   return all.filter((at, i) => i === 0 || at - all[i - 1] > tolerance);
 }
 
+/** The same regions, cut so that the cells of each need the same rules. */
+export function regionsFor(
+  spaces: readonly Space[],
+  regions: readonly Region[],
+  quadrature: Quadrature,
+): readonly Region[] {
+  const { singular } = quadrature;
+  if (!singular) return regions;
+  return regions.flatMap((region) =>
+    region.rules || spaces[0].blocks[region.block].kind === "tensor"
+      ? [region]
+      : gradedRegions(spaces[0], region, gaussCounts(spaces, region.block, quadrature), singular),
+  );
+}
+
 /** The rules for a region, on whose elements the functions of all the spaces and fields are smooth. */
 export function rulesFor(
   spaces: readonly Space[],
@@ -59,9 +77,10 @@ export function rulesFor(
   if (block.kind === "cells") return block.shape.rules(counts, region.face);
   const blocks = [...spaces, ...fields].map((space) => space.blocks[region.block] as TensorBlock);
   const { face = -2 } = region;
+  const targets = quadrature.singular && tensorTargets(spaces[0], region.block, quadrature.singular);
   return block.bases.map((basis, k) =>
     k === face >> 1
       ? pointRule([basisRange(basis)[face & 1]])
-      : compositeRule(gaussRule(counts[k]), commonBreaks(blocks, k)),
+      : gradedRule(counts[k], commonBreaks(blocks, k), targets?.[k] ?? []),
   );
 }

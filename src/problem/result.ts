@@ -13,6 +13,11 @@ export interface Result {
   readonly norms: { readonly l2: number };
   /** With `exact`: the L2 norm, the seminorms of first and second derivatives, and the energy norm of the error. */
   readonly errors?: { readonly l2: number; readonly h1?: number; readonly h2?: number; readonly energy?: number };
+  /** On a locally refined mesh, the number of its levels. */
+  readonly levels?: number;
+  /** With `adapt`: the value of the estimator, and the part of it that comes from data which the mesh does not resolve. */
+  readonly estimate?: number;
+  readonly oscillation?: number;
   readonly solver: SolverReport;
   /** For a nonlinear problem. */
   readonly newton?: NewtonReport;
@@ -25,7 +30,14 @@ export interface Result {
   readonly reactions?: readonly Numeric[];
   /** One result for each adaptive or time step. The other keys repeat the last. */
   readonly steps?: readonly Result[];
-  readonly seconds: { readonly assemble: number; readonly solve: number; readonly total: number };
+  readonly seconds: {
+    readonly assemble: number;
+    readonly solve: number;
+    readonly total: number;
+    /** With `adapt`: for marking, refining and building the space, and for the estimator. The top level adds up all steps. */
+    readonly refine?: number;
+    readonly estimate?: number;
+  };
   /** What the user should know, as sentences. */
   readonly warnings: readonly string[];
   readonly field: Field;

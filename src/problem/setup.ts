@@ -4,6 +4,7 @@ import type { Quadrature } from "../forms/quadrature.js";
 import type { Geometry } from "../geometry/geometry.js";
 import { type Conditions, conditionsFor } from "./conditions.js";
 import { equationFor } from "./equations.js";
+import { quadratureFor } from "./quadrature.js";
 import type { CheckedProblem } from "./schema/problem.js";
 
 /** All of a stationary problem that does not depend on its space. */
@@ -60,7 +61,7 @@ export function setUp(problem: CheckedProblem, geometry: Geometry): Setup {
     equation,
     conditions,
     nonlinear,
-    quadrature: { points: problem.quadrature },
+    quadrature: quadratureFor(problem.quadrature, data),
     warnings,
   };
 }

@@ -3,6 +3,7 @@ import { drive, type Progress, type Steps } from "../base/steps.js";
 import { startThreads } from "../kernels/pool.js";
 import { type ComputeOptions, Workspace } from "../kernels/workspace.js";
 import type { Space } from "../spaces/space.js";
+import { levelsOf, solveAdaptively } from "./adaptive.js";
 import { resolveGeometry } from "./geometry.js";
 import { checkRequests, report } from "./report.js";
 import type { Result } from "./result.js";
@@ -15,7 +16,7 @@ import { solveOn } from "./stationary.js";
 import { validate } from "./validate.js";
 
 export interface SolveOptions extends ComputeOptions {
-  /** Aborts the computation, which then rejects with the code `aborted`. */
+  /** Aborts the computation, which then rejects with the code `aborted`. An adaptive run gives its last finished step instead. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
   /** Gets the result of each step as it ends. A stationary problem without adaptivity has one. */
@@ -40,7 +41,8 @@ function* stationary(
   start: number,
   { onStep }: SolveOptions,
 ): Steps<Result> {
-  const result = yield* report(ws, setup, yield* solveOn(ws, setup, space), start);
+  const solution = yield* solveOn(ws, setup, space);
+  const result = { ...(yield* report(ws, setup, solution, start)), ...levelsOf(solution.field) };
   onStep?.(result);
   return result;
 }
@@ -53,12 +55,24 @@ export async function solve(problem: Problem, options: SolveOptions = {}): Promi
   const geometry = await resolveGeometry(checked.geometry);
   const setup = setUp(checked, geometry);
   const { components, order } = setup.equation;
-  const space = spaceFor(geometry, checked.space ?? {}, { components, order, periodic: setup.conditions.periodic });
+  const { adapt } = checked;
+  const space = spaceFor(geometry, checked.space ?? {}, {
+    components,
+    order,
+    periodic: setup.conditions.periodic,
+    adaptive: adapt !== undefined,
+    scope: setup.data.scope,
+  });
   checkRequests(setup, space);
   // Threads join in as they become ready.
-  if (backend !== "ts" && space.dofs >= THREADED_DOFS[geometry.parametricDimension - 1]) void startThreads(threads);
+  const onSpace = ({ dofs }: Space) => {
+    if (backend !== "ts" && dofs >= THREADED_DOFS[geometry.parametricDimension - 1]) void startThreads(threads);
+  };
+  onSpace(space);
   const ws = new Workspace({ backend, threads });
   try {
+    if (adapt)
+      return await drive(solveAdaptively(ws, setup, space, adapt, start, { onSpace, onStep: options.onStep }), options);
     return await drive(stationary(ws, setup, space, start, options), options);
   } finally {
     ws.release();

@@ -1,10 +1,14 @@
 import { KnotspanError } from "../base/errors.js";
+import type { Scope } from "../formula/scope.js";
 import type { Geometry } from "../geometry/geometry.js";
 import type { PatchGeometry } from "../geometry/multipatch.js";
 import type { Interface } from "../geometry/topology.js";
+import { hierarchicalFamily } from "../spaces/hierarchical/family.js";
 import { type Space, withComponents } from "../spaces/space.js";
 import { joinedSplineSpace, smoothness } from "../spaces/tensor/splineSpace.js";
-import { isSpace, type SpaceSpec } from "./schema/space.js";
+import { tSplineFamily } from "../spaces/tspline/family.js";
+import { refinedSpace } from "./localRefinement.js";
+import { hierarchyEntries, isSpace, type SpaceSpec } from "./schema/space.js";
 
 /** What the rest of a problem asks of its space. */
 export interface SpaceNeeds {
@@ -13,6 +17,10 @@ export interface SpaceNeeds {
   readonly order: number;
   /** Pairs of sides to join. */
   readonly periodic: readonly Interface[];
+  /** Whether its mesh will be refined locally. */
+  readonly adaptive: boolean;
+  /** The names for formulas. */
+  readonly scope: Scope;
 }
 
 type SpaceType = NonNullable<SpaceSpec["type"]>;
@@ -24,10 +32,30 @@ function patchesOf(geometry: Geometry): PatchGeometry {
   throw new KnotspanError("unsupported", "type: spline spaces need a geometry of patches, and this one is a mesh.");
 }
 
-const splines: SpaceFactory = (geometry, spec, { components, periodic }) =>
-  joinedSplineSpace(patchesOf(geometry), { ...spec, components }, periodic);
+const HIERARCHY_KEYS = Object.keys(hierarchyEntries) as (keyof typeof hierarchyEntries)[];
 
-const SPACES: Record<SpaceType, SpaceFactory> = { bspline: splines, nurbs: splines };
+const splines: SpaceFactory = (given, spec, { components, periodic, adaptive, scope }) => {
+  const [geometry, options] = [patchesOf(given), { ...spec, type: spec.type as "bspline" | "nurbs", components }];
+  const local = adaptive || spec.refine || HIERARCHY_KEYS.some((key) => spec[key]);
+  if (!local) return joinedSplineSpace(geometry, options, periodic);
+  return withComponents(
+    refinedSpace(hierarchicalFamily(geometry, options, periodic), spec.refine ?? [], scope),
+    components,
+  );
+};
+
+const tSplines: SpaceFactory = (geometry, spec, { components, periodic, scope }) => {
+  const stray = HIERARCHY_KEYS.find((key) => spec[key]);
+  if (stray)
+    throw new KnotspanError(
+      "invalid-problem",
+      `${stray}: this is for hierarchical splines, not T-splines. Leave it out.`,
+    );
+  const family = tSplineFamily(patchesOf(geometry), { ...spec, components }, periodic);
+  return withComponents(refinedSpace(family, spec.refine ?? [], scope), components);
+};
+
+const SPACES: Record<SpaceType, SpaceFactory> = { bspline: splines, nurbs: splines, tspline: tSplines };
 
 export function spaceFor(geometry: Geometry, spec: SpaceSpec | Space, needs: SpaceNeeds): Space {
   try {

@@ -11,6 +11,9 @@ const PROBLEMS = [
   "helmholtz-form",
   "bratu-form",
   "disk-modes",
+  "thb-closure",
+  "thb-adaptive",
+  "tspline-corner",
 ];
 
 test.each(PROBLEMS)("%s gives the expected result on the command line", (name) => {

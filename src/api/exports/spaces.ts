@@ -1,3 +1,23 @@
-export { splineSpace } from "../spaces.js";
+export {
+  hierarchicalSpace,
+  type HierarchicalSpaceOptions,
+  splineSpace,
+  tSplineSpace,
+  type TSplineSpaceOptions,
+} from "../spaces.js";
+export {
+  coarsenSpace,
+  isAdmissible,
+  isDualCompatible,
+  localKnotVectors,
+  markElements,
+  overlaySpaces,
+  quasiInterpolant,
+  refineSpace,
+  transferField,
+} from "../refinement.js";
+export type { MarkingOptions } from "../../adapt/marking.js";
+export type { LocalRefinement } from "../../problem/localRefinement.js";
 export type { Space } from "../../spaces/space.js";
 export type { SplineSpace, SplineSpaceOptions } from "../../spaces/tensor/splineSpace.js";
+export type { TreeSpace } from "../../spaces/tree/treeSpace.js";

@@ -1,23 +1,12 @@
 import * as v from "valibot";
-import { MOST_GAUSS_POINTS } from "../../forms/quadrature.js";
+import { adaptSchema } from "./adapt.js";
 import { conditionSchema, partSchema } from "./boundary.js";
 import { equationSchema } from "./equation.js";
 import { geometrySchema } from "./geometry.js";
+import { quadratureSchema } from "./quadrature.js";
 import { newtonSchema, solverSchema } from "./solver.js";
 import { spaceSchema } from "./space.js";
-import {
-  coefficient,
-  described,
-  isRecord,
-  list,
-  named,
-  oneOf,
-  option,
-  perDirection,
-  point,
-  text,
-  whole,
-} from "./values.js";
+import { coefficient, described, isRecord, list, named, oneOf, option, point, text, whole } from "./values.js";
 
 const probe = oneOf([point, v.strictObject({ at: point, of: v.optional(coefficient) })], (input) =>
   Number(isRecord(input)),
@@ -37,13 +26,14 @@ export const problemSchema = v.strictObject({
   exact: option(coefficient, "The exact solution. Errors are then reported, and formulas may use the name `exact`."),
   parameters: option(named(coefficient), "Named numbers and formulas for use in other formulas."),
   quadrature: option(
-    perDirection(whole(1, MOST_GAUSS_POINTS)),
-    "Gauss points per direction for every integral. By default degree + 1, and more for norms.",
+    quadratureSchema,
+    "Gauss points per direction for every integral, or { points, singular }. By default degree + 1, and more for norms.",
   ),
   solver: option(solverSchema, "How to solve the linear systems."),
   newton: option(newtonSchema, "The limits of Newton's method, for a `residual`."),
   modes: option(whole(1), "Compute this many of the smallest eigenvalues in place of a solution."),
   pointLoads: option(list(v.strictObject({ at: point, value: coefficient })), "Sources or forces at points."),
+  adapt: option(adaptSchema, "Refines the mesh where the error is, until a tolerance or a limit is reached."),
   probes: option(list(probe), "Points at which to report the solution, or { at, of } for a formula in u."),
   integrals: option(named(integral), "Formulas in u to integrate over the domain, or { on, of } for a boundary part."),
 });

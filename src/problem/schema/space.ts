@@ -1,6 +1,8 @@
 import * as v from "valibot";
+import { HIERARCHIES } from "../../spaces/hierarchical/basis.js";
 import type { Space } from "../../spaces/space.js";
-import { built, isRecord, named, oneOf, option, perDirection, whole } from "./values.js";
+import { conditionOnPoints } from "./boundary.js";
+import { built, isRecord, list, named, oneOf, option, perDirection, point, whole } from "./values.js";
 
 export const resolutionEntries = {
   degree: option(perDirection(whole(0)), "3 by default."),
@@ -11,10 +13,43 @@ export const resolutionEntries = {
   ),
 };
 
+export const refineEntry = option(
+  list(
+    v.strictObject({
+      at: option(point, "Splits the element at this point."),
+      where: option(conditionOnPoints, "Splits the elements in which this condition holds."),
+      times: option(whole(0), "The number of rounds; 1 by default."),
+    }),
+  ),
+  "Local refinement before solving.",
+);
+
+const grading = v.strictObject({
+  type: option(v.picklist(["T", "H"]), '"T" (the default) suits truncated splines, "H" any.'),
+  class: option(whole(2), "How many levels of functions may live on one element; 2 by default."),
+});
+
+export const hierarchyEntries = {
+  hierarchy: option(
+    v.picklist(HIERARCHIES),
+    'The basis on a locally refined mesh: "thb" (the default), "hb" or "simplified".',
+  ),
+  admissibility: option(
+    oneOf([v.picklist(["none"]), grading], (input) => Number(typeof input !== "string")),
+    'How a locally refined mesh is graded: { type, class }, or "none".',
+  ),
+  interfaces: option(
+    v.picklist(["hanging", "matching"]),
+    'Whether the meshes of two patches may differ where they meet; "hanging" by default.',
+  ),
+};
+
 export const spaceOptionsSchema = v.strictObject({
-  type: option(v.picklist(["bspline", "nurbs"]), '"bspline" by default.'),
+  type: option(v.picklist(["bspline", "nurbs", "tspline"]), '"bspline" by default.'),
   ...resolutionEntries,
   patches: option(named(v.strictObject(resolutionEntries)), "Other values for single patches, by their number."),
+  refine: refineEntry,
+  ...hierarchyEntries,
 });
 
 export const isSpace = (input: unknown): input is Space => isRecord(input) && typeof input.locate === "function";

@@ -114,15 +114,15 @@ export function alongSide(facet: number, k: number, dimension: number): { patch:
 }
 
 /**
- * The bases of each patch. Directions that run along each other at an interface, however indirectly, get the highest
+ * The bases of each patch, with their continuity at new knots. Directions that run along each other at an interface, however indirectly, get the highest
  * degree, the lowest continuity and all the knots that any of them asks for. `components` is for the check of size.
  */
-export function planBases(
+export function planAxes(
   patches: readonly Patch[],
   interfaces: readonly Interface[],
   options: PatchResolutions,
   components: number,
-): SplineBasis[][] {
+): { basis: SplineBasis; continuity: number }[][] {
   const dimension = patches[0].bases.length;
   const asked = requests(patches, options);
   const own = patches.flatMap(({ bases }) => bases);
@@ -205,7 +205,12 @@ export function planBases(
           multiplicity: degree - continuity,
         })),
       ]);
-      return openBasis(degree, breakpoints);
+      return { basis: openBasis(degree, breakpoints), continuity };
     }),
   );
+}
+
+/** The bases of `planAxes` alone. */
+export function planBases(...args: Parameters<typeof planAxes>): SplineBasis[][] {
+  return planAxes(...args).map((axes) => axes.map(({ basis }) => basis));
 }

@@ -124,6 +124,16 @@ export function spaceOnBases(
   };
 }
 
+/** The interfaces across which a space is continuous. */
+export function jointsFor(
+  geometry: PatchGeometry,
+  options: PatchResolutions,
+  periodic: readonly Interface[],
+): Interface[] {
+  const continuity = [options.continuity ?? [options.degree ?? 3].flat().map((degree) => degree - 1)].flat();
+  return continuity.includes(-1) ? [] : [...geometry.interfaces, ...periodic];
+}
+
 /** `splineSpace`, also joined along `periodic`. */
 export function joinedSplineSpace(
   geometry: PatchGeometry,
@@ -136,8 +146,7 @@ export function joinedSplineSpace(
       "invalid-argument",
       `type: expected "bspline" or "nurbs", but got ${JSON.stringify(type)}.`,
     );
-  const continuity = [options.continuity ?? [options.degree ?? 3].flat().map((degree) => degree - 1)].flat();
-  const joints = continuity.includes(-1) ? [] : [...geometry.interfaces, ...periodic];
+  const joints = jointsFor(geometry, options, periodic);
   return withComponents(
     spaceOnBases(geometry, planBases(geometry.patches, joints, options, components), joints, type),
     components,

@@ -1,0 +1,86 @@
+// Solve, estimate, mark, refine: one loop for every space and estimator.
+import { largest, sumOf } from "../base/arrays.js";
+import { KnotspanError } from "../base/errors.js";
+import type { Steps } from "../base/steps.js";
+import { grouped, short } from "../base/wording.js";
+import type { Refinable } from "../spaces/refinable.js";
+import { withComponents } from "../spaces/space.js";
+import { mark, type MarkingOptions } from "./marking.js";
+
+/** The loop stops after the first step that reaches one of the limits. */
+export interface LoopOptions extends MarkingOptions {
+  readonly tolerance?: number;
+  readonly maxDofs?: number;
+  readonly maxSteps?: number;
+  readonly maxLevels?: number;
+}
+
+/** A solved and estimated step. */
+export interface Step<R> {
+  readonly result: R;
+  readonly coefficients: Float64Array;
+  /** The squared indicator of each element. */
+  readonly squares: Float64Array;
+}
+
+export interface LoopParts<R> {
+  /** `guess` is the solution of the step before, in this space. */
+  solve(space: Refinable, guess: Float64Array | undefined): Steps<Step<R>>;
+  /** What to keep of a step once the next one has ended. */
+  retire(result: R): R;
+  onStep?(result: R): void;
+}
+
+const LIMITS = ["maxDofs", "maxSteps", "maxLevels"] as const;
+
+/** The results of all finished steps, of which there is at least one, and why they fall short if they do. */
+export function* adaptiveLoop<R>(
+  first: Refinable,
+  options: LoopOptions,
+  parts: LoopParts<R>,
+): Steps<{ results: R[]; warning?: string }> {
+  const { tolerance } = options;
+  const isOpen = tolerance === undefined && LIMITS.every((key) => options[key] === undefined);
+  const limits = {
+    maxDofs: options.maxDofs ?? (isOpen ? 5000 : first.geometry.parametricDimension < 3 ? 250_000 : 50_000),
+    maxSteps: options.maxSteps ?? 500,
+    maxLevels: options.maxLevels ?? Infinity,
+  };
+  const results: R[] = [];
+  let [space, guess, estimate]: [Refinable, Float64Array | undefined, number] = [first, undefined, NaN];
+  const stopped = (reason: string) => {
+    const missed = tolerance === undefined || estimate <= tolerance ? "" : `, above the tolerance ${short(tolerance)}`;
+    return {
+      results,
+      warning: `Adaptivity stopped after step ${results.length} with the estimate ${short(estimate)}${missed}: ${reason}`,
+    };
+  };
+  try {
+    for (;;) {
+      const { result, coefficients, squares }: Step<R> = yield* parts.solve(space, guess);
+      if (results.length > 0) results.push(parts.retire(results.pop() as R));
+      results.push(result);
+      estimate = Math.sqrt(sumOf(squares));
+      parts.onStep?.(result);
+      if (estimate <= (tolerance ?? 0)) return { results };
+      const { levels, deepest } = space;
+      const reached = { maxDofs: space.dofs, maxSteps: results.length, maxLevels: largest(levels) + 1 };
+      const limit = LIMITS.find((key) => reached[key] >= limits[key]);
+      if (limit && tolerance === undefined && (isOpen || options[limit] !== undefined)) return { results };
+      if (limit) return stopped(`adapt.${limit} is ${grouped(limits[limit])}. Raise it to go on.`);
+      yield { stage: "refine", fraction: 0 };
+      const marked = mark(squares, options);
+      if (marked.some((element) => levels[element] >= deepest))
+        return stopped(
+          "the elements with the largest errors are too small to be split. The solution may have no finite energy there.",
+        );
+      const finer = withComponents(space.refined(marked), space.components);
+      [space, guess] = [finer, finer.transfer(space, coefficients)];
+    }
+  } catch (error) {
+    if (results.length === 0 || !(error instanceof KnotspanError)) throw error;
+    if (error.code === "aborted") return stopped("the run was aborted.");
+    if (error.code === "too-large") return stopped(`the next step failed. ${error.message}`);
+    throw error;
+  }
+}

@@ -1,0 +1,132 @@
+// Adaptivity by hand: the parts that `solve` makes its loop of.
+import * as v from "valibot";
+import { mark, type MarkingOptions } from "../adapt/marking.js";
+import { tabulate } from "../base/arrays.js";
+import { KnotspanError } from "../base/errors.js";
+import { finish } from "../base/steps.js";
+import { entriesOf } from "../formula/value.js";
+import { type Coefficient, componentShape, Data } from "../forms/coefficient.js";
+import { Field } from "../forms/field.js";
+import { quasiInterpolantOf } from "../forms/quasiInterpolant.js";
+import { withWorkspace } from "../kernels/workspace.js";
+import { markingEntries } from "../problem/schema/adapt.js";
+import { isSpace } from "../problem/schema/space.js";
+import { validate } from "../problem/validate.js";
+import { degreesOf, type Space, withComponents } from "../spaces/space.js";
+import { type Forest, overlaid, parameterOf } from "../spaces/tree/forest.js";
+import { coarsenedMesh, overdue, refinedMesh } from "../spaces/tree/grading.js";
+import { isTreeSpace, type TreeSpace, treeSpace } from "../spaces/tree/treeSpace.js";
+import { anchorsOf, dualCompatible } from "../spaces/tspline/anchors.js";
+
+function refuse(message: string): never {
+  throw new KnotspanError("invalid-argument", message);
+}
+
+function checked(space: Space, place = "space"): TreeSpace {
+  if (isSpace(space) && isTreeSpace(space)) return space;
+  return refuse(`${place}: expected a space from hierarchicalSpace(), tSplineSpace() or an adaptive solve.`);
+}
+
+function checkedElements({ elements: count }: Space, elements: ArrayLike<number>): ArrayLike<number> {
+  if (typeof elements?.length !== "number") refuse("elements: expected a list of element numbers.");
+  const bad = Array.from(elements).findIndex(
+    (element) => !Number.isInteger(element) || element < 0 || element >= count,
+  );
+  return bad < 0
+    ? elements
+    : refuse(`elements: there is no element ${elements[bad]}. They count from 0 to ${count - 1}.`);
+}
+
+const onMesh = (space: TreeSpace, mesh: Forest) => withComponents(treeSpace(space.family, mesh), space.components);
+
+/** Refuses two spaces unless they are the same splines on meshes that grow from the same grid. */
+function checkRelated(a: TreeSpace, b: TreeSpace): void {
+  if (a.geometry === b.geometry && a.family.signature === b.family.signature) return;
+  refuse(
+    "The two spaces must have the same geometry object, first mesh, kind, degree and continuity. Refine both from one space.",
+  );
+}
+
+/** The elements to split, in ascending order, given an error indicator (not its square) for each. */
+export function markElements(indicators: ArrayLike<number>, options: MarkingOptions = {}): Int32Array {
+  const bad = Array.from(indicators).findIndex((value) => !(value >= 0 && value < Infinity));
+  if (bad >= 0) refuse(`indicators: entry ${bad} is ${indicators[bad]}, but they must be finite and not negative.`);
+  return mark(
+    Float64Array.from(indicators, (value) => value * value),
+    validate(v.strictObject(markingEntries), options, "options"),
+  );
+}
+
+/** The space after splitting some elements, and as many more as keep the mesh admissible. */
+export function refineSpace(space: Space, elements: ArrayLike<number>): TreeSpace {
+  const own = checked(space);
+  return onMesh(own, refinedMesh(own.mesh, own.family.neighbourhood, checkedElements(own, elements)));
+}
+
+/** The space after undoing each split whose parts are all among the elements, unless admissibility or the geometry needs it. */
+export function coarsenSpace(space: Space, elements: ArrayLike<number>): TreeSpace {
+  const own = checked(space);
+  const { neighbourhood, coarsest } = own.family;
+  return onMesh(own, overlaid(coarsest, coarsenedMesh(own.mesh, neighbourhood, checkedElements(own, elements))));
+}
+
+/** The space with the finer element of two spaces everywhere. It contains both. */
+export function overlaySpaces(first: Space, second: Space): TreeSpace {
+  const [a, b] = [checked(first, "first"), checked(second, "second")];
+  checkRelated(a, b);
+  return onMesh(a, overlaid(a.mesh, b.mesh));
+}
+
+/** Whether the mesh of a space is graded as the space asks. Only one from a file, or an overlay with another grading, can fail to be. */
+export function isAdmissible(space: Space): boolean {
+  const { mesh, family } = checked(space);
+  return overdue(mesh, family.neighbourhood).length === 0;
+}
+
+/** The same function in a space on a finer mesh, exactly. */
+export function transferField(field: Field, space: Space): Field {
+  const [from, to] = [checked(field?.space, "field.space"), checked(space)];
+  checkRelated(from, to);
+  if (overlaid(from.mesh, to.mesh).leaves.length > to.elements)
+    refuse(
+      "space: its mesh is coarser than the field's in places. Use quasiInterpolant(), or the space from overlaySpaces().",
+    );
+  return new Field(
+    withComponents(to, from.components),
+    to.transfer(from, field.coefficients),
+    field.data,
+    field.quantities,
+  );
+}
+
+/** A function of the space that is near the given one, found cell by cell with no system to solve. Functions of the space come back unchanged. */
+export function quasiInterpolant(space: Space, of: Coefficient): Field {
+  const own = checked(space);
+  const components = entriesOf(new Data(own.geometry).shaped(of, "of", componentShape(own.components)));
+  return new Field(
+    own,
+    withWorkspace({}, (ws) => finish(quasiInterpolantOf(ws, own, components))),
+  );
+}
+
+function tMeshOf(space: Space): { mesh: Forest; degrees: number[] } {
+  const { type, mesh, blocks } = checked(space);
+  return type === "tspline"
+    ? { mesh, degrees: degreesOf(blocks[0]) }
+    : refuse("space: expected T-splines, from tSplineSpace().");
+}
+
+/** For each T-spline and direction, its degree + 2 knots, as parameters of the patch. The middle ones are its anchor. */
+export function localKnotVectors(space: Space): number[][][] {
+  const { mesh, degrees } = tMeshOf(space);
+  const anchors = anchorsOf(mesh, degrees);
+  return tabulate(space.size, (i) =>
+    mesh.grid.breaks[0].map((breaks, k) => anchors[i * degrees.length + k].map((x) => parameterOf(breaks, x))),
+  );
+}
+
+/** Checks that T-splines are dual-compatible, in the strong sense, which makes them linearly independent. */
+export function isDualCompatible(space: Space): boolean {
+  const { mesh, degrees } = tMeshOf(space);
+  return dualCompatible(mesh, degrees, true);
+}

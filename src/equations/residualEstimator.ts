@@ -1,0 +1,217 @@
+// The residual estimator of a second-order equation P u = f, with h = |Q|^(1/d):
+//   eta(Q)^2 = h^2 |f - P U|^2 on Q + h |jump of the flux|^2 on its inner faces + h |g - flux|^2 on its natural boundary.
+import { productOf, remembered, sequence, tabulate } from "../base/arrays.js";
+import type { Steps } from "../base/steps.js";
+import { type Expr, leaf, mul, nodesOf, sub, sum, unary } from "../formula/expression.js";
+import { functionValue, TEST } from "../formula/frame.js";
+import { entriesOf, type Value } from "../formula/value.js";
+import { cellSizeField, elementIntegrals, samplesOf, vectorOf } from "../forms/assemble.js";
+import type { Essential } from "../forms/dirichlet.js";
+import type { FieldSource } from "../forms/job.js";
+import { nudgedRules } from "../forms/nudge.js";
+import { JACOBIAN } from "../forms/pullback.js";
+import type { Quadrature } from "../forms/quadrature.js";
+import type { Workspace } from "../kernels/workspace.js";
+import { localSize } from "../spaces/functions.js";
+import { legendre, projectionMatrix } from "../spaces/legendre.js";
+import type { FaceSide, Refinable } from "../spaces/refinable.js";
+import { type CellBlock, degreesOf, type Space } from "../spaces/space.js";
+import { tensorProduct, transformBoxes } from "../spaces/tree/boxes.js";
+import type { Equation } from "./equation.js";
+
+/** For each element, its squared indicator, and the part of that which polynomials of the space's degree miss. */
+export interface Indicators {
+  readonly squares: Float64Array;
+  readonly oscillations?: Float64Array;
+}
+
+export interface BoundaryData {
+  readonly essential: readonly Essential[];
+  readonly natural: readonly { readonly facets: readonly number[]; flux?(u: Value): Value }[];
+}
+
+interface Sums extends Required<Indicators> {
+  /** Of each element. */
+  readonly sizes: Float64Array;
+}
+
+/** Gauss points beyond those of assembly. With none, a polynomial would fit any residual. */
+const EXTRA = 1;
+
+/** Orthonormal polynomials on each box, and on other cells the constant alone. */
+function momentSpace(space: Space, components: number): Space {
+  let size = 0;
+  const blocks = (space.blocks as readonly CellBlock[]).map((block): CellBlock => {
+    const factors = block.functions.factors.map(({ degree, dimension }) =>
+      dimension === 1
+        ? legendre(degree)
+        : {
+            dimension,
+            degree,
+            size: 1,
+            values: (points: Float64Array) => new Float64Array(points.length / dimension).fill(1),
+          },
+    );
+    const [locals, cells] = [productOf(factors.map((factor) => factor.size)), block.elements.length];
+    const functions = {
+      factors,
+      dofStart: sequence(cells + 1).map((cell) => cell * locals),
+      dofs: sequence(cells * locals, size),
+    };
+    size += cells * locals;
+    return { ...block, rational: false, functions };
+  });
+  return { ...space, blocks, components, size, dofs: components * size };
+}
+
+/** One pass gives the norm of the residual r, and the moments of r sqrt(J), whose squares add up to the norm of its projection. */
+function addResiduals(
+  outer: Workspace,
+  space: Space,
+  residual: readonly Expr[],
+  power: number,
+  quadrature: Quadrature,
+  sums: Sums,
+): Steps<void> {
+  return outer.scopeSteps(function* (ws) {
+    const scaled = residual.map((entry) => mul(entry, unary("sqrt", leaf(JACOBIAN))));
+    const tested = [sum(scaled.map((entry) => mul(entry, entry))), ...scaled];
+    const test = momentSpace(space, tested.length);
+    const integrand = sum(tested.map((entry, c) => mul(entry, leaf(TEST, c))));
+    const moments = yield* vectorOf(ws, test, [{ integrand, unweighted: true }], { ...quadrature, extra: EXTRA });
+    for (const { elements, functions } of test.blocks as readonly CellBlock[]) {
+      const locals = localSize(functions);
+      for (let cell = 0; cell < elements.length; cell++) {
+        const first = functions.dofs[cell * locals];
+        let rest = moments[first];
+        for (let c = 1; c < tested.length; c++)
+          for (let a = 0; a < locals; a++) rest -= moments[c * test.size + first + a] ** 2;
+        const weight = sums.sizes[elements[cell]] ** power;
+        sums.squares[elements[cell]] += weight * moments[first];
+        sums.oscillations[elements[cell]] += weight * Math.max(0, rest);
+      }
+    }
+  });
+}
+
+/** Whether a flux has a coefficient that may jump inside a patch, so that any face may carry a jump. */
+function mayJump(flux: readonly Expr[], u: FieldSource): boolean {
+  const isComparison = ({ op }: Expr) => /^(less|equal|notEqual)/.test(op);
+  return nodesOf(flux).some((node) => {
+    if (node.op === "leaf") return node.source !== u && ["callback", "field", "cellSize"].includes(node.source.kind);
+    // The check of a coefficient's range selects between it and NaN.
+    if (node.op === "select") return !node.args.some((arg) => arg.op === "const" && Number.isNaN(arg.value));
+    return ["floor", "sign", "atan2"].includes(node.op) || node.args.some(isComparison);
+  });
+}
+
+function* addJumps(ws: Workspace, u: FieldSource, flux: readonly Expr[], sums: Sums): Steps<void> {
+  const space = u.space as Refinable;
+  const rough = mayJump(flux, u);
+  const faces = space.sharedFaces(1 + EXTRA, rough);
+  if (faces.length === 0) return;
+  // A coefficient that jumps on a face is taken just inside the cell.
+  const inside = (side: FaceSide) => {
+    const nudged = nudgedRules(space.blocks[side.block], side.rules, rough ? 1e-7 : 0);
+    return { ...side, rules: side.rules.map((rule, k) => (rule.weights.length === 1 ? nudged[k] : rule)) };
+  };
+  const samples = yield* samplesOf(
+    ws,
+    space,
+    [leaf(JACOBIAN), ...flux],
+    faces.flatMap(({ sides }) => sides.map(inside)),
+  );
+  for (const [index, { sides, facing }] of faces.entries()) {
+    const [[measure, ...here], [, ...there]] = [samples[2 * index], samples[2 * index + 1]];
+    const [{ rules, block }, points] = [sides[0], facing.length];
+    const [weights, jump, smooth] = tabulate(3, () => new Float64Array(points));
+    tensorProduct(
+      rules.map((rule) => rule.weights),
+      weights,
+      0,
+    );
+    const counts = rules.map((rule) => rule.weights.length);
+    const degrees = degreesOf(space.blocks[block]);
+    const projections = rules.map((rule, k) => projectionMatrix(counts[k] > 1 ? degrees[k] : 0, rule, rule.points));
+    for (let i = 0; i < sides[0].cells.length; i++) {
+      let [square, rest] = [0, 0];
+      for (let c = 0; c < here.length; c++) {
+        // The two normals point against each other.
+        for (let q = 0, at = i * points; q < points; q++)
+          jump[q] = (here[c][at + q] + there[c][at + facing[q]]) * Math.sqrt(measure[at + q]);
+        smooth.set(jump);
+        transformBoxes(smooth, points, counts, projections);
+        for (let q = 0; q < points; q++) {
+          square += weights[q] * jump[q] ** 2;
+          rest += weights[q] * (jump[q] - smooth[q]) ** 2;
+        }
+      }
+      for (const side of sides) {
+        const element = (space.blocks[side.block] as CellBlock).elements[side.cells[i]];
+        sums.squares[element] += sums.sizes[element] * square;
+        sums.oscillations[element] += sums.sizes[element] * rest;
+      }
+    }
+  }
+}
+
+/** The misfit of the flux in each component that no Dirichlet condition fixes. Where nothing is given, it should be zero. */
+function* addBoundary(
+  ws: Workspace,
+  u: FieldSource,
+  flux: readonly Expr[],
+  { essential, natural }: BoundaryData,
+  quadrature: Quadrature,
+  sums: Sums,
+): Steps<void> {
+  const space = u.space as Refinable;
+  const { outerFacets, collapsedFacets } = space.geometry;
+  const [fixedOn, givenOn] = [new Map<number, Essential[]>(), new Map<number, Expr[][]>()];
+  for (const condition of essential)
+    for (const facet of condition.facets) remembered(fixedOn, facet, () => []).push(condition);
+  for (const condition of natural) {
+    const given = condition.flux?.(functionValue(u, space.components));
+    for (const facet of given ? condition.facets : [])
+      remembered(givenOn, facet, () => []).push(entriesOf(given as Value));
+  }
+  const alike = new Map<number, { square: Expr; facets: number[] }>();
+  for (const facet of outerFacets) {
+    if (collapsedFacets.has(facet) || space.joinedFacets.has(facet)) continue;
+    const misfits = flux.flatMap((entry, c) =>
+      fixedOn.get(facet)?.some(({ values }) => values[c])
+        ? []
+        : [sub(entry, sum((givenOn.get(facet) ?? []).map((given) => given[c])))],
+    );
+    const square = sum(misfits.map((entry) => mul(entry, entry)));
+    if (misfits.length > 0) remembered(alike, square.hash, () => ({ square, facets: [] })).facets.push(facet);
+  }
+  for (const { square, facets } of alike.values()) {
+    const [integrals] = yield* elementIntegrals(ws, space, [square], space.boundary(facets), {
+      ...quadrature,
+      extra: EXTRA,
+    });
+    for (let element = 0; element < integrals.length; element++)
+      sums.squares[element] += sums.sizes[element] * integrals[element];
+  }
+}
+
+/** The indicators of a solution on a refinable space. The equation must have a residual, and at most the order 1. */
+export function* residualIndicators(
+  ws: Workspace,
+  equation: Equation,
+  boundary: BoundaryData,
+  u: FieldSource,
+  quadrature: Quadrature,
+): Steps<Indicators> {
+  const { space } = u;
+  const value = functionValue(u, space.components);
+  const [squares, oscillations] = tabulate(2, () => new Float64Array(space.elements));
+  const sums = { squares, oscillations, sizes: cellSizeField(ws, space).coefficients };
+  yield* addResiduals(ws, space, entriesOf(equation.residual?.(value) as Value), 2 * equation.order, quadrature, sums);
+  const flux = equation.flux?.(value);
+  if (flux) {
+    yield* addJumps(ws, u, entriesOf(flux), sums);
+    yield* addBoundary(ws, u, entriesOf(flux), boundary, quadrature, sums);
+  }
+  return { squares, oscillations };
+}

@@ -1,0 +1,1 @@
+export { addReproduceCommand } from "./reproduce.js";

@@ -1,0 +1,66 @@
+// The list `refine` of a space.
+import { forEachIndex, sequence } from "../base/arrays.js";
+import { atPlace, KnotspanError } from "../base/errors.js";
+import type { Scope } from "../formula/scope.js";
+import { pointTest } from "../geometry/boundary.js";
+import type { Point } from "../geometry/box.js";
+import { pointAt } from "../geometry/patch.js";
+import { type Forest, parameterOf, widthOf } from "../spaces/tree/forest.js";
+import { refinedMesh } from "../spaces/tree/grading.js";
+import { type Family, leafAt, type TreeSpace, treeSpace } from "../spaces/tree/treeSpace.js";
+
+/** Splits the element at a physical point, or those in which a condition holds. */
+export interface LocalRefinement {
+  readonly at?: Point;
+  /** It is tested in the middle of each element, and just inside its corners and the middles of its sides. */
+  readonly where?: string | ((...point: number[]) => boolean | number);
+  /** The number of rounds; 1 by default. */
+  readonly times?: number;
+}
+
+const SHARES = [0.5, 1e-3, 1 - 1e-3];
+
+function elementsWhere({ tensor }: Family, mesh: Forest, holds: (point: Point) => boolean): Int32Array {
+  const { dimension: d, breaks } = mesh.grid;
+  const sizes = breaks[0].map(() => SHARES.length);
+  return sequence(mesh.leaves.length).filter((element) => {
+    const node = mesh.leaves[element];
+    const patch = mesh.patch[node];
+    const parameter = (share: number, k: number) =>
+      parameterOf(breaks[patch][k], mesh.low[node * d + k] + SHARES[share] * widthOf(mesh, node, k));
+    let found = false;
+    forEachIndex(sizes, (index) => (found ||= holds(pointAt(tensor.geometry.patches[patch], index.map(parameter)))));
+    return found;
+  });
+}
+
+function refuse(message: string): never {
+  throw new KnotspanError("invalid-argument", message);
+}
+
+/** The space of a family after some refinements of its coarsest mesh. `scope` has the names for formulas. */
+export function refinedSpace(family: Family, refinements: readonly LocalRefinement[], scope: Scope): TreeSpace {
+  const { geometry } = family.tensor;
+  let mesh = family.coarsest;
+  for (const [index, { at, where, times = 1 }] of refinements.entries()) {
+    atPlace(`refine[${index}]`, () => {
+      if ((at === undefined) === (where === undefined)) refuse(`expected exactly one of "at" and "where".`);
+      const holds = where !== undefined && pointTest(geometry, where, scope);
+      const marked = () => {
+        if (holds) return elementsWhere(family, mesh, holds);
+        const found = at?.length === geometry.physicalDimension ? leafAt(geometry, mesh, at) : undefined;
+        if (found) return [mesh.leafOf[found.node]];
+        return refuse(
+          `[${at?.join(", ")}] is not a point of the domain. Give the ${geometry.physicalDimension} coordinates of one that is.`,
+        );
+      };
+      for (let round = 0; round < times; round++) {
+        const elements = marked();
+        if (elements.length === 0)
+          refuse(`the condition holds in no element. Widen it, use more subdivisions, or name a point with "at".`);
+        mesh = refinedMesh(mesh, family.neighbourhood, elements);
+      }
+    });
+  }
+  return treeSpace(family, mesh);
+}

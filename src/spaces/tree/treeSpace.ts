@@ -1,0 +1,187 @@
+// What hierarchical splines and T-splines have in common: a space on the leaves of a forest.
+import { remembered, sequence } from "../../base/arrays.js";
+import { bernsteinBasis, twoScale } from "../../geometry/basis.js";
+import type { Point } from "../../geometry/box.js";
+import { locatePoint, type PatchGeometry } from "../../geometry/multipatch.js";
+import type { Patch } from "../../geometry/patch.js";
+import { bernstein, boxShape } from "../boxCell.js";
+import { localSize } from "../functions.js";
+import type { Refinable } from "../refinable.js";
+import type { CellBlock, Space } from "../space.js";
+import type { SplineSpace } from "../tensor/splineSpace.js";
+import { denseRows } from "./boxes.js";
+import { cellMap } from "./cellMap.js";
+import { coefficientsOf, type Duals, type Pieces, rowTimes, transferred } from "./duals.js";
+import { type Kinks, sharedFacesOf } from "./faces.js";
+import { type Forest, forestOf, nodeAt, positionOf, touchesSide, widthOf } from "./forest.js";
+import { type Neighbourhood, refinedMesh } from "./grading.js";
+
+/** The basis on one mesh, for the cells of all patches together. */
+export interface TreeBasis {
+  readonly size: number;
+  /** The leaves on which the functions are polynomials, and the element that each is a part of. */
+  readonly cells: Forest;
+  readonly elements: Int32Array;
+  /** As in `CellFunctions`, onto Bernstein polynomials. */
+  readonly dofStart: Int32Array;
+  readonly dofs: Int32Array;
+  readonly start: Int32Array;
+  readonly values: Float64Array;
+  readonly duals: Duals;
+  /** The coefficients of the polynomial 1, if they are not all 1. */
+  readonly unity?: Float64Array;
+}
+
+/** One kind of splines, on all the meshes that grow from one grid. */
+export interface Family {
+  readonly type: string;
+  /** Families on one geometry that have the same one have nested spaces on nested meshes. */
+  readonly signature: string;
+  /** The space on the grid. */
+  readonly tensor: SplineSpace;
+  /** For each patch, as `cellMap` takes them. */
+  readonly shapes: readonly (readonly Patch[])[];
+  /** The coarsest mesh on whose cells the map is smooth. */
+  readonly coarsest: Forest;
+  /** The smoothness across new grid lines. */
+  readonly continuity: number;
+  readonly kinks: Kinks;
+  readonly neighbourhood: Neighbourhood;
+  basisOn(mesh: Forest): TreeBasis;
+}
+
+/** Hierarchical splines or T-splines: a space whose elements can be split and merged one by one. */
+export interface TreeSpace extends Refinable {
+  readonly geometry: PatchGeometry;
+  /** @internal Block i has the cells of patch i. */
+  readonly blocks: readonly CellBlock[];
+  /** @internal */
+  readonly family: Family;
+  /** @internal Its leaves are the elements. */
+  readonly mesh: Forest;
+  /** @internal Its leaves are the cells. */
+  readonly cells: Forest;
+  /** @internal */
+  readonly duals: Duals;
+  /** @internal The coefficients of the polynomial 1, before any division by weights, if they are not all 1. */
+  readonly polynomialUnity?: Float64Array;
+}
+
+/** The `signature` of splines that extend a tensor space, with `rest` for all else that defines them. */
+export function signatureOf({ type, blocks, joints }: SplineSpace, ...rest: unknown[]): string {
+  return JSON.stringify([type, blocks.map(({ bases }) => bases.map(({ knots }) => `${knots}`)), joints, rest]);
+}
+
+export function isTreeSpace(space: Space): space is TreeSpace {
+  return "family" in space;
+}
+
+/** The leaf at a physical point, and the point's coordinates in it. */
+export function leafAt(
+  geometry: PatchGeometry,
+  forest: Forest,
+  point: Point,
+): { node: number; parameter: number[] } | undefined {
+  const found = locatePoint(geometry, point);
+  if (!found) return undefined;
+  const position = found.parameter.map((x, k) => positionOf(forest.grid.breaks[found.patch][k], x));
+  const node = nodeAt(forest, found.patch, position);
+  const d = position.length;
+  return { node, parameter: position.map((x, k) => (x - forest.low[node * d + k]) / widthOf(forest, node, k)) };
+}
+
+/** The functions of a basis in blocks. */
+function piecesOf({ tensor, shapes }: Family, basis: TreeBasis): Pieces {
+  const { size, cells, duals, dofStart, values } = basis;
+  const blocks = tensor.blocks.map(({ bases, rational }, patch): CellBlock => {
+    const [first, end] = [cells.firstLeaf[patch], cells.firstLeaf[patch + 1]];
+    const functions = {
+      factors: bases.map(({ degree }) => bernstein(degree)),
+      dofStart: dofStart.subarray(first, end + 1).map((at) => at - dofStart[first]),
+      dofs: basis.dofs.subarray(dofStart[first], dofStart[end]),
+      extraction: { start: basis.start.subarray(first, end), values },
+    };
+    const elements = basis.elements.subarray(first, end);
+    return {
+      kind: "cells",
+      patchIndex: patch,
+      shape: boxShape(bases.length),
+      elements,
+      functions,
+      rational,
+      map: cellMap(cells, patch, shapes[patch]),
+    };
+  });
+  return { size, cells, blocks, duals };
+}
+
+/** The coefficients of the weight function, by which NURBS are divided. */
+function weightCoefficients(pieces: Pieces): Float64Array {
+  const elevations = pieces.blocks.map(({ functions, map }) =>
+    functions.factors.map(({ degree }, k) =>
+      denseRows(twoScale(bernsteinBasis(map.rational ? map.functions.factors[k].degree : 0), bernsteinBasis(degree))),
+    ),
+  );
+  return coefficientsOf(
+    pieces,
+    1,
+    (blossoms, patch, k) => rowTimes(blossoms, elevations[patch][k]),
+    (patch, cell) => {
+      const { net, functions, rational } = pieces.blocks[patch].map;
+      const first = net.length - functions.dofs.length + cell * localSize(functions);
+      return rational ? net.subarray(first, first + localSize(functions)) : Float64Array.of(1);
+    },
+  );
+}
+
+const recipeOf = (family: Family, splits: Uint8Array) => () =>
+  treeSpace(family, forestOf(family.coarsest.grid, splits));
+
+/** The scalar space of a family on a mesh. */
+export function treeSpace(family: Family, mesh: Forest): TreeSpace {
+  const { geometry, bodies, joints, continuity } = family.tensor;
+  const basis = family.basisOn(mesh);
+  const pieces = piecesOf(family, basis);
+  const { cells, blocks, size } = pieces;
+  const sides = 2 * geometry.parametricDimension;
+  const onSides = new Map<number, Int32Array>();
+  const cellsOnSide = (facet: number) => {
+    const patch = Math.floor(facet / sides);
+    const all = sequence(blocks[patch].elements.length);
+    return all.filter((cell) => touchesSide(cells, cells.leaves[cells.firstLeaf[patch] + cell], facet % sides));
+  };
+  const levels = new Uint8Array(mesh.leaves.length).map((_, element) => mesh.level[mesh.leaves[element]]);
+  return {
+    ...pieces,
+    type: family.type,
+    geometry,
+    components: 1,
+    dofs: size,
+    elements: levels.length,
+    continuity: mesh.child.length > levels.length ? Math.min(continuity, family.continuity) : continuity,
+    bodies,
+    unity: blocks.some(({ rational }) => rational) ? weightCoefficients(pieces) : basis.unity,
+    polynomialUnity: basis.unity,
+    boundary: (facets) =>
+      facets.map((facet) => ({
+        block: Math.floor(facet / sides),
+        face: facet % sides,
+        cells: remembered(onSides, facet, () => cellsOnSide(facet)),
+      })),
+    locate(point) {
+      const found = leafAt(geometry, cells, point);
+      if (!found) return undefined;
+      const block = cells.patch[found.node];
+      return { block, cell: cells.leafOf[found.node] - cells.firstLeaf[block], parameter: found.parameter };
+    },
+    family,
+    mesh,
+    levels,
+    deepest: mesh.grid.deepest,
+    joinedFacets: new Set(joints.flatMap(({ facets }) => facets)),
+    refined: (marked) => treeSpace(family, refinedMesh(mesh, family.neighbourhood, marked)),
+    transfer: (from, coefficients) => transferred(pieces, from as TreeSpace, coefficients),
+    recipe: () => recipeOf(family, mesh.splits),
+    sharedFaces: (extra, all) => sharedFacesOf(cells, blocks, extra, all ? () => true : family.kinks),
+  };
+}

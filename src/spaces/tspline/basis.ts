@@ -1,0 +1,147 @@
+// Bezier extraction of T-splines on an admissible mesh, where an element is one polynomial piece or two.
+import { productOf, remembered, tabulate } from "../../base/arrays.js";
+import { bernsteinBasis, twoScale } from "../../geometry/basis.js";
+import { MatrixPool, tensorProduct } from "../tree/boxes.js";
+import { type Forest, inCellUnits, toggled, widthOf } from "../tree/forest.js";
+import type { TreeBasis } from "../tree/treeSpace.js";
+import { anchorsOf, forEachSupport, type LocalKnots } from "./anchors.js";
+
+/** A B-spline on one interval. Those with the same knots around the interval share one. */
+interface Piece {
+  readonly id: number;
+  readonly bernstein: Float64Array;
+  readonly innerKnots: Float64Array;
+  /** By how much reading a coefficient from this piece can magnify an error. */
+  readonly growth: number;
+}
+
+/** The piece on [0, 1] of the B-spline with these knots. */
+function pieceOf(id: number, knots: readonly number[]): Piece {
+  const degree = knots.length - 2;
+  const padded = [...tabulate(degree, () => knots[0]), ...knots, ...tabulate(degree, () => knots[degree + 1])];
+  const rows = twoScale({ degree, knots: Float64Array.from(padded) }, bernsteinBasis(degree));
+  const innerKnots = Float64Array.from(knots.slice(1, -1));
+  return {
+    id,
+    bernstein: Float64Array.from(rows, ({ first, values }) => values[degree - first]),
+    innerKnots,
+    growth: innerKnots.reduce((product, t) => product * (Math.abs(t) + Math.abs(1 - t)), 1),
+  };
+}
+
+/** For each leaf of the mesh, whether a knot of a function that lives there halves it; and the leaves of each function. */
+function bezierCuts(
+  mesh: Forest,
+  anchors: readonly LocalKnots[],
+): { cut: Uint8Array; first: number[]; nodes: number[] } {
+  const { dimension: d, widths } = mesh.grid;
+  const [cut, first, nodes] = [new Uint8Array(mesh.child.length), [0], [] as number[]];
+  forEachSupport(mesh, anchors, (i, found) => {
+    for (const node of found) {
+      const k = mesh.level[node] % d;
+      if (anchors[i * d + k].includes(mesh.low[node * d + k] + widths[mesh.level[node] * d + k] / 2)) cut[node] = 1;
+      nodes.push(node);
+    }
+    first.push(nodes.length);
+  });
+  return { cut, first, nodes };
+}
+
+export function tSplineBasis(mesh: Forest, degrees: readonly number[]): TreeBasis {
+  const { dimension: d, breaks } = mesh.grid;
+  const anchors = anchorsOf(mesh, degrees);
+  const { cut, first, nodes } = bezierCuts(mesh, anchors);
+  const cells = toggled(mesh, cut);
+  const [size, count, locals] = [
+    anchors.length / d,
+    cells.leaves.length,
+    productOf(degrees.map((degree) => degree + 1)),
+  ];
+  const [elements, firstCell] = [new Int32Array(count), new Int32Array(mesh.child.length)];
+  for (let element = 0, cell = 0; element < mesh.leaves.length; element++) {
+    firstCell[mesh.leaves[element]] = cell;
+    for (let half = 0; half <= cut[mesh.leaves[element]]; half++) elements[cell++] = element;
+  }
+
+  const [pieces, byKnots, bySpline] = [
+    [] as Piece[],
+    new Map<string, Piece>(),
+    new Map<LocalKnots, Map<number, Piece>>(),
+  ];
+  const pieceOn = (spline: LocalKnots, k: number, low: number, width: number) => {
+    const knots = spline.map((x) => inCellUnits(breaks[0][k], low, width, x));
+    return remembered(
+      byKnots,
+      `${knots.map((knot) => knot.toPrecision(13))}`,
+      () => (pieces[pieces.length] = pieceOf(pieces.length, knots)),
+    );
+  };
+  const [dofs, filled, ids] = [
+    new Int32Array(count * locals),
+    new Int32Array(count),
+    new Int32Array(count * locals * d),
+  ];
+  const [home, knots, own] = [new Int32Array(size), [] as Float64Array[], [] as Piece[]];
+  for (let i = 0; i < size; i++) {
+    const known = tabulate(d, (k) => remembered(bySpline, anchors[i * d + k], () => new Map<number, Piece>()));
+    let least = Infinity;
+    for (let at = first[i]; at < first[i + 1]; at++) {
+      for (let cell = firstCell[nodes[at]], last = cell + cut[nodes[at]]; cell <= last; cell++) {
+        const node = cells.leaves[cell];
+        let growth = 1;
+        for (let k = 0; k < d && growth > 0; k++) {
+          const spline = anchors[i * d + k];
+          const low = cells.low[node * d + k];
+          const width = widthOf(cells, node, k);
+          const middle = low + width / 2;
+          if (middle < spline[0] || middle > spline[spline.length - 1]) growth = 0;
+          else
+            growth *= (own[k] =
+              known[k].get(middle) ?? remembered(known[k], middle, () => pieceOn(spline, k, low, width))).growth;
+        }
+        if (growth === 0) continue;
+        const place = cell * locals + filled[cell]++;
+        dofs[place] = i;
+        for (let k = 0; k < d; k++) ids[place * d + k] = own[k].id;
+        if (growth >= least) continue;
+        least = growth;
+        home[i] = cell;
+        for (let k = 0; k < d; k++) knots[i * d + k] = own[k].innerKnots;
+      }
+    }
+  }
+  if (filled.some((functions) => functions !== locals)) throw new Error("A T-mesh is not dual-compatible.");
+
+  // In the order of their pieces, the functions of cells that are alike have the same matrix.
+  const [pool, start, matrix] = [new MatrixPool(), new Int32Array(count), new Float64Array(locals * locals)];
+  const [order, codes, numbers] = [new Int32Array(locals), new Float64Array(locals), new Int32Array(locals)];
+  const rows: Float64Array[] = [];
+  for (let cell = 0; cell < count; cell++) {
+    for (let a = 0; a < locals; a++) {
+      let code = 0;
+      for (let k = 0; k < d; k++) code = code * pieces.length + ids[(cell * locals + a) * d + k];
+      let at = a;
+      for (; at > 0 && codes[order[at - 1]] > code; at--) order[at] = order[at - 1];
+      order[at] = a;
+      codes[a] = code;
+      numbers[a] = dofs[cell * locals + a];
+    }
+    for (let a = 0; a < locals; a++) {
+      dofs[cell * locals + a] = numbers[order[a]];
+      for (let k = 0; k < d; k++) rows[k] = pieces[ids[(cell * locals + order[a]) * d + k]].bernstein;
+      tensorProduct(rows, matrix, a * locals);
+    }
+    start[cell] = pool.add(matrix, matrix.length);
+  }
+  const dofStart = new Int32Array(count + 1).map((_, cell) => cell * locals);
+  return {
+    size,
+    cells,
+    elements,
+    dofStart,
+    dofs,
+    start,
+    values: pool.packed(),
+    duals: { cell: home, knots, overlapping: false },
+  };
+}
