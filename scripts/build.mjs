@@ -1,16 +1,7 @@
 // The build steps: AssemblyScript to an embedded module, TypeScript to bundles and declarations.
 import { execFileSync } from "node:child_process";
-import { createHash } from "node:crypto";
-import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
-
-function digest(folder) {
-  const hash = createHash("sha256").update(readFileSync("scripts/build.mjs"));
-  for (const name of readdirSync(folder, { recursive: true }).sort()) {
-    if (name.endsWith(".ts")) hash.update(name).update(readFileSync(`${folder}/${name}`));
-  }
-  return hash.digest("hex");
-}
 
 const FLAGS = "--outFile kernels.wasm -O3 --runtime stub --noAssert --use abort=".split(" ");
 const MEMORY = "--importMemory --sharedMemory --noExportMemory --initialMemory 2 --maximumMemory 65536".split(" ");
@@ -27,21 +18,14 @@ async function compileKernels(features) {
 
 /** Writes build/wasm.js, which holds the kernels twice: with and without relaxed SIMD. */
 export async function buildKernels() {
-  const stamp = `// ${digest("assembly")}\n`;
-  if (existsSync("build/wasm.js") && readFileSync("build/wasm.js", "utf8").startsWith(stamp)) return;
   const portable = await compileKernels(["simd", "threads"]);
   const relaxed = await compileKernels(["simd", "threads", "relaxed-simd"]);
-  mkdirSync("build", { recursive: true });
-  writeFileSync(
-    "build/wasm.js",
-    `${stamp}export const portable = "${portable}";\nexport const relaxed = "${relaxed}";\n`,
-  );
+  writeFileSync("build/wasm.js", `export const portable = "${portable}";\nexport const relaxed = "${relaxed}";\n`);
 }
 
 const common = { bundle: true, splitting: true, format: "esm", target: "es2022", logLevel: "warning" };
 
 export async function buildBundles() {
-  for (const folder of ["node", "browser"]) rmSync(`build/${folder}`, { recursive: true, force: true });
   await build({
     ...common,
     platform: "node",
@@ -59,13 +43,13 @@ export async function buildBundles() {
     platform: "browser",
     minify: true,
     outdir: "build/browser",
-    entryPoints: { index: "src/index.ts", io: "src/io/index.ts" },
+    external: ["three"],
+    entryPoints: { index: "src/index.ts", io: "src/io/index.ts", view: "src/view/index.ts" },
   });
   writeFileSync("build/cli.js", '#!/usr/bin/env node\nimport "./node/cli.js";\n');
   chmodSync("build/cli.js", 0o755);
 }
 
 export function buildDeclarations() {
-  rmSync("build/types", { recursive: true, force: true });
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "."], { stdio: ["ignore", 2, 2] });
 }

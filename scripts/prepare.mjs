@@ -3,6 +3,7 @@
 import { execSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { whenChanged } from "./stamps.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
@@ -12,7 +13,21 @@ const missing = Object.keys({ ...dependencies, ...devDependencies }).some(
 );
 if (missing) execSync("npm ci --include=dev --ignore-scripts --no-audit --no-fund", { stdio: ["ignore", 2, 2] });
 
-const { buildBundles, buildDeclarations, buildKernels } = await import("./build.mjs");
-await buildKernels();
-await buildBundles();
-if (process.argv.includes("--installed")) buildDeclarations();
+// The steps are loaded only when they run, and only after the packages that they need are installed.
+const [code, site, schema] = ["build", "site", "schema"].map((name) => () => import(`./${name}.mjs`));
+const sources = ["src", "scripts", "package-lock.json", "tsconfig.json", "build/wasm.js"];
+const [schemaFile, bundles] = ["build/problem.schema.json", ["build/node", "build/browser", "build/cli.js"]];
+
+await whenChanged("kernels", ["assembly", "scripts/build.mjs"], ["build/wasm.js"], async () =>
+  (await code()).buildKernels(),
+);
+await Promise.all([
+  whenChanged("bundles", sources, bundles, async () => (await code()).buildBundles()),
+  whenChanged("report", sources, ["build/report"], async () => (await site()).buildReport()),
+  whenChanged("schema", sources, [schemaFile], async () => (await schema()).writeSchema(schemaFile)),
+]);
+await whenChanged("playground", [...sources, "playground", "examples", "docs/images"], ["build/playground"], async () =>
+  (await site()).buildPlayground(),
+);
+if (process.argv.includes("--installed"))
+  await whenChanged("types", sources, ["build/types"], async () => (await code()).buildDeclarations());

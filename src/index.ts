@@ -22,6 +22,8 @@ export type { Coefficient, PointFunction } from "./forms/coefficient.js";
 export type { Constraints } from "./forms/dirichlet.js";
 export { type Field, field, type Numeric } from "./forms/field.js";
 export { type SampledQuantity, sampleField, type SampleOptions, type Samples } from "./forms/sampling.js";
+export type { BoundaryLabel } from "./geometry/labels.js";
+export { type SampledFrame, sampleMesh, sampleResult } from "./api/pictures.js";
 
 // Linear algebra.
 export type { CsrArrays, Matrix } from "./api/matrix.js";

@@ -5,6 +5,7 @@ import { leaf } from "../formula/expression.js";
 import { COORDINATE } from "../formula/frame.js";
 import { entriesOf, shapeOf } from "../formula/value.js";
 import { breaksOf } from "../geometry/basis.js";
+import { type BoundaryLabel, boundaryLabels } from "../geometry/labels.js";
 import { subdivide } from "../geometry/patch.js";
 import { withWorkspace } from "../kernels/workspace.js";
 import { gridCorners } from "../spaces/boxCell.js";
@@ -38,6 +39,8 @@ export interface Samples {
   readonly elementData: Readonly<Record<string, Float64Array>>;
   /** `u` first, then what the equation derives from it. */
   readonly quantities: readonly SampledQuantity[];
+  /** The names of the parts of the boundary, each with a point on it. */
+  readonly boundaries: readonly BoundaryLabel[];
 }
 
 export interface SampleOptions {
@@ -45,13 +48,14 @@ export interface SampleOptions {
   readonly parts?: number;
 }
 
-function defaultParts({ blocks, elements, geometry }: Space): number {
+/** Enough parts to look curved, as far as `most` pieces allow. */
+export function defaultParts({ blocks, elements, geometry }: Space, most = 4e5): number {
   const dimension = geometry.parametricDimension;
   const degree = largest(blocks.flatMap(degreesOf));
   const perElement = (pieces: number) => (pieces / elements) ** (1 / dimension);
   const wanted = Math.max(degree + 1, Math.min(32, Math.ceil(perElement([256, 4096, 8000, 8000][dimension - 1]))));
   const flat = degree === 1 && blocks.every((block) => block.kind === "cells" && block.shape.name === "simplex");
-  return flat ? 1 : Math.max(1, Math.min(wanted, Math.floor(perElement(4e5))));
+  return flat ? 1 : Math.max(1, Math.min(wanted, Math.floor(perElement(most))));
 }
 
 /** The points at which to sample a block, and the pieces between them. */
@@ -138,5 +142,6 @@ export function sampleField(field: Field, { parts = defaultParts(field.space) }:
     elementData: Object.fromEntries(Object.entries(field.elementData).map(([name, values]) => [name, values.slice()])),
     // Derivatives are taken just inside the elements, since the map may be singular on their rims.
     quantities: [solution, ...sample(field.quantities(u), 1e-6)],
+    boundaries: boundaryLabels(space.geometry),
   };
 }

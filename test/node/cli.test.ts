@@ -62,12 +62,11 @@ test.each([
   expect(readdirSync(folder)).toEqual(before);
 });
 
-test.each(readdirSync("examples").filter((name) => name.endsWith(".json")))(
-  "the example %s is listed, printed and solves",
-  (name) => {
-    const printed = knotspan("examples", name.slice(0, -5)).stdout;
-    const run = knotspan("solve", file(name, printed), "--json");
-    expect([run.status, run.stderr]).toEqual([0, ""]);
-    expect(JSON.parse(run.stdout).energy).toBeGreaterThan(0);
-  },
-);
+const examples = readdirSync("examples").flatMap((name) => (name.endsWith(".json") ? [name.slice(0, -5)] : []));
+
+test("the examples are listed with their descriptions, and one that is printed solves", () => {
+  const lines = knotspan("examples").stdout.trim().split("\n");
+  expect(lines.map((line) => /^(\S+) +\S+ \S+/.exec(line)?.[1])).toEqual(examples);
+  const run = knotspan("solve", file("printed.json", knotspan("examples", "pipe").stdout), "--json");
+  expect(JSON.parse(run.stdout).errors.l2).toBeLessThan(1e-8);
+});

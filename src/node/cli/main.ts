@@ -2,9 +2,11 @@ import "../platform.js";
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { type ErrorCode, KnotspanError } from "../../base/errors.js";
+import { addConvertCommand } from "./convert.js";
 import { addExamplesCommand } from "./examples.js";
 import { addInfoCommand } from "./info.js";
 import { packagePath } from "./packagePath.js";
+import { addPlaygroundCommand } from "./playground.js";
 import { addSolveCommand } from "./solve.js";
 
 /** Failures of the computation, which exit with 1. Bad input exits with 2. */
@@ -17,7 +19,9 @@ const program = new Command("knotspan")
   .exitOverride();
 addSolveCommand(program);
 addInfoCommand(program);
+addConvertCommand(program);
 addExamplesCommand(program);
+addPlaygroundCommand(program);
 
 // A reader that has seen enough, such as `head`, closes the pipe.
 process.stdout.on("error", () => process.exit());

@@ -1,9 +1,13 @@
+import { existsSync } from "node:fs";
+import { basename, dirname, extname } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { atPlace } from "../../base/errors.js";
+import { atPlace, KnotspanError } from "../../base/errors.js";
 import type { Backend } from "../../kernels/module.js";
 import { solve } from "../../problem/solve.js";
+import { writeWhole } from "../files.js";
 import { formatterFor, writeResult } from "../output.js";
 import { readProblem } from "../problemFile.js";
+import { formatReport } from "../report.js";
 import { applyOverride } from "./overrides.js";
 import { printSummary } from "./summary.js";
 import { terminalDisplay } from "./display.js";
@@ -16,8 +20,22 @@ interface Flags {
   set?: string[];
 }
 
+const isReport = (path: string) => /\.html?$/i.test(path);
+
+/** Refuses a bad path before solving, so that no result is lost to it. */
+function checkOutput(path: string): void {
+  if (!existsSync(dirname(path)))
+    throw new KnotspanError("invalid-file", `${path}: there is no folder ${dirname(path)}. Create it first.`);
+  try {
+    if (!isReport(path)) formatterFor(path);
+  } catch (error) {
+    if (!(error instanceof KnotspanError) || error.code !== "invalid-argument") throw error;
+    throw new KnotspanError(error.code, `${error.message} A report ends in .html.`);
+  }
+}
+
 async function run(path: string, { json, out, threads, backend, set = [] }: Flags): Promise<void> {
-  if (out !== undefined) formatterFor(out);
+  if (out !== undefined) checkOutput(out);
   const problem = await readProblem(path);
   for (const assignment of set) applyOverride(problem, assignment);
   const display = terminalDisplay(Boolean(json));
@@ -28,7 +46,10 @@ async function run(path: string, { json, out, threads, backend, set = [] }: Flag
       }),
     )
     .finally(display.clear);
-  if (out !== undefined) writeResult(out, result);
+  if (out !== undefined && isReport(out)) {
+    const title = basename(path, extname(path));
+    writeWhole(out, await formatReport(title, problem, result, { threads, backend }));
+  } else if (out !== undefined) writeResult(out, result);
   if (json) console.log(JSON.stringify(result, undefined, 2));
   else printSummary(result, out);
 }
@@ -44,7 +65,7 @@ export function addSolveCommand(program: Command): void {
     .description("solve a problem file")
     .argument("<problem>")
     .option("--json", "print the result as JSON, and nothing else")
-    .option("--out <file>", "write the solution to a .vtu or .csv file")
+    .option("--out <file>", "write the solution to a .vtu, .pvd, .csv or .json file, or a report to .html")
     .option("--threads <count>", "use at most this many threads", count)
     .addOption(new Option("--backend <name>", "the SIMD kernels, or their plain twins").choices(["wasm", "ts"]))
     .option("--set <key=value>", "change a key of the problem, such as space.degree=4", (item, list: string[] = []) => [

@@ -1,0 +1,83 @@
+// Samples of geometries, meshes and results, for the viewer.
+import { sequence } from "../base/arrays.js";
+import { KnotspanError } from "../base/errors.js";
+import { grouped, short } from "../base/wording.js";
+import { Field } from "../forms/field.js";
+import { defaultParts, sampleField, type SampleOptions, type Samples } from "../forms/sampling.js";
+import { type Geometry, isGeometry } from "../geometry/geometry.js";
+import { boundaryLabels } from "../geometry/labels.js";
+import type { MeshGeometry } from "../geometry/mesh.js";
+import { untrimmed } from "../geometry/trimmed.js";
+import type { Result } from "../problem/result.js";
+import { isSpace } from "../problem/schema/space.js";
+import type { Space } from "../spaces/space.js";
+import { spaceOnBases } from "../spaces/tensor/splineSpace.js";
+
+/** One picture of a series, such as an adaptive step or a mode. */
+export interface SampledFrame {
+  readonly label: string;
+  readonly samples: Samples;
+}
+
+/** A screen shows no more pieces than this. */
+const SCREEN_PIECES = 1.5e5;
+
+function forScreen(field: Field, { parts = defaultParts(field.space, SCREEN_PIECES) }: SampleOptions): Samples {
+  return sampleField(field, { parts });
+}
+
+/** Simplices as they are, and polygons as fans of triangles. */
+function straightCells(mesh: MeshGeometry): Samples {
+  const { cells, cellStart, cellType, parametricDimension, physicalDimension } = mesh;
+  const [corners, elements]: number[][] = [[], []];
+  for (let cell = 0; cellType === "polygon" && cell + 1 < cellStart.length; cell++) {
+    for (let at = cellStart[cell] + 1; at + 1 < cellStart[cell + 1]; at++) {
+      corners.push(cells[cellStart[cell]], cells[at], cells[at + 1]);
+      elements.push(cell);
+    }
+  }
+  return {
+    parametricDimension,
+    physicalDimension,
+    points: mesh.vertices.slice(),
+    pieceShape: "simplex",
+    corners: Int32Array.from(cellType === "polygon" ? corners : cells),
+    elements: cellType === "polygon" ? Int32Array.from(elements) : sequence(cellStart.length - 1),
+    elementData: {},
+    quantities: [],
+    boundaries: boundaryLabels(mesh),
+  };
+}
+
+/** Samples the elements of a space, or the knot spans or cells of a geometry, with no quantity on them. */
+export function sampleMesh(source: Geometry | Space, options: SampleOptions = {}): Samples {
+  if (isSpace(source))
+    return { ...forScreen(new Field(source, new Float64Array(source.dofs)), options), quantities: [] };
+  if (!isGeometry(source)) throw new KnotspanError("invalid-argument", "source: expected a geometry or a space.");
+  const geometry = untrimmed(source);
+  if (geometry.kind === "mesh") return straightCells(geometry);
+  const bases = geometry.patches.map((patch) => patch.bases);
+  return sampleMesh(spaceOnBases(geometry, bases, [], "bspline"), options);
+}
+
+/** The picture of step `index`, counted from 0. */
+export function sampleStep(step: Result, index: number, options: SampleOptions = {}): SampledFrame {
+  const when =
+    "time" in step && typeof step.time === "number" ? `t = ${short(step.time)}` : `${grouped(step.dofs)} dofs`;
+  return { label: `Step ${index + 1}: ${when}`, samples: forScreen(step.field, options) };
+}
+
+/** Samples a result: a frame for each of its modes or steps, or else one for its solution. */
+export function sampleResult(
+  { field, modes, eigenvalues = [], steps }: Result,
+  options: SampleOptions = {},
+): SampledFrame[] {
+  if (modes)
+    return modes.map((mode, k) => ({
+      label: `Mode ${k + 1}: eigenvalue ${short(eigenvalues[k], 6)}`,
+      samples: forScreen(mode, options),
+    }));
+  return (
+    steps?.map((step, k) => sampleStep(step, k, options)) ?? [{ label: "Solution", samples: forScreen(field, options) }]
+  );
+}

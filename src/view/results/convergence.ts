@@ -1,0 +1,93 @@
+// The data of a convergence plot: the steps of an adaptive run, or the same problem on coarser meshes.
+import { largest } from "../../base/arrays.js";
+import { KnotspanError } from "../../base/errors.js";
+import type { Result } from "../../problem/result.js";
+import { type Problem, problemSchema } from "../../problem/schema/problem.js";
+import { isSpace } from "../../problem/schema/space.js";
+import { setUp } from "../../problem/setup.js";
+import { solve, type SolveOptions } from "../../problem/solve.js";
+import { validate } from "../../problem/validate.js";
+import { degreesOf } from "../../spaces/space.js";
+
+export interface Curve {
+  readonly name: string;
+  /** One for each entry of `dofs`; null where there is none to draw. */
+  readonly values: readonly (number | null)[];
+  /** A smooth solution converges as dofs^(-order / dimension). */
+  readonly order: number;
+}
+
+export interface Convergence {
+  readonly dofs: readonly number[];
+  readonly dimension: number;
+  readonly curves: readonly Curve[];
+}
+
+type Step = Result & { readonly estimate?: number };
+
+/** Errors and estimates over the unknowns. Without either, the distance to the last step stands in for the error. */
+export function convergenceOf(problem: Problem, all: readonly Step[]): Convergence | undefined {
+  const steps = all.filter(({ dofs }, k) => all.slice(k + 1).every((later) => later.dofs > dofs));
+  if (steps.length < 2) return undefined;
+  const last = steps[steps.length - 1];
+  const { blocks, geometry } = last.field.space;
+  const best = largest(blocks.flatMap(degreesOf)) + 1;
+  const energyOrder = best - setUp(validate(problemSchema, problem), geometry).equation.order;
+  const curve = (name: string, order: number, of: (step: Step) => number | undefined): Curve[] => {
+    const values = steps.map((step) => of(step) || null);
+    return values.filter(Boolean).length > 1 ? [{ name, order, values }] : [];
+  };
+  const change = (of: (step: Step) => number) => (step: Step) => of(last) && Math.abs(of(step) / of(last) - 1);
+  const measured = [
+    ...curve("estimate", energyOrder, ({ estimate }) => estimate),
+    ...(energyOrder < best ? curve("energy error", energyOrder, ({ errors }) => errors?.energy) : []),
+    ...curve("L2 error", best, ({ errors }) => errors?.l2),
+  ];
+  const relative = last.eigenvalues
+    ? curve(
+        "last eigenvalue, against the finest mesh",
+        2 * energyOrder,
+        change(({ eigenvalues }) => eigenvalues?.at(-1) ?? NaN),
+      )
+    : curve(
+        "energy, against the finest mesh",
+        2 * energyOrder,
+        change(({ energy }) => energy),
+      );
+  const curves = measured.length > 0 ? measured : relative;
+  if (curves.length === 0) return undefined;
+  const count = steps.length - Number(curves === relative);
+  return {
+    dofs: steps.slice(0, count).map(({ dofs }) => dofs),
+    dimension: geometry.parametricDimension,
+    curves: curves.map((one) => ({ ...one, values: one.values.slice(0, count) })),
+  };
+}
+
+/** The convergence that leads to a result. If it has no steps, the problem is solved on coarser meshes. */
+export async function studyConvergence(
+  problem: Problem,
+  result: Result,
+  options: SolveOptions,
+): Promise<Convergence | undefined> {
+  if (result.steps) return convergenceOf(problem, result.steps);
+  const { space = {} } = validate(problemSchema, problem);
+  const { geometry } = result.field.space;
+  if (isSpace(space) || space.patches || geometry.kind !== "patches") return undefined;
+  const given = space.subdivisions === undefined ? undefined : [space.subdivisions].flat();
+  const levels = given ? Math.ceil(Math.log2(largest(given))) : Infinity;
+  const steps: Result[] = [];
+  for (let level = 0; level < levels; level++) {
+    const counts = given?.map((count) => Math.ceil(count / 2 ** (levels - level))) ?? [2 ** level];
+    try {
+      const subdivisions = counts.length > 1 ? counts : counts[0];
+      steps.push(await solve({ ...problem, geometry, space: { ...space, subdivisions } }, options));
+    } catch (error) {
+      // A mesh may be too coarse for what is asked, such as many modes.
+      if (!(error instanceof KnotspanError) || error.code === "aborted") throw error;
+      if (2 ** level > result.elements) break;
+    }
+    if (!given && (steps.at(-1)?.elements ?? 0) * 3 ** geometry.parametricDimension > result.elements) break;
+  }
+  return convergenceOf(problem, [...steps, result]);
+}
