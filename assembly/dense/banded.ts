@@ -11,16 +11,29 @@ class Lines {
   }
 }
 
-export function pencilFactor(lines: i32, n: i32, width: i32, k: usize, m: usize, shifts: usize, factor: usize): void {
+export function pencilFactor(
+  lines: i32,
+  n: i32,
+  width: i32,
+  count: i32,
+  bands: usize,
+  weights: usize,
+  factor: usize,
+): void {
   const row = width + 1;
   for (let i = 0; i < n; i++) {
     const reach = min(i, width);
     for (let line = 0; line < lines; line += 2) {
       const both = line + 1 < lines,
-        own = D.at(factor, line),
-        shift = Lines.get(shifts, line, both);
+        own = D.at(factor, line);
       for (let a = reach; a >= 0; a--) {
-        let sum = V.madd(shift, f64x2.splat(D.get(m, i * row + a)), f64x2.splat(D.get(k, i * row + a)));
+        let sum = f64x2.splat(0);
+        for (let k = 0; k < count; k++)
+          sum = V.madd(
+            Lines.get(weights, k * lines + line, both),
+            f64x2.splat(D.get(bands, (k * n + i) * row + a)),
+            sum,
+          );
         for (let b = reach; b > a; b--) {
           const left = Lines.get(own, (i * row + b) * lines, both);
           sum = f64x2.sub(sum, f64x2.mul(left, Lines.get(own, ((i - a) * row + b - a) * lines, both)));

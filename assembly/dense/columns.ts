@@ -41,7 +41,19 @@ export function subtractColumns(m: i32, n: i32, a: usize, ld: i32, x: usize, ste
 
 export function copyBlock(m: i32, n: i32, a: usize, aRow: i32, aColumn: i32, out: usize, ld: i32): void {
   let j = 0;
-  if (aRow == 1) for (; j < n; j++) memory.copy(D.at(out, j * ld), D.at(a, j * aColumn), (<usize>m) << 3);
+  if (aRow == 1) {
+    // memory.copy goes word by word on shared memory.
+    for (; j < n; j++) {
+      let from = D.at(a, j * aColumn),
+        to = D.at(out, j * ld),
+        i = m;
+      for (; i >= 4; i -= 4, from += 32, to += 32) {
+        v128.store(to, v128.load(from));
+        v128.store(to, v128.load(from, 16), 16);
+      }
+      for (; i > 0; i--, from += 8, to += 8) store<f64>(to, load<f64>(from));
+    }
+  }
   // Eight columns at a time use all of each cache line that a transposed block is read from.
   for (; j < n; j += 8) {
     const end = min(n, j + 8);

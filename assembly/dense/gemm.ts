@@ -13,7 +13,7 @@ function pack(count: i32, depth: i32, source: usize, lineStep: i32, depthStep: i
     let p = source;
     if (line + 4 > count) {
       for (let k = 0; k < depth; k++, p += along, out += 32) {
-        for (let i = 0; i < 4; i++) D.set(out, i, line + i < count ? load<f64>(p + i * across) : 0);
+        for (let i = 0; i < 4; i++) D.set(out, i, line + i < count ? load<f64>(p + <usize>i * across) : 0);
       }
     } else if (lineStep == 1) {
       for (let k = 0; k < depth; k++, p += along, out += 32) {

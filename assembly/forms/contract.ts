@@ -13,7 +13,10 @@ class Out {
 
 // prettier-ignore
 class Columns {
-  /** All rows for `width` adjacent columns: 16, 8, 2 or 1, a constant wherever this is inlined. */
+  /**
+   * All rows for `width` adjacent columns: 12, 8, 2 or 1, a constant wherever this is inlined.
+   * V8 issues all loads of a step first, so more than six sums would not stay in registers.
+   */
   @inline static contract(
     width: i32, rows: i32, band: usize, low: i32, high: i32, terms: usize, termsEnd: usize, input: usize, inNode: i32,
     inStep: usize, out: usize, outRow: i32, step: usize, add: i32,
@@ -23,7 +26,7 @@ class Columns {
       const bytes = (<usize>max(0, min(first + I.get(band, 1), high) - from)) << 3;
       const weights = (<usize>(I.get(band, 2) + from - first)) << 3;
       const start = input + <usize>(from - low) * inStep;
-      let c0 = f64x2.splat(0), c1 = c0, c2 = c0, c3 = c0, c4 = c0, c5 = c0, c6 = c0, c7 = c0;
+      let c0 = f64x2.splat(0), c1 = c0, c2 = c0, c3 = c0, c4 = c0, c5 = c0;
       if (bytes) {
         let term = terms;
         do {
@@ -37,28 +40,25 @@ class Columns {
               c2 = V.madd(s, v128.load(p, 32), c2);
               c3 = V.madd(s, v128.load(p, 48), c3);
             }
-            if (width == 16) {
+            if (width == 12) {
               c4 = V.madd(s, v128.load(p, 64), c4);
               c5 = V.madd(s, v128.load(p, 80), c5);
-              c6 = V.madd(s, v128.load(p, 96), c6);
-              c7 = V.madd(s, v128.load(p, 112), c7);
             }
             p += inStep;
           } while ((w += 8) != end);
         } while ((term += 8) != termsEnd);
       }
       if (width == 1) store<f64>(out, f64x2.extract_lane(c0, 0) + (add ? load<f64>(out) : 0));
-      else if (width == 16 && step == 8 && !add) {
+      else if (width == 12 && step == 8 && !add) {
         v128.store(out, c0); v128.store(out, c1, 16); v128.store(out, c2, 32); v128.store(out, c3, 48);
-        v128.store(out, c4, 64); v128.store(out, c5, 80); v128.store(out, c6, 96); v128.store(out, c7, 112);
+        v128.store(out, c4, 64); v128.store(out, c5, 80);
       } else {
         Out.put(out, step, c0, add);
         if (width >= 8) {
           Out.put(out + 2 * step, step, c1, add); Out.put(out + 4 * step, step, c2, add); Out.put(out + 6 * step, step, c3, add);
         }
-        if (width == 16) {
+        if (width == 12) {
           Out.put(out + 8 * step, step, c4, add); Out.put(out + 10 * step, step, c5, add);
-          Out.put(out + 12 * step, step, c6, add); Out.put(out + 14 * step, step, c7, add);
         }
       }
     }
@@ -75,13 +75,13 @@ export function contract(
     let j = 0;
     while (j < columns) {
       // Where nothing is added up, a last block that overlaps the one before is faster than narrow ones.
-      if (!add && columns >= 16 && columns - j > 2) j = min(j, columns - 16);
+      if (!add && columns >= 12 && columns - j > 2 && columns - j != 8) j = min(j, columns - 12);
       const left = columns - j, source = D.at(input, j), target = D.at(out, j * outColumn);
-      if (left >= 16) Columns.contract(16, rows, band, low, high, terms, end, source, inNode, inStep, target, outRow, step, add);
+      if (left >= 12) Columns.contract(12, rows, band, low, high, terms, end, source, inNode, inStep, target, outRow, step, add);
       else if (left >= 8) Columns.contract(8, rows, band, low, high, terms, end, source, inNode, inStep, target, outRow, step, add);
       else if (left >= 2) Columns.contract(2, rows, band, low, high, terms, end, source, inNode, inStep, target, outRow, step, add);
       else Columns.contract(1, rows, band, low, high, terms, end, source, inNode, inStep, target, outRow, step, add);
-      j += left >= 16 ? 16 : left >= 8 ? 8 : left >= 2 ? 2 : 1;
+      j += left >= 12 ? 12 : left >= 8 ? 8 : left >= 2 ? 2 : 1;
     }
   }
 }

@@ -2,7 +2,7 @@ import { D, I, V } from "../memory";
 import { Elementary } from "./elementary";
 
 /** Points per register; TAPE_CHUNK in src/kernels/opcodes.ts. */
-const CHUNK = 64;
+const CHUNK = 128;
 
 // In the order of OPCODES in src/kernels/opcodes.ts.
 // prettier-ignore
@@ -35,15 +35,15 @@ class Lanes {
     return v128.and(mask, f64x2.splat(1));
   }
 
-  @inline static apply(op: i32, pa: usize, pb: usize, pc: usize, pd: usize): v128 {
-    const a = v128.load(pa), zero = f64x2.splat(0);
+  @inline static apply(op: i32, pa: usize, pb: usize, pc: usize, pd: usize, offset: usize): v128 {
+    const a = v128.load(pa + offset), zero = f64x2.splat(0);
     if (op == Op.Copy) return a;
     if (op == Op.Neg) return f64x2.neg(a);
     if (op == Op.Sqrt) return f64x2.sqrt(a);
     if (op == Op.Abs) return f64x2.abs(a);
     if (op == Op.Floor) return f64x2.floor(a);
     if (op == Op.Sign) return v128.bitselect(f64x2.splat(1), v128.bitselect(f64x2.splat(-1), a, f64x2.lt(a, zero)), f64x2.gt(a, zero));
-    const b = v128.load(pb);
+    const b = v128.load(pb + offset);
     if (op == Op.Add) return f64x2.add(a, b);
     if (op == Op.Sub) return f64x2.sub(a, b);
     if (op == Op.Mul) return f64x2.mul(a, b);
@@ -54,21 +54,23 @@ class Lanes {
     if (op == Op.LessEqual) return Lanes.truth(f64x2.le(a, b));
     if (op == Op.Equal) return Lanes.truth(f64x2.eq(a, b));
     if (op == Op.NotEqual) return Lanes.truth(f64x2.ne(a, b));
-    const c = v128.load(pc);
+    const c = v128.load(pc + offset);
     if (op == Op.Select) return v128.bitselect(b, c, f64x2.ne(a, zero));
     if (op == Op.MulAdd) return f64x2.add(f64x2.mul(a, b), c);
     if (op == Op.MulSub) return f64x2.sub(f64x2.mul(a, b), c);
     if (op == Op.SubMul) return f64x2.sub(c, f64x2.mul(a, b));
-    if (op == Op.MulAddMul) return f64x2.add(f64x2.mul(a, b), f64x2.mul(c, v128.load(pd)));
-    return f64x2.sub(f64x2.mul(a, b), f64x2.mul(c, v128.load(pd)));
+    if (op == Op.MulAddMul) return f64x2.add(f64x2.mul(a, b), f64x2.mul(c, v128.load(pd + offset)));
+    return f64x2.sub(f64x2.mul(a, b), f64x2.mul(c, v128.load(pd + offset)));
   }
 
   @inline static sweep(op: i32, bytes: usize, out: usize, a: usize, b: usize, c: usize, d: usize): void {
-    for (let i: usize = 0; i < bytes; i += 64) {
-      v128.store(out + i, Lanes.apply(op, a + i, b + i, c + i, d + i));
-      v128.store(out + i, Lanes.apply(op, a + i + 16, b + i + 16, c + i + 16, d + i + 16), 16);
-      v128.store(out + i, Lanes.apply(op, a + i + 32, b + i + 32, c + i + 32, d + i + 32), 32);
-      v128.store(out + i, Lanes.apply(op, a + i + 48, b + i + 48, c + i + 48, d + i + 48), 48);
+    for (const end = out + bytes; out < end; out += 64, a += 64, b += 64, c += 64, d += 64) {
+      const r0 = Lanes.apply(op, a, b, c, d, 0), r1 = Lanes.apply(op, a, b, c, d, 16);
+      v128.store(out, r0);
+      v128.store(out, r1, 16);
+      const r2 = Lanes.apply(op, a, b, c, d, 32), r3 = Lanes.apply(op, a, b, c, d, 48);
+      v128.store(out, r2, 32);
+      v128.store(out, r3, 48);
     }
   }
 

@@ -39,7 +39,7 @@ export function runsAdd(
 ): void {
   const step = (<usize>innerPairs) << 3;
   const middleRow = I.get(middlePairs, 0), middlePlace = I.get(middlePairs, 1), middleLength = I.get(middlePairs, 2);
-  for (let l = 0; l < lastCount; l++, lastPairs += 12, source += middleCount * step) {
+  for (let l = 0; l < lastCount; l++, lastPairs += 12, source += <usize>middleCount * step) {
     const starts = I.at(rowStart, (I.get(lastPairs, 0) * middleRows + middleRow) * innerRows);
     const place = (block * I.get(lastPairs, 2) + I.get(lastPairs, 1)) * middleLength + middlePlace;
     for (let i = 0; i < innerRows; i++) {
@@ -48,6 +48,26 @@ export function runsAdd(
       if (length == 7) for (let m = 0; m < middleCount; m++, from += step, to += 56) Run.add(7, from, to);
       else if (length == 5) for (let m = 0; m < middleCount; m++, from += step, to += 40) Run.add(5, from, to);
       else for (let m = 0; m < middleCount; m++, from += step, to = D.at(to, length)) Run.add(length, from, to);
+    }
+  }
+}
+
+// prettier-ignore
+export function runsAddMirrored(
+  lastCount: i32, lastPairs: usize, middleCount: i32, middlePairs: usize, middleRows: i32, innerRows: i32, inner: usize,
+  innerPairs: i32, mirrors: usize, block: i32, source: usize, sourceRow: i32, rowStart: usize, values: usize,
+): void {
+  for (let l = 0; l < lastCount; l++, lastPairs += 12, source = D.at(source, sourceRow)) {
+    for (let m = 0; m < middleCount; m++) {
+      const middle = I.at(middlePairs, 3 * m), from = D.at(source, m * innerPairs);
+      const starts = I.at(rowStart, (I.get(lastPairs, 0) * middleRows + I.get(middle, 0)) * innerRows);
+      const place = (block * I.get(lastPairs, 2) + I.get(lastPairs, 1)) * I.get(middle, 2) + I.get(middle, 1);
+      for (let i = 0, index = mirrors; i < innerRows; i++) {
+        let length = I.get(inner, 3 * i + 1), to = D.at(values, I.get(starts, i) + place * length);
+        for (; length >= 2; length -= 2, to += 16, index += 8) V.bump(to, V.pair(D.at(from, load<i32>(index)), D.at(from, load<i32>(index, 4))));
+        if (length) D.add(to, 0, D.get(from, load<i32>(index)));
+        index += length << 2;
+      }
     }
   }
 }

@@ -153,9 +153,15 @@ export function couplingOf(test: Tabulation, trial: Tabulation): Int32Array {
   );
 }
 
-/** From values at the points to their integrals against each pair of functions, in the order of `couplingOf`. */
-export function pairBand(ws: Workspace, test: Tabulation, trial: Tabulation, weights: Float64Array): Band {
-  const [coupling, own, other] = [couplingOf(test, trial), supports(test), supports(trial)];
+/** From values at the points to their integrals against each pair of functions, in the order of a coupling. */
+export function pairBand(
+  ws: Workspace,
+  test: Tabulation,
+  trial: Tabulation,
+  weights: Float64Array,
+  coupling = couplingOf(test, trial),
+): Band {
+  const [own, other] = [supports(test), supports(trial)];
   const [rows, columns] = [new Int32Array(entriesIn(coupling)), new Int32Array(entriesIn(coupling))];
   for (let i = 0, pair = 0; i < test.size; i++) {
     for (let j = 0; j < coupling[3 * i + 1]; j++, pair++) {

@@ -32,6 +32,8 @@ export interface Job {
   readonly rules: readonly Rule[];
   readonly terms: readonly Term[];
   readonly program: PointProgram;
+  /** Whether the terms are those of a symmetric form on one space. */
+  readonly symmetric?: boolean;
 }
 
 /** The spaces of a form. `mesh` sets the number of Gauss points if the test space should not. */
@@ -113,7 +115,7 @@ export function jobsFor(
       };
     });
     if (shared.terms.length === 0 || region.cells?.length === 0) return [];
-    return [{ ...shared, region, rules: rulesFor([mesh, test, trial], fields, region, quadrature) }];
+    return [{ ...shared, symmetric, region, rules: rulesFor([mesh, test, trial], fields, region, quadrature) }];
   });
 }
 

@@ -9,7 +9,7 @@ export const OPCODES = [
 export type Opcode = (typeof OPCODES)[number];
 
 /** Points in one register of the tape. */
-export const TAPE_CHUNK = 64;
+export const TAPE_CHUNK = 128;
 
 /** What each instruction computes. */
 export const OPERATIONS: Record<Opcode, (a: number, b: number, c: number, d: number) => number> = {

@@ -164,14 +164,3 @@ export class DenseAlgebra {
 export function firstHalf(n: number): number {
   return PANEL * Math.ceil(n / (2 * PANEL));
 }
-
-/** Transposes a square matrix in place. */
-export function transposeSquare(a: Float64Array, n: number): void {
-  for (let j = 0; j < n; j++) {
-    for (let i = 0; i < j; i++) {
-      const entry = a[i + j * n];
-      a[i + j * n] = a[j + i * n];
-      a[j + i * n] = entry;
-    }
-  }
-}

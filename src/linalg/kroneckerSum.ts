@@ -3,61 +3,50 @@
 import { productOf } from "../base/arrays.js";
 import { address, type Workspace } from "../kernels/workspace.js";
 import { byColumns, type DenseAlgebra, transposed } from "./dense.js";
-import { type Eigenpairs, generalisedEigen } from "./symmetricEigen.js";
+import type { Eigenpairs } from "./symmetricEigen.js";
 
-/** Two symmetric band matrices, M positive definite. A band holds entry (i, i - a) at `i * (width + 1) + a`. */
-export interface Pencil {
+/** The direction that keeps its bands. Each holds entry (i, i - a) at `i * (width + 1) + a`. */
+export interface BandedDirection {
   readonly size: number;
   readonly width: number;
-  readonly stiffness: Float64Array;
-  readonly mass: Float64Array;
-}
-
-/** All eigenpairs of a pencil, in the workspace. */
-export function pencilEigen(ws: Workspace, { size, width, stiffness, mass }: Pencil): Eigenpairs {
-  const [k, m] = [stiffness, mass].map((band) => {
-    const full = ws.doubles(size * size);
-    for (let i = 0; i < size; i++) {
-      for (let a = Math.min(i, width); a >= 0; a--)
-        full[i + (i - a) * size] = full[i - a + i * size] = band[i * (width + 1) + a];
-    }
-    return full;
-  });
-  const pairs = generalisedEigen(ws, k, m, size);
-  ws.free(k);
-  ws.free(m);
-  return pairs;
+  /** The band that goes with M in all other directions, then those that go with K in each of them. */
+  readonly bands: readonly Float64Array[];
 }
 
 /**
- * The inverse of `shift M (x) ... (x) M` plus, for each direction, that product with its K in place of its M. The
- * first direction keeps its bands, and the others are given by their eigenpairs. The result solves in place, with
- * the first direction fastest, and takes `spare` of the same length as room.
+ * The inverse of B_0 (x) M_1 (x) M_2 ... + B_1 (x) K_1 (x) M_2 ... + B_2 (x) M_1 (x) K_2 ... + ..., given the bands B and
+ * the eigenpairs of each K against its M. The result solves in place, with the banded direction fastest, and takes
+ * `spare` of the same length as room.
  */
 export function kroneckerSumInverse(
   ws: Workspace,
   dense: DenseAlgebra,
-  banded: Pencil,
+  banded: BandedDirection,
   others: readonly Eigenpairs[],
-  shift: number,
 ): (x: Float64Array, spare: Float64Array) => void {
   const sizes = others.map(({ values }) => values.length);
   const lines = productOf(sizes);
-  const shifts = ws.rawDoubles(lines).fill(shift);
-  for (const [k, { values }] of others.entries()) {
-    const stride = productOf(sizes.slice(0, k));
-    for (let line = 0; line < lines; line++) shifts[line] += Math.max(0, values[Math.floor(line / stride) % sizes[k]]);
-  }
-  const factor = address(ws.rawDoubles(lines * banded.mass.length));
-  ws.kernels.pencilFactor(
-    lines,
-    banded.size,
-    banded.width,
-    address(ws.copy(banded.stiffness)),
-    address(ws.copy(banded.mass)),
-    address(shifts),
-    factor,
-  );
+  const factor = address(ws.rawDoubles(lines * banded.bands[0].length));
+  ws.scope((scratch) => {
+    const [weights, bands] = [
+      scratch.rawDoubles(lines * banded.bands.length).fill(1),
+      scratch.copy(Float64Array.from(banded.bands.flatMap((band) => [...band]))),
+    ];
+    for (const [k, { values }] of others.entries()) {
+      const stride = productOf(sizes.slice(0, k));
+      for (let line = 0; line < lines; line++)
+        weights[(k + 1) * lines + line] = Math.max(0, values[Math.floor(line / stride) % sizes[k]]);
+    }
+    ws.kernels.pencilFactor(
+      lines,
+      banded.size,
+      banded.width,
+      banded.bands.length,
+      address(bands),
+      address(weights),
+      factor,
+    );
+  });
   const total = lines * banded.size;
   return (x, spare) => {
     // Each product moves the direction that it acts on from one end of the index to the other.

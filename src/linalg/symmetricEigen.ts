@@ -1,6 +1,5 @@
 import { KnotspanError } from "../base/errors.js";
 import { address, type Workspace } from "../kernels/workspace.js";
-import { byColumns, DenseAlgebra, transposed, transposeSquare } from "./dense.js";
 
 /** Eigenvalues in ascending order, and their vectors as the columns of a square matrix. */
 export interface Eigenpairs {
@@ -9,7 +8,7 @@ export interface Eigenpairs {
 }
 
 /** Householder's reduction of the lower triangle of A. Returns the two diagonals, and leaves the reflections in A. */
-function tridiagonalise(ws: Workspace, a: Float64Array, n: number): [Float64Array, Float64Array] {
+export function tridiagonalise(ws: Workspace, a: Float64Array, n: number): [Float64Array, Float64Array] {
   const [diagonal, beside, work] = [new Float64Array(n), new Float64Array(n), ws.rawDoubles(n)];
   for (let k = 0; k < n; k++) {
     diagonal[k] = a[k + k * n];
@@ -84,32 +83,5 @@ export function symmetricEigen(ws: Workspace, a: Float64Array, n: number): Eigen
     const order = Array.from(diagonal.keys()).sort((i, j) => diagonal[i] - diagonal[j]);
     for (const [to, at] of order.entries()) vectors.set(q.subarray(at * n, (at + 1) * n), to * n);
     return { values: Float64Array.from(order, (at) => size * diagonal[at]), vectors };
-  });
-}
-
-/** All pairs K u = lambda M u with u^T M u = 1, for symmetric K and positive definite M. Both are destroyed. */
-export function generalisedEigen(ws: Workspace, k: Float64Array, m: Float64Array, n: number): Eigenpairs {
-  const vectors = ws.doubles(n * n);
-  return ws.scope((scratch) => {
-    const dense = DenseAlgebra.create(scratch);
-    const status = scratch.ints(1);
-    dense.cholesky(n, n, byColumns(m, n), address(scratch.doubles(n)), 0, address(status));
-    if (status[0] !== 0) {
-      throw new KnotspanError(
-        "singular",
-        "A mass matrix is singular. Use more quadrature points, or leave them at the default.",
-      );
-    }
-    // With M = L L^T, the vectors are L^-T times those of L^-1 K L^-T.
-    const upper = transposed(byColumns(m, n));
-    dense.solveRight(n, n, upper, byColumns(k, n));
-    transposeSquare(k, n);
-    dense.solveRight(n, n, upper, byColumns(k, n));
-    const standard = symmetricEigen(scratch, k, n);
-    const inverse = scratch.doubles(n * n);
-    for (let i = 0; i < n; i++) inverse[i + i * n] = 1;
-    dense.solveRight(n, n, upper, byColumns(inverse, n));
-    dense.addProduct(n, n, n, 1, byColumns(inverse, n), byColumns(standard.vectors, n), byColumns(vectors, n));
-    return { values: standard.values, vectors };
   });
 }

@@ -8,8 +8,9 @@ import { basisRange, type SplineBasis } from "../geometry/basis.js";
 import { netSizes } from "../geometry/patch.js";
 import { address, requireMemory, type Workspace } from "../kernels/workspace.js";
 import { DenseAlgebra } from "../linalg/dense.js";
-import { kroneckerSumInverse, type Pencil, pencilEigen } from "../linalg/kroneckerSum.js";
+import { kroneckerSumInverse } from "../linalg/kroneckerSum.js";
 import type { LinearOperator } from "../linalg/operator.js";
+import { type Pencil, pencilEigen } from "../linalg/pencilEigen.js";
 import type { Eigenpairs } from "../linalg/symmetricEigen.js";
 import { gather, multiplyEntries, scatterAdd } from "../linalg/vector.js";
 import type { Rule, TensorBlock } from "../spaces/space.js";
@@ -100,7 +101,7 @@ export function fastDiagonalisation(ws: Workspace, { discretisation, free, fixed
   ];
   const eigenpairsOf = (pencil: Pencil) => {
     requireMemory(
-      48 * pencil.size ** 2,
+      32 * pencil.size ** 2,
       `fast diagonalisation of ${pencil.size} functions in one direction`,
       "Use fewer subdivisions.",
     );
@@ -114,26 +115,26 @@ export function fastDiagonalisation(ws: Workspace, { discretisation, free, fixed
     return separableFits(ws, block, job, space.components).flatMap((fit, c) => {
       const { low, extent } = trimmedBox(block, (dof) => !free[c * space.size + dof]);
       if (extent.includes(0)) return [];
-      const directions = tabulate(extent.length, (k) => k).sort((a, b) => extent[b] - extent[a]);
-      const [banded, ...others] = directions.map((k): Pencil => {
-        const band = (weight: Float64Array, order: number) =>
-          weightedBand(ws, block.bases[k], job.rules[k], weight, order, low[k], extent[k]);
-        return {
-          size: extent[k],
-          width: block.bases[k].degree,
-          stiffness: band(fit.omega[k], fit.order),
-          mass: band(fit.mu[k], 0),
-        };
-      });
-      const held = fit.order === 0 || netSizes(block).some((size, k) => size - extent[k] >= fit.order);
-      const inverse = kroneckerSumInverse(
-        ws,
-        dense,
+      const { banded, order } = fit;
+      const others = tabulate(extent.length, (k) => k).toSpliced(banded, 1);
+      const band = (k: number, weight: Float64Array, derivatives = 0) =>
+        weightedBand(ws, block.bases[k], job.rules[k], weight, derivatives, low[k], extent[k]);
+      const shapeOf = (k: number) => ({ size: extent[k], width: block.bases[k].degree });
+      const held = order === 0 || netSizes(block).some((size, k) => size - extent[k] >= order);
+      const floor = held ? 0 : 0.3 * lowestMode(block, fit);
+      const mass = band(
         banded,
-        others.map(eigenpairsOf),
-        held ? fit.shift : Math.max(fit.shift, 0.3 * lowestMode(block, fit)),
+        fit.weights[banded].map((weight, q) => Math.max(weight, floor * fit.mu[banded][q])),
       );
-      const dofs = ws.copy(indicesInOrder(netSizes(block), low, extent, directions));
+      const bands = [
+        band(banded, fit.omega[banded], order).map((entry, e) => entry + mass[e]),
+        ...others.map((k) => band(banded, fit.weights[k])),
+      ];
+      const pairs = others.map((k) =>
+        eigenpairsOf({ ...shapeOf(k), stiffness: band(k, fit.omega[k], order), mass: band(k, fit.mu[k]) }),
+      );
+      const inverse = kroneckerSumInverse(ws, dense, { ...shapeOf(banded), bands }, pairs);
+      const dofs = ws.copy(indicesInOrder(netSizes(block), low, extent, [banded, ...others]));
       const { extraction } = block;
       const weights = extraction && ws.rawDoubles(dofs.length);
       for (let i = 0; extraction && weights && i < dofs.length; i++) {

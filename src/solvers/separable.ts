@@ -7,23 +7,30 @@ import type { Job } from "../forms/job.js";
 import { PointProgram } from "../forms/program.js";
 import { sampleTensor } from "../forms/tensor/vector.js";
 import { type Term, valueTerms } from "../forms/terms.js";
+import { netSizes } from "../geometry/patch.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { part } from "../linalg/vector.js";
 import { pointRule } from "../spaces/gauss.js";
 import type { TensorBlock } from "../spaces/space.js";
 
 /**
- * The form `shift` u v mu_0 mu_1 ... + sum over k of omega_k D_k^order u D_k^order v times the other mu, with the
- * functions of one variable given at the points of the job's rules.
+ * The sum over k of omega_k D_k^order u D_k^order v times the mu of the other directions, plus a mass term. One
+ * direction is `banded`, and has a weight of its own for each term in place of its mu. All are functions of one
+ * variable, at the points of the job's rules.
  */
 export interface Separable {
   readonly order: number;
   readonly omega: readonly Float64Array[];
   readonly mu: readonly Float64Array[];
-  readonly shift: number;
+  readonly banded: number;
+  /** Along the banded direction: the weight in the term of each other direction, and at its own index that in the mass term. */
+  readonly weights: readonly Float64Array[];
   /** The largest relative difference to the form that was seen, or 1 where the two cannot be compared. */
   readonly misfit: number;
 }
+
+/** A direction with at most this many functions is cheap to diagonalise. */
+const SHORT = 200;
 
 /** Points per direction over which to average. */
 const COARSE = 5;
@@ -91,16 +98,44 @@ export function separableFits(ws: Workspace, block: TensorBlock, job: Job, compo
       mu[k].map((_, q) => (order > 0 ? Math.exp(means[k] + effects[k][k][q]) : 0)),
     );
 
-    const ratios: number[] = [];
+    // The longest direction keeps its bands, or among short ones that along which the terms differ most.
+    const lengths = netSizes(block);
+    const spread = mu.map((own, k) =>
+      largest(
+        effects.map((effect, a) =>
+          a === k ? 0 : largest(effect[k].map((value, q) => Math.abs(value - Math.log(own[q])))),
+        ),
+      ),
+    );
+    const banded =
+      largest(lengths) > SHORT || largest(spread) < 1e-9
+        ? lengths.indexOf(largest(lengths))
+        : spread.indexOf(largest(spread));
+    const across = (index: readonly number[]) =>
+      productOf(index.map((i, k) => (k === banded ? 1 : mu[k][picks[k][i]])));
+    const weights = mu.map((_, a) =>
+      a === banded || order === 0 ? new Float64Array(mu[banded].length) : effects[a][banded].map(Math.exp),
+    );
+    const { sizes, values } = lines[banded];
+    forEachIndex(
+      sizes,
+      (index, q) =>
+        (weights[banded][index[banded]] +=
+          (Math.abs(values[mass][q]) * sizes[banded]) / (across(index) * values[mass].length)),
+    );
+
     let misfit = order < 2 && components === 1 ? 0 : 1;
     forEachIndex(coarse.sizes, (index, q) => {
-      const weight = productOf(index.map((i, k) => mu[k][picks[k][i]]));
-      const fitted = index.map((i, k) => (weight * omega[k][picks[k][i]]) / mu[k][picks[k][i]]);
-      ratios.push(coarse.values[mass][q] / weight);
+      const at = index.map((i, k) => picks[k][i]);
+      const fitted = at.map(
+        (point, k) => across(index) * omega[k][point] * (k === banded ? 1 : weights[k][at[banded]] / mu[k][point]),
+      );
+      const differs = (value: number, fit: number) =>
+        (misfit = Math.max(misfit, value === fit ? 0 : Math.abs(value / fit - 1)));
+      differs(coarse.values[mass][q], across(index) * weights[banded][at[banded]]);
+      for (let k = 0; order > 0 && k < dimension; k++) differs(coarse.values[first + k][q], fitted[k]);
       const sizeOf = (derivative: readonly number[] = []) =>
         derivative.length === 1 ? fitted[derivative[0]] : Math.min(...fitted);
-      for (let k = 0; order > 0 && k < dimension; k++)
-        misfit = Math.max(misfit, Math.abs(coarse.values[first + k][q] / fitted[k] - 1));
       for (const [r, { test, trial }] of rest.entries()) {
         misfit = Math.max(
           misfit,
@@ -108,8 +143,18 @@ export function separableFits(ws: Workspace, block: TensorBlock, job: Job, compo
         );
       }
     });
-    const shift = Math.abs(sumOf(ratios)) / ratios.length;
-    if (shift > 0) misfit = Math.max(misfit, largest(ratios.map((ratio) => Math.abs(ratio / shift - 1))));
-    return { order, omega, mu, shift: order === 0 ? shift || 1 : shift, misfit: misfit < 1 ? misfit : 1 };
+    // A form without derivatives whose coefficient vanishes somewhere still needs a definite approximation.
+    const floor = order > 0 ? 0 : 1e-14 * largest(weights[banded]) || 1;
+    return {
+      order,
+      omega,
+      mu,
+      banded,
+      weights: weights.with(
+        banded,
+        weights[banded].map((value) => Math.max(value, floor)),
+      ),
+      misfit: misfit < 1 ? misfit : 1,
+    };
   });
 }

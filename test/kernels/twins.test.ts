@@ -6,7 +6,7 @@ import { basisValues, knotSpan, openBasis } from "../../src/geometry/basis.js";
 import { OPCODES, OPERATIONS } from "../../src/kernels/opcodes.js";
 import { address, withWorkspace } from "../../src/kernels/workspace.js";
 import { byColumns, DenseAlgebra, transposed } from "../../src/linalg/dense.js";
-import { generalisedEigen } from "../../src/linalg/symmetricEigen.js";
+import { pencilEigen } from "../../src/linalg/pencilEigen.js";
 import { pointRule } from "../../src/spaces/gauss.js";
 import { expectClose } from "../support/checks.js";
 
@@ -106,14 +106,11 @@ test.each(BACKENDS)("%s: GEMM is the sum of products, for any sizes and layout",
 });
 
 test.each(BACKENDS)("%s: the dense eigensolver finds the modes of a string of linear elements", (backend) => {
-  for (const n of [1, 2, 7, 50]) {
+  for (const n of [1, 2, 7, 50, 301]) {
     withWorkspace({ backend }, (ws) => {
       const band = (middle: number, beside: number) =>
-        Float64Array.from(
-          { length: n * n },
-          (_, at) => [middle, beside, 0][Math.min(2, Math.abs((at % n) - Math.floor(at / n)))],
-        );
-      const { values, vectors } = generalisedEigen(ws, ws.copy(band(2, -1)), ws.copy(band(4, 1)), n);
+        Float64Array.from({ length: 2 * n }, (_, at) => (at % 2 ? beside : middle));
+      const { values, vectors } = pencilEigen(ws, { size: n, width: 1, stiffness: band(2, -1), mass: band(4, 1) });
       const angle = (j: number) => (Math.PI * (j + 1)) / (n + 1);
       expectClose(
         values,

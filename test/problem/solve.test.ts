@@ -111,7 +111,10 @@ test("fast diagonalisation is exact for separable coefficients, and robust in h 
   const iterations = async (change: Partial<Problem>) =>
     (await solve({ ...SQUARE, ...change, solver: { type: "cg" } })).solver.iterations;
   expect(
-    await iterations({ geometry: { shape: "annulus", angle: 90 }, boundary: [{ on: ["inner", "end"], dirichlet: 0 }] }),
+    await iterations({
+      geometry: { shape: "annulus", angle: 90, height: 1 },
+      boundary: [{ on: ["inner", "top"], dirichlet: 0 }],
+    }),
   ).toBe(1);
   const geometry = {
     shape: "polygon",

@@ -5,100 +5,12 @@ import { address, requireMemory, type Workspace } from "../../kernels/workspace.
 import { isDiagonal, scaleMatrix, selectionMatrix, type SparseMatrix } from "../../linalg/sparse.js";
 import { allocateMatrix, placeBlocks, product, transpose } from "../../linalg/sparseAlgebra.js";
 import type { Space, TensorBlock } from "../../spaces/space.js";
-import { couplingOf, pairBand } from "../bands.js";
-import { packed, runStage } from "../contraction.js";
+import { couplingOf } from "../bands.js";
+
 import type { Couplings, Job } from "../job.js";
-import { type ActiveFunctions, activeFunctions, grainOf } from "./functions.js";
-import { entryCount, pairsOf, rowLengths, runsOf } from "./pattern.js";
-import { paddedRules, rowsTouching, sweepTensor } from "./sweep.js";
-
-/** Doubles that the last contraction makes before they are added to the matrix. */
-const TILE = 1 << 14;
-
-/** One job's square on the diagonal of the matrix of all B-splines. */
-interface Part {
-  readonly job: Job;
-  readonly test: ActiveFunctions;
-  readonly trial: ActiveFunctions;
-  readonly couplings: readonly Int32Array[];
-  readonly firstRow: number;
-  readonly firstColumn: number;
-}
-
-/** Integrates one part, and adds it to the values of `matrix`. */
-function fillPart(
-  ws: Workspace,
-  block: TensorBlock,
-  part: Part,
-  components: Couplings,
-  matrix: SparseMatrix,
-): Steps<void> {
-  const { job, test, trial, couplings } = part;
-  const bands = paddedRules(job.rules).map(({ weights }, k) => pairBand(ws, test.axes[k], trial.axes[k], weights));
-  const lastBand = bands[bands.length - 1];
-  const [middle, lastPairs] = [pairsOf(couplings.slice(1, -1)), pairsOf(couplings.slice(-1)).table];
-  const [middleTable, inner, values] = [
-    address(ws.copy(middle.table)),
-    address(ws.copy(couplings[0])),
-    address(matrix.values),
-  ];
-  const innerLength = 8 * Math.ceil(bands[0].rows / 8);
-  const targets = components.flatMap((list, row) => list.map((column, place) => ({ row, column, place })));
-  // Stretches of middle pairs that follow each other in one row of the matrix.
-  const stretches: { first: number; count: number }[] = [];
-  for (let e = 0; e < middle.table.length; e += 3) {
-    if (middle.table[e] === middle.table[e - 3] && middle.table[e + 1] === middle.table[e - 2] + 1)
-      stretches[stretches.length - 1].count++;
-    else stretches.push({ first: e / 3, count: 1 });
-  }
-  const widest = innerLength * stretches.reduce((most, { count }) => Math.max(most, count), 1);
-  const tileRows = Math.max(8, Math.floor(TILE / widest));
-  const tiles = tabulate(ws.lanes(), () => address(ws.rawDoubles(tileRows * widest)));
-  const [slabLayout, slabPairs] = [ws.rawInts(3 * lastBand.rows), ws.rawInts(3 * lastBand.rows)];
-  const [layoutAt, pairsAt, rowStart] = [
-    address(slabLayout),
-    address(slabPairs),
-    address(matrix.rowStart, part.firstRow),
-  ];
-
-  return sweepTensor(ws, block, job, {
-    bands,
-    innerLength,
-    grain: grainOf(test.axes),
-    targetOf: (term) =>
-      targets.findIndex(({ row, column }) => row === term.test.component && column === term.trial?.component),
-    finishSlab(stage, low, high, input) {
-      const touching = rowsTouching(lastBand, low, high);
-      for (const [i, row] of touching.entries()) {
-        for (let k = 0; k < 3; k++) {
-          slabLayout[3 * i + k] = lastBand.layout[3 * row + k];
-          slabPairs[3 * i + k] = lastPairs[3 * row + k];
-        }
-      }
-      const shares = Math.ceil(touching.length / tileRows);
-      const work = Math.min(10 * touching.length * input.row * stage.length, 1e5 * tiles.length);
-      ws.parallelRange(stretches.length * shares, work, (kernels, from, to, lane) => {
-        for (let unit = from; unit < to; unit++) {
-          const [{ first, count }, start] = [stretches[Math.floor(unit / shares)], (unit % shares) * tileRows];
-          const rows = { layout: layoutAt + 12 * start, count: Math.min(tileRows, touching.length - start), low, high };
-          const [source, tile] = [
-            { ...input, at: input.at + 8 * first * innerLength },
-            packed(tiles[lane], 0, rows.count, count * innerLength),
-          ];
-          for (const contraction of stage) {
-            const { row, place } = targets[contraction.output];
-            runStage(kernels, [contraction], rows, 1, count * innerLength, source, tile);
-            // prettier-ignore
-            kernels.runsAdd(
-              rows.count, pairsAt + 12 * start, count, middleTable + 12 * first, middle.rows, test.axes[0].size, inner,
-              innerLength, place, tile.at, rowStart + 4 * row * test.count, values,
-            );
-          }
-        }
-      });
-    },
-  });
-}
+import { type ActiveFunctions, activeFunctions } from "./functions.js";
+import { entryCount, rowLengths, runsOf } from "./pattern.js";
+import { fillPart, type Part } from "./entries.js";
 
 /** The matrix of all parts, filled with zeros. */
 function emptyMatrix(

@@ -1,7 +1,7 @@
 // The pattern of a tensor-product matrix, which is known before any integral is.
 import { sumOf } from "../../base/arrays.js";
 import type { Runs } from "../../linalg/sparse.js";
-import { entriesIn } from "../bands.js";
+import { entriesIn, layoutOf } from "../bands.js";
 import type { Couplings } from "../job.js";
 
 /** The entries of a matrix over some axes, which are the products of their entries, the first axis fastest. */
@@ -28,6 +28,33 @@ export function pairsOf(couplings: readonly Int32Array[]): Pairs {
     [rows, table] = [(rows * coupling.length) / 3, next];
   }
   return { rows, table };
+}
+
+/** For each entry of a symmetric coupling, the entry that mirrors it. */
+export function mirrorsOf(coupling: Int32Array): Int32Array {
+  const mirrors = new Int32Array(entriesIn(coupling));
+  for (let i = 0, pair = 0; 3 * i < coupling.length; i++) {
+    for (let j = coupling[3 * i]; j < coupling[3 * i] + coupling[3 * i + 1]; j++)
+      mirrors[pair++] = coupling[3 * j + 2] + i - coupling[3 * j];
+  }
+  return mirrors;
+}
+
+/** The entries of a table of pairs that are listed. */
+export function selectPairs(table: Int32Array, entries: Int32Array): Int32Array {
+  return new Int32Array(3 * entries.length).map((_, at) => table[3 * entries[Math.floor(at / 3)] + (at % 3)]);
+}
+
+/** The upper triangle of a symmetric coupling, the entries that it keeps, and those that mirror them. */
+export function upperHalf(coupling: Int32Array): { upper: Int32Array; kept: Int32Array; mirrored: Int32Array } {
+  const upper = layoutOf(
+    coupling.length / 3,
+    (i) => i,
+    (i) => coupling[3 * i] + coupling[3 * i + 1],
+  );
+  const mirrors = mirrorsOf(coupling);
+  const kept = Int32Array.from(mirrors.keys()).filter((pair) => mirrors[pair] >= pair);
+  return { upper, kept, mirrored: kept.map((pair) => mirrors[pair]) };
 }
 
 export function entryCount(couplings: readonly Int32Array[], components: Couplings): number {

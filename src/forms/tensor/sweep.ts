@@ -91,7 +91,7 @@ export function sweepTensor(outer: Workspace, block: TensorBlock, job: Job, targ
     /** Lines, and columns of a result, per point of the last axis once the axes below k are dealt with. */
     const linesFrom = (k: number) => productOf(counts.slice(k, last));
     const columnsBelow = (k: number) => innerLength * productOf(bands.slice(1, k).map(({ rows }) => rows));
-    const bundle = Math.min(linesFrom(1) * counts[last], 16 * Math.max(1, Math.floor(BUNDLE / 16 / counts[0])));
+    const bundle = Math.min(linesFrom(1) * counts[last], 12 * Math.max(1, Math.round(BUNDLE / 12 / counts[0])));
     const piece = Math.ceil(bundle / linesFrom(1));
     const plane = columnsBelow(last);
     const roomy = 8 * plane * stages[last - 1].length < 2 ** 22;

@@ -1,15 +1,15 @@
-// Many banded systems K + shift M at once, one per line. A band holds entry (i, i - a) at `i * (width + 1) + a`.
+// Many banded systems at once, one per line. A band holds entry (i, i - a) at `i * (width + 1) + a`.
 // Factors and vectors have the line as their fastest index.
 import { heap } from "../heap.js";
 
-/** The Cholesky factors, with the inverses of their diagonal entries in place of those. */
+/** The Cholesky factors of the sums of `count` bands times `weights[band, line]`. Their diagonals are stored inverted. */
 export function pencilFactor(
   lines: number,
   n: number,
   width: number,
-  k: number,
-  m: number,
-  shifts: number,
+  count: number,
+  bands: number,
+  weights: number,
   factor: number,
 ): void {
   const { f64 } = heap();
@@ -17,8 +17,9 @@ export function pencilFactor(
   for (let i = 0; i < n; i++) {
     for (let line = 0; line < lines; line++) {
       for (let a = Math.min(i, width); a >= 0; a--) {
-        let sum =
-          f64[(shifts >>> 3) + line] * f64[(m >>> 3) + i * (width + 1) + a] + f64[(k >>> 3) + i * (width + 1) + a];
+        let sum = 0;
+        for (let k = 0; k < count; k++)
+          sum += f64[(weights >>> 3) + k * lines + line] * f64[(bands >>> 3) + (k * n + i) * (width + 1) + a];
         for (let b = Math.min(i, width); b > a; b--) sum -= f64[at(i, b) + line] * f64[at(i - a, b - a) + line];
         f64[at(i, a) + line] = a === 0 ? 1 / Math.sqrt(sum) : sum * f64[at(i - a, 0) + line];
       }

@@ -75,3 +75,27 @@ export function runsAdd(
     }
   }
 }
+
+/**
+ * Adds the same source to the mirrored entries of a symmetric matrix. The tables hold the mirror of each pair, and the
+ * middle pairs may be in any rows. `mirrors` gives the mirror of each inner pair; last pairs are `sourceRow` apart.
+ */
+// prettier-ignore
+export function runsAddMirrored(
+  lastCount: number, lastPairs: number, middleCount: number, middlePairs: number, middleRows: number, innerRows: number,
+  inner: number, innerPairs: number, mirrors: number, block: number, source: number, sourceRow: number,
+  rowStart: number, values: number,
+): void {
+  const { f64, i32 } = heap();
+  for (let l = 0, last = lastPairs >>> 2; l < lastCount; l++, last += 3) {
+    for (let m = 0, middle = middlePairs >>> 2; m < middleCount; m++, middle += 3) {
+      const starts = (rowStart >>> 2) + (i32[last] * middleRows + i32[middle]) * innerRows;
+      const place = (block * i32[last + 2] + i32[last + 1]) * i32[middle + 2] + i32[middle + 1];
+      const from = (source >>> 3) + l * sourceRow + m * innerPairs;
+      for (let i = 0, pair = mirrors >>> 2; i < innerRows; i++) {
+        const length = i32[(inner >>> 2) + 3 * i + 1], to = (values >>> 3) + i32[starts + i] + place * length;
+        for (let j = 0; j < length; j++) f64[to + j] += f64[from + i32[pair++]];
+      }
+    }
+  }
+}
