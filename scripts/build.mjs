@@ -50,6 +50,7 @@ export async function buildBundles() {
   chmodSync("build/cli.js", 0o755);
 }
 
-export function buildDeclarations() {
+export async function buildDeclarations() {
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "."], { stdio: ["ignore", 2, 2] });
+  (await import("./declarations.mjs")).pruneDeclarations("build/types");
 }

@@ -56,7 +56,7 @@ test.each(Object.keys(SOURCES))("the committed package installs from %s and solv
 
   writeFileSync(
     join(app, "typed.ts"),
-    `${program}// @ts-expect-error\nsolve({ geometry: "a", equation: { type: "poisson", sorce: 1 } });\n`,
+    `${["io", "node", "view"].map((name) => `export * as ${name} from "knotspan/${name}";\n`).join("")}${program}// @ts-expect-error\nsolve({ geometry: "a", equation: { type: "poisson", sorce: 1 } });\n`,
   );
   run(
     app,
