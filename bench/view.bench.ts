@@ -54,6 +54,7 @@ try {
   const trips = await page.evaluate(() => (window as unknown as { trips: number[] }).trips);
   check("The number of unknowns", JSON.parse((await page.getAttribute("#figures", "data-json"))!).dofs, 35 ** 2, 0);
   add("a drag on a cubic 32 x 32 patch: solve, sample and post, median ms", median(trips.slice(1)), 30);
+  add("the same, least ms", Math.min(...trips), 30);
   await page.mouse.up();
   await settled(page);
 

@@ -5,10 +5,14 @@ import { resolve } from "node:path";
 import ts from "typescript";
 
 export function pruneDeclarations(folder) {
-  const entries = Object.values(JSON.parse(readFileSync("package.json", "utf8")).exports).flatMap(({ types }) => (types ? resolve(types) : []));
+  const entries = Object.values(JSON.parse(readFileSync("package.json", "utf8")).exports).flatMap(({ types }) =>
+    types ? resolve(types) : [],
+  );
   const program = ts.createProgram(entries, { module: ts.ModuleKind.NodeNext, noLib: true, types: [] });
   const checker = program.getTypeChecker();
-  const paths = readdirSync(folder, { recursive: true }).flatMap((name) => (name.endsWith(".d.ts") ? resolve(folder, name) : []));
+  const paths = readdirSync(folder, { recursive: true }).flatMap((name) =>
+    name.endsWith(".d.ts") ? resolve(folder, name) : [],
+  );
   const files = new Set(paths.map((path) => program.getSourceFile(path)));
   const reached = new Set();
 
@@ -31,11 +35,20 @@ export function pruneDeclarations(folder) {
 
   const textOf = (statement) => {
     const names = statement.importClause?.namedBindings?.elements?.filter((name) => reached.has(name));
-    return names ? statement.getFullText().replace(/\{.*\}/s, `{ ${names.map((name) => name.getText()).join(", ")} }`) : statement.getFullText();
+    return names
+      ? statement.getFullText().replace(/\{.*\}/s, `{ ${names.map((name) => name.getText()).join(", ")} }`)
+      : statement.getFullText();
   };
   for (const path of paths) {
     const file = program.getSourceFile(path);
-    if (reached.has(file)) writeFileSync(path, `${file.statements.filter((one) => reached.has(one)).map(textOf).join("")}\n`);
+    if (reached.has(file))
+      writeFileSync(
+        path,
+        `${file.statements
+          .filter((one) => reached.has(one))
+          .map(textOf)
+          .join("")}\n`,
+      );
     else rmSync(path);
   }
 }

@@ -12,7 +12,8 @@ const MIRROR = new Map([
 ]);
 
 /** The text of a Matrix Market file, with every stored entry to full precision. */
-export function formatMatrixMarket({ data: { rows, columns, rowStart, columnIndices, values } }: Matrix): string {
+export function formatMatrixMarket(matrix: Matrix): string {
+  const { rows, columns, rowStart, columnIndices, values } = matrix.data;
   const lines = ["%%MatrixMarket matrix coordinate real general", `${rows} ${columns} ${values.length}`];
   for (let row = 0; row < rows; row++)
     for (let k = rowStart[row]; k < rowStart[row + 1]; k++)

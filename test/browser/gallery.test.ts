@@ -23,7 +23,7 @@ const figuresOn = async (page: Page) => JSON.parse((await page.getAttribute("#fi
  * Chromium fuses multiplications with additions and Node does not, so the last digits differ. Modes of one
  * eigenvalue may mix, and an adaptive run may break a tie in its marking the other way.
  */
-function expectSame(name: string, figures: Result, expected: Result & { eigenvalues?: number[] }): void {
+function expectSame(name: string, figures: Result, expected: Result): void {
   const otherMesh = expected.steps !== undefined && figures.dofs !== expected.dofs;
   const numbers = (result: typeof expected) => [
     result.dofs,

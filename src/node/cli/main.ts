@@ -7,6 +7,7 @@ import { addExamplesCommand } from "./examples.js";
 import { addInfoCommand } from "./info.js";
 import { packagePath } from "./packagePath.js";
 import { addPlaygroundCommand } from "./playground.js";
+import { addReproduceCommand } from "./reproduce.js";
 import { addSolveCommand } from "./solve.js";
 
 /** Failures of the computation, which exit with 1. Bad input exits with 2. */
@@ -21,6 +22,7 @@ addSolveCommand(program);
 addInfoCommand(program);
 addConvertCommand(program);
 addExamplesCommand(program);
+addReproduceCommand(program);
 addPlaygroundCommand(program);
 
 // A reader that has seen enough, such as `head`, closes the pipe.

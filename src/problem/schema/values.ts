@@ -15,8 +15,14 @@ export function oneOf<const T extends readonly v.GenericSchema[]>(forms: T, choo
   ) as unknown as v.GenericSchema<v.InferInput<T[number]>, v.InferOutput<T[number]>>;
 }
 
+/** Spelt out in a declaration file, this type is too deep for the compiler where values are recursive. */
+export interface Option<Input, Output> extends v.OptionalSchema<v.GenericSchema<Input, Output>, undefined> {}
+
 /** An optional key, with its line in the reference. */
-export function option<const T extends v.GenericSchema>(schema: T, description: string) {
+export function option<const T extends v.GenericSchema>(
+  schema: T,
+  description: string,
+): Option<v.InferInput<T>, v.InferOutput<T>> {
   return v.optional(described(schema, description));
 }
 

@@ -23,21 +23,19 @@ export interface Convergence {
   readonly curves: readonly Curve[];
 }
 
-type Step = Result & { readonly estimate?: number };
-
 /** Errors and estimates over the unknowns. Without either, the distance to the last step stands in for the error. */
-export function convergenceOf(problem: Problem, all: readonly Step[]): Convergence | undefined {
+export function convergenceOf(problem: Problem, all: readonly Result[]): Convergence | undefined {
   const steps = all.filter(({ dofs }, k) => all.slice(k + 1).every((later) => later.dofs > dofs));
   if (steps.length < 2) return undefined;
   const last = steps[steps.length - 1];
   const { blocks, geometry } = last.field.space;
   const best = largest(blocks.flatMap(degreesOf)) + 1;
   const energyOrder = best - setUp(validate(problemSchema, problem), geometry).equation.order;
-  const curve = (name: string, order: number, of: (step: Step) => number | undefined): Curve[] => {
+  const curve = (name: string, order: number, of: (step: Result) => number | undefined): Curve[] => {
     const values = steps.map((step) => of(step) || null);
     return values.filter(Boolean).length > 1 ? [{ name, order, values }] : [];
   };
-  const change = (of: (step: Step) => number) => (step: Step) => of(last) && Math.abs(of(step) / of(last) - 1);
+  const change = (of: (step: Result) => number) => (step: Result) => of(last) && Math.abs(of(step) / of(last) - 1);
   const measured = [
     ...curve("estimate", energyOrder, ({ estimate }) => estimate),
     ...(energyOrder < best ? curve("energy error", energyOrder, ({ errors }) => errors?.energy) : []),
