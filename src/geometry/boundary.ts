@@ -96,7 +96,10 @@ export function facetsOf(
         ? facetsWhere(geometry, pointTest(geometry, item.where, scope))
         : [sideFacet(geometry, item as PatchSide)];
     }
-    const name = `${item}`;
+    const typed = `${item}`;
+    const exact = geometry.boundaries.has(typed);
+    const alike = exact ? [] : ["all", ...boundaryNames(geometry)].filter((own) => own.toLowerCase() === typed.toLowerCase());
+    const name = alike.length === 1 ? alike[0] : typed;
     if (name === "all") return geometry.outerFacets;
     if (name === "rest") return rest ?? refuse(`"rest" has a meaning only in the list of boundary conditions.`);
     const named = geometry.boundaries.get(name) ?? geometry.boundaries.get(geometry.boundaryNumbers?.get(name) ?? name);

@@ -62,7 +62,7 @@ export function facetOf(patches: readonly Patch[], { patch: index, side }: Patch
       `there is no patch ${index}. The patches count from 0 to ${patches.length - 1}.`,
     );
   }
-  const number = names.findIndex((name, k) => name === side || `${k + 1}` === `${side}`);
+  const number = names.findIndex((name, k) => name === `${side}`.toLowerCase() || `${k + 1}` === `${side}`);
   if (number < 0)
     throw new KnotspanError(
       "invalid-problem",
@@ -120,14 +120,16 @@ function joinSides(
   );
   const interfaces = findInterfaces(sides).filter(({ facets }) => !facets.every((facet) => apart.has(facet)));
   const joined = new Set(interfaces.flatMap(({ facets }) => facets));
+  const missed: string[] = [];
   for (const pair of declared?.interfaces ?? []) {
     const [a, b] = pair.map((side) => sides[facetOf(patches, side)]);
     if ((joined.has(a.facet) && joined.has(b.facet)) || a.collapsed.length > 0 || a === b) continue;
     const match = matchSides(a, b, 100);
     if (match) interfaces.push(match);
-    else warnings.push(`The file joins ${name([a.facet, b.facet])}, but they do not coincide, so they are boundary.`);
+    else missed.push(name([a.facet, b.facet]));
     for (const facet of match?.facets ?? []) joined.add(facet);
   }
+  if (missed.length > 0) warnings.push(`The file joins sides that do not coincide, so they are not joined: ${listOf(missed, 4)}.`);
   const open = sides.filter(({ facet, collapsed }) => !joined.has(facet) && collapsed.length === 0);
   const seams = patches[0].bases.length > 1 ? touchingSides(open) : [];
   if (seams.length > 0) {

@@ -90,9 +90,9 @@ export class CadModel {
   }
 
   /** The faces, or the curves if there are no faces. */
-  geometry(format: string, unit: string | undefined): Geometry {
+  geometry(format: string, unit: string | undefined, notes: readonly string[] = []): Geometry {
     const [faces, curves] = ["face", "curve"].map((kind) => this.items.filter((item) => item.kind === kind));
-    const [items, warnings] = [faces.length > 0 ? faces : curves, [] as string[]];
+    const [items, warnings] = [faces.length > 0 ? faces : curves, [...notes]];
     const shapes = (trimmed: boolean) =>
       items.flatMap((item) => (item.shape && Boolean(item.trimmed) === trimmed ? [item.shape] : []));
     const [whole, trimmed, unsupported] = [shapes(false), shapes(true), items.filter(({ shape }) => !shape).length];
@@ -111,7 +111,7 @@ export class CadModel {
       );
     if (trimmed.length + unsupported > 0)
       return trimmedGeometry({ patches, trimmed, unsupported, format, unit, warnings });
-    if (patches.length === 0) throw fileError(this.name, undefined, "the file has no surfaces and no curves.");
+    if (patches.length === 0) throw fileError(this.name, undefined, ["the file has no surfaces and no curves.", ...notes].join(" "));
     return fileGeometry(this.name, patches, { format, unit, warnings });
   }
 }

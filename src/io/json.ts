@@ -3,7 +3,8 @@ import { fileError, lineAt } from "./text.js";
 
 const DEEPEST = 200;
 const BLANK = /(?:\s+|\/\/[^\n]*|\/\*[^]*?\*\/)?/y;
-const NUMBER = /-?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?/y;
+const NUMBER = /[+-]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?/y;
+const LITERAL = /true|false|null/iy;
 
 /** Parses JSON that may have comments and trailing commas. Errors name the line; a key that stands twice is one. */
 export function parseJson(text: string, name: string): unknown {
@@ -67,9 +68,10 @@ export function parseJson(text: string, name: string): unknown {
       return Object.fromEntries(entries);
     }
     const digits = match(NUMBER);
-    if (digits !== "") return Number(digits);
-    return accept("true") ? true : accept("false") ? false : accept("null") ? null : expected("a value");
+    if (digits !== "") return Number(digits.replace(/d/i, "e"));
+    return (JSON.parse(match(LITERAL).toLowerCase() || expected("a value")) as boolean | null);
   }
+  if (text.trim() === "") throw fileError(name, undefined, "the file is empty.");
   const result = value(0);
   accept("");
   return at < text.length ? expected("the end of the file") : result;

@@ -10,7 +10,7 @@ function encodingOf([a, b, c, d]: Uint8Array): string {
   return (a === 0xfe && b === 0xff) || (a === 0 && b > 0 && c === 0 && d > 0) ? "utf-16be" : "utf-8";
 }
 
-/** Text that is not valid UTF-8 is in the code page that its XML declaration names, or else in Windows-1252. */
+/** Text that is not valid UTF-8 is in the code page that its XML declaration names, in Shift JIS, or else in Windows-1252. */
 export function decodeBytes(bytes: Uint8Array): string {
   const encoding = encodingOf(bytes);
   try {
@@ -18,8 +18,11 @@ export function decodeBytes(bytes: Uint8Array): string {
   } catch {
     const western = decodeWestern(bytes);
     const declared = /<\?xml[^>]*encoding\s*=\s*["']((?!utf)[\w-]+)/i.exec(western.slice(0, 1000));
+    // The lead bytes of kana, or any lead byte before a backslash, which would otherwise start an escape.
+    const japanese = bytes.some((byte, i) => byte > 0x80 && byte < 0xa0 && (byte === 0x82 || byte === 0x83 || bytes[i + 1] === 0x5c));
     try {
-      return declared ? new TextDecoder(declared[1]).decode(bytes) : western.replace(/^\xef\xbb\xbf/, "");
+      if (declared) return new TextDecoder(declared[1]).decode(bytes);
+      return japanese ? new TextDecoder("shift_jis", { fatal: true }).decode(bytes) : western.replace(/^\xef\xbb\xbf/, "");
     } catch {
       return western;
     }

@@ -1,13 +1,14 @@
 import { dirname, isAbsolute, join, sep } from "node:path";
 import { parseJson } from "../io/json.js";
 import { decodeText, fileError } from "../io/text.js";
-import type { Problem } from "../problem/schema/problem.js";
+import { withKnownSpelling } from "../problem/keywords.js";
+import { type Problem, problemSchema } from "../problem/schema/problem.js";
 import { isRecord } from "../problem/schema/values.js";
 import { readBytes } from "./files.js";
 
 /** Reads a problem file, and makes the paths in it relative to the current folder. `solve` checks the rest. */
 export async function readProblem(path: string): Promise<Problem> {
-  const problem = parseJson(decodeText(await readBytes(path)), path);
+  const problem = withKnownSpelling(problemSchema, parseJson(decodeText(await readBytes(path)), path));
   if (!isRecord(problem))
     throw fileError(path, undefined, 'expected an object with the keys "geometry" and "equation".');
   const [holder, key] = isRecord(problem.geometry) ? [problem.geometry, "curves"] : [problem, "geometry"];

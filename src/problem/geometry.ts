@@ -13,6 +13,7 @@ import { parseJson } from "../io/json.js";
 import { readSource, sourceFile } from "../io/read.js";
 import { checkSize, fileError } from "../io/text.js";
 import { GEOMETRY_VERSION } from "../io/writers/json.js";
+import { withKnownSpelling } from "./keywords.js";
 import { inlineMesh } from "./mesh.js";
 import { type GeometrySpec, geometrySchema, type Shape, shapeSchema } from "./schema/geometry.js";
 import { isRecord } from "./schema/values.js";
@@ -89,7 +90,8 @@ const json: Format = {
   recognises: ({ head }) => /^\s*(\{|\/[/*])/.test(head),
   read({ text, name }) {
     const content = parseJson(text, name);
-    const [given, root] = isRecord(content) && "geometry" in content ? [content.geometry, "geometry"] : [content, ""];
+    const [part, root] = isRecord(content) && "geometry" in content ? [content.geometry, "geometry"] : [content, ""];
+    const given = withKnownSpelling(geometrySchema, part);
     const {
       version,
       $schema: _schema,

@@ -4,8 +4,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import rhino3dm from "rhino3dm";
 import { describe, expect, test } from "vitest";
-import { once } from "../../src/base/arrays.js";
-import { closestPoint, geometryInfo, loadGeometry, type MeshGeometry, type PatchGeometry, patchData, solve, type TrimmedGeometry } from "../../src/index.js";
+import { once, sumOf, tabulate } from "../../src/base/arrays.js";
+import { closestPoint, geometryInfo, loadGeometry, type MeshGeometry, type PatchGeometry, patchData, patchGeometry, solve, type TrimmedGeometry } from "../../src/index.js";
 import { UNITS } from "../../src/io/cad.js";
 import { cross, minus } from "../../src/geometry/build/vectors.js";
 import { formatGeometry, parseGeometry } from "../../src/io/index.js";
@@ -93,7 +93,7 @@ test.each(meshFiles)("%s agrees with meshio", async (name) => {
 });
 
 interface Tessellation {
-  meshes: { brep_faces: unknown[]; index: { array: number[] }; attributes: { position: { array: number[] } } }[];
+  meshes: { brep_faces: { first: number; last: number }[]; index: { array: number[] }; attributes: { position: { array: number[] } } }[];
 }
 const occt = once(() => createRequire(import.meta.url)("occt-import-js")({ print: () => undefined }));
 const TRIMMED = ["iges/hammer.iges", "step/dm1-id-214.stp"];
@@ -114,10 +114,19 @@ test.each(filesIn("iges", "step"))("%s agrees with Open CASCADE", async (name) =
     expect(surfaces.some((surface) => closestPoint(surface, point).distance < 1e-4 * size)).toBe(true);
   }
   expect(geometry.kind).toBe(TRIMMED.includes(name) ? "trimmed" : "patches");
-  if (geometry.kind === "trimmed") return expectRefusal(() => solve({ geometry: pathOf(name), equation: { type: "poisson" } }), "unsupported", /are trimmed/);
-  let area = 0;
-  for (let i = 0; i < corners.length; i += 3) area += Math.hypot(...cross(minus(corners[i + 1], corners[i]), minus(corners[i + 2], corners[i]))) / 2;
-  expectClose(info.measure, area, 1e-3);
+  let offset = 0;
+  const areas = meshes.flatMap(({ brep_faces, index }) => {
+    const own = corners.slice(offset, (offset += index.array.length));
+    const doubled = (i: number) => Math.hypot(...cross(minus(own[3 * i + 1], own[3 * i]), minus(own[3 * i + 2], own[3 * i])));
+    return brep_faces.map(({ first, last }) => sumOf(tabulate(last - first + 1, (i) => doubled(first + i))) / 2);
+  });
+  if (geometry.kind === "patches") return expectClose(info.measure, sumOf(areas), 1e-3);
+  // What counts as whole has the area of a face.
+  for (const surface of geometry.patches) {
+    const { measure = NaN } = geometryInfo(patchGeometry([surface]));
+    expect(areas.some((area) => Math.abs(area / measure - 1) < 2e-3)).toBe(true);
+  }
+  await expectRefusal(() => solve({ geometry: pathOf(name), equation: { type: "poisson" } }), "unsupported", /are trimmed/);
 });
 
 test.each(filesIn("rhino"))("%s has the surfaces that openNURBS evaluates", async (name) => {

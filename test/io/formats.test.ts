@@ -22,11 +22,10 @@ describe.each(Object.entries(SAMPLES))("%s", (_, { format, text, area }) => {
     "with blank lines and trailing blanks": `\n${text.replaceAll("\n", " \n\n")}`,
     "without the last line end": text.trimEnd(),
     "with tabs": fixed ? text.replace(/^(.*;) +(?= {7}\d+P)/gm, (all, data: string) => data + "\t".repeat((all.length >> 3) - (data.length >> 3))) : text.replace(/(?<=\d) (?=\d)/g, "\t"),
-    ...(format !== "json" && {
+    
       "in upper case": text.toUpperCase(),
       "in lower case": text.toLowerCase(),
       "with Fortran exponents": fixed ? text.replace("0.7071067811865476", "7.0710678118655D-1") : text.replace(/0\.(70710678\d+)|2\.0\b(?!e)/g, (all, digits?: string) => (digits ? `${digits}D-${digits.length}` : `${all}d+00`)),
-    }),
   };
   test.each(Object.entries(forms))("reads %s", (form, contents) => {
     const info = infoOf(contents);
@@ -55,6 +54,16 @@ test("inline meshes", async () => {
   expect(geometryInfo(pentatope)).toMatchObject({ parametricDimension: 4, measure: 1 });
   const fan = await loadGeometry({ vertices: [...vertices, [1, 1, 1]], cells: [2, 3, 4].map((tip) => [0, 1, tip]) });
   expect([fan.outerFacets.length, fan.warnings]).toEqual([6, [expect.stringMatching(/not a manifold/)]]);
+});
+
+test.each([
+  ["2 2 0", "0.6"],
+  ["2 2 0 0", "0.7"],
+  ["2 2 2", "2.1"],
+])("the GeoPDEs header %s of version %s stands for two planar patches", (header, version) => {
+  const square = (x: number) => `1 1\n2 2\n0 0 1 1\n0 0 1 1\n${x} ${x + 1} ${x} ${x + 1}\n0 0 1 1\n1 1 1 1\n`;
+  const info = infoOf(`# nurbs mesh v.${version}\n${header}\n${square(0)}${square(1)}the far end\n1\n2 2\n`);
+  expect(info).toMatchObject({ patches: 2, interfaces: 1, physicalDimension: 2, boundaries: ["1"] });
 });
 
 test("G+Smo files may hold fractions, base64, a declared code page and text before the declaration", async () => {

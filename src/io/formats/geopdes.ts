@@ -24,9 +24,10 @@ function readPatch(lines: Lines, index: number, dimension: number, physicalDimen
 function read(file: SourceFile): PatchGeometry {
   const lines = new Lines(file);
   const header = lines.counts("the header");
-  // Before version 2, the header has 2 or 4 numbers and no physical dimension.
-  const modern =
-    header.length % 2 === 1 || (/^\s*#.*v\.?\s*2\./i.test(file.text.slice(0, 200)) && header[1] >= header[0]);
+  // Before version 2, the header has at most 4 numbers and no physical dimension, and patches need no title.
+  const version = [...file.text.slice(0, lines.last).matchAll(/nurbs \w+ v\.? *(\d)\.\d/gi)].at(-1)?.[1];
+  const stated = version === undefined ? header.length === 3 && lines.peek().startsWith("patch") : version >= "2";
+  const modern = header.length >= 5 || (stated && header[1] >= header[0]);
   const [dimension, physicalDimension = dimension, patchCount = 1, interfaceCount = 0, subdomainCount = 0] = modern
     ? header
     : [header[0], ...header];

@@ -1,5 +1,5 @@
 // The XML format of G+Smo: tensor-product B-spline and NURBS patches, and their topology.
-import { remembered, tabulate } from "../../base/arrays.js";
+import { largest, remembered, tabulate } from "../../base/arrays.js";
 import { excerpt } from "../../base/wording.js";
 import type { PatchGeometry, PatchSide } from "../../geometry/multipatch.js";
 import { type Patch, patch } from "../../geometry/patch.js";
@@ -31,12 +31,19 @@ export function readTensorPatch(xml: XmlFile, element: XmlElement, index: number
 /** The geometry of the first `<MultiPatch>`, or of all `<Geometry>` elements, each of which `readPatch` reads. */
 export function gismoGeometry(xml: XmlFile, readPatch = readTensorPatch): PatchGeometry {
   const { root, name } = xml;
-  const all = childrenOf(root, "Geometry");
+  const [trimmed] = [...childrenOf(root, "TrimSurface"), ...childrenOf(root, "Solid")];
+  if (trimmed) xml.fail(trimmed, `<${trimmed.name}> holds trimmed surfaces. Rebuild them as untrimmed patches.`);
+  const direct = childrenOf(root, "Geometry");
+  // A <PlanarDomain> is given by the curves around it.
+  const all = direct.length > 0 ? direct : descendants(root, "CurveLoop").flatMap((loop) => childrenOf(loop, "Geometry"));
   if (all.length === 0) xml.fail(root, "there is no <Geometry> in this file.");
   const [topology, ...others] = childrenOf(root, "MultiPatch");
   if (!topology) {
     const patches = all.map((element, index) => readPatch(xml, element, index));
-    return fileGeometry(name, patches, { format: "gismo" });
+    const highest = largest(patches.map(({ bases }) => bases.length));
+    const kept = patches.filter(({ bases }) => bases.length === highest);
+    const warnings = kept.length < patches.length ? [`Patches of a lower dimension are left out: ${patches.length - kept.length}.`] : [];
+    return fileGeometry(name, kept, { format: "gismo", warnings });
   }
 
   const [list] = childrenOf(topology, "patches");

@@ -97,7 +97,7 @@ function readGlobalForm(lines: Lines, topology: Topology, warnings: string[]): P
 function read(file: SourceFile): PatchGeometry {
   const lines = new Lines(file);
   const title = lines.words("the title").join(" ");
-  if (!/^MFEM NURBS mesh v1\.[01]$/i.test(title))
+  if (!/^MFEM NURBS mesh v1\.[01]( |$)/i.test(title))
     lines.fail(
       `"${excerpt(title)}" cannot be read, only "MFEM NURBS mesh" v1.0 and v1.1. Save a mesh of straight cells in the format of Gmsh.`,
     );
