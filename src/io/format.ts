@@ -1,4 +1,4 @@
-import { atPlace } from "../base/errors.js";
+import { atPlace, KnotspanError } from "../base/errors.js";
 import { dotSmall } from "../linalg/small.js";
 import type { Geometry } from "../geometry/geometry.js";
 import { type MeshData, type MeshGeometry, meshGeometry, vertexAt } from "../geometry/mesh.js";
@@ -6,6 +6,7 @@ import { type GeometryOptions, type PatchGeometry, patchGeometry } from "../geom
 import type { Patch } from "../geometry/patch.js";
 import { flattened, planeOf } from "../geometry/plane.js";
 import type { RhinoModule } from "./formats/rhino.js";
+import { lineOf } from "./text.js";
 
 /** A file that is being read. */
 export interface SourceFile {
@@ -30,9 +31,14 @@ export interface Format {
 /** The geometry of a file's patches. Surfaces that lie in one plane become a planar domain. */
 export function fileGeometry(name: string, given: readonly Patch[], options: GeometryOptions): PatchGeometry {
   const { patches, warnings } = flattened(given);
-  return atPlace(name, () =>
-    patchGeometry(patches, { ...options, warnings: [...(options.warnings ?? []), ...warnings] }),
-  );
+  try {
+    return patchGeometry(patches, { ...options, warnings: [...(options.warnings ?? []), ...warnings] });
+  } catch (error) {
+    if (!(error instanceof KnotspanError)) throw error;
+    const culprit = given[Number(/^patch (\d+)/.exec(error.message)?.[1])];
+    const line = culprit && lineOf(culprit);
+    throw new KnotspanError(error.code, `${name}${line ? `, line ${line}` : ""}: ${error.message}`);
+  }
 }
 
 /** The geometry of a file's mesh. A surface that lies in a plane becomes a planar domain. */

@@ -1,7 +1,6 @@
-import { atPlace } from "../base/errors.js";
 import { excerpt, grouped } from "../base/wording.js";
 import type { SourceFile } from "./format.js";
-import { fileError, lineAt, notANumber, parseNumber } from "./text.js";
+import { builtAt, fileError, lineAt, notANumber, parseNumber } from "./text.js";
 
 const [HASH, NO_BREAK_SPACE] = [35, 160];
 const isBlank = (code: number) => code <= 32 || code === NO_BREAK_SPACE;
@@ -13,7 +12,7 @@ export class Lines {
   /** The offset of what was read last. */
   last = 0;
   readonly text: string;
-  private readonly name: string;
+  readonly name: string;
 
   constructor({ text, name }: Pick<SourceFile, "text" | "name">) {
     [this.text, this.name] = [text, name];
@@ -41,13 +40,7 @@ export class Lines {
 
   /** Runs `work`, and puts the line of an offset and `what` in front of its errors. */
   located<T>(offset: number, what: string, work: () => T): T {
-    try {
-      return work();
-    } catch (error) {
-      return atPlace(`${this.name}, line ${lineAt(this.text, offset)}: ${what}`, () => {
-        throw error;
-      });
-    }
+    return builtAt(this, offset, what, work);
   }
 
   private begin(what: string): void {

@@ -11,7 +11,7 @@ import { mfem } from "./formats/mfem.js";
 import { obj, off } from "./formats/polygons.js";
 import { rhino, type RhinoModule } from "./formats/rhino.js";
 import { step } from "./formats/step.js";
-import { checkSize, decodeText, fileError } from "./text.js";
+import { checkSize, decodeText, fileError, forgetLines } from "./text.js";
 
 /** The first that recognises a file reads it. */
 const FORMATS: readonly Format[] = [...ADAPTIVE_FORMATS, rhino, step, iges, gmsh, mfem, off, obj, geopdes, gismo];
@@ -48,7 +48,11 @@ export function sourceFile(
 export function readSource(file: SourceFile, more: readonly Format[]): Geometry {
   const formats = [...FORMATS, ...more];
   const format = formats.find(({ recognises }) => recognises(file));
-  if (format) return format.read(file);
+  try {
+    if (format) return format.read(file);
+  } finally {
+    forgetLines();
+  }
   const fault = file.head === "" ? "the file is empty" : "this is no geometry format that is known";
   const titles = [...new Set(formats.map(({ title }) => title))].join(", ");
   throw fileError(file.name, undefined, `${fault}. These can be read: ${titles}.`);

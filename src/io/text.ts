@@ -1,4 +1,4 @@
-import { KnotspanError } from "../base/errors.js";
+import { atPlace, KnotspanError } from "../base/errors.js";
 import { excerpt } from "../base/wording.js";
 
 /** Engines hold strings of about 512 MiB. */
@@ -53,6 +53,31 @@ export function lineAt(text: string, offset: number): number {
   let line = 1;
   for (let at = text.indexOf("\n"); at >= 0 && at < offset; at = text.indexOf("\n", at + 1)) line++;
   return line;
+}
+
+/** Lines are counted only when an error needs one. Entries hold the text of a file, until `forgetLines` drops them. */
+let origins = new WeakMap<object, () => number>();
+
+/** Builds something from the text at an offset. Errors get that line and `what` in front, and `lineOf` knows the result. */
+export function builtAt<T>(file: { readonly name: string; readonly text: string }, offset: number, what: string, build: () => T): T {
+  const line = () => lineAt(file.text, offset);
+  try {
+    const result = build();
+    if (typeof result === "object" && result !== null) origins.set(result, line);
+    return result;
+  } catch (error) {
+    return atPlace(`${file.name}, line ${line()}: ${what}`, () => {
+      throw error;
+    });
+  }
+}
+
+export function lineOf(built: object): number | undefined {
+  return origins.get(built)?.();
+}
+
+export function forgetLines(): void {
+  origins = new WeakMap();
 }
 
 /** A decimal number, also with a Fortran exponent, or NaN. */

@@ -1,10 +1,9 @@
 import { parseXml, XmlElement, XmlError } from "@rgrove/parse-xml";
 import { tabulate } from "../base/arrays.js";
-import { atPlace } from "../base/errors.js";
 import { excerpt } from "../base/wording.js";
 import { fromBase64 } from "./base64.js";
 import type { SourceFile } from "./format.js";
-import { fileError, lineAt, notANumber, parseNumber } from "./text.js";
+import { builtAt, fileError, lineAt, notANumber, parseNumber } from "./text.js";
 
 export type { XmlElement };
 
@@ -38,7 +37,7 @@ export function attribute({ attributes }: XmlElement, name: string): string | un
 export class XmlFile {
   readonly root: XmlElement;
   readonly name: string;
-  private readonly text: string;
+  readonly text: string;
 
   constructor({ text, name }: Pick<SourceFile, "text" | "name">) {
     [this.text, this.name] = [text, name];
@@ -64,13 +63,7 @@ export class XmlFile {
 
   /** Runs `work`, and puts the line of an element and `what` in front of its errors. */
   located<T>(element: XmlElement, what: string, work: () => T): T {
-    try {
-      return work();
-    } catch (error) {
-      return atPlace(`${this.name}, line ${lineAt(this.text, element.start)}: ${what}`, () => {
-        throw error;
-      });
-    }
+    return builtAt(this, element.start, what, work);
   }
 
   /** The numbers in an element, as decimals, as fractions such as 1/3, or in the base64 formats of G+Smo. */

@@ -67,3 +67,10 @@ test.each([
 ] as const)("damaged file %# is refused with its place", (text, message) =>
   expectRefusal(() => parseGeometry(text, { name: "f" }), "invalid-file", message),
 );
+
+test("a folded patch is refused with its line", () =>
+  expectRefusal(
+    () => parseGeometry(SAMPLES["ring.xml"].text.replace("3 3", "-3 -3"), { name: "f" }),
+    "invalid-geometry",
+    /^f, line 3: patch 0 is folded/,
+  ));
