@@ -13,11 +13,7 @@ import type { Result } from "../problem/result.js";
 import { holdsOtherText, readBytes, writeSeries, writeWhole } from "./files.js";
 
 /** A solution, the steps that led to it, or its modes. */
-interface Output {
-  readonly field: Field;
-  readonly steps?: readonly { readonly field: Field; readonly time?: number }[];
-  readonly modes?: readonly Field[];
-}
+type Output = Pick<Result, "field" | "steps" | "modes">;
 
 type Writer = (path: string, output: Output, options: SampleOptions) => void;
 
@@ -31,19 +27,13 @@ const WRITERS = new Map<string, Writer>([
   [
     ".pvd",
     (path, { field, steps, modes }, options) => {
-      const frames: NonNullable<Output["steps"]> = modes?.length
-        ? modes.map((mode, k) => ({ field: mode, time: k + 1 }))
-        : steps?.length
-          ? steps
-          : [{ field }];
+      const frames = modes ?? steps?.map((step) => step.field) ?? [field];
       const stem = basename(path, extname(path));
-      const entries = frames.map(({ time }, k) => ({
-        time: time ?? k,
-        file: `${stem}_${`${k}`.padStart(4, "0")}.vtu`,
-      }));
+      // Modes count from 1, as their names in a .vtu file do.
+      const entries = frames.map((_, k) => ({ time: modes ? k + 1 : k, file: `${stem}_${`${k}`.padStart(4, "0")}.vtu` }));
       writeSeries([
         ...entries.map(
-          ({ file }, k) => [join(dirname(path), file), () => formatVtu(frames[k].field, options)] as const,
+          ({ file }, k) => [join(dirname(path), file), () => formatVtu(frames[k], options)] as const,
         ),
         [path, () => pvdText(entries)],
       ]);

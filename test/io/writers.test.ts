@@ -140,7 +140,7 @@ test("steps and modes go to series, and all modes to one VTU file", () => {
   const [one, two] = [1, 2].map((value) => field(space, [value, value, value, value]));
   writeResult(join(folder, "a&b.pvd"), { ...result, steps: [one, two].map((own) => ({ ...result, field: own })) });
   expect(readFileSync(join(folder, "a&b.pvd"), "utf8")).toContain('timestep="1" part="0" file="a&#38;b_0001.vtu"');
-  for (const name of ["modes.pvd", "modes.vtu"]) writeResult(join(folder, name), { ...result, modes: [one, two] } as typeof result);
+  for (const name of ["modes.pvd", "modes.vtu"]) writeResult(join(folder, name), { ...result, modes: [one, two] });
   for (const [file, name] of [["a&b_0001.vtu", "u"], ["modes_0001.vtu", "u"], ["modes.vtu", "mode2"]]) {
     const values = arrayOf(file, name);
     expect(values.length).toBeGreaterThan(3);
