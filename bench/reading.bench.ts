@@ -33,7 +33,13 @@ async function growth(job: string, sizes: number[], prepare: (size: number) => {
   }
   const [small, large] = runs;
   const ratio = large.seconds / large.count / (small.seconds / small.count);
-  table.push({ job, size: large.count, seconds: large.seconds, "a tenth, seconds": small.seconds, ...against(ratio, "at most", 1.5) });
+  table.push({
+    job,
+    size: large.count,
+    seconds: large.seconds,
+    "a tenth, seconds": small.seconds,
+    ...against(ratio, "at most", 1.5),
+  });
 }
 
 for (const format of Object.keys(meshFiles(1))) {
@@ -43,11 +49,17 @@ for (const format of Object.keys(meshFiles(1))) {
     return { count: 2 * n * n, run: () => check("the boundary", parseGeometry(bytes).outerFacets.length, 4 * n, 0) };
   });
 }
-for (const [dimension, sizes] of [[2, [32, 100]], [3, [10, 22]]] as const) {
+for (const [dimension, sizes] of [
+  [2, [32, 100]],
+  [3, [10, 22]],
+] as const) {
   await growth(`interfaces in ${dimension}D, patches`, [...sizes], (n) => {
     const patches = shape({ shape: "box", max: tabulate(dimension, () => 1), patches: n }).patches.map(patchData);
     const expected = dimension * (n - 1) * n ** (dimension - 1);
-    return { count: patches.length, run: () => check("the interfaces", patchGeometry(patches).interfaces.length, expected, 0) };
+    return {
+      count: patches.length,
+      run: () => check("the interfaces", patchGeometry(patches).interfaces.length, expected, 0),
+    };
   });
 }
 printTable("Reading geometry: the time per item, over that at a tenth of the size", table);

@@ -98,7 +98,9 @@ export function facetsOf(
     }
     const typed = `${item}`;
     const exact = geometry.boundaries.has(typed);
-    const alike = exact ? [] : ["all", ...boundaryNames(geometry)].filter((own) => own.toLowerCase() === typed.toLowerCase());
+    const alike = exact
+      ? []
+      : ["all", ...boundaryNames(geometry)].filter((own) => own.toLowerCase() === typed.toLowerCase());
     const name = alike.length === 1 ? alike[0] : typed;
     if (name === "all") return geometry.outerFacets;
     if (name === "rest") return rest ?? refuse(`"rest" has a meaning only in the list of boundary conditions.`);

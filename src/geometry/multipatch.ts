@@ -129,7 +129,8 @@ function joinSides(
     else missed.push(name([a.facet, b.facet]));
     for (const facet of match?.facets ?? []) joined.add(facet);
   }
-  if (missed.length > 0) warnings.push(`The file joins sides that do not coincide, so they are not joined: ${listOf(missed, 4)}.`);
+  if (missed.length > 0)
+    warnings.push(`The file joins sides that do not coincide, so they are not joined: ${listOf(missed, 4)}.`);
   const open = sides.filter(({ facet, collapsed }) => !joined.has(facet) && collapsed.length === 0);
   const seams = patches[0].bases.length > 1 ? touchingSides(open) : [];
   if (seams.length > 0) {

@@ -111,7 +111,8 @@ export class CadModel {
       );
     if (trimmed.length + unsupported > 0)
       return trimmedGeometry({ patches, trimmed, unsupported, format, unit, warnings });
-    if (patches.length === 0) throw fileError(this.name, undefined, ["the file has no surfaces and no curves.", ...notes].join(" "));
+    if (patches.length === 0)
+      throw fileError(this.name, undefined, ["the file has no surfaces and no curves.", ...notes].join(" "));
     return fileGeometry(this.name, patches, { format, unit, warnings });
   }
 }

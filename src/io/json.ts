@@ -69,7 +69,7 @@ export function parseJson(text: string, name: string): unknown {
     }
     const digits = match(NUMBER);
     if (digits !== "") return Number(digits.replace(/d/i, "e"));
-    return (JSON.parse(match(LITERAL).toLowerCase() || expected("a value")) as boolean | null);
+    return JSON.parse(match(LITERAL).toLowerCase() || expected("a value")) as boolean | null;
   }
   if (text.trim() === "") throw fileError(name, undefined, "the file is empty.");
   const result = value(0);

@@ -19,10 +19,14 @@ export function decodeBytes(bytes: Uint8Array): string {
     const western = decodeWestern(bytes);
     const declared = /<\?xml[^>]*encoding\s*=\s*["']((?!utf)[\w-]+)/i.exec(western.slice(0, 1000));
     // The lead bytes of kana, or any lead byte before a backslash, which would otherwise start an escape.
-    const japanese = bytes.some((byte, i) => byte > 0x80 && byte < 0xa0 && (byte === 0x82 || byte === 0x83 || bytes[i + 1] === 0x5c));
+    const japanese = bytes.some(
+      (byte, i) => byte > 0x80 && byte < 0xa0 && (byte === 0x82 || byte === 0x83 || bytes[i + 1] === 0x5c),
+    );
     try {
       if (declared) return new TextDecoder(declared[1]).decode(bytes);
-      return japanese ? new TextDecoder("shift_jis", { fatal: true }).decode(bytes) : western.replace(/^\xef\xbb\xbf/, "");
+      return japanese
+        ? new TextDecoder("shift_jis", { fatal: true }).decode(bytes)
+        : western.replace(/^\xef\xbb\xbf/, "");
     } catch {
       return western;
     }
@@ -59,7 +63,12 @@ export function lineAt(text: string, offset: number): number {
 let origins = new WeakMap<object, () => number>();
 
 /** Builds something from the text at an offset. Errors get that line and `what` in front, and `lineOf` knows the result. */
-export function builtAt<T>(file: { readonly name: string; readonly text: string }, offset: number, what: string, build: () => T): T {
+export function builtAt<T>(
+  file: { readonly name: string; readonly text: string },
+  offset: number,
+  what: string,
+  build: () => T,
+): T {
   const line = () => lineAt(file.text, offset);
   try {
     const result = build();

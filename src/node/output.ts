@@ -30,11 +30,12 @@ const WRITERS = new Map<string, Writer>([
       const frames = modes ?? steps?.map((step) => step.field) ?? [field];
       const stem = basename(path, extname(path));
       // Modes count from 1, as their names in a .vtu file do.
-      const entries = frames.map((_, k) => ({ time: modes ? k + 1 : k, file: `${stem}_${`${k}`.padStart(4, "0")}.vtu` }));
+      const entries = frames.map((_, k) => ({
+        time: modes ? k + 1 : k,
+        file: `${stem}_${`${k}`.padStart(4, "0")}.vtu`,
+      }));
       writeSeries([
-        ...entries.map(
-          ({ file }, k) => [join(dirname(path), file), () => formatVtu(frames[k], options)] as const,
-        ),
+        ...entries.map(({ file }, k) => [join(dirname(path), file), () => formatVtu(frames[k], options)] as const),
         [path, () => pvdText(entries)],
       ]);
     },

@@ -29,11 +29,17 @@ function keysOf(node: Node): string[] {
 function walk(node: Node, given: unknown): unknown {
   if (typeof given === "number" || given === null) return given;
   const known = isRecord(given) ? keysOf(node) : [];
-  const pairs = isRecord(given) ? Object.entries(given).map(([key, value]) => [`${spelled(key, known)}`, value] as const) : [];
+  const pairs = isRecord(given)
+    ? Object.entries(given).map(([key, value]) => [`${spelled(key, known)}`, value] as const)
+    : [];
   // Keys that differ by case alone stay as they are, so that the check reports one.
   const input = pairs.length > 0 && new Map(pairs).size === pairs.length ? Object.fromEntries(pairs) : given;
-  const tagged = (form: Node) => isRecord(input) && form.entries && choicesOf(form.entries[`${node.key}`]).includes(walk(form.entries[`${node.key}`], input[`${node.key}`] ?? null));
-  const same = node.getter?.(input) ?? node.wrapped ?? (node.type === "variant" ? formsOf(node).find(tagged) : undefined);
+  const tagged = (form: Node) =>
+    isRecord(input) &&
+    form.entries &&
+    choicesOf(form.entries[`${node.key}`]).includes(walk(form.entries[`${node.key}`], input[`${node.key}`] ?? null));
+  const same =
+    node.getter?.(input) ?? node.wrapped ?? (node.type === "variant" ? formsOf(node).find(tagged) : undefined);
   if (same) return walk(same, input);
   if (typeof input === "string") return spelled(input, choicesOf(node));
   if (Array.isArray(input)) return input.map((item) => (node.item ? walk(node.item, item) : item));
@@ -47,7 +53,13 @@ function walk(node: Node, given: unknown): unknown {
 }
 
 function choicesOf(node: Node): readonly unknown[] {
-  return node.wrapped ? choicesOf(node.wrapped) : node.type === "picklist" ? (node.options ?? []) : node.type === "literal" ? [node.literal] : [];
+  return node.wrapped
+    ? choicesOf(node.wrapped)
+    : node.type === "picklist"
+      ? (node.options ?? [])
+      : node.type === "literal"
+        ? [node.literal]
+        : [];
 }
 
 /** Parsed JSON with its keys and choices spelled as a schema spells them. Names that the user chooses stay. */

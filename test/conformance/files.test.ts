@@ -5,7 +5,17 @@ import { createRequire } from "node:module";
 import rhino3dm from "rhino3dm";
 import { describe, expect, test } from "vitest";
 import { once, sumOf, tabulate } from "../../src/base/arrays.js";
-import { closestPoint, geometryInfo, loadGeometry, type MeshGeometry, type PatchGeometry, patchData, patchGeometry, solve, type TrimmedGeometry } from "../../src/index.js";
+import {
+  closestPoint,
+  geometryInfo,
+  loadGeometry,
+  type MeshGeometry,
+  type PatchGeometry,
+  patchData,
+  patchGeometry,
+  solve,
+  type TrimmedGeometry,
+} from "../../src/index.js";
 import { UNITS } from "../../src/io/cad.js";
 import { cross, minus } from "../../src/geometry/build/vectors.js";
 import { formatGeometry, parseGeometry } from "../../src/io/index.js";
@@ -16,12 +26,16 @@ const { PI } = Math;
 const pathOf = (name: string) => dataPath(`geometry/${name}`);
 /** Files of locally refined splines have tests of their own. */
 const filesIn = (...folders: string[]) =>
-  folders.flatMap((folder) => readdirSync(pathOf(folder)).map((name) => `${folder}/${name}`)).filter((name) => !/thb|\.iga$/i.test(name));
+  folders
+    .flatMap((folder) => readdirSync(pathOf(folder)).map((name) => `${folder}/${name}`))
+    .filter((name) => !/thb|\.iga$/i.test(name));
 
 function python(script: string, names: string[]) {
   const run = once(() => {
     const command = process.env.KNOTSPAN_PYTHON ?? "/usr/bin/python3";
-    return JSON.parse(execFileSync(command, [`test/conformance/${script}`, ...names.map(pathOf)], { encoding: "utf8", stdio: "pipe" }));
+    return JSON.parse(
+      execFileSync(command, [`test/conformance/${script}`, ...names.map(pathOf)], { encoding: "utf8", stdio: "pipe" }),
+    );
   });
   return (name: string) => run()[pathOf(name)];
 }
@@ -73,7 +87,11 @@ test.each([...new Set([...filesIn("mfem"), ...Object.keys(ANALYTIC)])])("%s has 
 
 test("boundaries and subdomains have the numbers of the file", async () => {
   const lengthOf = async (name: string, on: number) => {
-    const problem = { geometry: pathOf(name), space: { subdivisions: 1 }, equation: { type: "projection", source: 1 } } as const;
+    const problem = {
+      geometry: pathOf(name),
+      space: { subdivisions: 1 },
+      equation: { type: "projection", source: 1 },
+    } as const;
     return (await solve({ ...problem, integrals: { size: { on, of: 1 } } })).integrals?.size;
   };
   expectClose(await lengthOf("mfem/beam-hex-nurbs.mesh", 3), 32, 1e-12);
@@ -93,7 +111,11 @@ test.each(meshFiles)("%s agrees with meshio", async (name) => {
 });
 
 interface Tessellation {
-  meshes: { brep_faces: { first: number; last: number }[]; index: { array: number[] }; attributes: { position: { array: number[] } } }[];
+  meshes: {
+    brep_faces: { first: number; last: number }[];
+    index: { array: number[] };
+    attributes: { position: { array: number[] } };
+  }[];
 }
 const occt = once(() => createRequire(import.meta.url)("occt-import-js")({ print: () => undefined }));
 const TRIMMED = ["iges/hammer.iges", "step/dm1-id-214.stp"];
@@ -101,8 +123,16 @@ const TRIMMED = ["iges/hammer.iges", "step/dm1-id-214.stp"];
 test.each(filesIn("iges", "step"))("%s agrees with Open CASCADE", async (name) => {
   const geometry = (await loadGeometry(pathOf(name))) as PatchGeometry | TrimmedGeometry;
   const info = geometryInfo(geometry);
-  const settings = { linearUnit: "millimeter", linearDeflectionType: "bounding_box_ratio", linearDeflection: 5e-4, angularDeflection: 0.15 };
-  const { meshes }: Tessellation = (await occt())[name.startsWith("iges") ? "ReadIgesFile" : "ReadStepFile"](readFileSync(pathOf(name)), settings);
+  const settings = {
+    linearUnit: "millimeter",
+    linearDeflectionType: "bounding_box_ratio",
+    linearDeflection: 5e-4,
+    angularDeflection: 0.15,
+  };
+  const { meshes }: Tessellation = (await occt())[name.startsWith("iges") ? "ReadIgesFile" : "ReadStepFile"](
+    readFileSync(pathOf(name)),
+    settings,
+  );
   const corners = meshes.flatMap(({ index, attributes }) =>
     index.array.map((i) => attributes.position.array.slice(3 * i, 3 * i + 3).map((x) => x / UNITS[info.unit ?? ""])),
   );
@@ -117,7 +147,8 @@ test.each(filesIn("iges", "step"))("%s agrees with Open CASCADE", async (name) =
   let offset = 0;
   const areas = meshes.flatMap(({ brep_faces, index }) => {
     const own = corners.slice(offset, (offset += index.array.length));
-    const doubled = (i: number) => Math.hypot(...cross(minus(own[3 * i + 1], own[3 * i]), minus(own[3 * i + 2], own[3 * i])));
+    const doubled = (i: number) =>
+      Math.hypot(...cross(minus(own[3 * i + 1], own[3 * i]), minus(own[3 * i + 2], own[3 * i])));
     return brep_faces.map(({ first, last }) => sumOf(tabulate(last - first + 1, (i) => doubled(first + i))) / 2);
   });
   if (geometry.kind === "patches") return expectClose(info.measure, sumOf(areas), 1e-3);
@@ -126,23 +157,40 @@ test.each(filesIn("iges", "step"))("%s agrees with Open CASCADE", async (name) =
     const { measure = NaN } = geometryInfo(patchGeometry([surface]));
     expect(areas.some((area) => Math.abs(area / measure - 1) < 2e-3)).toBe(true);
   }
-  await expectRefusal(() => solve({ geometry: pathOf(name), equation: { type: "poisson" } }), "unsupported", /are trimmed/);
+  await expectRefusal(
+    () => solve({ geometry: pathOf(name), equation: { type: "poisson" } }),
+    "unsupported",
+    /are trimmed/,
+  );
 });
 
 test.each(filesIn("rhino"))("%s has the surfaces that openNURBS evaluates", async (name) => {
   const rhino = await rhino3dm();
   const objects = rhino.File3dm.fromByteArray(readFileSync(pathOf(name))).objects();
   const faces = Array.from({ length: objects.count }, (_, i) => objects.get(i).geometry()).flatMap((item) =>
-    item instanceof rhino.Brep ? Array.from({ length: item.faces().count }, (_, k) => item.faces().get(k)) : item instanceof rhino.Surface ? [item] : [],
+    item instanceof rhino.Brep
+      ? Array.from({ length: item.faces().count }, (_, k) => item.faces().get(k))
+      : item instanceof rhino.Surface
+        ? [item]
+        : [],
   );
   const geometry = (await loadGeometry(pathOf(name))) as PatchGeometry | TrimmedGeometry;
   const surfaces = [...geometry.patches, ...(geometry.kind === "trimmed" ? geometry.trimmed : [])];
   expect(surfaces).toHaveLength(faces.length);
   expect(geometry.kind).toBe(/trimmed/i.test(name) ? "trimmed" : "patches");
   for (const face of faces) {
-    const at = (...shares: number[]) => face.pointAt(...(shares.map((share, k) => face.domain(k)[0] * (1 - share) + face.domain(k)[1] * share) as [number, number]));
-    if (geometry.physicalDimension === 3) expect(surfaces.some((surface) => closestPoint(surface, at(0.3, 0.6)).distance < 1e-8)).toBe(true);
-    else expectClose(geometryInfo(geometry).measure, Math.hypot(...cross(minus(at(1, 1), at(0, 0)), minus(at(0, 1), at(1, 0)))) / 2, 1e-12);
+    const at = (...shares: number[]) =>
+      face.pointAt(
+        ...(shares.map((share, k) => face.domain(k)[0] * (1 - share) + face.domain(k)[1] * share) as [number, number]),
+      );
+    if (geometry.physicalDimension === 3)
+      expect(surfaces.some((surface) => closestPoint(surface, at(0.3, 0.6)).distance < 1e-8)).toBe(true);
+    else
+      expectClose(
+        geometryInfo(geometry).measure,
+        Math.hypot(...cross(minus(at(1, 1), at(0, 0)), minus(at(0, 1), at(1, 0)))) / 2,
+        1e-12,
+      );
   }
 });
 
@@ -161,7 +209,8 @@ describe("the patch test", () => {
       exact: ["1 + 2 * x", "3 * y", "0.5 * z"].slice(0, geometry.physicalDimension).join(" - "),
       boundary: [{ on: "all", dirichlet: "exact" }],
       // The usual rule is exact for this test on polynomial planar patches.
-      quadrature: degree + (geometry.parametricDimension === 3 ? 8 : geometry.patches.some(({ rational }) => rational) ? 14 : 1),
+      quadrature:
+        degree + (geometry.parametricDimension === 3 ? 8 : geometry.patches.some(({ rational }) => rational) ? 14 : 1),
       integrals: { volume: 1, flux: { on: "all", of: "x * dot(n, grad(x))" } },
     });
     expect((errors?.l2 ?? NaN) / norms.l2).toBeLessThan(1e-8);
@@ -176,7 +225,11 @@ test.each(whole)("%s reads back from each exact format", (_, geometry) => {
     const copy = parseGeometry(formatGeometry(geometry, { format })) as PatchGeometry;
     const [actual, expected] = [copy, geometry].map(({ patches }) => patches.map(patchData));
     for (const key of ["degree", "knots", "points", "weights"] as const)
-      expectClose(actual.map((data) => data[key] ?? 1), expected.map((data) => data[key] ?? 1), 1e-14);
+      expectClose(
+        actual.map((data) => data[key] ?? 1),
+        expected.map((data) => data[key] ?? 1),
+        1e-14,
+      );
     expect(copy.interfaces).toHaveLength(geometry.interfaces.length);
     if (format !== "iges") expect(copy.boundaries).toEqual(geometry.boundaries);
   }

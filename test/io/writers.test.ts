@@ -3,7 +3,22 @@ import { join } from "node:path";
 import { inflateSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { boundaryOf, field, geometryInfo, integrate, loadGeometry, type MeshGeometry, nameBoundaries, type PatchGeometry, patchGeometry, patchData, shape, solve, splineSpace, transform } from "../../src/index.js";
+import {
+  boundaryOf,
+  field,
+  geometryInfo,
+  integrate,
+  loadGeometry,
+  type MeshGeometry,
+  nameBoundaries,
+  type PatchGeometry,
+  patchGeometry,
+  patchData,
+  shape,
+  solve,
+  splineSpace,
+  transform,
+} from "../../src/index.js";
 import { reversed } from "../../src/geometry/build/pieces.js";
 import { csvOf } from "../../src/io/csv.js";
 import { formatField, formatGeometry, parseField, parseGeometry } from "../../src/io/index.js";
@@ -31,22 +46,35 @@ function expectSame(copy: PatchGeometry, original: PatchGeometry): void {
 
 test.each(["json", "gismo", "geopdes", "iges"] as const)("%s reads back what it wrote", (format) => {
   const disk = shape({ shape: "disk", patches: 5 });
-  const shapes = [disk, boundaryOf(disk), shape({ shape: "sphere" }), shape({ shape: "annulus", height: 1 }), shape({ shape: "box", max: [1, 1, 1], patches: [2, 1, 1] })];
+  const shapes = [
+    disk,
+    boundaryOf(disk),
+    shape({ shape: "sphere" }),
+    shape({ shape: "annulus", height: 1 }),
+    shape({ shape: "box", max: [1, 1, 1], patches: [2, 1, 1] }),
+  ];
   for (const base of shapes.filter(({ parametricDimension }) => format !== "iges" || parametricDimension < 3)) {
-    const property = fc.property(fc.integer({ min: -24, max: 24 }), fc.integer({ min: 1, max: 359 }), (exponent, rotate) => {
-      const moved = transform(base, { rotate, scale: Math.PI ** exponent });
-      const original = moved.outerFacets.length > 0 ? nameBoundaries(moved, { [NAME]: "all" }) : moved;
-      const copy = parseGeometry(formatGeometry(original, { format })) as PatchGeometry;
-      expectSame(copy, original);
-      if (format !== "iges") expect(copy.boundaries).toEqual(original.boundaries);
-    });
+    const property = fc.property(
+      fc.integer({ min: -24, max: 24 }),
+      fc.integer({ min: 1, max: 359 }),
+      (exponent, rotate) => {
+        const moved = transform(base, { rotate, scale: Math.PI ** exponent });
+        const original = moved.outerFacets.length > 0 ? nameBoundaries(moved, { [NAME]: "all" }) : moved;
+        const copy = parseGeometry(formatGeometry(original, { format })) as PatchGeometry;
+        expectSame(copy, original);
+        if (format !== "iges") expect(copy.boundaries).toEqual(original.boundaries);
+      },
+    );
     fc.assert(property, { seed: 1, numRuns: 3 });
   }
 });
 
 test("a crack stays open, and subdomains and the unit stay, in our format", () => {
   const { patches } = shape({ shape: "box", patches: [2, 1] });
-  const apart = [{ patch: 0, side: "u1" }, { patch: 1, side: "u0" }];
+  const apart = [
+    { patch: 0, side: "u1" },
+    { patch: 1, side: "u0" },
+  ];
   const text = JSON.stringify({ patches: patches.map(patchData), apart, unit: "m", subdomains: { steel: [1] } });
   const info = geometryInfo(parseGeometry(formatGeometry(parseGeometry(text), { format: "json" })));
   expect(info).toMatchObject({ interfaces: 0, unit: "m", subdomains: { steel: [1] } });
@@ -63,12 +91,27 @@ test("interfaces are written with the orientation that each format defines", () 
 test("a mesh reads back from our format", () => {
   const mesh = parseGeometry(GMSH_2) as MeshGeometry;
   const { vertices, cells, regions, boundaries, subdomains } = mesh;
-  expect(parseGeometry(formatGeometry(mesh, { format: "json" }))).toMatchObject({ vertices, cells, regions, boundaries, subdomains });
+  expect(parseGeometry(formatGeometry(mesh, { format: "json" }))).toMatchObject({
+    vertices,
+    cells,
+    regions,
+    boundaries,
+    subdomains,
+  });
 });
 
 test("sampled solids and closed surfaces are watertight, and face outwards", async () => {
   const [sphere, ring] = [shape({ shape: "sphere" }), shape({ shape: "annulus", inner: 0, outer: 1, height: 1 })];
-  const tetrahedron = await loadGeometry({ vertices: [[0, 0, 0], [0, 2, 0], [1, 0, 0], [0, 0, 3]], cells: [[0, 1, 2, 3]], cellType: "simplex" });
+  const tetrahedron = await loadGeometry({
+    vertices: [
+      [0, 0, 0],
+      [0, 2, 0],
+      [1, 0, 0],
+      [0, 0, 3],
+    ],
+    cells: [[0, 1, 2, 3]],
+    cellType: "simplex",
+  });
   const cases = [
     [patchGeometry(sphere.patches.with(3, reversed(sphere.patches[3]))), (4 * Math.PI) / 3],
     [ring, Math.PI],
@@ -78,7 +121,9 @@ test("sampled solids and closed surfaces are watertight, and face outwards", asy
   for (const [geometry, volume] of cases) {
     const options = { parts: geometry.kind === "mesh" ? undefined : 12 };
     expect(parseGeometry(formatGeometry(geometry, { format: "obj", ...options })).outerFacets).toEqual([]);
-    const corners = [...formatGeometry(geometry, { format: "stl", ...options }).matchAll(/vertex (.*)/g)].map((match) => match[1].split(" ").map(Number));
+    const corners = [...formatGeometry(geometry, { format: "stl", ...options }).matchAll(/vertex (.*)/g)].map((match) =>
+      match[1].split(" ").map(Number),
+    );
     let sum = 0;
     for (let i = 0; i < corners.length; i += 3) sum += determinant(corners.slice(i, i + 3)) / 6;
     expectClose(sum, volume, 1e-2);
@@ -93,40 +138,78 @@ const result = await solve({
   equation: { type: "elasticity", young: { byPatch: ["2 + x", 1, 2, 3, 4] }, poissonRatio: 0.3, source: [1, "x"] },
   boundary: [{ on: "all", dirichlet: ["y^2", 0] }],
 });
-const POINTS = [[0.1, 0.2], [-0.6, 0.5], [0.6, -0.8]];
+const POINTS = [
+  [0.1, 0.2],
+  [-0.6, 0.5],
+  [0.6, -0.8],
+];
 
 test("a saved field evaluates again, with what its equation derives", async () => {
   writeResult(join(folder, "u.JSON"), result);
   const loaded = await readField(join(folder, "u.JSON"));
   for (const copy of [loaded, parseField(formatField(loaded))])
-    for (const of of [undefined, "grad(u)", "stress", "vonMises"]) for (const point of POINTS) expectClose(copy.at(point, of), result.field.at(point, of), 1e-12);
+    for (const of of [undefined, "grad(u)", "stress", "vonMises"])
+      for (const point of POINTS) expectClose(copy.at(point, of), result.field.at(point, of), 1e-12);
   await expectRefusal(() => loaded.at([2, 0]), "outside-domain", /outside/);
   writeFileSync(join(folder, "problem.json"), '{ "geometry": "a.xml" }');
   await expectRefusal(() => writeResult(join(folder, "problem.json"), result), "invalid-file", /no saved field/);
 });
 
 test("so does one on cells", () => {
-  const space = asBezierCells(splineSpace(shape({ shape: "disk", patches: 5 }), { type: "nurbs", degree: 3, subdivisions: 2 }));
-  const original = field(space, Array.from({ length: space.dofs }, (_, i) => Math.sin(i)));
+  const space = asBezierCells(
+    splineSpace(shape({ shape: "disk", patches: 5 }), { type: "nurbs", degree: 3, subdivisions: 2 }),
+  );
+  const original = field(
+    space,
+    Array.from({ length: space.dofs }, (_, i) => Math.sin(i)),
+  );
   const copy = parseField(formatField(original));
-  for (const of of [undefined, "grad(u)"]) for (const point of POINTS) expectClose(copy.at(point, of), original.at(point, of), 1e-11);
+  for (const of of [undefined, "grad(u)"])
+    for (const point of POINTS) expectClose(copy.at(point, of), original.at(point, of), 1e-11);
   const [actual, expected] = [copy, original].map((u) => integrate(u, "u^2", {}, { on: "outer" }));
   expectClose(actual, expected, 1e-12);
 });
 
 test("and one on simplices", async () => {
   const mesh = parseGeometry(GMSH_2) as MeshGeometry;
-  const values = (points: Float64Array) => Float64Array.from({ length: 1.5 * points.length }, (_, i) => {
-    const [x, y] = points.subarray(2 * Math.floor(i / 3));
-    return [1 - x - y, x, y][i % 3];
-  });
-  const functions = { factors: [{ dimension: 2, degree: 1, size: 3, values }], dofStart: mesh.cellStart, dofs: mesh.cells };
+  const values = (points: Float64Array) =>
+    Float64Array.from({ length: 1.5 * points.length }, (_, i) => {
+      const [x, y] = points.subarray(2 * Math.floor(i / 3));
+      return [1 - x - y, x, y][i % 3];
+    });
+  const functions = {
+    factors: [{ dimension: 2, degree: 1, size: 3, values }],
+    dofStart: mesh.cellStart,
+    dofs: mesh.cells,
+  };
   const map = { functions, net: Float64Array.of(0, 2, 2, 0, 0, 0, 1, 1), rational: false };
-  const block = { kind: "cells", patchIndex: 0, shape: { name: "simplex" }, elements: Int32Array.of(0, 1), functions, rational: false, map };
-  const space = { geometry: mesh, components: 1, size: 4, dofs: 4, elements: 2, continuity: 0, blocks: [block] } as unknown as Space;
+  const block = {
+    kind: "cells",
+    patchIndex: 0,
+    shape: { name: "simplex" },
+    elements: Int32Array.of(0, 1),
+    functions,
+    rational: false,
+    map,
+  };
+  const space = {
+    geometry: mesh,
+    components: 1,
+    size: 4,
+    dofs: 4,
+    elements: 2,
+    continuity: 0,
+    blocks: [block],
+  } as unknown as Space;
   // 1 + x + 3 y at the vertices.
   const copy = parseField(formatField(field(space, [1, 3, 6, 4])));
-  for (const [x, y] of [[0.3, 0.8], [1.5, 0.1], [2, 0], [2, 1]]) expectClose([copy.at([x, y]), copy.at([x, y], "grad(u)")], [1 + x + 3 * y, 1, 3], 1e-8);
+  for (const [x, y] of [
+    [0.3, 0.8],
+    [1.5, 0.1],
+    [2, 0],
+    [2, 1],
+  ])
+    expectClose([copy.at([x, y]), copy.at([x, y], "grad(u)")], [1 + x + 3 * y, 1, 3], 1e-8);
 });
 
 /** The values of an array of a VTU file that fits one block. */
@@ -141,15 +224,27 @@ test("steps and modes go to series, and all modes to one VTU file", () => {
   writeResult(join(folder, "a&b.pvd"), { ...result, steps: [one, two].map((own) => ({ ...result, field: own })) });
   expect(readFileSync(join(folder, "a&b.pvd"), "utf8")).toContain('timestep="1" part="0" file="a&#38;b_0001.vtu"');
   for (const name of ["modes.pvd", "modes.vtu"]) writeResult(join(folder, name), { ...result, modes: [one, two] });
-  for (const [file, name] of [["a&b_0001.vtu", "u"], ["modes_0001.vtu", "u"], ["modes.vtu", "mode2"]]) {
+  for (const [file, name] of [
+    ["a&b_0001.vtu", "u"],
+    ["modes_0001.vtu", "u"],
+    ["modes.vtu", "mode2"],
+  ]) {
     const values = arrayOf(file, name);
     expect(values.length).toBeGreaterThan(3);
-    expectClose(values, values.map(() => 2), 1e-14);
+    expectClose(
+      values,
+      values.map(() => 2),
+      1e-14,
+    );
   }
   expect(readdirSync(folder).filter((name) => name.endsWith(".tmp"))).toEqual([]);
 });
 
 test("names stay text in CSV", () => {
-  const samples = { points: Float64Array.of(0), physicalDimension: 1, quantities: [{ name: '=a,"b"', shape: [], values: Float64Array.of(1) }] };
+  const samples = {
+    points: Float64Array.of(0),
+    physicalDimension: 1,
+    quantities: [{ name: '=a,"b"', shape: [], values: Float64Array.of(1) }],
+  };
   expect(csvOf(samples as never)).toBe(`x,"'=a,""b"""\n0,1\n`);
 });

@@ -33,11 +33,19 @@ test("convert goes from a face to its curves and back, and says what a format dr
   expectClose(geometryInfo(await loadGeometry(at("filled"))).measure, 2 * Math.PI, 1e-12);
 
   const problem = { geometry: { curves: ".\\curves.igs" }, equation: { type: "projection", source: 1 } };
-  expectClose((await solve(await readProblem(saved("fill.json", JSON.stringify(problem))))).norms.l2 ** 2, 2 * Math.PI, 1e-9);
+  expectClose(
+    (await solve(await readProblem(saved("fill.json", JSON.stringify(problem))))).norms.l2 ** 2,
+    2 * Math.PI,
+    1e-9,
+  );
 });
 
 test("convert writes nothing for a trimmed face", async () => {
-  await expectRefusal(() => convert(saved("cut.stp", stepFile(stepRing(2))), at("cut.obj")), "unsupported", /cut.stp: .*trimmed/);
+  await expectRefusal(
+    () => convert(saved("cut.stp", stepFile(stepRing(2))), at("cut.obj")),
+    "unsupported",
+    /cut.stp: .*trimmed/,
+  );
   expect(existsSync(at("cut.obj"))).toBe(false);
 });
 

@@ -13,9 +13,17 @@ export function igesFile(
   const fields = (...items: (string | number)[]) => items.map((item) => `${item}`.padStart(8)).join("");
   const [directory, data]: string[][] = [[], []];
   for (const [k, entity] of entities.entries()) {
-    const { data: text, matrix = 0, status = "00000000", form = 0 } = typeof entity === "string" ? { data: entity } : entity;
+    const {
+      data: text,
+      matrix = 0,
+      status = "00000000",
+      form = 0,
+    } = typeof entity === "string" ? { data: entity } : entity;
     const [type, lines] = [parseInt(text), cut(`${text};`, 64)];
-    directory.push(fields(type, data.length + 1, 0, 0, 0, 0, matrix, 0, status), fields(type, 0, 0, lines.length, form));
+    directory.push(
+      fields(type, data.length + 1, 0, 0, 0, 0, matrix, 0, status),
+      fields(type, 0, 0, lines.length, form),
+    );
     data.push(...lines.map((line) => line.padEnd(64) + fields(2 * k + 1)));
   }
   const global = cut(`,,4Ha,b;,1Hf,1Hs,1Hv,32,38,6,308,15,1Hr,${units},1,1.,15H20200101.000000,1.D-6,9.;`, 72);
@@ -25,7 +33,8 @@ export function igesFile(
 }
 
 /** The rectangle [0, 2] x [0, 1] on the parameters [0, 1]^2. */
-export const IGES_PLATE = "128,1,1,1,1,0,0,1,0,0,0.,0.,1.,1.,0.,0.,1.,1.,1.,1.,1.,1.,0.,0.,0.,2.,0.,0.,0.,1.,0.,2.,1.,0.,0.,1.,0.,1.";
+export const IGES_PLATE =
+  "128,1,1,1,1,0,0,1,0,0,0.,0.,1.,1.,0.,0.,1.,1.,1.,1.,1.,1.,0.,0.,0.,2.,0.,0.,0.,1.,0.,2.,1.,0.,0.,1.,0.,1.";
 
 export const stepFile = (data: string): string =>
   `ISO-10303-21;\nHEADER;\nFILE_NAME('Träger; it''s #1');\nENDSEC;\nDATA;\n/* units */\n` +
@@ -37,7 +46,17 @@ export const stepPoints = (first: number, points: number[][]): string =>
   points.map((point, i) => `#${first + i}=CARTESIAN_POINT('',(${point.map((x) => x.toFixed(2))}));`).join("\n");
 
 /** A quarter ring between the radii 1 and 3 as the face #60, whose inner edge is a circle of the given radius. */
-export const stepRing = (inner = 1): string => `${stepPoints(1, [[1, 0, 0], [1, 1, 0], [0, 1, 0], [3, 0, 0], [3, 3, 0], [0, 3, 0], [0, 0, 0], [inner, 0, 0], [0, inner, 0]])}
+export const stepRing = (inner = 1): string => `${stepPoints(1, [
+  [1, 0, 0],
+  [1, 1, 0],
+  [0, 1, 0],
+  [3, 0, 0],
+  [3, 3, 0],
+  [0, 3, 0],
+  [0, 0, 0],
+  [inner, 0, 0],
+  [0, inner, 0],
+])}
 #10=(BOUNDED_SURFACE() B_SPLINE_SURFACE(1,2,((#1,#2,#3),(#4,#5,#6)),.UNSPECIFIED.,.F.,.F.,.F.)
  B_SPLINE_SURFACE_WITH_KNOTS((2,2),(3,3),(0.,1.),(0.,1.E0),.UNSPECIFIED.) GEOMETRIC_REPRESENTATION_ITEM()
  RATIONAL_B_SPLINE_SURFACE(((1.,${W},1.),(1.,${W},1.))) REPRESENTATION_ITEM('') SURFACE());
@@ -90,7 +109,8 @@ export function gmsh4(order?: "little" | "big"): Uint8Array {
     if (!order) return text(values.join(" "));
     for (const [k, value] of values.entries()) {
       const type = types[Math.min(k, types.length - 1)];
-      const array = type === "i" ? Int32Array.of(value) : type === "s" ? BigInt64Array.of(BigInt(value)) : Float64Array.of(value);
+      const array =
+        type === "i" ? Int32Array.of(value) : type === "s" ? BigInt64Array.of(BigInt(value)) : Float64Array.of(value);
       chunks.push(order === "big" ? Buffer.from(array.buffer).reverse() : Buffer.from(array.buffer));
     }
   };
@@ -108,11 +128,30 @@ export function gmsh4(order?: "little" | "big"): Uint8Array {
   row("s", 1, 4, 10, 4e6);
   row("iiis", 2, 1, 1, 4);
   for (const tag of [10, 20, 30, 4e6]) row("s", tag);
-  for (const [x, y] of [[0, 0], [2, 0], [2, 1], [0, 1]]) row("d", x, y, 0, 0.5, 0.5);
+  for (const [x, y] of [
+    [0, 0],
+    [2, 0],
+    [2, 1],
+    [0, 1],
+  ])
+    row("d", x, y, 0, 0.5, 0.5);
   end("Nodes");
   text("$Elements");
   row("s", 3, 3, 1, 6);
-  for (const [head, element] of [[[1, 1, 1], [1, 10, 20]], [[2, 1, 2], [5, 10, 20, 30]], [[2, 2, 2], [6, 10, 30, 4e6]]]) {
+  for (const [head, element] of [
+    [
+      [1, 1, 1],
+      [1, 10, 20],
+    ],
+    [
+      [2, 1, 2],
+      [5, 10, 20, 30],
+    ],
+    [
+      [2, 2, 2],
+      [6, 10, 30, 4e6],
+    ],
+  ]) {
     row("iiis", ...head, 1);
     row("s", ...element);
   }
@@ -150,7 +189,11 @@ export const SAMPLES: Record<string, { format: string; text: string; area: numbe
       ["ring.json", "json", formatGeometry(ring, { format: "json" })],
       ["ring.xml", "gismo", formatGeometry(ring, { format: "gismo" }).replace("<xml>", "<xml><!-- Träger -->")],
       ["ring.txt", "geopdes", `# Träger\n${formatGeometry(ring, { format: "geopdes" })}`],
-      ["old.txt", "geopdes", `2 1\n1 2\n2 3\n0 0 1 1\n0 0 0 1 1 1\n1 3 ${W} ${3 * W} 0 0\n0 0 ${W} ${3 * W} 1 3\n1 1 ${W} ${W} 1 1\n`],
+      [
+        "old.txt",
+        "geopdes",
+        `2 1\n1 2\n2 3\n0 0 1 1\n0 0 0 1 1 1\n1 3 ${W} ${3 * W} 0 0\n0 0 ${W} ${3 * W} 1 3\n1 1 ${W} ${W} 1 1\n`,
+      ],
       ["ring.igs", "iges", formatGeometry(ring, { format: "iges" })],
       ["ring.stp", "step", stepFile(stepRing())],
       [
@@ -168,7 +211,12 @@ export const SAMPLES: Record<string, { format: string; text: string; area: numbe
       ["plate.igs", "iges", igesFile([IGES_PLATE, "144,1,0,0,0"]), 2],
       ["two.msh", "gmsh", GMSH_2, 2],
       ["four.msh", "gmsh", Buffer.from(gmsh4()).toString(), 2],
-      ["plate.obj", "obj", "# Träger\nv 0 0 0\nv 2.0 0 0\nv 2 1 0\nv 0 1 0\nvn 0 0 1\ng Süd\nf 1//1 2//1 \\\n -2//1 4//1\nl 1 2\n", 2],
+      [
+        "plate.obj",
+        "obj",
+        "# Träger\nv 0 0 0\nv 2.0 0 0\nv 2 1 0\nv 0 1 0\nvn 0 0 1\ng Süd\nf 1//1 2//1 \\\n -2//1 4//1\nl 1 2\n",
+        2,
+      ],
       ["plate.off", "off", "# Träger\nOFF\n4 2 0\n0 0 0\n2.0 0 0\n2 1 0\n0 1 0\n3 0 1 2 0.5 0.5 0.5\n3 0 2 3\n", 2],
     ] as [string, string, string, number?][]
   ).map(([name, format, text, area = 2 * Math.PI]) => [name, { format, text, area }]),

@@ -35,14 +35,18 @@ export function gismoGeometry(xml: XmlFile, readPatch = readTensorPatch): PatchG
   if (trimmed) xml.fail(trimmed, `<${trimmed.name}> holds trimmed surfaces. Rebuild them as untrimmed patches.`);
   const direct = childrenOf(root, "Geometry");
   // A <PlanarDomain> is given by the curves around it.
-  const all = direct.length > 0 ? direct : descendants(root, "CurveLoop").flatMap((loop) => childrenOf(loop, "Geometry"));
+  const all =
+    direct.length > 0 ? direct : descendants(root, "CurveLoop").flatMap((loop) => childrenOf(loop, "Geometry"));
   if (all.length === 0) xml.fail(root, "there is no <Geometry> in this file.");
   const [topology, ...others] = childrenOf(root, "MultiPatch");
   if (!topology) {
     const patches = all.map((element, index) => readPatch(xml, element, index));
     const highest = largest(patches.map(({ bases }) => bases.length));
     const kept = patches.filter(({ bases }) => bases.length === highest);
-    const warnings = kept.length < patches.length ? [`Patches of a lower dimension are left out: ${patches.length - kept.length}.`] : [];
+    const warnings =
+      kept.length < patches.length
+        ? [`Patches of a lower dimension are left out: ${patches.length - kept.length}.`]
+        : [];
     return fileGeometry(name, kept, { format: "gismo", warnings });
   }
 

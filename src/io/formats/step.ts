@@ -172,7 +172,9 @@ function read(file: SourceFile): Geometry {
     for (const item of instances)
       if (!used.has(item)) add(item, { angle: 180 / Math.PI, tolerance: 0 }, scaling(1), seen, 0);
   }
-  const linked = instances.some(({ parts }) => parts.has("DOCUMENT_FILE") || parts.has("PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS"));
+  const linked = instances.some(
+    ({ parts }) => parts.has("DOCUMENT_FILE") || parts.has("PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS"),
+  );
   const notes = linked ? ["Parts that are kept in other files are not read. Export the assembly as one file."] : [];
   return model.geometry("step", length === undefined ? undefined : unitName(length), notes);
 }
