@@ -4,11 +4,15 @@ import { Data } from "../../src/forms/coefficient.js";
 import { matrixOf } from "../../src/forms/assemble.js";
 import { weakForm } from "../../src/forms/weakForm.js";
 import {
+  type ComputeOptions,
   patchData,
   patchGeometry,
   type PatchGeometry,
   type Problem,
+  type Progress,
+  type Result,
   shape,
+  solve,
   type Space,
   splineSpace,
 } from "../../src/index.js";
@@ -81,4 +85,17 @@ export function assembleIn(ws: Workspace, space: Space, form = LAPLACE): SparseM
     trial: space.components,
   });
   return finish(matrixOf(ws, space, space, [{ integrand }]));
+}
+
+/** Solves, and gives the seconds from the problem to the coefficients. Measuring the solution comes after that. */
+export async function timeToSolution(
+  problem: Problem,
+  options: ComputeOptions,
+): Promise<{ seconds: number; result: Result }> {
+  const start = performance.now();
+  let solved = NaN;
+  const onProgress = ({ stage }: Progress) =>
+    void (stage === "measure" && Number.isNaN(solved) && (solved = performance.now()));
+  const result = await solve(problem, { ...options, onProgress });
+  return { seconds: (solved - start) / 1000, result };
 }

@@ -19,7 +19,10 @@ export interface Tabulation {
 /** Tabulates B-splines. At an end of the range, `keep` limits them to so many from that end. */
 export function tabulateSplines(ws: Workspace, basis: SplineBasis, { points }: Rule, keep = Infinity): Tabulation {
   const { degree, knots } = basis;
-  const spans = Int32Array.from(points, (x) => knotSpan(basis, x));
+  const spans = new Int32Array(points.length);
+  for (let q = 0, span = degree; q < points.length; spans[q++] = span) {
+    if (!(knots[span] <= points[q] && points[q] < knots[span + 1])) span = knotSpan(basis, points[q]);
+  }
   const width = Math.min(keep, degree + 1);
   const skipped = points[0] > knots[0] ? degree + 1 - width : 0;
   const tables = new Map<number, Float64Array>();

@@ -103,6 +103,7 @@ function reactionsOf({ conditions }: Setup, space: Space, residual: Float64Array
 export function* report(ws: Workspace, setup: Setup, solution: Solution, start: number): Steps<Result> {
   const { field, freeDofs, energy, solver, newton, eigenvalues, modes, residual } = solution;
   const { space } = field;
+  yield { stage: "measure", fraction: 0 };
   const norms = yield* inStage("measure", normsOf(ws, setup, field));
   const requests = requestsOf(setup, field);
   const probes = requests.probes?.map(({ location, value }) =>
