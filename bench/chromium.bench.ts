@@ -5,17 +5,28 @@ import { timeEngine } from "./support/engine.js";
 import { against, check, printTable } from "./support/harness.js";
 
 const inNode = await timeEngine();
-const { outputFiles } = await build({ entryPoints: ["bench/support/engine.ts"], bundle: true, write: false, globalName: "engine" });
+const { outputFiles } = await build({
+  entryPoints: ["bench/support/engine.ts"],
+  bundle: true,
+  write: false,
+  globalName: "engine",
+});
 const browser = await launchChromium().catch(() => undefined);
 const page = await browser?.newPage();
 await page?.addScriptTag({ content: outputFiles[0].text });
 const inChromium = await page?.evaluate<typeof inNode>("engine.timeEngine()").finally(() => browser?.close());
 
-for (const { job, energy, expected } of [...inNode, ...(inChromium ?? [])]) check(`The energy of ${job}`, energy, expected, 3e-8);
+for (const { job, energy, expected } of [...inNode, ...(inChromium ?? [])])
+  check(`The energy of ${job}`, energy, expected, 3e-8);
 printTable(
   "Chromium against Node, one thread",
   inNode.map(({ job, seconds }, k) => {
     const other = inChromium?.[k].seconds ?? NaN;
-    return { job, "Node, ms": 1000 * seconds, "Chromium, ms": 1000 * other, ...against(other / seconds, "at most", 1.3) };
+    return {
+      job,
+      "Node, ms": 1000 * seconds,
+      "Chromium, ms": 1000 * other,
+      ...against(other / seconds, "at most", 1.3),
+    };
   }),
 );

@@ -15,7 +15,10 @@ export async function timeEngine(): Promise<{ job: string; seconds: number; ener
       [solution, energy] = [Math.min(solution, seconds), result.energy];
     }
     const checked = { energy, expected: workload.energy! };
-    rows.push({ job: `${workload.name} stiffness`, seconds: assembly, ...checked }, { job: `${workload.name} time to solution`, seconds: solution, ...checked });
+    rows.push(
+      { job: `${workload.name} stiffness`, seconds: assembly, ...checked },
+      { job: `${workload.name} time to solution`, seconds: solution, ...checked },
+    );
   }
   return rows;
 }

@@ -115,7 +115,8 @@ export class LinearSystem {
     const { space } = discretisation;
     const bytes = (space.blocks.length > 1 ? 24 : 12) * this.entries + 160 * this.size;
     // Assembly costs about as much as this many matrix-free products.
-    const worth = 1.7 +
+    const worth =
+      1.7 +
       (space.components * (largest(space.blocks.flatMap(degreesOf)) + 1) ** (space.geometry.parametricDimension - 1)) /
         10;
     if (products > worth && bytes < 0.7 * memoryLimit()) return matrixOperator(this.ws, yield* this.matrix());
