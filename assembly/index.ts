@@ -13,3 +13,4 @@ export * from "./forms/tensor";
 export * from "./forms/cells";
 export * from "./dense/columns";
 export * from "./sparse/ilu";
+export * from "./sparse/relax";

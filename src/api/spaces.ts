@@ -7,8 +7,9 @@ import { type LocalRefinement, refinedSpace } from "../problem/localRefinement.j
 import { hierarchyEntries, refineEntry, resolutionEntries } from "../problem/schema/space.js";
 import { named, whole } from "../problem/schema/values.js";
 import { validate } from "../problem/validate.js";
+import { extractions, spaceOfExtraction } from "../spaces/extracted.js";
 import { hierarchicalFamily, type HierarchyOptions } from "../spaces/hierarchical/family.js";
-import { withComponents } from "../spaces/space.js";
+import { type Space, withComponents } from "../spaces/space.js";
 import type { Resolution } from "../spaces/tensor/knotPlan.js";
 import { joinedSplineSpace, type SplineSpace, type SplineSpaceOptions } from "../spaces/tensor/splineSpace.js";
 import type { TreeSpace } from "../spaces/tree/treeSpace.js";
@@ -65,4 +66,18 @@ export function tSplineSpace(geometry: PatchGeometry, options: TSplineSpaceOptio
   const own = validate(tSplineSchema, options, "options");
   const family = tSplineFamily(checked(geometry), own, []);
   return withComponents(refinedSpace(family, own.refine ?? [], new Data(geometry).scope), own.components ?? 1);
+}
+
+/** The functions that a Bezier extraction file (`.iga`) holds along with its geometry. */
+export function extractedSpace(geometry: PatchGeometry, options: { readonly components?: number } = {}): Space {
+  const extraction = extractions.get(geometry);
+  if (!extraction)
+    throw new KnotspanError(
+      "invalid-argument",
+      "geometry: expected one that was read from a Bezier extraction file, unchanged.",
+    );
+  return withComponents(
+    spaceOfExtraction(geometry, extraction),
+    validate(v.strictObject({ components }), options, "options").components ?? 1,
+  );
 }

@@ -3,8 +3,7 @@
 import { productOf, remembered, sequence, tabulate } from "../base/arrays.js";
 import type { Steps } from "../base/steps.js";
 import { type Expr, leaf, mul, nodesOf, sub, sum, unary } from "../formula/expression.js";
-import { functionValue, TEST } from "../formula/frame.js";
-import { entriesOf, type Value } from "../formula/value.js";
+import { TEST } from "../formula/frame.js";
 import { cellSizeField, elementIntegrals, samplesOf, vectorOf } from "../forms/assemble.js";
 import type { Essential } from "../forms/dirichlet.js";
 import type { FieldSource } from "../forms/job.js";
@@ -17,7 +16,6 @@ import { legendre, projectionMatrix } from "../spaces/legendre.js";
 import type { FaceSide, Refinable } from "../spaces/refinable.js";
 import { type CellBlock, degreesOf, type Space } from "../spaces/space.js";
 import { tensorProduct, transformBoxes } from "../spaces/tree/boxes.js";
-import type { Equation } from "./equation.js";
 
 /** For each element, its squared indicator, and the part of that which polynomials of the space's degree miss. */
 export interface Indicators {
@@ -25,9 +23,15 @@ export interface Indicators {
   readonly oscillations?: Float64Array;
 }
 
-export interface BoundaryData {
+/** An equation in strong form at a discrete solution, with one expression for each component. */
+export interface Residuals {
+  /** The highest derivative in the weak form: 0 or 1. */
+  readonly order: number;
+  readonly residual: readonly Expr[];
+  readonly flux: readonly Expr[];
   readonly essential: readonly Essential[];
-  readonly natural: readonly { readonly facets: readonly number[]; flux?(u: Value): Value }[];
+  /** What the flux should be on some facets. Conditions on the same facet add up. */
+  readonly natural: readonly { readonly facets: readonly number[]; readonly flux: readonly Expr[] }[];
 }
 
 interface Sums extends Required<Indicators> {
@@ -158,22 +162,17 @@ function* addJumps(ws: Workspace, u: FieldSource, flux: readonly Expr[], sums: S
 /** The misfit of the flux in each component that no Dirichlet condition fixes. Where nothing is given, it should be zero. */
 function* addBoundary(
   ws: Workspace,
-  u: FieldSource,
-  flux: readonly Expr[],
-  { essential, natural }: BoundaryData,
+  space: Refinable,
+  { flux, essential, natural }: Residuals,
   quadrature: Quadrature,
   sums: Sums,
 ): Steps<void> {
-  const space = u.space as Refinable;
   const { outerFacets, collapsedFacets } = space.geometry;
-  const [fixedOn, givenOn] = [new Map<number, Essential[]>(), new Map<number, Expr[][]>()];
+  const [fixedOn, givenOn] = [new Map<number, Essential[]>(), new Map<number, (readonly Expr[])[]>()];
   for (const condition of essential)
     for (const facet of condition.facets) remembered(fixedOn, facet, () => []).push(condition);
-  for (const condition of natural) {
-    const given = condition.flux?.(functionValue(u, space.components));
-    for (const facet of given ? condition.facets : [])
-      remembered(givenOn, facet, () => []).push(entriesOf(given as Value));
-  }
+  for (const condition of natural)
+    for (const facet of condition.facets) remembered(givenOn, facet, () => []).push(condition.flux);
   const alike = new Map<number, { square: Expr; facets: number[] }>();
   for (const facet of outerFacets) {
     if (collapsedFacets.has(facet) || space.joinedFacets.has(facet)) continue;
@@ -195,23 +194,17 @@ function* addBoundary(
   }
 }
 
-/** The indicators of a solution on a refinable space. The equation must have a residual, and at most the order 1. */
-export function* residualIndicators(
+/** Adds the indicators of a solution on a refinable space to `indicators`. */
+export function* addResidualIndicators(
   ws: Workspace,
-  equation: Equation,
-  boundary: BoundaryData,
   u: FieldSource,
+  residuals: Residuals,
   quadrature: Quadrature,
-): Steps<Indicators> {
-  const { space } = u;
-  const value = functionValue(u, space.components);
-  const [squares, oscillations] = tabulate(2, () => new Float64Array(space.elements));
-  const sums = { squares, oscillations, sizes: cellSizeField(ws, space).coefficients };
-  yield* addResiduals(ws, space, entriesOf(equation.residual?.(value) as Value), 2 * equation.order, quadrature, sums);
-  const flux = equation.flux?.(value);
-  if (flux) {
-    yield* addJumps(ws, u, entriesOf(flux), sums);
-    yield* addBoundary(ws, u, entriesOf(flux), boundary, quadrature, sums);
-  }
-  return { squares, oscillations };
+  indicators: Required<Indicators>,
+): Steps<void> {
+  const sums = { ...indicators, sizes: cellSizeField(ws, u.space).coefficients };
+  yield* addResiduals(ws, u.space, residuals.residual, 2 * residuals.order, quadrature, sums);
+  if (residuals.order === 0) return;
+  yield* addJumps(ws, u, residuals.flux, sums);
+  yield* addBoundary(ws, u.space as Refinable, residuals, quadrature, sums);
 }

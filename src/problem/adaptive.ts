@@ -3,56 +3,40 @@ import { adaptiveLoop } from "../adapt/loop.js";
 import { sumOf } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { inStage, type Steps } from "../base/steps.js";
-import { type Indicators, residualIndicators } from "../equations/residualEstimator.js";
 import { Field } from "../forms/field.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { isRefinable, type Refinable } from "../spaces/refinable.js";
 import { type Space, withComponents } from "../spaces/space.js";
+import { ESTIMATORS } from "./estimators.js";
 import { report } from "./report.js";
 import type { Result } from "./result.js";
 import type { AdaptSpec } from "./schema/adapt.js";
 import type { Setup } from "./setup.js";
-import { type Solution, solveOn } from "./stationary.js";
-
-/** Refuses a problem that it cannot estimate, before any time is spent on solving. */
-type Estimator = (setup: Setup) => (ws: Workspace, solution: Solution) => Steps<Indicators>;
-
-const ESTIMATORS: Record<NonNullable<AdaptSpec["estimator"]>, Estimator> = {
-  residual({ equation, conditions, quadrature, problem }) {
-    if (!equation.residual || equation.order > 1 || (equation.order === 1 && !equation.flux)) {
-      throw new KnotspanError(
-        "unsupported",
-        `adapt: there is no residual estimator for this "${problem.equation.type}" equation. Refine with space.refine instead.`,
-      );
-    }
-    return (ws, { field }) => residualIndicators(ws, equation, conditions, field, quadrature);
-  },
-};
+import { solveOn } from "./stationary.js";
 
 /** Spaces with more elements are not kept for earlier steps, but built again when they are asked for. */
 const KEPT_ELEMENTS = 1000;
 
-function lightField(
-  { coefficients, data, quantities, elementData }: Field,
-  components: number,
-  build: () => Space,
-): Field {
+/** A function that gives the space back: the same object while anyone holds it, and else one that is built again. */
+function rebuilder(build: () => Space, components: number): () => Space {
   let kept: WeakRef<Space> | undefined;
-  const get = () => {
+  return () => {
     const space = kept?.deref() ?? withComponents(build(), components);
     kept = new WeakRef(space);
     return space;
   };
-  const field = new Field(undefined as unknown as Space, coefficients, data, quantities);
-  Object.assign(field.elementData, elementData);
-  return Object.defineProperty(field, "space", { get, enumerable: false });
 }
 
 function retire(result: Result): Result {
   const space = result.field.space as Refinable;
-  return space.elements <= KEPT_ELEMENTS
-    ? result
-    : { ...result, field: lightField(result.field, space.components, space.recipe()) };
+  if (space.elements <= KEPT_ELEMENTS) return result;
+  const get = rebuilder(space.recipe(), space.components);
+  const light = ({ coefficients, data, quantities, elementData }: Field) => {
+    const field = new Field(space, coefficients, data, quantities);
+    Object.assign(field.elementData, elementData);
+    return Object.defineProperty(field, "space", { get, enumerable: false });
+  };
+  return { ...result, field: light(result.field), ...(result.modes && { modes: result.modes.map(light) }) };
 }
 
 export interface AdaptiveHooks {

@@ -3,7 +3,9 @@ import type { Scope } from "../formula/scope.js";
 import type { Geometry } from "../geometry/geometry.js";
 import type { PatchGeometry } from "../geometry/multipatch.js";
 import type { Interface } from "../geometry/topology.js";
+import { extractions, spaceOfExtraction } from "../spaces/extracted.js";
 import { hierarchicalFamily } from "../spaces/hierarchical/family.js";
+import { hasHierarchy } from "../spaces/hierarchical/given.js";
 import { type Space, withComponents } from "../spaces/space.js";
 import { joinedSplineSpace, smoothness } from "../spaces/tensor/splineSpace.js";
 import { tSplineFamily } from "../spaces/tspline/family.js";
@@ -36,7 +38,13 @@ const HIERARCHY_KEYS = Object.keys(hierarchyEntries) as (keyof typeof hierarchyE
 
 const splines: SpaceFactory = (given, spec, { components, periodic, adaptive, scope }) => {
   const [geometry, options] = [patchesOf(given), { ...spec, type: spec.type as "bspline" | "nurbs", components }];
-  const local = adaptive || spec.refine || HIERARCHY_KEYS.some((key) => spec[key]);
+  const extraction =
+    !adaptive &&
+    periodic.length === 0 &&
+    Object.values(spec).every((value) => value === undefined) &&
+    extractions.get(geometry);
+  if (extraction) return withComponents(spaceOfExtraction(geometry, extraction), components);
+  const local = adaptive || hasHierarchy(geometry) || spec.refine || HIERARCHY_KEYS.some((key) => spec[key]);
   if (!local) return joinedSplineSpace(geometry, options, periodic);
   return withComponents(
     refinedSpace(hierarchicalFamily(geometry, options, periodic), spec.refine ?? [], scope),

@@ -5,6 +5,7 @@ import { netSizes } from "../geometry/patch.js";
 import { memoryLimit } from "../kernels/workspace.js";
 import { directSolver, expectedDirectBytes } from "./direct.js";
 import { cgSolver, gmresSolver } from "./iterative.js";
+import { multilevelPays } from "./multilevel.js";
 import { expectedFactor, plainTensorBlocks } from "./ordering.js";
 import type { SolverFactory } from "./solver.js";
 import type { LinearSystem } from "./system.js";
@@ -22,6 +23,7 @@ const COST = {
 
 /** How many iterations take as long as a direct solve, and how many to expect. */
 function breakEven(system: LinearSystem): { affordable: number; expected: number } | undefined {
+  if (multilevelPays(system)) return { affordable: 300, expected: 30 };
   const space = system.discretisation?.space;
   const [blocks, factor] = [space && plainTensorBlocks(space), space && expectedFactor(space)];
   if (!space || !blocks || !factor) return undefined;

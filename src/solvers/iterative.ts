@@ -9,6 +9,7 @@ import type { KrylovMethod } from "../linalg/krylov/iteration.js";
 import { minres } from "../linalg/krylov/minres.js";
 import { identityOperator, jacobi, withoutRows } from "../linalg/operator.js";
 import { fastDiagonalisation, type Preconditioner } from "./fastDiagonalisation.js";
+import { hasLevels, multilevel } from "./multilevel.js";
 import { plainTensorBlocks } from "./ordering.js";
 import {
   DEFAULT_TOLERANCE,
@@ -25,6 +26,7 @@ const PRECONDITIONERS: Record<PreconditionerType, (ws: Workspace, system: Linear
   *"fast-diagonalisation"(ws, system) {
     return fastDiagonalisation(ws, system);
   },
+  multilevel,
   *jacobi(ws, system) {
     return { apply: jacobi(ws, yield* system.matrix()), iterations: many };
   },
@@ -37,6 +39,7 @@ const PRECONDITIONERS: Record<PreconditionerType, (ws: Workspace, system: Linear
 };
 
 function bestPreconditioner({ discretisation, symmetric }: LinearSystem): PreconditionerType {
+  if (symmetric && hasLevels(discretisation?.space)) return "multilevel";
   return discretisation && plainTensorBlocks(discretisation.space)
     ? "fast-diagonalisation"
     : symmetric

@@ -4,7 +4,7 @@ import type { IterationReport } from "../linalg/krylov/iteration.js";
 import type { LinearSystem } from "./system.js";
 
 export const SOLVER_TYPES = ["auto", "direct", "cg", "gmres", "minres", "bicgstab"] as const;
-export const PRECONDITIONER_TYPES = ["fast-diagonalisation", "jacobi", "ilu", "none"] as const;
+export const PRECONDITIONER_TYPES = ["fast-diagonalisation", "multilevel", "jacobi", "ilu", "none"] as const;
 
 export type SolverType = (typeof SOLVER_TYPES)[number];
 export type PreconditionerType = (typeof PRECONDITIONER_TYPES)[number];

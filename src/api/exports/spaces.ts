@@ -1,4 +1,5 @@
 export {
+  extractedSpace,
   hierarchicalSpace,
   type HierarchicalSpaceOptions,
   splineSpace,

@@ -12,3 +12,4 @@ export * from "./tensor.js";
 export * from "./cells.js";
 export * from "./columns.js";
 export * from "./ilu.js";
+export * from "./relax.js";

@@ -5,10 +5,11 @@ import { netSizes, sideIndices } from "../../geometry/patch.js";
 import type { Interface } from "../../geometry/topology.js";
 import { planAxes } from "../tensor/knotPlan.js";
 import { jointsFor, spaceOnBases, type SplineSpace, type SplineSpaceOptions } from "../tensor/splineSpace.js";
-import { forestOf, gridOf } from "../tree/forest.js";
+import { gridOf } from "../tree/forest.js";
 import { type Family, signatureOf } from "../tree/treeSpace.js";
 import { axisOf, type Stencil } from "./axis.js";
 import { hierarchicalBasis, type Hierarchy } from "./basis.js";
+import { firstLevel, givenMesh } from "./given.js";
 import { type Admissibility, hierarchicalNeighbourhood } from "./neighbourhood.js";
 import { localBox } from "./selection.js";
 
@@ -44,7 +45,8 @@ export function hierarchicalFamily(
 ): Family {
   const { type = "bspline", hierarchy = "thb", admissibility = {}, interfaces, components = 1 } = options;
   const joints = jointsFor(geometry, options, periodic);
-  const plans = planAxes(geometry.patches, joints, options, components);
+  const first = firstLevel(geometry, options);
+  const plans = planAxes(first.patches, joints, first.options, components);
   const bases = plans.map((list) => list.map(({ basis }) => basis));
   const tensor = spaceOnBases(geometry, bases, joints, type);
   checkEqualWeights(tensor);
@@ -67,8 +69,7 @@ export function hierarchicalFamily(
       plans.flat().map(({ continuity }) => continuity),
     ),
     tensor,
-    shapes: geometry.patches.map((shape) => [shape]),
-    coarsest: forestOf(grid),
+    coarsest: givenMesh(geometry, grid),
     continuity: plans.flat().reduce((least, { continuity }) => Math.min(least, continuity), Infinity),
     kinks: (patch, k, x) =>
       Number.isInteger(x)

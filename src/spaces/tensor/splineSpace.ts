@@ -7,6 +7,7 @@ import { transformNet } from "../../geometry/net.js";
 import { netSizes, type Patch, weightsOf } from "../../geometry/patch.js";
 import type { Interface } from "../../geometry/topology.js";
 import { selectionMatrix } from "../../linalg/sparse.js";
+import { checkConforming } from "../extracted.js";
 import { elementCounts } from "../functions.js";
 import { type Space, type TensorBlock, withComponents } from "../space.js";
 import { facingFunctions, glue } from "./glue.js";
@@ -130,6 +131,7 @@ export function jointsFor(
   options: PatchResolutions,
   periodic: readonly Interface[],
 ): Interface[] {
+  checkConforming(geometry);
   const continuity = [options.continuity ?? [options.degree ?? 3].flat().map((degree) => degree - 1)].flat();
   return continuity.includes(-1) ? [] : [...geometry.interfaces, ...periodic];
 }

@@ -1,7 +1,10 @@
-import { boxIndices, productOf, remembered, sequence, stridesOf, tabulate } from "../../base/arrays.js";
-import { bernsteinBasis, twoScale } from "../../geometry/basis.js";
+import { boxIndices, forEachIndex, productOf, remembered, sequence, stridesOf, tabulate } from "../../base/arrays.js";
+import { type BandRows, bernsteinBasis, evaluationRows, type SplineBasis, twoScale } from "../../geometry/basis.js";
+import { applyRow, tensorRow } from "../../geometry/net.js";
 import { netSizes, type Patch } from "../../geometry/patch.js";
 import { bernstein } from "../boxCell.js";
+import { gaussRule } from "../gauss.js";
+import { bernsteinProjection } from "../legendre.js";
 import type { CellBlock } from "../space.js";
 import { denseRows, transformBoxes } from "./boxes.js";
 import { type Forest, parameterOf, widthOf } from "./forest.js";
@@ -18,48 +21,76 @@ export function bezierMap(
   return { functions: { factors: degrees.map(bernstein), dofStart, dofs: sequence(cells * locals) }, net, rational };
 }
 
-/** The map on each leaf of one patch, in Bezier form. Leaves of level l take it from `shapes[l]`, or from the last. */
-export function cellMap(forest: Forest, patch: number, shapes: readonly Patch[]): CellBlock["map"] {
+/** A patch's B-splines on an interval of a mesh. */
+interface Interval {
+  readonly first: number;
+  /** To Bernstein coefficients, if the interval is within one knot span. */
+  readonly matrix?: Float64Array;
+  /** Their values at degree + 1 Gauss points. */
+  readonly samples: BandRows;
+}
+
+function intervalOf(basis: SplineBasis, from: number, to: number): Interval {
+  const samples = evaluationRows(
+    basis,
+    Array.from(gaussRule(basis.degree + 1).points, (x) => from + x * (to - from)),
+  );
+  const { first } = samples[0];
+  if (samples[basis.degree].first !== first) return { first, samples };
+  return { first, samples, matrix: denseRows(twoScale(basis, bernsteinBasis(basis.degree, from, to))) };
+}
+
+/**
+ * The map on each leaf of one patch, in Bezier form. A leaf may cover many knot spans, as where the patch is the finest
+ * level of a hierarchy, if the map is one polynomial on it. It is then interpolated.
+ */
+export function cellMap(forest: Forest, patch: number, shape: Patch): CellBlock["map"] {
   const { grid, leaves, firstLeaf } = forest;
   const d = grid.dimension;
-  const degrees = shapes[0].bases.map(({ degree }) => degree);
-  const sizes = degrees.map((degree) => degree + 1);
-  const [locals, cells] = [productOf(sizes), firstLeaf[patch + 1] - firstLeaf[patch]];
-  const coordinates = shapes[0].physicalDimension + Number(shapes[0].rational);
-  const sources = shapes.map((shape) => ({
-    shape,
-    strides: stridesOf(netSizes(shape)),
-    offsets: boxIndices(
-      netSizes(shape),
-      sizes.map(() => 0),
-      sizes,
-    ),
-    // By the middle of an interval, which tells both its place and its length.
-    intervals: tabulate(d, () => new Map<number, { first: number; matrix: Float64Array }>()),
-  }));
+  const degrees = shape.bases.map(({ degree }) => degree);
+  const [sizes, box] = [degrees.map((degree) => degree + 1), netSizes(shape)];
+  const [locals, points, cells] = [productOf(sizes), productOf(box), firstLeaf[patch + 1] - firstLeaf[patch]];
+  const [coordinates, strides] = [shape.net.length / points, stridesOf(box)];
+  const offsets = boxIndices(
+    box,
+    tabulate(d, () => 0),
+    sizes,
+  );
+  const interpolations = degrees.map((degree) => bernsteinProjection(degree, gaussRule(degree + 1)));
+  // By the middle of an interval, which tells both its place and its length.
+  const known = tabulate(d, () => new Map<number, Interval>());
   const [net, local] = [new Float64Array(coordinates * cells * locals), new Float64Array(coordinates * locals)];
-  const matrices: Float64Array[] = [];
+  const [intervals, matrices]: [Interval[], Float64Array[]] = [[], []];
   for (let cell = 0; cell < cells; cell++) {
     const node = leaves[firstLeaf[patch] + cell];
-    const { shape, strides, offsets, intervals } = sources[Math.min(forest.level[node], sources.length - 1)];
     let corner = 0;
+    let within = true;
     for (let k = 0; k < d; k++) {
       const low = forest.low[node * d + k];
       const width = widthOf(forest, node, k);
-      const { first, matrix } = remembered(intervals[k], low + width / 2, () => {
-        const [from, to] = [low, low + width].map((x) => parameterOf(grid.breaks[patch][k], x));
-        const rows = twoScale(shape.bases[k], bernsteinBasis(degrees[k], from, to));
-        return { first: rows[0].first, matrix: denseRows(rows) };
-      });
+      const breaks = grid.breaks[patch][k];
+      const { first, matrix } = (intervals[k] = remembered(known[k], low + width / 2, () =>
+        intervalOf(shape.bases[k], parameterOf(breaks, low), parameterOf(breaks, low + width)),
+      ));
       corner += first * strides[k];
-      matrices[k] = matrix;
+      if (matrix) matrices[k] = matrix;
+      else within = false;
     }
-    const points = shape.net.length / coordinates;
-    for (let c = 0; c < coordinates; c++)
-      for (let a = 0; a < locals; a++) local[c * locals + a] = shape.net[c * points + corner + offsets[a]];
-    transformBoxes(local, local.length, sizes, matrices);
+    if (within) {
+      for (let c = 0; c < coordinates; c++)
+        for (let a = 0; a < locals; a++) local[c * locals + a] = shape.net[c * points + corner + offsets[a]];
+    } else {
+      forEachIndex(sizes, (index, a) => {
+        const row = tensorRow(
+          box,
+          index.map((q, k) => intervals[k].samples[q]),
+        );
+        for (let c = 0; c < coordinates; c++) local[c * locals + a] = applyRow(row, shape.net, c * points);
+      });
+    }
+    transformBoxes(local, local.length, sizes, within ? matrices : interpolations);
     for (let c = 0; c < coordinates; c++)
       for (let a = 0; a < locals; a++) net[(c * cells + cell) * locals + a] = local[c * locals + a];
   }
-  return bezierMap(degrees, cells, net, shapes[0].rational);
+  return bezierMap(degrees, cells, net, shape.rational);
 }

@@ -20,7 +20,7 @@ export interface Duals {
 export interface Pieces {
   readonly size: number;
   readonly cells: Forest;
-  readonly blocks: readonly CellBlock[];
+  readonly blocks: readonly Pick<CellBlock, "functions">[];
   readonly duals: Duals;
 }
 

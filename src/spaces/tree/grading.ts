@@ -45,11 +45,17 @@ export function mergedMesh(mesh: Forest, wanted: (element: number) => boolean): 
   return toggled(mesh, merged);
 }
 
+/** The coarsest admissible mesh that refines a mesh. */
+export function regraded(mesh: Forest, neighbourhood: Neighbourhood): Forest {
+  const late = overdue(mesh, neighbourhood);
+  return late.length === 0 ? mesh : regraded(refinedMesh(mesh, neighbourhood, late), neighbourhood);
+}
+
 /** Merges the families whose members are all marked, but for those that the rest of the mesh needs. */
 export function coarsenedMesh(mesh: Forest, neighbourhood: Neighbourhood, marked: ArrayLike<number>): Forest {
   const chosen = new Set(Array.from(marked));
-  let coarse = mergedMesh(mesh, (element) => chosen.has(element));
-  for (let late = overdue(coarse, neighbourhood); late.length > 0; late = overdue(coarse, neighbourhood))
-    coarse = refinedMesh(coarse, neighbourhood, late);
-  return coarse;
+  return regraded(
+    mergedMesh(mesh, (element) => chosen.has(element)),
+    neighbourhood,
+  );
 }

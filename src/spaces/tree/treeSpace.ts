@@ -3,7 +3,6 @@ import { remembered, sequence } from "../../base/arrays.js";
 import { bernsteinBasis, twoScale } from "../../geometry/basis.js";
 import type { Point } from "../../geometry/box.js";
 import { locatePoint, type PatchGeometry } from "../../geometry/multipatch.js";
-import type { Patch } from "../../geometry/patch.js";
 import { bernstein, boxShape } from "../boxCell.js";
 import { localSize } from "../functions.js";
 import type { Refinable } from "../refinable.js";
@@ -39,8 +38,6 @@ export interface Family {
   readonly signature: string;
   /** The space on the grid. */
   readonly tensor: SplineSpace;
-  /** For each patch, as `cellMap` takes them. */
-  readonly shapes: readonly (readonly Patch[])[];
   /** The coarsest mesh on whose cells the map is smooth. */
   readonly coarsest: Forest;
   /** The smoothness across new grid lines. */
@@ -90,10 +87,10 @@ export function leafAt(
   return { node, parameter: position.map((x, k) => (x - forest.low[node * d + k]) / widthOf(forest, node, k)) };
 }
 
-/** The functions of a basis in blocks. */
-function piecesOf({ tensor, shapes }: Family, basis: TreeBasis): Pieces {
+/** The functions of a basis, patch by patch. */
+export function piecesOf({ tensor }: Family, basis: TreeBasis): Pieces {
   const { size, cells, duals, dofStart, values } = basis;
-  const blocks = tensor.blocks.map(({ bases, rational }, patch): CellBlock => {
+  const blocks = tensor.blocks.map(({ bases }, patch) => {
     const [first, end] = [cells.firstLeaf[patch], cells.firstLeaf[patch + 1]];
     const functions = {
       factors: bases.map(({ degree }) => bernstein(degree)),
@@ -101,23 +98,14 @@ function piecesOf({ tensor, shapes }: Family, basis: TreeBasis): Pieces {
       dofs: basis.dofs.subarray(dofStart[first], dofStart[end]),
       extraction: { start: basis.start.subarray(first, end), values },
     };
-    const elements = basis.elements.subarray(first, end);
-    return {
-      kind: "cells",
-      patchIndex: patch,
-      shape: boxShape(bases.length),
-      elements,
-      functions,
-      rational,
-      map: cellMap(cells, patch, shapes[patch]),
-    };
+    return { functions };
   });
   return { size, cells, blocks, duals };
 }
 
 /** The coefficients of the weight function, by which NURBS are divided. */
-function weightCoefficients(pieces: Pieces): Float64Array {
-  const elevations = pieces.blocks.map(({ functions, map }) =>
+function weightCoefficients(pieces: Pieces, blocks: readonly CellBlock[]): Float64Array {
+  const elevations = blocks.map(({ functions, map }) =>
     functions.factors.map(({ degree }, k) =>
       denseRows(twoScale(bernsteinBasis(map.rational ? map.functions.factors[k].degree : 0), bernsteinBasis(degree))),
     ),
@@ -127,7 +115,7 @@ function weightCoefficients(pieces: Pieces): Float64Array {
     1,
     (blossoms, patch, k) => rowTimes(blossoms, elevations[patch][k]),
     (patch, cell) => {
-      const { net, functions, rational } = pieces.blocks[patch].map;
+      const { net, functions, rational } = blocks[patch].map;
       const first = net.length - functions.dofs.length + cell * localSize(functions);
       return rational ? net.subarray(first, first + localSize(functions)) : Float64Array.of(1);
     },
@@ -142,7 +130,16 @@ export function treeSpace(family: Family, mesh: Forest): TreeSpace {
   const { geometry, bodies, joints, continuity } = family.tensor;
   const basis = family.basisOn(mesh);
   const pieces = piecesOf(family, basis);
-  const { cells, blocks, size } = pieces;
+  const { cells, size } = pieces;
+  const blocks = family.tensor.blocks.map(({ patch, rational }, index): CellBlock => ({
+    kind: "cells",
+    patchIndex: index,
+    shape: boxShape(geometry.parametricDimension),
+    elements: basis.elements.subarray(cells.firstLeaf[index], cells.firstLeaf[index + 1]),
+    functions: pieces.blocks[index].functions,
+    rational,
+    map: cellMap(cells, index, patch),
+  }));
   const sides = 2 * geometry.parametricDimension;
   const onSides = new Map<number, Int32Array>();
   const cellsOnSide = (facet: number) => {
@@ -153,6 +150,7 @@ export function treeSpace(family: Family, mesh: Forest): TreeSpace {
   const levels = new Uint8Array(mesh.leaves.length).map((_, element) => mesh.level[mesh.leaves[element]]);
   return {
     ...pieces,
+    blocks,
     type: family.type,
     geometry,
     components: 1,
@@ -160,7 +158,7 @@ export function treeSpace(family: Family, mesh: Forest): TreeSpace {
     elements: levels.length,
     continuity: mesh.child.length > levels.length ? Math.min(continuity, family.continuity) : continuity,
     bodies,
-    unity: blocks.some(({ rational }) => rational) ? weightCoefficients(pieces) : basis.unity,
+    unity: blocks.some(({ rational }) => rational) ? weightCoefficients(pieces, blocks) : basis.unity,
     polynomialUnity: basis.unity,
     boundary: (facets) =>
       facets.map((facet) => ({

@@ -70,7 +70,6 @@ export function tSplineFamily(
     type: "tspline",
     signature: signatureOf(tensor),
     tensor,
-    shapes: [patches],
     coarsest: forestOf(gridOf([bases.map(breaksOf)], [], true)),
     continuity: Math.min(...degrees) - 1,
     kinks: () => false,
