@@ -17,6 +17,8 @@ import { controlNetOf } from "./shaping.js";
 const FIRST_EXAMPLE = "bracket";
 /** Milliseconds without typing after which the problem is solved. */
 const PAUSE = 600;
+/** The names of a new geometry are shown on its solution if they are at most this many. */
+const FEW_NAMES = 8;
 
 let files: readonly File[] = [];
 let boundaryNames: readonly string[] = [];
@@ -70,6 +72,8 @@ const runner = new Runner({
     if (job.text === editor.text()) editor.mark(message);
     if (!opened) return;
     viewer?.show(opened.mesh, { names: undefined });
+    runner.clear();
+    part("save-vtu").disabled = true;
     [boundaryNames, geometry, opened] = [opened.boundaryNames, undefined, undefined];
     showControlPoints();
   },
@@ -114,7 +118,7 @@ function showControlPoints(): void {
 /** Starts on another problem, with the picture's settings chosen afresh. */
 function load(text: string): void {
   editor.replace({ insert: text });
-  settings = { quantity: undefined, deformation: undefined, cut: undefined };
+  settings = { quantity: undefined, deformation: undefined, cut: undefined, names: undefined };
   controlPoints.checked = false;
   showControlPoints();
   solve();
@@ -144,9 +148,9 @@ function followAddress(): void {
 /** A problem that any geometry can solve. */
 function starter(name: string, { closed }: Inspected): string {
   const rest = closed
-    ? { equation: { type: "poisson", reaction: 1, source: "x" } }
-    : { equation: { type: "poisson", source: 1 }, boundary: [{ on: "all", dirichlet: 0 }] };
-  return `${jsonText({ geometry: name, ...rest })}\n`;
+    ? '"equation": { "type": "poisson", "reaction": 1, "source": "x" }'
+    : '"equation": { "type": "poisson", "source": 1 },\n  "boundary": [{ "on": "all", "dirichlet": 0 }]';
+  return `{\n  "geometry": ${JSON.stringify(name)},\n  ${rest}\n}\n`;
 }
 
 async function problemIn(file: File): Promise<string | undefined> {
@@ -168,16 +172,13 @@ async function open(chosen: readonly File[]): Promise<void> {
   opened = problem ? undefined : await runner.engine.call((tasks) => tasks.inspect(first));
   files = [...shapes, ...files.filter(({ name }) => shapes.every((shape) => shape.name !== name))];
   if (!opened) return load(problem as string);
-  settings = { names: true };
-  if (usedFiles(editor.text()).includes(first)) return solve();
   const change = editor.text() !== untouched && geometryChange(editor.text(), JSON.stringify(first.name));
-  if (change) {
+  if (usedFiles(editor.text()).includes(first)) solve();
+  else if (change) {
     editor.replace(change);
     solve();
-  } else {
-    load((untouched = starter(first.name, opened)));
-    settings = { ...settings, names: true };
-  }
+  } else load((untouched = starter(first.name, opened)));
+  settings = { ...settings, names: opened.mesh.boundaries.length <= FEW_NAMES };
 }
 
 async function share(): Promise<void> {

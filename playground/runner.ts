@@ -41,6 +41,12 @@ export class Runner {
     this.stop();
   }
 
+  /** Removes the figures of the last solution. */
+  clear(): void {
+    [this.shown, this.times] = [undefined, {}];
+    for (const id of ["figures", "plot", "wasm-time", "ts-time", "threads"]) part(id).replaceChildren();
+  }
+
   private stop(): void {
     if (!this.current || this.current.stopped) return;
     this.current.stopped = true;

@@ -2,7 +2,7 @@
 import { expose } from "comlink";
 import { sampleMesh, sampleResult, sampleStep } from "../src/api/pictures.js";
 import { productOf, sumOf } from "../src/base/arrays.js";
-import { KnotspanError } from "../src/base/errors.js";
+import { atPlace, KnotspanError } from "../src/base/errors.js";
 import { excerpt } from "../src/base/wording.js";
 import { boundaryNames } from "../src/geometry/boundary.js";
 import type { Geometry } from "../src/geometry/geometry.js";
@@ -113,7 +113,7 @@ const tasks = {
   async inspect(file: File): Promise<Inspected> {
     const geometry = await loadGeometry(file);
     return {
-      mesh: sampleMesh(geometry),
+      mesh: atPlace(file.name, () => sampleMesh(geometry)),
       boundaryNames: boundaryNames(geometry),
       closed: geometry.outerFacets.length === 0,
     };

@@ -6,10 +6,10 @@ import { COORDINATE } from "../formula/frame.js";
 import { entriesOf, shapeOf } from "../formula/value.js";
 import { breaksOf } from "../geometry/basis.js";
 import { type BoundaryLabel, boundaryLabels } from "../geometry/labels.js";
-import { subdivide } from "../geometry/patch.js";
+import { sideIndices, subdivide } from "../geometry/patch.js";
 import { withWorkspace } from "../kernels/workspace.js";
 import { gridCorners } from "../spaces/boxCell.js";
-import { elementCounts } from "../spaces/functions.js";
+import { cellsOf, elementCounts } from "../spaces/functions.js";
 import { pointRule } from "../spaces/gauss.js";
 import { type Block, degreesOf, type Rule, type Space } from "../spaces/space.js";
 import { samplesOf } from "./assemble.js";
@@ -39,6 +39,8 @@ export interface Samples {
   readonly elementData: Readonly<Record<string, Float64Array>>;
   /** `u` first, then what the equation derives from it. */
   readonly quantities: readonly SampledQuantity[];
+  /** For a solid of boxes, the faces on its boundary, each as 6 * piece + face. Faces count u0, u1, v0, ... from 0. */
+  readonly outerFaces?: Int32Array;
   /** The names of the parts of the boundary, each with a point on it. */
   readonly boundaries: readonly BoundaryLabel[];
 }
@@ -93,6 +95,22 @@ function concatenated(arrays: readonly Int32Array[]): Int32Array {
   return all;
 }
 
+/** `pieces` is the number of pieces of each block. */
+function outerFacesOf(space: Space, parts: number, pieces: readonly number[]): Int32Array {
+  const first = [0];
+  for (const count of pieces) first.push(first[first.length - 1] + count);
+  return concatenated(
+    space.boundary(space.geometry.outerFacets).flatMap((region) => {
+      const [block, face] = [space.blocks[region.block], region.face ?? 0];
+      const sizes = (block.kind === "tensor" ? elementCounts(block) : [1, 1, 1]).map((count) => count * parts);
+      const side = sideIndices(sizes, face);
+      return Array.from(block.kind === "tensor" ? [0] : cellsOf(block, region), (cell) =>
+        side.map((piece) => 6 * (first[region.block] + cell * parts ** 3 + piece) + face),
+      );
+    }),
+  );
+}
+
 /** Samples a field, on any space, with the quantities that its equation derives from it. */
 export function sampleField(field: Field, { parts = defaultParts(field.space) }: SampleOptions = {}): Samples {
   const { space } = field;
@@ -130,11 +148,13 @@ export function sampleField(field: Field, { parts = defaultParts(field.space) }:
   const [position, solution] = sample({ x: tabulate(physicalDimension, (k) => leaf(COORDINATE, k)), u }, 0);
   let offset = 0;
   const [first] = space.blocks;
+  const pieceShape = first.kind === "cells" ? first.shape.name : "box";
+  const pieces = lattices.map(({ elements }) => elements.length);
   return {
     parametricDimension,
     physicalDimension,
     points: position.values,
-    pieceShape: first.kind === "cells" ? first.shape.name : "box",
+    pieceShape,
     corners: concatenated(
       lattices.map(({ corners, points }) => ((offset += points), corners.map((corner) => corner + offset - points))),
     ),
@@ -142,6 +162,7 @@ export function sampleField(field: Field, { parts = defaultParts(field.space) }:
     elementData: Object.fromEntries(Object.entries(field.elementData).map(([name, values]) => [name, values.slice()])),
     // Derivatives are taken just inside the elements, since the map may be singular on their rims.
     quantities: [solution, ...sample(field.quantities(u), 1e-6)],
+    ...(parametricDimension === 3 && pieceShape === "box" && { outerFaces: outerFacesOf(space, parts, pieces) }),
     boundaries: boundaryLabels(space.geometry),
   };
 }

@@ -1,4 +1,5 @@
 // What can be seen of the pieces of some samples: the pieces themselves, the skin of a solid, or a section through it.
+import { sequence } from "../base/arrays.js";
 import type { Samples } from "../forms/sampling.js";
 import { placeMatcher } from "./places.js";
 
@@ -54,15 +55,13 @@ function closePolygon({ from, start, elements, sheets }: Polygons, element: numb
   sheets.push(sheet);
 }
 
-/** Whether each face of each piece is also that of another. */
-function sharedFaces({ corners, elements }: Samples, faces: number[][], places: Float64Array): Uint8Array {
+/** The faces that no other piece has, numbered as `outerFaces`. */
+function unsharedFaces({ corners, elements }: Samples, faces: number[][], places: Float64Array): Int32Array {
   const shared = new Uint8Array(elements.length * faces.length);
   const [match, perPiece] = [placeMatcher(shared.length), corners.length / elements.length];
   for (let piece = 0, item = 0; piece < elements.length; piece++) {
     for (const face of faces) {
-      let x = 0,
-        y = 0,
-        z = 0;
+      let [x, y, z] = [0, 0, 0];
       for (let k = 0; k < face.length; k++) {
         const at = 3 * corners[piece * perPiece + face[k]];
         x += places[at];
@@ -74,24 +73,24 @@ function sharedFaces({ corners, elements }: Samples, faces: number[][], places: 
       item++;
     }
   }
-  return shared;
+  return sequence(shared.length).filter((item) => !shared[item]);
 }
 
 /** All pieces of a surface, the outer faces of a solid, or for a curve ribbons that have no width yet. */
 export function skinOf(samples: Samples, places: Float64Array): Polygons {
-  const { corners, elements, pieceShape, parametricDimension } = samples;
+  const { corners, elements, pieceShape, parametricDimension, outerFaces } = samples;
   const [faces, perPiece] = [FACES[pieceShape][parametricDimension - 1], corners.length / elements.length];
-  const hidden = parametricDimension === 3 ? sharedFaces(samples, faces, places) : undefined;
+  const shown =
+    parametricDimension < 3 ? sequence(elements.length) : (outerFaces ?? unsharedFaces(samples, faces, places));
   const skin = none();
-  for (let piece = 0; piece < elements.length; piece++) {
-    for (let face = 0; face < faces.length; face++) {
-      if (hidden?.[piece * faces.length + face]) continue;
-      for (const corner of faces[face]) {
-        const point = corners[piece * perPiece + corner];
-        addVertex(skin, point, point, 0);
-      }
-      closePolygon(skin, elements[piece], pieceShape === "box" ? face >> 1 : -1);
+  for (const item of shown) {
+    const piece = Math.floor(item / faces.length);
+    const face = item % faces.length;
+    for (const corner of faces[face]) {
+      const point = corners[piece * perPiece + corner];
+      addVertex(skin, point, point, 0);
     }
+    closePolygon(skin, elements[piece], pieceShape === "box" ? face >> 1 : -1);
   }
   return skin;
 }

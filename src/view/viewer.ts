@@ -9,6 +9,7 @@ import { Drawing } from "./drawing.js";
 import { addGestures } from "./gestures.js";
 import { type ControlNet, Handles } from "./handles.js";
 import { checkSamples, type Model, modelsOf } from "./model.js";
+import { namesOf } from "./names.js";
 import { picker, type PointerValue } from "./pick.js";
 import { type Extent, extentOf, normalised } from "./places.js";
 import { checkSettings, unknownName, type ViewSettings } from "./settings.js";
@@ -79,20 +80,6 @@ export function createViewer(
     camera.update();
   }
 
-  function placeNames(current: Model): void {
-    const { labels, flat } = current;
-    const pick = flat || labels.length === 0 ? undefined : picker(current, camera);
-    names.replaceChildren(
-      ...labels.map(({ name, place }) => {
-        const [x, y, depth] = camera.project(place);
-        const behind = (pick?.(x, y)?.depth ?? -Infinity) > depth + 0.03 * camera.scale;
-        const label = element("span", { className: behind ? "name behind" : "name" }, name);
-        label.style.translate = `${x}px ${y}px`;
-        return label;
-      }),
-    );
-  }
-
   function draw(current: Model): void {
     measure();
     const { width, height } = camera;
@@ -107,7 +94,7 @@ export function createViewer(
     const caption = `${colouring?.channel.name ?? "The mesh"}${factor > 0 ? ` (${current.samples.quantities[0].shape.length > 0 ? "displacement" : "height"} × ${valueText(factor, 3)})` : ""}`;
     if (colouring) drawColourBar(context, width, height, caption, colouring.range);
     overlay.ariaLabel = `${caption}. The arrow keys move the view, + and - zoom, and 0 resets it.`;
-    placeNames(current);
+    names.replaceChildren(...namesOf(current, camera));
   }
 
   function valueAt(x: number, y: number): PointerValue | undefined {

@@ -172,6 +172,23 @@ test("a long solve shows progress and can be cancelled, and the next one works",
   expect((await figures(page)).energy).toBeCloseTo(8 / 3, 9);
 });
 
+test("the picture follows the steps of an adaptive run, and a cancelled one keeps them", async () => {
+  const page = await open();
+  await type(page, {
+    ...PROBLEM,
+    equation: { type: "poisson", source: "1 / (0.01 + x^2 + y^2)" },
+    adapt: { maxDofs: 1e6, maxSteps: 200 },
+  });
+  await page.getByText(/^Step ([4-9]|\d\d):/).waitFor();
+  expect(await page.textContent(".legend")).toContain("estimate");
+  await page.click("#cancel");
+  expect(await settled(page)).toBe("cancelled");
+  const last = await pictureOf(page);
+  await page.getByLabel("Frame").press("Home");
+  expect(await page.textContent(".series")).toBe("Step 1: 36 dofs");
+  expect((await pictureOf(page)).equals(last)).toBe(false);
+});
+
 test("the solution follows a control point, by mouse and by keyboard, and the text follows too", async () => {
   const page = await open("membrane");
   const energies = [(await figures(page)).energy];

@@ -56,6 +56,16 @@ test("a cube shows its skin, its sections and the edges of its elements, however
   );
 });
 
+test("faces between cells of different sizes are no part of the skin", async () => {
+  const { field: u } = await solve({
+    geometry: { shape: "box", max: [1, 1, 1] },
+    space: { degree: 1, subdivisions: 2, refine: [{ at: [0.1, 0.1, 0.1], times: 2 }] },
+    equation: { type: "projection", source: 1 },
+  });
+  const model = modelOf(sampleField(u, { parts: 2 }));
+  expect(measures(model, model.layers[0]).area).toBeCloseTo(6, 9);
+});
+
 test("a tetrahedron has four faces, and a triangle as its section", async () => {
   const vertices = [
     [0, 0, 0],

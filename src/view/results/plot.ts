@@ -30,7 +30,7 @@ function slopeText(order: number, dimension: number): string {
 /** Makes a log-log plot in an element. The function that it gives draws new data, or a note that there is none. */
 export function createPlot(container: HTMLElement): (convergence?: Convergence) => void {
   let plot: uPlot | undefined;
-  const size = () => ({ width: container.clientWidth, height: 190 });
+  const size = () => ({ width: container.clientWidth, height: 180 });
   new ResizeObserver(() => requestAnimationFrame(() => plot?.setSize(size()))).observe(container);
   return (convergence) => {
     plot?.destroy();
