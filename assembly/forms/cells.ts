@@ -1,5 +1,5 @@
 import { axpy, clear, dot } from "../dense/vector";
-import { D, I } from "../memory";
+import { D, I, V } from "../memory";
 
 /** Reads the record that describes the functions on a set of cells. */
 class Functions {
@@ -51,6 +51,45 @@ export function addCellVectors(count: i32, cells: usize, functions: usize, sourc
   }
 }
 
+/** out = the sum over a of factors[a] times row a of a matrix, with eight columns in registers. */
+function combineRows(height: i32, width: i32, factors: usize, matrix: usize, out: usize): void {
+  let b = 0;
+  for (; b + 8 <= width; b += 8) {
+    let s0 = f64x2.splat(0),
+      s1 = s0,
+      s2 = s0,
+      s3 = s0;
+    for (let a = 0, row = D.at(matrix, b); a < height; a++, row = D.at(row, width)) {
+      const factor = v128.load64_splat(D.at(factors, a));
+      s0 = V.madd(factor, v128.load(row), s0);
+      s1 = V.madd(factor, v128.load(row, 16), s1);
+      s2 = V.madd(factor, v128.load(row, 32), s2);
+      s3 = V.madd(factor, v128.load(row, 48), s3);
+    }
+    const to = D.at(out, b);
+    v128.store(to, s0);
+    v128.store(to, s1, 16);
+    v128.store(to, s2, 32);
+    v128.store(to, s3, 48);
+  }
+  for (; b < width; b++) {
+    let sum = 0.0;
+    for (let a = 0; a < height; a++) sum += D.get(factors, a) * D.get(matrix, a * width + b);
+    D.set(out, b, sum);
+  }
+}
+
+/** Where a column is in an ascending list that has it. */
+function placeOf(list: usize, length: i32, column: i32): i32 {
+  let k = 0;
+  for (let span = length; span > 1;) {
+    const half = span >> 1;
+    k += select(half, 0, I.get(list, k + half) <= column);
+    span -= half;
+  }
+  return k;
+}
+
 // prettier-ignore
 export function addCellMatrices(
   count: i32, cells: usize, test: usize, trial: usize, pairs: usize, source: usize, patternStart: usize,
@@ -65,25 +104,47 @@ export function addCellMatrices(
     const columnCount = Functions.count(trial, cell);
     for (let e = 0; e < height * width; e++) D.set(work, e, D.get(source, I.get(pairs, e) * count + c));
     for (let i = 0, n = Functions.count(test, cell); i < n; i++) {
-      let line = D.at(work, i * width);
-      if (left) {
-        clear(width, (line = combined));
-        for (let a = 0; a < height; a++) {
-          const factor = D.get(left, i * height + a);
-          if (factor != 0) axpy(width, factor, D.at(work, a * width), line);
-        }
-      }
+      const line = left ? combined : D.at(work, i * width);
+      if (left) combineRows(height, width, D.at(left, i * height), work, line);
       const row = I.get(rows, i), start = I.get(patternStart, row), length = I.get(patternStart, row + 1) - start;
       const list = I.at(patternColumns, start), target = D.at(values, I.get(rowStart, row) + block * length);
-      for (let j = 0; j < columnCount; j++) {
-        const column = I.get(columns, j);
-        let k = 0;
+      let j = 0;
+      // Four columns share the loads of the line, and their four searches overlap in the processor.
+      for (const step = <usize>width << 3; right && j + 4 <= columnCount; j += 4) {
+        let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0, b = 0, at = D.at(right, j * width);
+        for (; b + 2 <= width; b += 2, at += 16) {
+          const pair = V.get(line, b);
+          s0 = V.madd(pair, v128.load(at), s0);
+          s1 = V.madd(pair, v128.load(at + step), s1);
+          s2 = V.madd(pair, v128.load(at + 2 * step), s2);
+          s3 = V.madd(pair, v128.load(at + 3 * step), s3);
+        }
+        let t0 = V.sum(s0), t1 = V.sum(s1), t2 = V.sum(s2), t3 = V.sum(s3);
+        if (b < width) {
+          const last = D.get(line, b);
+          t0 += last * load<f64>(at);
+          t1 += last * load<f64>(at + step);
+          t2 += last * load<f64>(at + 2 * step);
+          t3 += last * load<f64>(at + 3 * step);
+        }
+        const c0 = I.get(columns, j), c1 = I.get(columns, j + 1), c2 = I.get(columns, j + 2), c3 = I.get(columns, j + 3);
+        let k0 = 0, k1 = 0, k2 = 0, k3 = 0;
         for (let span = length; span > 1; ) {
           const half = span >> 1;
-          k += select(half, 0, I.get(list, k + half) <= column);
+          k0 += half & ((I.get(list, k0 + half) - c0 - 1) >> 31);
+          k1 += half & ((I.get(list, k1 + half) - c1 - 1) >> 31);
+          k2 += half & ((I.get(list, k2 + half) - c2 - 1) >> 31);
+          k3 += half & ((I.get(list, k3 + half) - c3 - 1) >> 31);
           span -= half;
         }
-        D.add(target, k, right ? dot(width, D.at(right, j * width), line) : D.get(line, j));
+        D.add(target, k0, t0);
+        D.add(target, k1, t1);
+        D.add(target, k2, t2);
+        D.add(target, k3, t3);
+      }
+      for (; j < columnCount; j++) {
+        const entry = right ? dot(width, D.at(right, j * width), line) : D.get(line, j);
+        D.add(target, placeOf(list, length, I.get(columns, j)), entry);
       }
     }
   }

@@ -129,17 +129,24 @@ export function traceFunctions(space: Space, region: Region, slopes = false): nu
   }
   const present = sizesOnFace(block, face, slopes);
   const { dofStart, dofs, extraction } = block.functions;
-  return [...cellsOf(block, region)].flatMap((cell) => {
+  const isPresent = (first: number, values: Float64Array) => {
+    let [onFace, anywhere] = [0, 0];
+    for (let a = 0; a < present.length; a++) {
+      const size = Math.abs(values[first + a]);
+      anywhere = Math.max(anywhere, size);
+      if (present[a]) onFace = Math.max(onFace, size);
+    }
+    return onFace > 1e-12 * anywhere;
+  };
+  const found: number[] = [];
+  for (const cell of cellsOf(block, region)) {
     const start = extraction?.start[cell] ?? -1;
-    return [...dofs.subarray(dofStart[cell], dofStart[cell + 1])].filter((_, i) => {
-      if (!extraction || start < 0) return present[i];
-      const own = extraction.values
-        .subarray(start + i * present.length, start + (i + 1) * present.length)
-        .map(Math.abs);
-      const floor = 1e-12 * Math.max(...own);
-      return own.some((value, a) => present[a] && value > floor);
-    });
-  });
+    for (let i = 0; dofStart[cell] + i < dofStart[cell + 1]; i++) {
+      if (!extraction || start < 0 ? present[i] : isPresent(start + i * present.length, extraction.values))
+        found.push(dofs[dofStart[cell] + i]);
+    }
+  }
+  return found;
 }
 
 /** The element at a location. */

@@ -49,10 +49,25 @@ export async function stepsOf(problem: Problem): Promise<readonly Result[]> {
 export const errorOf = ({ errors }: Result): number => errors?.h1 ?? NaN;
 export const estimateOf = ({ estimate }: Result): number => estimate ?? NaN;
 
-/** The rate against the number of unknowns, over the steps that have at least a share of the last one's. */
+/** The rate against the number of free unknowns, over the steps that have from `least` to `most`. */
+export function rateBetween(
+  steps: readonly Result[],
+  valueOf: (step: Result) => number,
+  least: number,
+  most = Infinity,
+): number {
+  return rateOf(
+    steps.filter(({ freeDofs }) => freeDofs >= least && freeDofs <= most).map((step) => [step.freeDofs, valueOf(step)]),
+  );
+}
+
+/** The same over the steps that have at least a share of the last one's, and at least over the last two. */
 export function finalRate(steps: readonly Result[], valueOf: (step: Result) => number, share = 0.2): number {
-  const least = Math.min(share * steps[steps.length - 1].dofs, steps[steps.length - 2].dofs);
-  return rateOf(steps.filter(({ dofs }) => dofs >= least).map((step) => [step.dofs, valueOf(step)]));
+  return rateBetween(
+    steps,
+    valueOf,
+    Math.min(share * steps[steps.length - 1].freeDofs, steps[steps.length - 2].freeDofs),
+  );
 }
 
 export function rateFigure(

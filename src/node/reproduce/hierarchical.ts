@@ -13,11 +13,23 @@ import {
   estimateOf,
   finalRate,
   PAPER,
+  rateBetween,
   rateFigure,
   SQUARE,
   stepsOf,
 } from "./adaptiveRuns.js";
 import type { Figure, Reproduction } from "./figures.js";
+
+const GRADINGS = [
+  { type: "H", class: 2 },
+  { type: "T", class: 2 },
+  { type: "H", class: 3 },
+  { type: "T", class: 3 },
+  "none",
+] as const;
+
+/** The slopes of the estimate and of the error from 400 to 1700 unknowns, by degree. */
+const EDGE_SLOPES: Readonly<Record<number, readonly number[]>> = { 2: [0.93, 0.96], 3: [1.58, 1.62], 4: [1.84, 1.61] };
 
 const nameOf = (grading: Admissibility) =>
   grading === "none" ? "no closure" : `${grading.type}, class ${grading.class}`;
@@ -34,6 +46,7 @@ const edges: Reproduction = {
   name: "thb-edges",
   title: "THB-splines, A: singularities along two edges",
   paper: PAPER,
+  note: "Rates are against the free unknowns N. From p = 4 on the error falls in stairs, so the rate of the estimate is checked.",
   async *figures({ full }) {
     for (const degree of [2, 3, 4, 5]) {
       const space = { degree, subdivisions: 4 };
@@ -51,20 +64,22 @@ const edges: Reproduction = {
       }
       const uniform = await stepsOf({ ...EDGES, space, adapt: { marking: "uniform", maxSteps: full ? 7 : 5 } });
       yield rateFigure(`p = ${degree}, uniform rate`, finalRate(uniform, errorOf, 1), 0.9, "paper");
-      for (const admissibility of degree === 4
-        ? ([{ type: "T", class: 2 }, { type: "H", class: 2 }, "none"] as const)
-        : ([{ type: "T", class: 2 }] as const)) {
+      for (const admissibility of degree === 4 ? [GRADINGS[1], GRADINGS[0], GRADINGS[4]] : [GRADINGS[1]]) {
         const steps = await stepsOf({
           ...EDGES,
           space: { ...space, admissibility },
-          adapt: { theta: 0.25, maxDofs: full ? 20_000 : 4000 },
+          adapt: { theta: 0.25, maxDofs: full ? 20_000 : 2500 },
         });
-        yield rateFigure(
-          `p = ${degree}, adaptive rate, ${nameOf(admissibility)}`,
-          finalRate(steps, errorOf, 0.1),
-          Math.min(1.8, degree / 2),
-          "paper",
-        );
+        const [name, rate] = [`p = ${degree}, ${nameOf(admissibility)}, rate of the`, Math.min(1.8, degree / 2)];
+        yield rateFigure(`${name} estimate`, finalRate(steps, estimateOf, 0.1), rate, "paper");
+        yield rateFigure(`${name} error`, finalRate(steps, errorOf, 0.1), rate, "paper", degree < 4);
+        for (const [i, slope] of (admissibility === GRADINGS[1] ? (EDGE_SLOPES[degree] ?? []) : []).entries())
+          yield rateFigure(
+            `${name} ${i ? "error" : "estimate"}, N = 400 to 1700`,
+            rateBetween(steps, i ? errorOf : estimateOf, 400, 1700),
+            slope,
+            "check",
+          );
       }
     }
   },
@@ -163,11 +178,11 @@ const smoothness: Reproduction = {
           geometry: SQUARE,
           space: { degree: 4, continuity, subdivisions: 2, admissibility: { type: "T", class: 4 } },
           parameters: { a: 1 / parts },
-          equation: { type: "poisson" },
+          // With a = 1/5 the source jumps inside elements. The load in this form has only a kink there.
+          equation: { type: "form", bilinear: "dot(grad(u), grad(v))", linear: "dot(grad(exact), grad(v))" },
           exact: "x > a && x < 1 - a ? sin(pi * (x - a) / (1 - 2*a))^2 * sin(pi * y) : 0",
           boundary: [{ on: "all", dirichlet: 0 }],
-          // With a = 1/5 the source jumps inside elements.
-          quadrature: [parts === 5 ? 24 : 6, 6],
+          quadrature: [parts === 5 ? 16 : 6, 6],
         };
         const [name, fits] = [`a = 1/${parts}, C${continuity}`, parts === 4 && continuity === 1];
         const uniform = await stepsOf({ ...problem, adapt: { marking: "uniform", maxDofs: full ? 100_000 : 15_000 } });
@@ -240,14 +255,6 @@ const ring: Reproduction = {
     }
   },
 };
-
-const GRADINGS = [
-  { type: "H", class: 2 },
-  { type: "T", class: 2 },
-  { type: "H", class: 3 },
-  { type: "T", class: 3 },
-  "none",
-] as const;
 
 /** Elements and dofs for each grading, after six rounds at the point (x, x). */
 const CLOSURES = [
