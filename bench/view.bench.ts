@@ -23,18 +23,13 @@ add("the main entry point and its imports, kB gzipped", gzipped / 1000, 250);
 const [browser, { url, stop }] = await Promise.all([launchChromium(), startPlayground()]);
 try {
   const page = await browser.newPage({ viewport: { width: 1000, height: 700 } });
-  // Each exchange with the worker is timed from the page.
+  // The requests of a drag are recorded, and timed on a worker of their own. Without a graphics card, drawing would
+  // take the cores that are being measured.
   await page.addInitScript(() => {
-    const [{ postMessage }, trips] = [Worker.prototype, [] as number[]];
-    Object.assign(window, { trips });
+    const [{ postMessage }, requests] = [Worker.prototype, [] as unknown[]];
+    Object.assign(window, { requests });
     Worker.prototype.postMessage = function (this: Worker, ...args: unknown[]) {
-      const start = performance.now();
-      const stamp = ({ data }: MessageEvent) => {
-        if (!data.frames) return;
-        trips.push(performance.now() - start);
-        this.removeEventListener("message", stamp, true);
-      };
-      if ((args[0] as { path?: string[] }).path?.[0] === "solve") this.addEventListener("message", stamp, true);
+      if (JSON.stringify(args[0]).includes('"geometry":{"patches"')) requests.push(args[0]);
       Reflect.apply(postMessage, this, args);
     };
   });
@@ -45,18 +40,33 @@ try {
   await handle.hover();
   const { x, y } = (await handle.boundingBox())!;
   await page.mouse.down();
-  for (let step = 0; step < 50; step++) {
-    await page.mouse.move(x + 14 + step / 2, y + 10 - step / 3);
+  for (let step = 0; step < 20; step++) {
+    await page.mouse.move(x + 14 + step, y + 10 - step);
     await settled(page);
-    // Without a graphics card the picture is drawn on the same cores, so that is left to end first.
-    await page.waitForTimeout(120);
   }
-  const trips = await page.evaluate(() => (window as unknown as { trips: number[] }).trips);
-  check("The number of unknowns", JSON.parse((await page.getAttribute("#figures", "data-json"))!).dofs, 35 ** 2, 0);
-  add("a drag on a cubic 32 x 32 patch: solve, sample and post, median ms", median(trips.slice(1)), 30);
-  add("the same, least ms", Math.min(...trips), 30);
   await page.mouse.up();
   await settled(page);
+  const trips = await page.evaluate(async () => {
+    const { requests } = window as unknown as { requests: unknown[] };
+    const [worker, times] = [new Worker("worker.js", { type: "module" }), []] as [
+      Worker,
+      { ms: number; dofs: number }[],
+    ];
+    for (const request of Array(5).fill(requests).flat()) {
+      const start = performance.now();
+      const dofs = await new Promise<number>((resolve) => {
+        worker.onmessage = ({ data }) => data.id && resolve(data.value.figures?.dofs);
+        worker.postMessage(request);
+      });
+      times.push({ ms: performance.now() - start, dofs });
+    }
+    worker.terminate();
+    return times;
+  });
+  for (const { dofs } of trips) check("The number of unknowns", dofs, 35 ** 2, 0);
+  const times = trips.map(({ ms }) => ms);
+  add("a drag on a cubic 32 x 32 patch: solve, sample and post, median ms", median(times), 30);
+  add("the same, least ms", Math.min(...times), 30);
 
   const long = { ...JSON.parse(readFileSync("examples/ball.json", "utf8")), space: { degree: 3, subdivisions: 14 } };
   await page.focus(".cm-content");

@@ -70,26 +70,27 @@ function latticeOf(
     const [count, cells] = [productOf(rules.map(({ weights }) => weights.length)), block.elements.length];
     const pieces =
       corners.length / (block.shape.name === "box" ? 2 ** block.shape.dimension : block.shape.dimension + 1);
-    return {
-      rules,
-      points: count * cells,
-      corners: new Int32Array(cells * corners.length).map(
-        (_, i) => corners[i % corners.length] + count * Math.floor(i / corners.length),
-      ),
-      elements: new Int32Array(cells * pieces).map((_, i) => block.elements[Math.floor(i / pieces)]),
-    };
+    const [all, elements] = [new Int32Array(cells * corners.length), new Int32Array(cells * pieces)];
+    for (let cell = 0, at = 0; cell < cells; cell++) {
+      elements.fill(block.elements[cell], cell * pieces, (cell + 1) * pieces);
+      for (let i = 0; i < corners.length; i++) all[at++] = corners[i] + count * cell;
+    }
+    return { rules, points: count * cells, corners: all, elements };
   }
   const rules = block.bases.map((basis) => pointRule(subdivide(breaksOf(basis), parts)));
   const [sizes, counts] = [rules.map(({ weights }) => weights.length), elementCounts(block)];
   const elements = new Int32Array(productOf(sizes.map((size) => size - 1))).fill(block.firstElement);
   for (let k = 0, filled = 1, stride = 1; k < counts.length; filled *= parts * counts[k], stride *= counts[k++]) {
-    for (let i = filled; i < filled * parts * counts[k]; i++)
-      elements[i] = elements[i % filled] + stride * Math.floor(i / (filled * parts));
+    for (let layer = 1; layer < parts * counts[k]; layer++) {
+      const shift = stride * Math.floor(layer / parts);
+      for (let i = 0; i < filled; i++) elements[layer * filled + i] = elements[i] + shift;
+    }
   }
   return { rules, points: productOf(sizes), corners: gridCorners(sizes), elements };
 }
 
 function concatenated(arrays: readonly Int32Array[]): Int32Array {
+  if (arrays.length === 1) return arrays[0];
   const all = new Int32Array(sumOf(arrays.map(({ length }) => length)));
   arrays.reduce((at, array) => (all.set(array, at), at + array.length), 0);
   return all;
@@ -146,7 +147,10 @@ export function sampleField(field: Field, { parts = defaultParts(field.space) }:
     });
   };
   const [position, solution] = sample({ x: tabulate(physicalDimension, (k) => leaf(COORDINATE, k)), u }, 0);
-  let offset = 0;
+  for (let block = 1, offset = lattices[0].points; block < lattices.length; offset += lattices[block++].points) {
+    const { corners } = lattices[block];
+    for (let i = 0; i < corners.length; i++) corners[i] += offset;
+  }
   const [first] = space.blocks;
   const pieceShape = first.kind === "cells" ? first.shape.name : "box";
   const pieces = lattices.map(({ elements }) => elements.length);
@@ -155,9 +159,7 @@ export function sampleField(field: Field, { parts = defaultParts(field.space) }:
     physicalDimension,
     points: position.values,
     pieceShape,
-    corners: concatenated(
-      lattices.map(({ corners, points }) => ((offset += points), corners.map((corner) => corner + offset - points))),
-    ),
+    corners: concatenated(lattices.map(({ corners }) => corners)),
     elements: concatenated(lattices.map(({ elements }) => elements)),
     elementData: Object.fromEntries(Object.entries(field.elementData).map(([name, values]) => [name, values.slice()])),
     // Derivatives are taken just inside the elements, since the map may be singular on their rims.
