@@ -13,10 +13,13 @@ class Functions {
     const start = <usize>I.get(record, 1);
     return I.get(start, cell + 1) - I.get(start, cell);
   }
-  /** The address of a cell's extraction matrix, or 0 for the identity. */
+  /** The address of the list of a cell's extraction rows, or 0 for the identity. */
   @inline static extraction(record: usize, cell: i32): usize {
-    const start = <usize>I.get(record, 3);
-    return start && I.get(start, cell) >= 0 ? D.at(<usize>I.get(record, 4), I.get(start, cell)) : 0;
+    const rows = <usize>I.get(record, 3);
+    return rows ? I.at(rows, I.get(<usize>I.get(record, 1), cell)) : 0;
+  }
+  @inline static row(record: usize, extraction: usize, i: i32): usize {
+    return D.at(<usize>I.get(record, 4), I.get(extraction, i));
   }
 }
 
@@ -32,7 +35,7 @@ export function gatherCells(count: i32, cells: usize, functions: usize, x: usize
     }
     clear(locals, work);
     for (let i = 0, n = Functions.count(functions, cell); i < n; i++) {
-      axpy(locals, D.get(x, I.get(dofs, i)), D.at(matrix, i * locals), work);
+      axpy(locals, D.get(x, I.get(dofs, i)), Functions.row(functions, matrix, i), work);
     }
     for (let a = 0; a < locals; a++) D.set(out, a * count + c, D.get(work, a));
   }
@@ -46,7 +49,7 @@ export function addCellVectors(count: i32, cells: usize, functions: usize, sourc
       matrix = Functions.extraction(functions, cell);
     for (let a = 0; a < locals; a++) D.set(work, a, D.get(source, a * count + c));
     for (let i = 0, n = Functions.count(functions, cell); i < n; i++) {
-      D.add(y, I.get(dofs, i), matrix ? dot(locals, D.at(matrix, i * locals), work) : D.get(work, i));
+      D.add(y, I.get(dofs, i), matrix ? dot(locals, Functions.row(functions, matrix, i), work) : D.get(work, i));
     }
   }
 }
@@ -105,27 +108,29 @@ export function addCellMatrices(
     for (let e = 0; e < height * width; e++) D.set(work, e, D.get(source, I.get(pairs, e) * count + c));
     for (let i = 0, n = Functions.count(test, cell); i < n; i++) {
       const line = left ? combined : D.at(work, i * width);
-      if (left) combineRows(height, width, D.at(left, i * height), work, line);
+      if (left) combineRows(height, width, Functions.row(test, left, i), work, line);
       const row = I.get(rows, i), start = I.get(patternStart, row), length = I.get(patternStart, row + 1) - start;
       const list = I.at(patternColumns, start), target = D.at(values, I.get(rowStart, row) + block * length);
       let j = 0;
       // Four columns share the loads of the line, and their four searches overlap in the processor.
-      for (const step = <usize>width << 3; right && j + 4 <= columnCount; j += 4) {
-        let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0, b = 0, at = D.at(right, j * width);
-        for (; b + 2 <= width; b += 2, at += 16) {
+      for (; right && j + 4 <= columnCount; j += 4) {
+        let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0, b = 0;
+        const r0 = Functions.row(trial, right, j), r1 = Functions.row(trial, right, j + 1);
+        const r2 = Functions.row(trial, right, j + 2), r3 = Functions.row(trial, right, j + 3);
+        for (; b + 2 <= width; b += 2) {
           const pair = V.get(line, b);
-          s0 = V.madd(pair, v128.load(at), s0);
-          s1 = V.madd(pair, v128.load(at + step), s1);
-          s2 = V.madd(pair, v128.load(at + 2 * step), s2);
-          s3 = V.madd(pair, v128.load(at + 3 * step), s3);
+          s0 = V.madd(pair, V.get(r0, b), s0);
+          s1 = V.madd(pair, V.get(r1, b), s1);
+          s2 = V.madd(pair, V.get(r2, b), s2);
+          s3 = V.madd(pair, V.get(r3, b), s3);
         }
         let t0 = V.sum(s0), t1 = V.sum(s1), t2 = V.sum(s2), t3 = V.sum(s3);
         if (b < width) {
           const last = D.get(line, b);
-          t0 += last * load<f64>(at);
-          t1 += last * load<f64>(at + step);
-          t2 += last * load<f64>(at + 2 * step);
-          t3 += last * load<f64>(at + 3 * step);
+          t0 += last * D.get(r0, b);
+          t1 += last * D.get(r1, b);
+          t2 += last * D.get(r2, b);
+          t3 += last * D.get(r3, b);
         }
         const c0 = I.get(columns, j), c1 = I.get(columns, j + 1), c2 = I.get(columns, j + 2), c3 = I.get(columns, j + 3);
         let k0 = 0, k1 = 0, k2 = 0, k3 = 0;
@@ -143,7 +148,7 @@ export function addCellMatrices(
         D.add(target, k3, t3);
       }
       for (; j < columnCount; j++) {
-        const entry = right ? dot(width, D.at(right, j * width), line) : D.get(line, j);
+        const entry = right ? dot(width, Functions.row(trial, right, j), line) : D.get(line, j);
         D.add(target, placeOf(list, length, I.get(columns, j)), entry);
       }
     }

@@ -87,7 +87,7 @@ export function spaceOfExtraction(geometry: PatchGeometry, extraction: Extractio
       factors: map.functions.factors,
       dofStart: Int32Array.of(0, dofs.length),
       dofs,
-      extraction: { start: Int32Array.of(0), values },
+      extraction: { rows: dofs.map((_, i) => i * map.functions.dofs.length), values },
     };
     return {
       kind: "cells",

@@ -37,12 +37,11 @@ export function elementCounts({ bases }: Pick<TensorBlock, "bases">): number[] {
 /** The functions of a cell, with the values that they have where its local basis has the given ones. */
 function onCell({ dofStart, dofs, extraction }: CellFunctions, cell: number, local: readonly number[]): FunctionValues {
   const indices = [...dofs.subarray(dofStart[cell], dofStart[cell + 1])];
-  const start = extraction?.start[cell] ?? -1;
-  if (!extraction || start < 0) return { indices, weights: [...local] };
+  if (!extraction) return { indices, weights: [...local] };
   return {
     indices,
     weights: indices.map((_, i) =>
-      local.reduce((sum, value, a) => sum + value * extraction.values[start + i * local.length + a], 0),
+      local.reduce((sum, value, a) => sum + value * extraction.values[extraction.rows[dofStart[cell] + i] + a], 0),
     ),
   };
 }
@@ -140,11 +139,9 @@ export function traceFunctions(space: Space, region: Region, slopes = false): nu
   };
   const found: number[] = [];
   for (const cell of cellsOf(block, region)) {
-    const start = extraction?.start[cell] ?? -1;
-    for (let i = 0; dofStart[cell] + i < dofStart[cell + 1]; i++) {
-      if (!extraction || start < 0 ? present[i] : isPresent(start + i * present.length, extraction.values))
-        found.push(dofs[dofStart[cell] + i]);
-    }
+    for (let k = dofStart[cell]; k < dofStart[cell + 1]; k++)
+      if (extraction ? isPresent(extraction.rows[k], extraction.values) : present[k - dofStart[cell]])
+        found.push(dofs[k]);
   }
   return found;
 }

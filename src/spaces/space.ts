@@ -45,10 +45,10 @@ export interface CellFunctions {
   readonly dofStart: Int32Array;
   readonly dofs: Int32Array;
   /**
-   * The extraction matrix of cell c starts at `values[start[c]]`, and has the local coefficients of one function after
-   * the other. Cells may share one. Without it, or where `start[c]` is -1, the functions are the local basis.
+   * The function `dofs[k]` has its local coefficients from `values[rows[k]]` on. Any functions on any cells may share
+   * them. Without it the functions are the local basis.
    */
-  readonly extraction?: { readonly start: Int32Array; readonly values: Float64Array };
+  readonly extraction?: { readonly rows: Int32Array; readonly values: Float64Array };
 }
 
 /** A reference cell. */

@@ -104,13 +104,11 @@ describe("Bezier extraction files", () => {
   });
   const [x, y] = ["x", "y"].map((name) => quasiInterpolant(space, name).coefficients);
   const { dofs, extraction } = space.blocks[0].functions;
-  const elements = Array.from(extraction?.start ?? [], (start, cell) =>
-    [
-      "belem 16 3 3",
-      dofs.subarray(16 * cell, 16 * cell + 16).join(" "),
-      extraction?.values.subarray(start, start + 256).join(" "),
-    ].join("\n"),
-  );
+  const elements = tabulate(dofs.length / 16, (cell) => {
+    const rows = [...(extraction?.rows.subarray(16 * cell, 16 * cell + 16) ?? [])];
+    const matrix = rows.map((start) => extraction?.values.subarray(start, start + 16).join(" "));
+    return ["belem 16 3 3", dofs.subarray(16 * cell, 16 * cell + 16).join(" "), ...matrix].join("\n");
+  });
   const onRight = [...sequence(space.size)].filter((i) => x[i] > 2 - 1e-9);
   const text = [
     `type plane\nnodeN ${space.size}\nelemN ${elements.length}`,

@@ -68,7 +68,7 @@ function expectPartitionOfUnity({ blocks, polynomialUnity }: TreeSpace): void {
       for (let a = 0; a < locals; a++) {
         let sum = 0;
         for (let i = dofStart[cell]; i < dofStart[cell + 1]; i++) {
-          const value = extraction.values[extraction.start[cell] + (i - dofStart[cell]) * locals + a];
+          const value = extraction.values[extraction.rows[i] + a];
           sum += value * (polynomialUnity?.[dofs[i]] ?? 1);
           least = Math.min(least, value);
         }

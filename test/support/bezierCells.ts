@@ -31,8 +31,8 @@ function cellsOf(block: TensorBlock): CellBlock {
           ),
         ),
     );
-    start.push(values.length);
     for (const [i, spline] of rows[0].indices.entries()) {
+      start.push(values.length);
       dofs.push(block.extraction?.columnIndices[spline] ?? spline);
       for (const row of rows) values.push(row.weights[i] * (block.extraction?.values[spline] ?? 1));
     }
@@ -54,7 +54,7 @@ function cellsOf(block: TensorBlock): CellBlock {
       factors: block.bases.map(({ degree }) => bernstein(degree)),
       dofStart: Int32Array.from(dofStart),
       dofs: Int32Array.from(dofs),
-      extraction: { start: Int32Array.from(start), values: Float64Array.from(values) },
+      extraction: { rows: Int32Array.from(start), values: Float64Array.from(values) },
     },
     map: {
       functions: {

@@ -16,7 +16,7 @@ const BATCH = 2048;
 /** The record of some functions that the cell kernels read. */
 export function functionsRecord(ws: Workspace, functions: CellFunctions): number {
   const { dofStart, dofs, extraction } = functions;
-  const arrays = [dofStart, dofs, extraction?.start, extraction?.values].map((array) =>
+  const arrays = [dofStart, dofs, extraction?.rows, extraction?.values].map((array) =>
     array ? address(ws.borrow(array)) : 0,
   );
   return address(ws.copy(Int32Array.of(localSize(functions), ...arrays)));

@@ -82,11 +82,12 @@ function inBernstein(functions: CellFunctions, coefficients: Float64Array, count
   const values = tabulate(count, (c) => {
     const local = new Float64Array(cells * size);
     for (let cell = 0; cell < cells; cell++) {
-      const start = extraction?.start[cell] ?? -1;
       for (let i = 0; i < dofStart[cell + 1] - dofStart[cell]; i++) {
         const value = coefficients[(c * coefficients.length) / count + dofs[dofStart[cell] + i]];
-        if (!extraction || start < 0) local[cell * size + i] = value;
-        else for (let a = 0; a < size; a++) local[cell * size + a] += value * extraction.values[start + i * size + a];
+        if (!extraction) local[cell * size + i] = value;
+        else
+          for (let a = 0; a < size; a++)
+            local[cell * size + a] += value * extraction.values[extraction.rows[dofStart[cell] + i] + a];
       }
     }
     return [

@@ -4,16 +4,20 @@
 import { heap } from "../heap.js";
 import { axpy, clear, dot } from "./vector.js";
 
-function onCell(functions: number, cell: number): { locals: number; count: number; dofs: number; matrix: number } {
+/** `row` gives the address of the local coefficients of the cell's function i, if there is an extraction. */
+function onCell(
+  functions: number,
+  cell: number,
+): { locals: number; count: number; dofs: number; row?: (i: number) => number } {
   const { i32 } = heap();
   const record = functions >>> 2;
   const start = (i32[record + 1] >>> 2) + cell;
-  const offset = i32[record + 3] ? i32[(i32[record + 3] >>> 2) + cell] : -1;
+  const rows = (i32[record + 3] >>> 2) + i32[start];
   return {
     locals: i32[record],
     count: i32[start + 1] - i32[start],
     dofs: (i32[record + 2] >>> 2) + i32[start],
-    matrix: offset < 0 ? 0 : (i32[record + 4] >>> 0) + 8 * offset,
+    row: i32[record + 3] ? (i) => (i32[record + 4] >>> 0) + 8 * i32[rows + i] : undefined,
   };
 }
 
@@ -28,11 +32,11 @@ export function gatherCells(
 ): void {
   const { f64, i32 } = heap();
   for (let c = 0; c < count; c++) {
-    const { locals, count: n, dofs, matrix } = onCell(functions, i32[(cells >>> 2) + c]);
+    const { locals, count: n, dofs, row } = onCell(functions, i32[(cells >>> 2) + c]);
     clear(locals, work);
     for (let i = 0; i < n; i++) {
       const value = f64[(x >>> 3) + i32[dofs + i]];
-      if (matrix) axpy(locals, value, matrix + 8 * i * locals, work);
+      if (row) axpy(locals, value, row(i), work);
       else f64[(work >>> 3) + i] = value;
     }
     for (let a = 0; a < locals; a++) f64[(out >>> 3) + a * count + c] = f64[(work >>> 3) + a];
@@ -50,10 +54,10 @@ export function addCellVectors(
 ): void {
   const { f64, i32 } = heap();
   for (let c = 0; c < count; c++) {
-    const { locals, count: n, dofs, matrix } = onCell(functions, i32[(cells >>> 2) + c]);
+    const { locals, count: n, dofs, row } = onCell(functions, i32[(cells >>> 2) + c]);
     for (let a = 0; a < locals; a++) f64[(work >>> 3) + a] = f64[(source >>> 3) + a * count + c];
     for (let i = 0; i < n; i++) {
-      f64[(y >>> 3) + i32[dofs + i]] += matrix ? dot(locals, matrix + 8 * i * locals, work) : f64[(work >>> 3) + i];
+      f64[(y >>> 3) + i32[dofs + i]] += row ? dot(locals, row(i), work) : f64[(work >>> 3) + i];
     }
   }
 }
@@ -73,10 +77,11 @@ export function addCellMatrices(
     const height = left.locals, width = right.locals;
     for (let e = 0; e < height * width; e++) f64[(work >>> 3) + e] = f64[(source >>> 3) + i32[(pairs >>> 2) + e] * count + c];
     for (let i = 0; i < left.count; i++) {
-      const line = work + 8 * width * (left.matrix ? height : i);
-      if (left.matrix) {
+      const line = work + 8 * width * (left.row ? height : i);
+      if (left.row) {
+        const factors = left.row(i) >>> 3;
         clear(width, line);
-        for (let a = 0; a < height; a++) axpy(width, f64[(left.matrix >>> 3) + i * height + a], work + 8 * a * width, line);
+        for (let a = 0; a < height; a++) axpy(width, f64[factors + a], work + 8 * a * width, line);
       }
       const row = i32[left.dofs + i], start = i32[(patternStart >>> 2) + row];
       const length = i32[(patternStart >>> 2) + row + 1] - start, list = (patternColumns >>> 2) + start;
@@ -84,7 +89,7 @@ export function addCellMatrices(
       for (let j = 0; j < right.count; j++) {
         let k = 0;
         for (let span = length; span > 1; span -= span >> 1) if (i32[list + k + (span >> 1)] <= i32[right.dofs + j]) k += span >> 1;
-        f64[target + k] += right.matrix ? dot(width, right.matrix + 8 * j * width, line) : f64[(line >>> 3) + j];
+        f64[target + k] += right.row ? dot(width, right.row(j), line) : f64[(line >>> 3) + j];
       }
     }
   }

@@ -68,18 +68,19 @@ const edges: Reproduction = {
         const steps = await stepsOf({
           ...EDGES,
           space: { ...space, admissibility },
-          adapt: { theta: 0.25, maxDofs: full ? 20_000 : 2500 },
+          adapt: { theta: 0.25, maxDofs: full ? 20_000 : degree === 5 ? 6000 : 2500 },
         });
         const [name, rate] = [`p = ${degree}, ${nameOf(admissibility)}, rate of the`, Math.min(1.8, degree / 2)];
         yield rateFigure(`${name} estimate`, finalRate(steps, estimateOf, 0.1), rate, "paper");
         yield rateFigure(`${name} error`, finalRate(steps, errorOf, 0.1), rate, "paper", degree < 4);
         for (const [i, slope] of (admissibility === GRADINGS[1] ? (EDGE_SLOPES[degree] ?? []) : []).entries())
-          yield rateFigure(
-            `${name} ${i ? "error" : "estimate"}, N = 400 to 1700`,
-            rateBetween(steps, i ? errorOf : estimateOf, 400, 1700),
-            slope,
-            "check",
-          );
+          yield {
+            name: `${name} ${i ? "error" : "estimate"}, N = 400 to 1700`,
+            ours: rateBetween(steps, i ? errorOf : estimateOf, 400, 1700),
+            reference: slope,
+            source: "check",
+            agreement: { within: 0.02 },
+          };
       }
     }
   },
@@ -185,7 +186,7 @@ const smoothness: Reproduction = {
           quadrature: [parts === 5 ? 16 : 6, 6],
         };
         const [name, fits] = [`a = 1/${parts}, C${continuity}`, parts === 4 && continuity === 1];
-        const uniform = await stepsOf({ ...problem, adapt: { marking: "uniform", maxDofs: full ? 100_000 : 15_000 } });
+        const uniform = await stepsOf({ ...problem, adapt: { marking: "uniform", maxDofs: full ? 100_000 : 4000 } });
         yield rateFigure(`${name}, uniform rate`, finalRate(uniform, errorOf, 0.05), fits ? 2 : 0.75, "paper");
         const adaptive = await stepsOf({ ...problem, adapt: { theta: 0.5, maxDofs: full ? 40_000 : 8000 } });
         yield rateFigure(`${name}, adaptive rate`, finalRate(adaptive, errorOf, 0.1), fits ? 2 : 1.5, "paper");

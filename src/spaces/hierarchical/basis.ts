@@ -1,7 +1,7 @@
 // Hierarchical B-splines on each leaf, found by carrying the functions of a cell down to its children. Truncation
 // (Giannelli, Juettler and Speleers 2012) drops a function's share of the B-splines that the next level has.
-import { sequence, tabulate } from "../../base/arrays.js";
-import { MatrixPool, transformBoxes } from "../tree/boxes.js";
+import { remembered, sequence, tabulate } from "../../base/arrays.js";
+import { RowPool, transformBoxes, withRoom } from "../tree/boxes.js";
 import type { Forest } from "../tree/forest.js";
 import type { TreeBasis } from "../tree/treeSpace.js";
 import type { Axis } from "./axis.js";
@@ -14,12 +14,13 @@ export type Hierarchy = (typeof HIERARCHIES)[number];
 interface Descent {
   /** The places among the parent's functions of those that do not vanish. */
   readonly kept: readonly number[];
-  readonly rows: number;
   /** Where their coefficients start: of Bernstein polynomials on a leaf, and else of the node's B-splines. */
-  readonly start: number;
+  readonly rows: readonly number[];
+  /** The same for the same rows. */
+  readonly id: number;
 }
 
-const NONE: Descent = { kept: [], rows: 0, start: 0 };
+const NONE: Descent = { kept: [], rows: [], id: 0 };
 const [OUTSIDE, OFF, ON] = [0, 1, 2];
 
 export function hierarchicalBasis(
@@ -39,39 +40,80 @@ export function hierarchicalBasis(
     place < 0 || (hierarchy === "simplified" && weights?.[spline] === 0) ? OFF : ON,
   );
 
-  const [inner, outer, known] = [new MatrixPool(), new MatrixPool(), new Map<string, Descent>()];
-  const status = new Uint8Array(stride);
-  let matrix = new Float64Array(0);
-  const descend = (node: number, above: Descent, { sizes, indices: { length: locals } }: LocalBox): Descent => {
-    if (matrix.length < (above.rows + locals) * locals) matrix = new Float64Array(2 * (above.rows + locals) * locals);
-    matrix.set(inner.values.subarray(above.start, above.start + above.rows * locals));
-    if (above.rows > 0) transformBoxes(matrix, above.rows * locals, sizes, halvingsTo(mesh, stencils, node));
-    const kept: number[] = [];
-    for (let i = 0; i < above.rows; i++) {
-      let any = false;
-      for (let a = 0; a < locals; a++) {
-        const value = truncated && status[a] !== OUTSIDE ? 0 : matrix[i * locals + a];
-        if ((matrix[kept.length * locals + a] = value) !== 0) any = true;
+  const [inner, outer, known, ids] = [
+    new RowPool(),
+    new RowPool(),
+    new Map<string, Descent>(),
+    new Map<string, number>(),
+  ];
+  const [status, row] = [new Uint8Array(stride), new Float64Array(stride)];
+  const transforms = new Map<string, Map<number, number>>();
+  /** A function that takes rows of `inner` through some matrices, which `name` tells apart, and does each only once. */
+  const transformer = (
+    name: string,
+    { sizes, indices: { length } }: LocalBox,
+    matrices: readonly Float64Array[],
+    into: RowPool,
+  ) => {
+    const done = remembered(transforms, name, () => new Map<number, number>());
+    return (start: number) => {
+      let result = done.get(start);
+      if (result !== undefined) return result;
+      for (let a = 0; a < length; a++) row[a] = inner.values[start + a];
+      transformBoxes(row, length, sizes, matrices);
+      done.set(start, (result = into.add(row, length)));
+      return result;
+    };
+  };
+  const units = new Map<number, number[]>();
+  const stencilsOf = (node: number) => stencils.slice(node * d, (node + 1) * d);
+  const nameOf = (node: number) => `${stencilsOf(node).map(({ id }) => id)}`;
+  const descend = (node: number, above: Descent, box: LocalBox): Descent => {
+    const locals = box.indices.length;
+    const [kept, rows]: number[][] = [[], []];
+    if (above.rows.length > 0) {
+      const name = `${nameOf(parent[node])} ${node - child[parent[node]]} ${nameOf(node)}`;
+      for (const [i, start] of above.rows
+        .map(transformer(name, box, halvingsTo(mesh, stencils, node), inner))
+        .entries()) {
+        let [stays, changes] = [false, false];
+        for (let a = 0; a < locals; a++) {
+          row[a] = inner.values[start + a];
+          if (row[a] === 0) continue;
+          if (!truncated || status[a] === OUTSIDE) stays = true;
+          else {
+            row[a] = 0;
+            changes = true;
+          }
+        }
+        if (!stays) continue;
+        kept.push(i);
+        rows.push(changes ? inner.add(row, locals) : start);
       }
-      if (any) kept.push(i);
     }
-    let rows = kept.length;
-    for (let a = 0; a < locals; a++)
-      if (status[a] === ON) matrix.fill(0, rows * locals, (rows + 1) * locals)[rows++ * locals + a] = 1;
-    if (child[node] >= 0) return { kept, rows, start: inner.add(matrix, rows * locals) };
-    transformBoxes(
-      matrix,
-      rows * locals,
-      sizes,
-      tabulate(d, (k) => stencils[node * d + k].bezier),
+    const own = remembered(units, locals, () =>
+      tabulate(locals, (a) => inner.add(row.fill(0).fill(1, a, a + 1), locals)),
     );
-    return { kept, rows, start: outer.add(matrix, rows * locals) };
+    for (let a = 0; a < locals; a++) if (status[a] === ON) rows.push(own[a]);
+    if (child[node] >= 0) return { kept, rows, id: remembered(ids, `${rows}`, () => ids.size + 1) };
+    return {
+      kept,
+      rows: rows.map(
+        transformer(
+          nameOf(node),
+          box,
+          stencilsOf(node).map(({ bezier }) => bezier),
+          outer,
+        ),
+      ),
+      id: 0,
+    };
   };
 
   // Functions are numbered as they are met, so those that are near each other have near numbers.
   const [numberOf, splineOf] = [new Int32Array(home.length).fill(-1), [] as number[]];
-  const [dofStart, start] = [new Int32Array(leaves.length + 1), new Int32Array(leaves.length)];
-  let dofs = new Int32Array(stride * leaves.length);
+  const dofStart = new Int32Array(leaves.length + 1);
+  let [dofs, rows]: Int32Array[] = tabulate(2, () => new Int32Array(Math.ceil(1.25 * stride * leaves.length)));
   const lists = tabulate(grid.deepest + 2, (): number[] => []);
   const codes: number[] = [];
   const visit = (node: number, inherited: Descent, box: LocalBox): void => {
@@ -89,12 +131,11 @@ export function hierarchicalBasis(
     }
     const above = covered ? NONE : inherited;
     // All that `descend` reads, in pieces of 16 bits.
-    codes[used++] = Number(child[node] < 0) + (above.rows > 0 ? 2 * (node - child[parent[node]]) : 0);
-    codes[used++] = above.rows;
-    codes[used++] = above.start & 0xffff;
-    codes[used++] = above.start >>> 16;
+    codes[used++] = Number(child[node] < 0) + (above.rows.length > 0 ? 2 * (node - child[parent[node]]) : 0);
+    codes[used++] = above.id & 0xffff;
+    codes[used++] = above.id >>> 16;
     for (let k = 0; k < 2 * d; k++) {
-      const id = k < d ? stencils[node * d + k].id : above.rows > 0 ? stencils[parent[node] * d + k - d].id : 0;
+      const id = k < d ? stencils[node * d + k].id : above.rows.length > 0 ? stencils[parent[node] * d + k - d].id : 0;
       codes[used++] = id & 0xffff;
       codes[used++] = id >>> 16;
     }
@@ -118,13 +159,13 @@ export function hierarchicalBasis(
       return;
     }
     const leaf = mesh.leafOf[node];
-    start[leaf] = own.start;
-    if ((dofStart[leaf + 1] = dofStart[leaf] + count) > dofs.length) {
-      const larger = new Int32Array(Math.ceil(1.5 * dofStart[leaf + 1]));
-      larger.set(dofs);
-      dofs = larger;
+    dofStart[leaf + 1] = dofStart[leaf] + count;
+    dofs = withRoom(dofs, dofStart[leaf + 1]);
+    rows = withRoom(rows, dofStart[leaf + 1]);
+    for (let i = 0, at = dofStart[leaf]; i < count; i++, at++) {
+      dofs[at] = list[i];
+      rows[at] = own.rows[i];
     }
-    for (let i = 0; i < count; i++) dofs[dofStart[leaf] + i] = list[i];
   };
   for (let root = 0; root < grid.firstRoot[boxes.length]; root++) visit(root, NONE, boxes[mesh.patch[root]]);
 
@@ -142,7 +183,7 @@ export function hierarchicalBasis(
     elements: sequence(leaves.length),
     dofStart,
     dofs: dofs.slice(0, dofStart[leaves.length]),
-    start,
+    rows: rows.slice(0, dofStart[leaves.length]),
     values: outer.packed(),
     duals: { cell, knots, overlapping: !truncated },
     unity: weights && Float64Array.from(splineOf, (spline) => weights[spline]),

@@ -46,38 +46,42 @@ export function tensorProduct(rows: readonly Float64Array[], out: Float64Array, 
   }
 }
 
-/** Stores matrices one after the other, and equal ones once. */
-export class MatrixPool {
+/** Stores rows one after the other, and equal ones once. */
+export class RowPool {
   values = new Float64Array(1024);
   private used = 0;
   private readonly known = new Map<number, number>();
 
-  /** Where the first `length` entries of a matrix start in `values`. */
-  add(matrix: Float64Array, length: number): number {
+  /** Where the first `length` entries of a row start in `values`. */
+  add(row: Float64Array, length: number): number {
     let hash = length;
-    for (let i = 0; i < length; i++) hash += matrix[i] / (i + Math.PI);
+    for (let i = 0; i < length; i++) hash = 0.9816 * hash + row[i];
     const start = this.known.get(hash);
     let same = start !== undefined && start + length <= this.used;
-    for (let i = 0; same && i < length; i++) same = this.values[(start as number) + i] === matrix[i];
+    for (let i = 0; same && i < length; i++) same = this.values[(start as number) + i] === row[i];
     if (same) return start as number;
     if (this.used + length > this.values.length) {
       const entries = this.used + length;
-      requireMemory(
-        24 * entries,
-        `extraction matrices of ${grouped(entries)} entries`,
-        "Refine less, or lower the degree.",
-      );
-      const larger = new Float64Array(Math.ceil(1.5 * entries));
+      requireMemory(24 * entries, `an extraction of ${grouped(entries)} entries`, "Refine less, or lower the degree.");
+      const larger = new Float64Array(2 * entries);
       larger.set(this.values);
       this.values = larger;
     }
-    this.values.set(matrix.subarray(0, length), this.used);
+    for (let i = 0; i < length; i++) this.values[this.used + i] = row[i];
     this.known.set(hash, this.used);
     return (this.used += length) - length;
   }
 
-  /** All the matrices, in an array of their size. */
+  /** All the rows, in an array of their size. */
   packed(): Float64Array {
     return this.values.slice(0, this.used);
   }
+}
+
+/** The same integers with room for at least so many. */
+export function withRoom(array: Int32Array, length: number): Int32Array {
+  if (length <= array.length) return array;
+  const larger = new Int32Array(Math.ceil(1.5 * length));
+  larger.set(array);
+  return larger;
 }

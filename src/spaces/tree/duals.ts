@@ -63,7 +63,7 @@ export function dualMatrix(fine: Pieces, coarse: Pieces, floor = 0): SparseMatri
     }
     tensorProduct(rowsByPatch[patch], weights, 0);
     const { dofStart, dofs, extraction } = coarse.blocks[patch].functions as Required<CellFunctions>;
-    const { values } = extraction;
+    const { rows, values } = extraction;
     const cell = coarse.cells.leafOf[host] - coarse.cells.firstLeaf[patch];
     const locals = localsByPatch[patch];
     const most = used + dofStart[cell + 1] - dofStart[cell];
@@ -73,9 +73,9 @@ export function dualMatrix(fine: Pieces, coarse: Pieces, floor = 0): SparseMatri
       larger[1].set(entries);
       [columnIndices, entries] = larger;
     }
-    for (let j = dofStart[cell], at = extraction.start[cell]; j < dofStart[cell + 1]; j++, at += locals) {
+    for (let j = dofStart[cell]; j < dofStart[cell + 1]; j++) {
       let sum = 0;
-      for (let a = 0; a < locals; a++) sum += weights[a] * values[at + a];
+      for (let a = 0, at = rows[j]; a < locals; a++) sum += weights[a] * values[at + a];
       if (Math.abs(sum) <= floor) continue;
       columnIndices[used] = dofs[j];
       entries[used++] = sum;

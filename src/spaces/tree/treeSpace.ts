@@ -24,7 +24,7 @@ export interface TreeBasis {
   /** As in `CellFunctions`, onto Bernstein polynomials. */
   readonly dofStart: Int32Array;
   readonly dofs: Int32Array;
-  readonly start: Int32Array;
+  readonly rows: Int32Array;
   readonly values: Float64Array;
   readonly duals: Duals;
   /** The coefficients of the polynomial 1, if they are not all 1. */
@@ -96,7 +96,7 @@ export function piecesOf({ tensor }: Family, basis: TreeBasis): Pieces {
       factors: bases.map(({ degree }) => bernstein(degree)),
       dofStart: dofStart.subarray(first, end + 1).map((at) => at - dofStart[first]),
       dofs: basis.dofs.subarray(dofStart[first], dofStart[end]),
-      extraction: { start: basis.start.subarray(first, end), values },
+      extraction: { rows: basis.rows.subarray(dofStart[first], dofStart[end]), values },
     };
     return { functions };
   });

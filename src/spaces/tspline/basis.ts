@@ -1,28 +1,32 @@
 // Bezier extraction of T-splines on an admissible mesh, where an element is one polynomial piece or two.
 import { productOf, remembered, tabulate } from "../../base/arrays.js";
 import { bernsteinBasis, twoScale } from "../../geometry/basis.js";
-import { MatrixPool, tensorProduct } from "../tree/boxes.js";
+import { RowPool, tensorProduct } from "../tree/boxes.js";
 import { type Forest, inCellUnits, toggled, widthOf } from "../tree/forest.js";
 import type { TreeBasis } from "../tree/treeSpace.js";
 import { anchorsOf, forEachSupport, type LocalKnots } from "./anchors.js";
 
 /** A B-spline on one interval. Those with the same knots around the interval share one. */
 interface Piece {
-  readonly id: number;
   readonly bernstein: Float64Array;
   readonly innerKnots: Float64Array;
   /** By how much reading a coefficient from this piece can magnify an error. */
   readonly growth: number;
 }
 
+/** A tree of pieces, one direction on each level, that ends where their product is stored. */
+interface Products {
+  readonly next: Map<Piece, Products>;
+  row?: number;
+}
+
 /** The piece on [0, 1] of the B-spline with these knots. */
-function pieceOf(id: number, knots: readonly number[]): Piece {
+function pieceOf(knots: readonly number[]): Piece {
   const degree = knots.length - 2;
   const padded = [...tabulate(degree, () => knots[0]), ...knots, ...tabulate(degree, () => knots[degree + 1])];
   const rows = twoScale({ degree, knots: Float64Array.from(padded) }, bernsteinBasis(degree));
   const innerKnots = Float64Array.from(knots.slice(1, -1));
   return {
-    id,
     bernstein: Float64Array.from(rows, ({ first, values }) => values[degree - first]),
     innerKnots,
     growth: innerKnots.reduce((product, t) => product * (Math.abs(t) + Math.abs(1 - t)), 1),
@@ -63,24 +67,25 @@ export function tSplineBasis(mesh: Forest, degrees: readonly number[]): TreeBasi
     for (let half = 0; half <= cut[mesh.leaves[element]]; half++) elements[cell++] = element;
   }
 
-  const [pieces, byKnots, bySpline] = [
-    [] as Piece[],
-    new Map<string, Piece>(),
-    new Map<LocalKnots, Map<number, Piece>>(),
-  ];
+  const [byKnots, bySpline] = [new Map<string, Piece>(), new Map<LocalKnots, Map<number, Piece>>()];
   const pieceOn = (spline: LocalKnots, k: number, low: number, width: number) => {
     const knots = spline.map((x) => inCellUnits(breaks[0][k], low, width, x));
-    return remembered(
-      byKnots,
-      `${knots.map((knot) => knot.toPrecision(13))}`,
-      () => (pieces[pieces.length] = pieceOf(pieces.length, knots)),
-    );
+    return remembered(byKnots, `${knots.map((knot) => knot.toPrecision(13))}`, () => pieceOf(knots));
   };
-  const [dofs, filled, ids] = [
-    new Int32Array(count * locals),
-    new Int32Array(count),
-    new Int32Array(count * locals * d),
-  ];
+  const [pool, row, products] = [new RowPool(), new Float64Array(locals), { next: new Map() } as Products];
+  const rowOf = (pieces: readonly Piece[]) => {
+    let found = products;
+    for (const piece of pieces)
+      found = found.next.get(piece) ?? remembered(found.next, piece, () => ({ next: new Map() }));
+    if (found.row !== undefined) return found.row;
+    tensorProduct(
+      pieces.map(({ bernstein }) => bernstein),
+      row,
+      0,
+    );
+    return (found.row = pool.add(row, locals));
+  };
+  const [dofs, rows, filled] = [new Int32Array(count * locals), new Int32Array(count * locals), new Int32Array(count)];
   const [home, knots, own] = [new Int32Array(size), [] as Float64Array[], [] as Piece[]];
   for (let i = 0; i < size; i++) {
     const known = tabulate(d, (k) => remembered(bySpline, anchors[i * d + k], () => new Map<number, Piece>()));
@@ -102,7 +107,7 @@ export function tSplineBasis(mesh: Forest, degrees: readonly number[]): TreeBasi
         if (growth === 0) continue;
         const place = cell * locals + filled[cell]++;
         dofs[place] = i;
-        for (let k = 0; k < d; k++) ids[place * d + k] = own[k].id;
+        rows[place] = rowOf(own);
         if (growth >= least) continue;
         least = growth;
         home[i] = cell;
@@ -112,27 +117,6 @@ export function tSplineBasis(mesh: Forest, degrees: readonly number[]): TreeBasi
   }
   if (filled.some((functions) => functions !== locals)) throw new Error("A T-mesh is not dual-compatible.");
 
-  // In the order of their pieces, the functions of cells that are alike have the same matrix.
-  const [pool, start, matrix] = [new MatrixPool(), new Int32Array(count), new Float64Array(locals * locals)];
-  const [order, codes, numbers] = [new Int32Array(locals), new Float64Array(locals), new Int32Array(locals)];
-  const rows: Float64Array[] = [];
-  for (let cell = 0; cell < count; cell++) {
-    for (let a = 0; a < locals; a++) {
-      let code = 0;
-      for (let k = 0; k < d; k++) code = code * pieces.length + ids[(cell * locals + a) * d + k];
-      let at = a;
-      for (; at > 0 && codes[order[at - 1]] > code; at--) order[at] = order[at - 1];
-      order[at] = a;
-      codes[a] = code;
-      numbers[a] = dofs[cell * locals + a];
-    }
-    for (let a = 0; a < locals; a++) {
-      dofs[cell * locals + a] = numbers[order[a]];
-      for (let k = 0; k < d; k++) rows[k] = pieces[ids[(cell * locals + order[a]) * d + k]].bernstein;
-      tensorProduct(rows, matrix, a * locals);
-    }
-    start[cell] = pool.add(matrix, matrix.length);
-  }
   const dofStart = new Int32Array(count + 1).map((_, cell) => cell * locals);
   return {
     size,
@@ -140,7 +124,7 @@ export function tSplineBasis(mesh: Forest, degrees: readonly number[]): TreeBasi
     elements,
     dofStart,
     dofs,
-    start,
+    rows,
     values: pool.packed(),
     duals: { cell: home, knots, overlapping: false },
   };
