@@ -44,16 +44,19 @@ export function product(ws: Workspace, ...factors: [SparseMatrix, SparseMatrix, 
       (factor) => factor && addressesOf(borrowMatrix(scratch, factor)),
     );
     if (!a || !b) throw new Error("A product needs two factors.");
-    const work = 10 * factors[1].values.length;
-    const seen = Array.from({ length: ws.lanes(work) }, () => address(scratch.ints(columns)));
+    // The lanes are counted once, since a thread may become ready between the two passes.
+    const lanes = ws.lanes(10 * factors[1].values.length);
+    const range = (lane: number) =>
+      [Math.floor((rows * lane) / lanes), Math.floor((rows * (lane + 1)) / lanes)] as const;
+    const seen = Array.from({ length: lanes }, () => address(scratch.ints(columns)));
     const sums = seen.map(() => address(scratch.rawDoubles(columns)));
     const lengths = ws.ints(rows + 1);
-    ws.parallelRange(rows, work, (kernels, from, to, lane) =>
-      kernels.productCount(from, to, a[0], a[1], b[0], b[1], c[0], c[1], seen[lane], address(lengths, 1)),
+    ws.parallel(lanes, (kernels, lane) =>
+      kernels.productCount(...range(lane), a[0], a[1], b[0], b[1], c[0], c[1], seen[lane], address(lengths, 1)),
     );
     const result = allocateMatrix(ws, columns, lengths);
-    ws.parallelRange(rows, work, (kernels, from, to, lane) =>
-      kernels.productFill(from, to, ...a, ...b, ...c, seen[lane], sums[lane], ...addressesOf(result)),
+    ws.parallel(lanes, (kernels, lane) =>
+      kernels.productFill(...range(lane), ...a, ...b, ...c, seen[lane], sums[lane], ...addressesOf(result)),
     );
     return result;
   });
