@@ -23,10 +23,14 @@ export interface Setup {
 function idleOptions({ equation, solver = {}, modes, newton }: CheckedProblem, nonlinear: boolean): string[] {
   const given: Readonly<Record<string, unknown>> = equation;
   const direct = solver.type === "direct" && modes === undefined;
+  const torn = solver.type === "ieti" || solver.type === "bddc";
   const options: [name: string, value: unknown, idle: boolean, reason: string][] = [
     ["solver.preconditioner", solver.preconditioner, solver.type === "direct", "on the direct solver"],
     ["solver.maxIterations", solver.maxIterations, direct, "on the direct solver"],
     ["solver.restart", solver.restart, ![undefined, "auto", "gmres"].includes(solver.type), "but on GMRES"],
+    ["solver.primals", solver.primals, !torn, 'but on "ieti" and "bddc"'],
+    ["solver.scaling", solver.scaling, !torn, 'but on "ieti" and "bddc"'],
+    ["solver.dirichlet", solver.dirichlet, solver.type !== "ieti", 'but on "ieti"'],
     ["newton", newton, !nonlinear, "on a linear problem"],
     ["equation.initial", given.initial, !nonlinear, "on a linear problem"],
     ["equation.density", given.density, modes === undefined, "without modes"],

@@ -8,6 +8,7 @@ import { residualOf } from "../linalg/operator.js";
 import { norm, scale } from "../linalg/vector.js";
 import { autoSolver } from "./auto.js";
 import { directSolver, expectedDirectBytes } from "./direct.js";
+import { bddcSolver, ietiSolver } from "./ieti/solvers.js";
 import { bicgstabSolver, cgSolver, gmresSolver, minresSolver } from "./iterative.js";
 import type { Solver, SolverFactory, SolverOptions, SolverReport, SolverType } from "./solver.js";
 import type { LinearSystem } from "./system.js";
@@ -19,6 +20,8 @@ export const SOLVERS: Record<SolverType, SolverFactory> = {
   gmres: gmresSolver,
   minres: minresSolver,
   bicgstab: bicgstabSolver,
+  ieti: ietiSolver,
+  bddc: bddcSolver,
 };
 
 /** Refuses at once a solver whose matrix or factor cannot fit, before any time goes into the right-hand side. */

@@ -3,8 +3,11 @@ import type { Workspace } from "../kernels/workspace.js";
 import type { IterationReport } from "../linalg/krylov/iteration.js";
 import type { LinearSystem } from "./system.js";
 
-export const SOLVER_TYPES = ["auto", "direct", "cg", "gmres", "minres", "bicgstab"] as const;
+export const SOLVER_TYPES = ["auto", "direct", "cg", "gmres", "minres", "bicgstab", "ieti", "bddc"] as const;
 export const PRECONDITIONER_TYPES = ["fast-diagonalisation", "multilevel", "jacobi", "ilu", "none"] as const;
+export const PRIMAL_SETS = ["vertices", "edges", "faces"] as const;
+export const SCALINGS = ["multiplicity", "coefficient", "stiffness", "modified-stiffness"] as const;
+export const DIRICHLET_MODES = ["eliminated", "floating"] as const;
 
 export type SolverType = (typeof SOLVER_TYPES)[number];
 export type PreconditionerType = (typeof PRECONDITIONER_TYPES)[number];
@@ -19,6 +22,12 @@ export interface SolverOptions {
   readonly preconditioner?: PreconditionerType;
   /** For GMRES: the iterations between restarts; 60 by default. */
   readonly restart?: number;
+  /** For IETI-DP and BDDC: what is continuous throughout. Each includes those before it; all by default. */
+  readonly primals?: (typeof PRIMAL_SETS)[number];
+  /** For IETI-DP and BDDC: how the patches that share a coefficient are weighted; `stiffness` by default. */
+  readonly scaling?: (typeof SCALINGS)[number];
+  /** For IETI-DP: whether fixed coefficients are `eliminated` (the default) or held by multipliers. */
+  readonly dirichlet?: (typeof DIRICHLET_MODES)[number];
 }
 
 /** How a linear system was solved. */
@@ -27,6 +36,10 @@ export interface SolverReport extends IterationReport {
   readonly preconditioner?: PreconditionerType;
   /** Of a direct solver. */
   readonly factorisation?: "cholesky" | "ldlt" | "lu";
+  /** Of IETI-DP: the rows of the jump operator, redundant ones included. */
+  readonly multipliers?: number;
+  /** Of IETI-DP and BDDC: the unknowns of the coarse problem. */
+  readonly primals?: number;
 }
 
 /** Solves for the free unknowns, starting from x. Both vectors are zero at the fixed ones. */

@@ -14,6 +14,7 @@ const PROBLEMS = [
   "thb-closure",
   "thb-adaptive",
   "tspline-corner",
+  "yeti-ieti",
 ];
 
 test.each(PROBLEMS)("%s gives the expected result on the command line", (name) => {

@@ -32,116 +32,148 @@ function cutter<T extends Int32Array | Float64Array>(array: T): (length: number)
   return (length) => array.subarray(used, (used += length)) as T;
 }
 
+/** A symmetric matrix in the workspace, to be factorised. */
+export interface CholeskyTask {
+  readonly matrix: SparseMatrix;
+  readonly analysis: Analysis;
+  /** This many unknowns, which must form the last group, are not eliminated: the last panel ends with their Schur complement. */
+  readonly spared?: number;
+}
+
+/** Makes room for a factor, and shares its fronts among lanes. */
+function planOf(ws: Workspace, scratch: Workspace, { matrix, analysis, spared = 0 }: CholeskyTask, lanes: number) {
+  const { fronts } = analysis;
+  const { subtrees, top } = schedule(analysis.roots, lanes);
+  const entries = sumOf(fronts.map(({ pivots, rows }) => pivots * rows.length));
+  const stacked = sumOf([...subtrees, top].flatMap(({ room }) => room));
+  requireFactorMemory(8 * (entries + stacked) + 12 * matrix.values.length, analysis.order.length);
+
+  const rowCount = sumOf(fronts.map(({ rows }) => rows.length));
+  const kept = [ws.rawDoubles(entries), ws.rawInts(rowCount)] as const;
+  const [takeValues, takeRows, takePlaces] = [cutter(kept[0]), cutter(kept[1]), cutter(scratch.rawInts(rowCount))];
+  const panels = new Map<Front, Panel>();
+  const places = new Map<Front, number>();
+  for (const front of fronts) {
+    const rows = takeRows(front.rows.length);
+    rows.set(front.rows);
+    panels.set(front, { rows, values: takeValues(front.pivots * rows.length) });
+    for (const child of front.children) {
+      const list = takePlaces(child.rows.length - child.pivots);
+      placesIn(front, child, list);
+      places.set(child, list.byteOffset);
+    }
+  }
+  const updates = new Map<Front, number>();
+  for (const shift of [...subtrees, top]) {
+    const stacks = shift.room.map((length) => address(scratch.rawDoubles(length)));
+    for (const [front, { stack, offset }] of shift.updates) updates.set(front, stacks[stack] + 8 * offset);
+  }
+
+  const diagonal = diagonalOf(matrix);
+  const floors = address(
+    scratch.copy(Float64Array.from(analysis.order, (row) => PIVOT_FLOOR * Math.abs(diagonal[row]))),
+  );
+  const [order, rank] = [address(scratch.borrow(analysis.order)), address(scratch.borrow(analysis.rank))];
+  const placeOfRank = subtrees.map(() => address(scratch.rawInts(analysis.order.length)));
+  const [status, arrays] = [scratch.ints(1), addressesOf(matrix)];
+
+  const eliminate = (algebra: DenseAlgebra, front: Front, place: number) => {
+    const { first, pivots } = front;
+    const { rows, values } = panels.get(front) as Panel;
+    const [size, rest] = [rows.length, rows.length - pivots];
+    const panel: Dense = { at: values.byteOffset, row: 1, column: size };
+    const update: Dense = { at: updates.get(front) as number, row: 1, column: rest };
+    algebra.split(size, size * size, (kernels, start, end) => {
+      const [low, high] = [Math.min(start, pivots), Math.min(end, pivots)];
+      kernels.clear((high - low) * size, from(panel, 0, low).at);
+      kernels.clear((end - high - (start - low)) * rest, from(update, 0, start - low).at);
+    });
+    algebra.kernels.placeRows(size, rows.byteOffset, place);
+    algebra.kernels.loadFront(first, pivots, order, rank, place, ...arrays, panel.at, 1, size, 0);
+    for (const child of front.children) {
+      const [n, list, source] = [
+        child.rows.length - child.pivots,
+        places.get(child) as number,
+        updates.get(child) as number,
+      ];
+      algebra.split(
+        n,
+        2 * n * n,
+        (kernels, start, end) =>
+          kernels.extendAdd(start, end, n, list, source, n, 1, pivots, panel.at, size, update.at),
+        (share) => 1 - Math.sqrt(1 - share),
+      );
+    }
+    const count = Math.min(pivots, analysis.order.length - spared - first);
+    if (count === 0) return;
+    algebra.cholesky(size, count, panel, floors, first, address(status));
+    const [below, left] = [from(panel, count, 0), size - count];
+    const target = count < pivots ? from(panel, count, count) : update;
+    if (left > 0) algebra.addLowerProduct(left, left, count, -1, below, transposed(below), target);
+  };
+
+  const result = (): Factor | undefined => {
+    if (status[0] !== 0) return void kept.forEach((array) => ws.free(array));
+    let leastPivot = Infinity;
+    for (const [{ first, pivots }, { rows, values }] of panels) {
+      for (let j = 0; j < Math.min(pivots, analysis.order.length - spared - first); j++)
+        leastPivot = Math.min(leastPivot, values[j * (rows.length + 1)] ** 2 / diagonal[analysis.order[first + j]]);
+    }
+    const shapes = Int32Array.from(fronts.flatMap(({ pivots, rows }) => [pivots, rows.length]));
+    return {
+      method: "cholesky",
+      shapes,
+      lower: { order: analysis.order, rows: kept[1], values: kept[0], unit: false },
+      leastPivot,
+    };
+  };
+  const shifts = subtrees.map((shift, lane) => ({
+    list: shift.fronts,
+    next: 0,
+    done: 0,
+    status,
+    work: (algebra: DenseAlgebra, front: Front) => eliminate(algebra, front, placeOfRank[lane]),
+  }));
+  return { shifts, top, status, result };
+}
+
+/** `cholesky` for at most as many matrices as there are lanes, side by side. */
+export function choleskyOfEach(ws: Workspace, tasks: readonly CholeskyTask[]): Steps<(Factor | undefined)[]> {
+  return ws.scopeSteps(function* (scratch) {
+    const operations = sumOf(tasks.map(({ analysis }) => analysis.operations));
+    const dense = DenseAlgebra.create(scratch);
+    const lanes = Math.min(dense.lanes, ws.lanes(operations / 10));
+    const plans = tasks.map((task) => planOf(ws, scratch, task, Math.max(1, Math.floor(lanes / tasks.length))));
+    const shifts = plans.flatMap((plan) => plan.shifts);
+    let done = 0;
+    for (
+      let goal = ROUND;
+      shifts.some(({ next, list, status }) => status[0] === 0 && next < list.length);
+      goal += ROUND
+    ) {
+      ws.parallel(shifts.length, (kernels, lane) => {
+        const [algebra, shift] = [dense.onLane(kernels, lane), shifts[lane]];
+        for (; shift.next < shift.list.length && shift.done < goal; shift.done += shift.list[shift.next++].operations)
+          shift.work(algebra, shift.list[shift.next]);
+      });
+      done = sumOf(shifts.map((shift) => shift.done));
+      yield { stage: "factorise", fraction: done / operations };
+    }
+    for (const plan of plans) {
+      for (const front of plan.top.fronts) {
+        if (plan.status[0] !== 0) break;
+        plan.shifts[0].work(dense, front);
+        yield { stage: "factorise", fraction: Math.min(1, (done += front.operations) / operations) };
+      }
+    }
+    return plans.map((plan) => plan.result());
+  });
+}
+
 /**
  * The multifrontal Cholesky factorisation of a symmetric matrix in the workspace. It returns undefined, and keeps
  * no memory, if the matrix is not positive definite.
  */
-export function cholesky(ws: Workspace, matrix: SparseMatrix, analysis: Analysis): Steps<Factor | undefined> {
-  return ws.scopeSteps(function* (scratch) {
-    const { fronts, operations } = analysis;
-    const dense = DenseAlgebra.create(scratch);
-    const { subtrees, top } = schedule(analysis.roots, Math.min(dense.lanes, ws.lanes(operations / 10)));
-    const entries = sumOf(fronts.map(({ pivots, rows }) => pivots * rows.length));
-    const stacked = sumOf([...subtrees, top].flatMap(({ room }) => room));
-    requireFactorMemory(8 * (entries + stacked) + 12 * matrix.values.length, analysis.order.length);
-
-    const rowCount = sumOf(fronts.map(({ rows }) => rows.length));
-    const kept = [ws.rawDoubles(entries), ws.rawInts(rowCount)] as const;
-    const [takeValues, takeRows, takePlaces] = [cutter(kept[0]), cutter(kept[1]), cutter(scratch.rawInts(rowCount))];
-    const panels = new Map<Front, Panel>();
-    const places = new Map<Front, number>();
-    for (const front of fronts) {
-      const rows = takeRows(front.rows.length);
-      rows.set(front.rows);
-      panels.set(front, { rows, values: takeValues(front.pivots * rows.length) });
-      for (const child of front.children) {
-        const list = takePlaces(child.rows.length - child.pivots);
-        placesIn(front, child, list);
-        places.set(child, list.byteOffset);
-      }
-    }
-    const updates = new Map<Front, number>();
-    for (const shift of [...subtrees, top]) {
-      const stacks = shift.room.map((length) => address(scratch.rawDoubles(length)));
-      for (const [front, { stack, offset }] of shift.updates) updates.set(front, stacks[stack] + 8 * offset);
-    }
-
-    const diagonal = diagonalOf(matrix);
-    const floors = address(
-      scratch.copy(Float64Array.from(analysis.order, (row) => PIVOT_FLOOR * Math.abs(diagonal[row]))),
-    );
-    const [order, rank] = [address(scratch.borrow(analysis.order)), address(scratch.borrow(analysis.rank))];
-    const placeOfRank = subtrees.map(() => address(scratch.rawInts(analysis.order.length)));
-    const [status, arrays] = [scratch.ints(1), addressesOf(matrix)];
-
-    const eliminate = (algebra: DenseAlgebra, front: Front, place: number) => {
-      const { first, pivots } = front;
-      const { rows, values } = panels.get(front) as Panel;
-      const [size, rest] = [rows.length, rows.length - pivots];
-      const panel: Dense = { at: values.byteOffset, row: 1, column: size };
-      const update: Dense = { at: updates.get(front) as number, row: 1, column: rest };
-      algebra.split(size, size * size, (kernels, start, end) => {
-        const [low, high] = [Math.min(start, pivots), Math.min(end, pivots)];
-        kernels.clear((high - low) * size, from(panel, 0, low).at);
-        kernels.clear((end - high - (start - low)) * rest, from(update, 0, start - low).at);
-      });
-      algebra.kernels.placeRows(size, rows.byteOffset, place);
-      algebra.kernels.loadFront(first, pivots, order, rank, place, ...arrays, panel.at, 1, size, 0);
-      for (const child of front.children) {
-        const [n, list, source] = [
-          child.rows.length - child.pivots,
-          places.get(child) as number,
-          updates.get(child) as number,
-        ];
-        algebra.split(
-          n,
-          2 * n * n,
-          (kernels, start, end) =>
-            kernels.extendAdd(start, end, n, list, source, n, 1, pivots, panel.at, size, update.at),
-          (share) => 1 - Math.sqrt(1 - share),
-        );
-      }
-      algebra.cholesky(size, pivots, panel, floors, first, address(status));
-      const below = from(panel, pivots, 0);
-      if (rest > 0) algebra.addLowerProduct(rest, rest, pivots, -1, below, transposed(below), update);
-    };
-
-    const progress = subtrees.map(() => ({ next: 0, done: 0 }));
-    let done = 0;
-    for (
-      let goal = ROUND;
-      status[0] === 0 && progress.some(({ next }, lane) => next < subtrees[lane].fronts.length);
-      goal += ROUND
-    ) {
-      ws.parallel(subtrees.length, (kernels, lane) => {
-        const [algebra, state, list] = [dense.onLane(kernels, lane), progress[lane], subtrees[lane].fronts];
-        for (; state.next < list.length && state.done < goal; state.done += list[state.next++].operations) {
-          eliminate(algebra, list[state.next], placeOfRank[lane]);
-        }
-      });
-      done = sumOf(progress.map((state) => state.done));
-      yield { stage: "factorise", fraction: done / operations };
-    }
-    for (const front of top.fronts) {
-      if (status[0] !== 0) break;
-      eliminate(dense, front, placeOfRank[0]);
-      yield { stage: "factorise", fraction: Math.min(1, (done += front.operations) / operations) };
-    }
-    if (status[0] === 0) {
-      let leastPivot = Infinity;
-      for (const [{ first, pivots }, { rows, values }] of panels) {
-        for (let j = 0; j < pivots; j++)
-          leastPivot = Math.min(leastPivot, values[j * (rows.length + 1)] ** 2 / diagonal[analysis.order[first + j]]);
-      }
-      const shapes = Int32Array.from(fronts.flatMap(({ pivots, rows }) => [pivots, rows.length]));
-      return {
-        method: "cholesky",
-        shapes,
-        lower: { order: analysis.order, rows: kept[1], values: kept[0], unit: false },
-        leastPivot,
-      };
-    }
-    for (const array of kept) ws.free(array);
-    return undefined;
-  });
+export function* cholesky(ws: Workspace, matrix: SparseMatrix, analysis: Analysis): Steps<Factor | undefined> {
+  return (yield* choleskyOfEach(ws, [{ matrix, analysis }]))[0];
 }

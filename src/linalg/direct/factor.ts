@@ -46,7 +46,7 @@ export function detachFactor({ lower, upper, middle, ...rest }: Factor): Factor 
 }
 
 /** A triangle in the workspace, with the table that the kernels `forwardFronts` and `backwardFronts` read. */
-function prepared(ws: Workspace, shapes: Int32Array, { order, scales, rows, values, unit }: Triangle) {
+export function prepared(ws: Workspace, shapes: Int32Array, { order, scales, rows, values, unit }: Triangle) {
   const table = ws.rawInts(2 * shapes.length);
   let [rowsAt, valuesAt, widest] = [address(ws.borrow(rows)), address(ws.borrow(values)), 0];
   for (let k = 0; k < shapes.length; k += 2) {

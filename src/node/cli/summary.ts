@@ -18,7 +18,7 @@ export function printSummary(result: Result, written?: string): void {
   const { solver, seconds } = result;
   const method =
     solver.factorisation ??
-    `${solver.preconditioner}, ${solver.iterations} iteration${solver.iterations === 1 ? "" : "s"}`;
+    `${solver.preconditioner ?? `${solver.primals} primals`}, ${solver.iterations} iteration${solver.iterations === 1 ? "" : "s"}`;
   printTable(
     {
       elements: grouped(result.elements),

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { PRECONDITIONER_TYPES, SOLVER_TYPES } from "../../solvers/solver.js";
+import { DIRICHLET_MODES, PRECONDITIONER_TYPES, PRIMAL_SETS, SCALINGS, SOLVER_TYPES } from "../../solvers/solver.js";
 import { option, positive, whole } from "./values.js";
 
 export const solverSchema = v.strictObject({
@@ -11,6 +11,18 @@ export const solverSchema = v.strictObject({
   maxIterations: option(whole(1), "10000 by default."),
   preconditioner: option(v.picklist(PRECONDITIONER_TYPES), "By default, the best that the method has."),
   restart: option(whole(1, 10_000), "For GMRES: the iterations between restarts; 60 by default."),
+  primals: option(
+    v.picklist(PRIMAL_SETS),
+    "For IETI-DP and BDDC: the coarse unknowns. Each includes those before it; all by default.",
+  ),
+  scaling: option(
+    v.picklist(SCALINGS),
+    'For IETI-DP and BDDC: the weights of patches that meet; "stiffness" by default.',
+  ),
+  dirichlet: option(
+    v.picklist(DIRICHLET_MODES),
+    'For IETI-DP: how fixed coefficients are held; "eliminated" by default.',
+  ),
 });
 
 /** The keys of `ComputeOptions`. */

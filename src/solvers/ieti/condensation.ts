@@ -1,0 +1,148 @@
+// Each patch is assembled alone, and its inner coefficients are eliminated: S = K_BB - K_BI K_II^-1 K_IB.
+import { boxIndices, remembered } from "../../base/arrays.js";
+import { KnotspanError } from "../../base/errors.js";
+import { mapProgress, type Steps } from "../../base/steps.js";
+import { matrixOf } from "../../forms/assemble.js";
+import { netSizes } from "../../geometry/patch.js";
+import type { Kernels } from "../../kernels/module.js";
+import { address, type Workspace } from "../../kernels/workspace.js";
+import { analyse, type Analysis } from "../../linalg/direct/analysis.js";
+import { choleskyOfEach, type CholeskyTask } from "../../linalg/direct/cholesky.js";
+import { type Factor, prepared } from "../../linalg/direct/factor.js";
+import { DissectionBuilder } from "../../linalg/ordering/dissection.js";
+import { dissectGrid } from "../../linalg/ordering/grid.js";
+import { diagonalOf, type SparseMatrix } from "../../linalg/sparse.js";
+import { trimmedBox } from "../ordering.js";
+import { type Discretisation, reachOf } from "../system.js";
+import type { Subdomain, Tearing } from "./tearing.js";
+
+/** A patch without its inner coefficients. Its methods only issue kernel calls, so they can run on a lane. */
+export interface Condensed {
+  readonly subdomain: Subdomain;
+  /** S, dense. */
+  readonly schur: Float64Array;
+  /** The diagonal of K_BB. */
+  readonly diagonal: Float64Array;
+  /** Takes the inner loads from `b`, and adds -K_BI K_II^-1 b_I to a torn vector. */
+  condense(kernels: Kernels, b: Float64Array, torn: Float64Array): void;
+  /** Adds K_II^-1 (b_I - K_IB u_B) to `x`, for the loads that were condensed last. */
+  expand(kernels: Kernels, torn: Float64Array, x: Float64Array): void;
+}
+
+export function notDefinite(what: string): KnotspanError {
+  return new KnotspanError(
+    "singular",
+    `solver.type: ${what} is not positive definite, which IETI-DP and BDDC need. Check the coefficients and the boundary conditions, or use "direct".`,
+  );
+}
+
+/** Nested dissection of the inner coefficients, with the skin last. */
+function analysisOf({ block, size, active, skin }: Subdomain, matrix: SparseMatrix): Analysis {
+  const [inner, components, sizes] = [active.slice(), active.length / size, netSizes(block)];
+  for (const local of skin) inner[local] = 0;
+  const builder = new DissectionBuilder(active);
+  const { low, extent } = trimmedBox(block, (i) => {
+    for (let local = i; local < inner.length; local += size) if (inner[local]) return false;
+    return true;
+  });
+  dissectGrid(block.bases.map(reachOf), low, extent, components, (corner, lengths) => {
+    for (const i of boxIndices(sizes, corner, lengths))
+      for (let local = i; local < inner.length; local += size) if (inner[local]) builder.add(local);
+    builder.endGroup();
+  });
+  for (const local of skin) builder.add(local);
+  builder.endGroup();
+  return analyse(matrix, builder.finish());
+}
+
+/** Moves S out of the factor and leaves the identity, so that the two triangular solves condense and expand. */
+function condensedFrom(ws: Workspace, subdomain: Subdomain, factor: Factor, diagonal: Float64Array): Condensed {
+  const { skin, unknowns, offset } = subdomain;
+  const { values, order } = factor.lower;
+  const [n, height, inner] = [skin.length, factor.shapes.at(-1) ?? 0, order.length - skin.length];
+  const schur = ws.rawDoubles(n * n);
+  for (let j = 0; j < n; j++) {
+    const column = values.length - (n - 1 - j) * height - n;
+    for (let i = j; i < n; i++) schur[i + j * n] = schur[j + i * n] = values[column + i];
+    values.fill(0, column + j, column + n)[column + j] = 1;
+  }
+  const { table, widest } = prepared(ws, factor.shapes, factor.lower);
+  const places = address(ws.copy(order.slice(0, inner).map((local) => unknowns[local])));
+  const [y, work, panels] = [
+    address(ws.rawDoubles(order.length)),
+    address(ws.rawDoubles(widest)),
+    factor.shapes.length / 2,
+  ];
+  return {
+    subdomain,
+    schur,
+    diagonal,
+    condense(kernels, b, torn) {
+      kernels.gather(inner, places, address(b), y);
+      kernels.clear(n, y + 8 * inner);
+      kernels.forwardFronts(panels, address(table), 0, y, work);
+      kernels.axpy(n, 1, y + 8 * inner, address(torn, offset));
+    },
+    expand(kernels, torn, x) {
+      kernels.copyBlock(n, 1, address(torn, offset), 1, 0, y + 8 * inner, n);
+      kernels.backwardFronts(panels, address(table), 0, y, work);
+      kernels.scatterAdd(inner, places, 1, y, address(x));
+    },
+  };
+}
+
+/** Condenses some patches, one on each lane at a time. Their matrices are dropped as soon as they are factorised. */
+export function* condenseAll(
+  ws: Workspace,
+  { space, form, quadrature }: Discretisation,
+  tearing: Tearing,
+  subdomains: readonly Subdomain[],
+): Steps<Condensed[]> {
+  const blocks = tearing.subdomains.map(({ block }) => block);
+  const analyses = new Map<string, Analysis>();
+  function* taskOf(scratch: Workspace, subdomain: Subdomain): Steps<CholeskyTask> {
+    const { index, block, size, active, skin } = subdomain;
+    const own = { ...space, blocks, size, dofs: active.length };
+    const parts = form.map((integral) => ({
+      ...integral,
+      regions: integral.regions?.filter((region) => region.block === index) ?? [{ block: index }],
+    }));
+    const matrix = yield* matrixOf(
+      scratch,
+      own,
+      own,
+      parts.filter(({ regions }) => regions.length > 0),
+      quadrature,
+    );
+    // Patches with the same pattern and the same skin share their analysis.
+    const eliminated = [];
+    for (let local = active.indexOf(0); local >= 0; local = active.indexOf(0, local + 1)) eliminated.push(local);
+    const faces = parts.map(({ regions }) => regions.map(({ face }) => face));
+    const key = [...block.bases.map(reachOf), skin, eliminated, ...faces, matrix.values.length].join(" ");
+    return { matrix, analysis: remembered(analyses, key, () => analysisOf(subdomain, matrix)), spared: skin.length };
+  }
+  const waiting = subdomains.toSorted((a, b) => b.size - a.size);
+  const condensed: Condensed[] = [];
+  while (waiting.length > 0) {
+    const batch = waiting.splice(0, ws.lanes());
+    const fraction = condensed.length / subdomains.length;
+    const steps = ws.scopeSteps(function* (scratch) {
+      const tasks: CholeskyTask[] = [];
+      for (const subdomain of batch) tasks.push(yield* taskOf(scratch, subdomain));
+      for (const [k, factor] of (yield* choleskyOfEach(ws, tasks)).entries()) {
+        if (!factor) throw notDefinite(`the matrix of patch ${batch[k].index}`);
+        const diagonal = diagonalOf(tasks[k].matrix);
+        condensed.push(
+          condensedFrom(
+            ws,
+            batch[k],
+            factor,
+            Float64Array.from(batch[k].skin, (local) => diagonal[local]),
+          ),
+        );
+      }
+    });
+    yield* mapProgress(steps, () => ({ stage: "factorise", fraction }));
+  }
+  return condensed;
+}

@@ -1,0 +1,109 @@
+// What IETI-DP and BDDC have in common: the condensed patches, their weights and the coarse problem.
+import { sumOf } from "../../base/arrays.js";
+import { KnotspanError } from "../../base/errors.js";
+import type { Steps } from "../../base/steps.js";
+import type { Communicator } from "../../kernels/communicator.js";
+import { requireMemory, type Workspace } from "../../kernels/workspace.js";
+import { byColumns, DenseAlgebra, from } from "../../linalg/dense.js";
+import type { LinearOperator } from "../../linalg/operator.js";
+import { expectedFactor } from "../ordering.js";
+import { PRIMAL_SETS, type SolverOptions } from "../solver.js";
+import type { Discretisation, LinearSystem } from "../system.js";
+import { condenseAll } from "./condensation.js";
+import { type OnPatches, partlyAssembledInverse } from "./partlyAssembled.js";
+import { type Primals, primalsOf } from "./primals.js";
+import { sharesOf } from "./scaling.js";
+import { tear, type Tearing } from "./tearing.js";
+
+/** Each process works on its own patches, and gets the whole of every vector. */
+export interface Substructures {
+  readonly tearing: Tearing;
+  readonly primals: Primals;
+  readonly shares: Float64Array;
+  /** The Schur complements, on torn vectors. */
+  readonly schur: LinearOperator;
+  /** Their inverse where the primals are continuous. */
+  readonly inverse: LinearOperator;
+  /** From a load on all unknowns to a torn one. */
+  readonly condense: LinearOperator;
+  /** From a torn solution for the load that was condensed last to all unknowns. */
+  readonly expand: LinearOperator;
+}
+
+function checked({ discretisation, symmetric }: LinearSystem, { type, preconditioner }: SolverOptions): Discretisation {
+  const refuse = (key: string, message: string) =>
+    new KnotspanError("unsupported", `solver.${key}: "${type}" ${message}`);
+  if (!symmetric) throw refuse("type", `needs a symmetric matrix, and this one is not. Use "gmres" or "direct".`);
+  if (!discretisation)
+    throw refuse("type", `assembles patch by patch, so it needs the matrix of one form. Use "cg" or "direct".`);
+  const { space } = discretisation;
+  if (!["bspline", "nurbs"].includes(space.type) || space.blocks.some(({ kind }) => kind !== "tensor"))
+    throw refuse(
+      "type",
+      `needs a "bspline" or "nurbs" space with a tensor-product mesh on each patch. Use "cg" or "direct".`,
+    );
+  if (preconditioner && preconditioner !== "none")
+    throw refuse("preconditioner", `has its own. Leave it out, or turn it off with "none".`);
+  return discretisation;
+}
+
+export function* substructuresOf(
+  ws: Workspace,
+  system: LinearSystem,
+  options: SolverOptions,
+  floating: boolean,
+  communicator: Communicator,
+): Steps<Substructures> {
+  const discretisation = checked(system, options);
+  const { space } = discretisation;
+  const tearing = tear(space, system.free, floating);
+  const own = tearing.subdomains.filter(({ index }) => index % communicator.size === communicator.rank);
+  const entries = own.map(
+    ({ block, size, skin }) =>
+      3 * skin.length ** 2 + (expectedFactor({ ...space, blocks: [block], size })?.entries ?? 0),
+  );
+  requireMemory(8 * sumOf(entries), "the factors of the patches", `Use the solver "cg", or fewer elements.`);
+  const patches = yield* condenseAll(ws, discretisation, tearing, own);
+
+  const dense = DenseAlgebra.create(ws);
+  const operations = sumOf(patches.map(({ schur }) => 2 * schur.length));
+  const onPatches: OnPatches = (work) => {
+    const lanes = Math.max(1, Math.min(dense.lanes, patches.length, ws.lanes(operations)));
+    ws.parallel(lanes, (kernels, lane) => {
+      const algebra = dense.onLane(kernels, lane);
+      for (let k = lane; k < patches.length; k += lanes) work(algebra, k);
+    });
+  };
+  const diagonal = ws.doubles(tearing.length);
+  for (const patch of patches) diagonal.set(patch.diagonal, patch.subdomain.offset);
+  communicator.sum(diagonal);
+  const shares = sharesOf(ws, discretisation, tearing, system.free, diagonal, options.scaling ?? "stiffness");
+  const primals = primalsOf(tearing, system.free, PRIMAL_SETS.indexOf(options.primals ?? "faces"));
+  return {
+    tearing,
+    primals,
+    shares,
+    inverse: yield* partlyAssembledInverse(ws, communicator, patches, onPatches, primals),
+    schur(x, y) {
+      y.fill(0);
+      onPatches((algebra, k) => {
+        const { skin, offset } = patches[k].subdomain;
+        const [source, target] = [x, y].map((vector) => from(byColumns(vector, 1), 0, offset));
+        algebra.addProduct(1, skin.length, skin.length, 1, source, byColumns(patches[k].schur, skin.length), target);
+      });
+      communicator.sum(y);
+    },
+    condense(b, torn) {
+      torn.fill(0);
+      onPatches(({ kernels }, k) => patches[k].condense(kernels, b, torn));
+      communicator.sum(torn);
+      for (const [unknown, list] of tearing.copies) for (const entry of list) torn[entry] += shares[entry] * b[unknown];
+    },
+    expand(torn, x) {
+      x.fill(0);
+      onPatches(({ kernels }, k) => patches[k].expand(kernels, torn, x));
+      communicator.sum(x);
+      for (const [unknown, list] of tearing.copies) for (const entry of list) x[unknown] += shares[entry] * torn[entry];
+    },
+  };
+}

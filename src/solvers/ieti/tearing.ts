@@ -1,0 +1,112 @@
+// Which coefficients the patches share. A patch's skin is those of its coefficients that are not condensed away, and a
+// torn vector lists the skins of all patches, one after the other.
+import { remembered, tabulate } from "../../base/arrays.js";
+import { netSizes, sideIndices } from "../../geometry/patch.js";
+import { selectionMatrix } from "../../linalg/sparse.js";
+import type { Space, TensorBlock } from "../../spaces/space.js";
+
+/** A sparse row, as pairs of a column and a value. */
+export type Row = (readonly [column: number, value: number])[];
+
+export interface Subdomain {
+  readonly index: number;
+  /** The patch with coefficients of its own. */
+  readonly block: TensorBlock;
+  /** Its functions, for one component. */
+  readonly size: number;
+  /** For each of its coefficients, the unknown that it is a copy of, or -1 at a hanging knot. */
+  readonly unknowns: Int32Array;
+  /** A 1 for each coefficient that is not eliminated. */
+  readonly active: Uint8Array;
+  readonly skin: Int32Array;
+  /** Where its skin starts in a torn vector. */
+  readonly offset: number;
+}
+
+export interface Tearing {
+  readonly subdomains: readonly Subdomain[];
+  /** The length of a torn vector. */
+  readonly length: number;
+  /** For each entry of a torn vector, its patch. */
+  readonly patchOf: readonly number[];
+  /** For each unknown on a skin, its entries in a torn vector. */
+  readonly copies: ReadonlyMap<number, readonly number[]>;
+  /** The entries on sides of their patches whose coefficients are all fixed. */
+  readonly held: ReadonlySet<number>;
+  /** The entries at hanging knots, each as a combination of entries of the coarser patch. */
+  readonly hanging: ReadonlyMap<number, Row>;
+}
+
+/** The functions of the space that each B-spline belongs to. A row of the extraction adds up to the NURBS weight. */
+function untie(block: TensorBlock, size: number) {
+  const { extraction } = block;
+  const numbers = new Int32Array(extraction?.rows ?? size).map((_, i) => i);
+  const parents = new Map<number, Row>();
+  if (!extraction) return { block, numbers, parents };
+  const { rowStart, columnIndices, values } = extraction;
+  const [own, weights] = [numbers.slice(), new Float64Array(numbers.length)];
+  for (let i = 0; i < numbers.length; i++) {
+    const [start, end] = [rowStart[i], rowStart[i + 1]];
+    for (let k = start; k < end; k++) weights[i] += values[k];
+    numbers[i] = end - start === 1 ? columnIndices[start] : -1;
+    if (numbers[i] < 0)
+      parents.set(
+        i,
+        Array.from(columnIndices.subarray(start, end), (j, k) => [j, values[start + k] / weights[i]]),
+      );
+  }
+  const scaling = block.rational ? selectionMatrix(own.length, own, weights) : undefined;
+  return { block: { ...block, extraction: scaling }, numbers, parents };
+}
+
+/** With `floating`, a skin is the whole boundary of its patch. Otherwise it is the free coefficients on interfaces. */
+export function tear(space: Space, free: Uint8Array, floating: boolean): Tearing {
+  const patches = (space.blocks as TensorBlock[]).map((block) => untie(block, space.size));
+  const uses = new Int32Array(space.size);
+  for (const { numbers, parents } of patches) {
+    for (const number of numbers) if (number >= 0) uses[number]++;
+    for (const row of parents.values()) for (const [number] of row) uses[number]++;
+  }
+  const [copies, ties, patchOf] = [new Map<number, number[]>(), new Map<number, Row>(), [] as number[]];
+  const held = new Set<number>();
+  const subdomains = patches.map(({ block, numbers, parents }, index): Subdomain => {
+    const [size, offset, sizes] = [numbers.length, patchOf.length, netSizes(block)];
+    const outer = new Uint8Array(size);
+    const sides = tabulate(floating ? 2 * sizes.length : 0, (side) => sideIndices(sizes, side));
+    for (const side of sides) for (const i of side) outer[i] = 1;
+    const [unknowns, active] = [new Int32Array(space.components * size), new Uint8Array(space.components * size)];
+    const skin: number[] = [];
+    for (let c = 0, local = 0; c < space.components; c++) {
+      const isFixed = (i: number) => numbers[i] >= 0 && !free[c * space.size + numbers[i]];
+      const onFixedSide = new Set(sides.flatMap((side) => (side.every(isFixed) ? [...side] : [])));
+      for (let i = 0; i < size; i++, local++) {
+        const unknown = (unknowns[local] = numbers[i] < 0 ? -1 : c * space.size + numbers[i]);
+        active[local] = unknown < 0 || outer[i] ? 1 : free[unknown];
+        if (!active[local] || (unknown >= 0 && !outer[i] && uses[numbers[i]] === 1)) continue;
+        if (unknown >= 0) remembered(copies, unknown, () => []).push(patchOf.length);
+        else
+          ties.set(
+            patchOf.length,
+            (parents.get(i) as Row).map(([j, value]) => [c * space.size + j, value]),
+          );
+        if (onFixedSide.has(i)) held.add(patchOf.length);
+        skin.push(local);
+        patchOf.push(index);
+      }
+    }
+    return { index, block, size, unknowns, active, skin: Int32Array.from(skin), offset };
+  });
+  const hanging = new Map<number, Row>();
+  for (const [entry, tie] of ties) {
+    const lists = tie.flatMap(([unknown, value]) =>
+      copies.has(unknown) ? [{ list: copies.get(unknown) as number[], value }] : [],
+    );
+    // A parent with the fewest copies lies inside the coarser side, and so tells its patch.
+    const [rarest] = lists.toSorted((a, b) => a.list.length - b.list.length);
+    hanging.set(
+      entry,
+      lists.map(({ list, value }) => [list.find((at) => patchOf[at] === patchOf[rarest.list[0]]) ?? list[0], value]),
+    );
+  }
+  return { subdomains, length: patchOf.length, patchOf, copies, held, hanging };
+}
