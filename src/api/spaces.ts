@@ -5,13 +5,14 @@ import { isGeometry } from "../geometry/geometry.js";
 import type { PatchGeometry } from "../geometry/multipatch.js";
 import { type LocalRefinement, refinedSpace } from "../problem/localRefinement.js";
 import { hierarchyEntries, refineEntry, resolutionEntries } from "../problem/schema/space.js";
-import { named, whole } from "../problem/schema/values.js";
+import { list, named, point, whole } from "../problem/schema/values.js";
 import { validate } from "../problem/validate.js";
 import { extractions, spaceOfExtraction } from "../spaces/extracted.js";
 import { hierarchicalFamily, type HierarchyOptions } from "../spaces/hierarchical/family.js";
 import { type Space, withComponents } from "../spaces/space.js";
 import type { Resolution } from "../spaces/tensor/knotPlan.js";
 import { joinedSplineSpace, type SplineSpace, type SplineSpaceOptions } from "../spaces/tensor/splineSpace.js";
+import { spaceOnSubdomains, type SubstructuredSpaceOptions } from "../spaces/tensor/substructuredSpace.js";
 import type { TreeSpace } from "../spaces/tree/treeSpace.js";
 import { tSplineFamily } from "../spaces/tspline/family.js";
 
@@ -23,6 +24,11 @@ const splineEntries = {
   components,
 };
 const splineSchema = v.strictObject(splineEntries);
+const substructuredSchema = v.strictObject({
+  ...splineEntries,
+  split: v.optional(whole(1)),
+  cuts: v.optional(list(point)),
+});
 const hierarchicalSchema = v.strictObject({ ...splineEntries, ...hierarchyEntries, refine: refineEntry });
 const tSplineSchema = v.strictObject({
   degree: resolutionEntries.degree,
@@ -52,6 +58,11 @@ function checked(geometry: PatchGeometry): PatchGeometry {
 /** Tensor-product splines on each patch of a geometry, continuous across its interfaces. */
 export function splineSpace(geometry: PatchGeometry, options: SplineSpaceOptions = {}): SplineSpace {
   return joinedSplineSpace(checked(geometry), validate(splineSchema, options, "options"), []);
+}
+
+/** Continuous tensor-product splines on subdomains whose meshes may differ, for the solvers `ieti` and `bddc` or any other. */
+export function substructuredSpace(geometry: PatchGeometry, options: SubstructuredSpaceOptions = {}): Space {
+  return spaceOnSubdomains(checked(geometry), validate(substructuredSchema, options, "options"));
 }
 
 /** Hierarchical splines, truncated by default, whose first level is the `splineSpace` with the same options. */

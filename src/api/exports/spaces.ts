@@ -3,6 +3,7 @@ export {
   hierarchicalSpace,
   type HierarchicalSpaceOptions,
   splineSpace,
+  substructuredSpace,
   tSplineSpace,
   type TSplineSpaceOptions,
 } from "../spaces.js";
@@ -21,4 +22,5 @@ export type { MarkingOptions } from "../../adapt/marking.js";
 export type { LocalRefinement } from "../../problem/localRefinement.js";
 export type { Space } from "../../spaces/space.js";
 export type { SplineSpace, SplineSpaceOptions } from "../../spaces/tensor/splineSpace.js";
+export type { SubstructuredSpaceOptions } from "../../spaces/tensor/substructuredSpace.js";
 export type { TreeSpace } from "../../spaces/tree/treeSpace.js";

@@ -3,7 +3,12 @@ import { sumOf } from "../../base/arrays.js";
 
 /** How near our value must be. `"shown"` is for one that is only put beside its reference, such as a rate that has not set in. */
 export type Agreement =
-  "exact" | "shown" | { readonly digits: number } | { readonly within: number } | { readonly relative: number };
+  | "exact"
+  | "shown"
+  | { readonly digits: number }
+  | { readonly within: number }
+  | { readonly relative: number }
+  | { readonly above: number };
 
 export interface Figure {
   readonly name: string;
@@ -40,6 +45,7 @@ export function agrees({ ours, reference, agreement }: Figure): boolean {
   const gap = Math.abs(ours - reference);
   if (agreement === "shown") return Number.isFinite(ours);
   if (agreement === "exact") return gap === 0;
+  if ("above" in agreement) return ours <= (1 + agreement.above) * reference;
   if ("within" in agreement) return gap <= agreement.within;
   if ("relative" in agreement) return gap <= agreement.relative * Math.abs(reference);
   return gap <= 0.5 * 10 ** (Math.floor(Math.log10(Math.abs(reference))) + 1 - agreement.digits);
