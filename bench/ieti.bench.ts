@@ -51,7 +51,7 @@ for (const [job, problem] of Object.entries(jobs)) {
   const [one, two] = [await measure(problem), await measure(problem, 2)];
   const others = [];
   for (const type of ["direct", "cg"] as const) {
-    const { seconds, result } = await measure({ ...problem, solver: { ...problem.solver, type } }, 1, 1);
+    const { seconds, result } = await measure({ ...problem, solver: { ...problem.solver, type } }, 1, 2);
     check(`The energy of ${job}`, one.result.energy, result.energy, 1e-7);
     others.push({ job: `${job}: against ${type}`, ours: one.seconds, other: seconds, ratio: one.seconds / seconds });
   }

@@ -13,6 +13,7 @@ import type { Problem } from "../../problem/schema/problem.js";
 import { solve } from "../../problem/solve.js";
 import type { SolverOptions } from "../../solvers/solver.js";
 import type { TensorBlock } from "../../spaces/space.js";
+import type { Resolution } from "../../spaces/tensor/knotPlan.js";
 import type { Agreement, Figure, Reproduction } from "./figures.js";
 
 const KLEISS = 'Kleiss, Pechstein, Jüttler and Tomar, "IETI - Isogeometric Tearing and Interconnecting", 2012';
@@ -205,10 +206,10 @@ const cantilever: Reproduction = {
 };
 
 /** A load without symmetry, which would hide eigenvalues. */
-async function reportOn(geometry: PatchGeometry, subdivisions: number | number[], solver: SolverOptions) {
+async function reportOn(geometry: PatchGeometry, space: Resolution, solver: SolverOptions) {
   const result = await solve({
     geometry,
-    space: { degree: 4, subdivisions },
+    space,
     equation: {
       type: "poisson",
       source: "sin(7 * x + 3 * y^2)" + (geometry.physicalDimension > 2 ? " * exp(3 * z)" : ""),
@@ -234,9 +235,14 @@ const quartic: Reproduction = {
       ["edges", "stiffness", [1.8, 2, 2.4, 2.8]],
     ] as const) {
       for (const [level, bound] of bounds.entries()) {
-        const { condition } = await reportOn(geometry, 2 << level, { primals, scaling });
+        const { condition } = await reportOn(geometry, { degree: 4, subdivisions: 2 << level }, { primals, scaling });
         yield figure(`${primals}, ${scaling}, n = ${4 << level}, condition`, condition, bound, { above: 0.05 });
       }
+    }
+    for (const [k, bound] of [1.65, 1.71, 1.83, 2.03, 2.23, 2.41, 2.57, 2.72, 2.87].entries()) {
+      const space = { degree: k + 2, continuity: 1, subdivisions: 2 };
+      const { condition } = await reportOn(geometry, space, { scaling: "coefficient" });
+      yield figure(`edges, coefficient, C1, p = ${k + 2}, condition`, condition, bound, { above: 0.05 });
     }
   },
 };
@@ -254,7 +260,11 @@ const solid: Reproduction = {
       ["faces", [1.6, 1.7, 2]],
     ] as const) {
       for (const [level, reference] of references.slice(0, full ? 3 : 2).entries()) {
-        const { condition } = await reportOn(geometry, 1 << level, { primals, scaling: "coefficient" });
+        const { condition } = await reportOn(
+          geometry,
+          { degree: 4, subdivisions: 1 << level },
+          { primals, scaling: "coefficient" },
+        );
         yield figure(`${primals}, n = ${2 << level}, condition`, condition, reference, "shown");
       }
     }

@@ -30,7 +30,7 @@ function sandwich(ws: Workspace, matrix: SparseMatrix, inner: LinearOperator): L
 }
 
 /** The jump operator B, with a row for each pair of copies, and B_D, in which each copy has the other one's share. */
-function jumpsOf(ws: Workspace, { tearing, primals, shares }: Substructures, free: Uint8Array): SparseMatrix[] {
+export function jumpsOf(ws: Workspace, { tearing, primals, shares }: Substructures, free: Uint8Array): SparseMatrix[] {
   const [plain, scaled]: Row[][] = [[], []];
   const add = (row: Row, weighted: Row) => {
     // A row between vertices is zero on all the vectors that occur.
