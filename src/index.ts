@@ -25,6 +25,10 @@ export { type SampledQuantity, sampleField, type SampleOptions, type Samples } f
 export type { BoundaryLabel } from "./geometry/labels.js";
 export { type SampledFrame, sampleMesh, sampleResult } from "./api/pictures.js";
 
+// Error bounds.
+export { errorBounds } from "./api/bounds.js";
+export type { Bounds, BoundsOptions } from "./adapt/bounds/enclosure.js";
+
 // Linear algebra.
 export type { CsrArrays, Matrix } from "./api/matrix.js";
 export { type LinearOptions, solveLinear } from "./api/linear.js";

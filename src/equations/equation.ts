@@ -1,3 +1,4 @@
+import type { DiffusionCoefficients } from "../adapt/bounds/diffusion.js";
 import { KnotspanError } from "../base/errors.js";
 import type { Expr } from "../formula/expression.js";
 import type { Value } from "../formula/value.js";
@@ -33,6 +34,10 @@ export interface Equation {
   /** Of a fourth-order equation: the boundary term that multiplies grad(v), as the flux multiplies v. */
   couple?(u: Value): Value;
   readonly quantities?: Quantities;
+  /** The form without any stabilisation, if it has some. Errors are measured in this. */
+  plainForm?(u: Value, v: Value): Expr;
+  /** Of an equation that has error bounds. */
+  readonly coefficients?: DiffusionCoefficients;
   readonly freeMotions: readonly FreeMotion[];
 }
 

@@ -55,12 +55,16 @@ export function poisson(options: PoissonOptions, data: Data): Equation {
       : undefined;
   const upwinded = (term: () => Value, v: Value) =>
     tau ? formula("tau * term * dot(b, grad(v))", { tau, term: term(), v }) : ZERO;
+  const plainForm = (u: Value, v: Value) =>
+    formula("dot(A * grad(u), grad(v)) + dot(b, grad(u)) * v + c * u * v", { u, v });
   return {
     components: 1,
+    coefficients: { ...coefficients, f },
+    plainForm,
     order: 1,
     form: (u, v) =>
       add(
-        formula("dot(A * grad(u), grad(v)) + dot(b, grad(u)) * v + c * u * v", { u, v }),
+        plainForm(u, v),
         upwinded(() => strong(u), v),
       ),
     load: (v) =>

@@ -8,6 +8,8 @@ import type { Workspace } from "../kernels/workspace.js";
 import { isRefinable, type Refinable } from "../spaces/refinable.js";
 import { type Space, withComponents } from "../spaces/space.js";
 import { ESTIMATORS } from "./estimators.js";
+import { bisecting } from "../spaces/tensor/bisection.js";
+import { isSplineSpace } from "../spaces/tensor/splineSpace.js";
 import { report } from "./report.js";
 import type { Result } from "./result.js";
 import type { AdaptSpec } from "./schema/adapt.js";
@@ -49,11 +51,18 @@ export interface AdaptiveHooks {
 export function* solveAdaptively(
   ws: Workspace,
   setup: Setup,
-  first: Space,
+  given: Space,
   spec: AdaptSpec,
   start: number,
   hooks: AdaptiveHooks,
 ): Steps<Result> {
+  if (spec.refinement === "tensor" && !isSplineSpace(given)) {
+    throw new KnotspanError(
+      "unsupported",
+      `adapt.refinement: "tensor" needs a "bspline" or "nurbs" space that is not refined locally.`,
+    );
+  }
+  const first = spec.refinement === "tensor" && isSplineSpace(given) ? bisecting(given) : given;
   if (!isRefinable(first)) {
     throw new KnotspanError(
       "unsupported",

@@ -7,6 +7,7 @@ import { functionValue, TEST } from "../formula/frame.js";
 import { entriesOf, inner, times } from "../formula/value.js";
 import type { FieldSource } from "../forms/job.js";
 import type { Workspace } from "../kernels/workspace.js";
+import { boundsOf } from "./bounds.js";
 import type { AdaptSpec } from "./schema/adapt.js";
 import type { Setup } from "./setup.js";
 import type { Solution } from "./stationary.js";
@@ -59,4 +60,10 @@ const residual: Estimator = (setup) => {
   };
 };
 
-export const ESTIMATORS: Record<NonNullable<AdaptSpec["estimator"]>, Estimator> = { residual };
+export const ESTIMATORS: Record<NonNullable<AdaptSpec["estimator"]>, Estimator> = {
+  residual,
+  majorant:
+    (setup) =>
+    (ws, { field }) =>
+      boundsOf(ws, setup, field),
+};

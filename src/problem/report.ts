@@ -15,6 +15,7 @@ import { type BoundaryPart, facetsOf } from "../geometry/boundary.js";
 import type { Point } from "../geometry/box.js";
 import type { Workspace } from "../kernels/workspace.js";
 import type { Space } from "../spaces/space.js";
+import { boundsOf, diffusionProblemOf, wantsBounds } from "./bounds.js";
 import type { Result } from "./result.js";
 import type { Setup } from "./setup.js";
 import type { Solution } from "./stationary.js";
@@ -48,6 +49,7 @@ function requestsOf({ problem, geometry }: Setup, field: Field) {
 /** Refuses bad probes and integrals before any time is spent on solving. */
 export function checkRequests(setup: Setup, space: Space): void {
   exactOf(setup.data, space.components);
+  if (wantsBounds(setup)) diffusionProblemOf(setup);
   requestsOf(setup, new Field(space, new Float64Array(0), setup.data, setup.equation.quantities));
 }
 
@@ -72,7 +74,7 @@ function* normsOf(
   const seminorms = ["grad(e)", "hess(e)"].slice(0, Math.max(0, Math.min(2, space.continuity + 1)));
   const exprs = [
     squared("e", u),
-    nonlinear ? ZERO : equation.form(error, error),
+    nonlinear ? ZERO : (equation.plainForm ?? equation.form)(error, error),
     ...["e", ...seminorms].map((text) => squared(text, error)),
   ];
   const [size, inside, ...squares] = yield* integralsOf(ws, space, exprs, undefined, rule);
@@ -105,6 +107,7 @@ export function* report(ws: Workspace, setup: Setup, solution: Solution, start: 
   const { space } = field;
   yield { stage: "measure", fraction: 0 };
   const norms = yield* inStage("measure", normsOf(ws, setup, field));
+  const enclosure = wantsBounds(setup) ? yield* boundsOf(ws, setup, field) : undefined;
   const requests = requestsOf(setup, field);
   const probes = requests.probes?.map(({ location, value }) =>
     inShapeOf(value, valuesAt(ws, space, entriesOf(value), location)),
@@ -122,6 +125,7 @@ export function* report(ws: Workspace, setup: Setup, solution: Solution, start: 
     freeDofs,
     energy,
     ...norms,
+    ...(enclosure && { bounds: enclosure.bounds }),
     solver,
     ...(newton && { newton }),
     ...(modes && { eigenvalues, modes: Object.defineProperty([...modes], "toJSON", { value: () => undefined }) }),
@@ -129,7 +133,7 @@ export function* report(ws: Workspace, setup: Setup, solution: Solution, start: 
     ...(setup.problem.integrals && { integrals: Object.fromEntries(integrals) }),
     ...(residual && setup.conditions.essential.length > 0 && { reactions: reactionsOf(setup, space, residual) }),
     seconds: { ...solution.seconds, total: (performance.now() - start) / 1000 },
-    warnings: [...setup.warnings, ...solution.warnings],
+    warnings: [...setup.warnings, ...solution.warnings, ...(enclosure?.warnings ?? [])],
     field,
   };
 }

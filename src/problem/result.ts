@@ -1,3 +1,4 @@
+import type { Bounds } from "../adapt/bounds/enclosure.js";
 import type { Field, Numeric } from "../forms/field.js";
 import type { NewtonReport } from "../linalg/newton.js";
 import type { SolverReport } from "../solvers/solver.js";
@@ -18,6 +19,8 @@ export interface Result {
   /** With `adapt`: the value of the estimator, and the part of it that comes from data which the mesh does not resolve. */
   readonly estimate?: number;
   readonly oscillation?: number;
+  /** With `bounds`, or the estimator `majorant`. */
+  readonly bounds?: Bounds;
   readonly solver: SolverReport;
   /** For a nonlinear problem. */
   readonly newton?: NewtonReport;

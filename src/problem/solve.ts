@@ -60,7 +60,7 @@ export async function solve(problem: Problem, options: SolveOptions = {}): Promi
     components,
     order,
     periodic: setup.conditions.periodic,
-    adaptive: adapt !== undefined,
+    adaptive: adapt !== undefined && adapt.refinement !== "tensor",
     scope: setup.data.scope,
   });
   checkRequests(setup, space);

@@ -11,6 +11,7 @@ const PROBLEMS = [
   "helmholtz-form",
   "bratu-form",
   "disk-modes",
+  "sine-bounds",
   "thb-closure",
   "thb-adaptive",
   "tspline-corner",

@@ -32,6 +32,9 @@ export function printSummary(result: Result, written?: string): void {
       ...rowsOf("norm", result.norms),
       ...rowsOf("error", result.errors),
       estimate: result.estimate === undefined ? undefined : numberText(result.estimate),
+      bounds:
+        result.bounds &&
+        `${short(result.bounds.lower)} to ${short(result.bounds.upper)}, ${result.bounds.guaranteed ? "" : "not "}guaranteed`,
       ...rowsOf("probe", result.probes),
       ...rowsOf("integral", result.integrals),
       ...rowsOf("reaction", result.reactions),

@@ -1,7 +1,8 @@
 import type { Reproduction } from "./figures.js";
 import { HIERARCHICAL } from "./hierarchical.js";
 import { IETI } from "./ieti.js";
+import { MAJORANTS } from "./majorants.js";
 import { T_SPLINES } from "./tSplines.js";
 
 /** All that `knotspan reproduce` can recompute. A method adds its list here. */
-export const REPRODUCTIONS: readonly Reproduction[] = [...HIERARCHICAL, ...T_SPLINES, ...IETI];
+export const REPRODUCTIONS: readonly Reproduction[] = [...HIERARCHICAL, ...T_SPLINES, ...MAJORANTS, ...IETI];

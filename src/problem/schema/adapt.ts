@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { MARKINGS } from "../../adapt/marking.js";
 import { option, positive, whole } from "./values.js";
 
-export const ESTIMATOR_TYPES = ["residual"] as const;
+export const ESTIMATOR_TYPES = ["residual", "majorant"] as const;
 
 export const markingEntries = {
   marking: option(
@@ -16,7 +16,14 @@ export const markingEntries = {
 };
 
 export const adaptSchema = v.strictObject({
-  estimator: option(v.picklist(ESTIMATOR_TYPES), '"residual" by default.'),
+  estimator: option(
+    v.picklist(ESTIMATOR_TYPES),
+    '"residual" by default; "majorant" is the guaranteed upper bound of the error.',
+  ),
+  refinement: option(
+    v.picklist(["local", "tensor"]),
+    '"local" (the default) splits single elements, and "tensor" whole rows of them.',
+  ),
   ...markingEntries,
   tolerance: option(positive, "Stop once the estimate is at most this."),
   maxDofs: option(

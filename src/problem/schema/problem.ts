@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { adaptSchema } from "./adapt.js";
 import { conditionSchema, partSchema } from "./boundary.js";
+import { boundsSchema } from "./bounds.js";
 import { equationSchema } from "./equation.js";
 import { geometrySchema } from "./geometry.js";
 import { quadratureSchema } from "./quadrature.js";
@@ -34,6 +35,7 @@ export const problemSchema = v.strictObject({
   modes: option(whole(1), "Compute this many of the smallest eigenvalues in place of a solution."),
   pointLoads: option(list(v.strictObject({ at: point, value: coefficient })), "Sources or forces at points."),
   adapt: option(adaptSchema, "Refines the mesh where the error is, until a tolerance or a limit is reached."),
+  bounds: option(boundsSchema, "`true`, or options: lower and upper bounds of the energy error."),
   probes: option(list(probe), "Points at which to report the solution, or { at, of } for a formula in u."),
   integrals: option(named(integral), "Formulas in u to integrate over the domain, or { on, of } for a boundary part."),
 });

@@ -76,6 +76,20 @@ export function hierarchicalFamily(
         ? breakpoints[patch][k][x].multiplicity >= bases[patch][k].degree
         : plans[patch][k].continuity < 1,
     neighbourhood: hierarchicalNeighbourhood(axes, admissibility, interfaces === "matching"),
+    elevated(by, smooth) {
+      const own = plans.map((list) => ({
+        degree: list.map(({ basis }) => basis.degree + by),
+        continuity: list.map(({ basis, continuity }) => (smooth ? basis.degree + by - 1 : continuity)),
+      }));
+      const patches = Object.fromEntries(
+        own.map((resolution, patch) => [patch, { ...options.patches?.[patch], ...resolution }]),
+      );
+      return hierarchicalFamily(
+        geometry,
+        { ...options, type: smooth ? "bspline" : type, hierarchy: "thb", patches },
+        periodic,
+      );
+    },
     basisOn: (mesh) => hierarchicalBasis(mesh, axes, boxes, hierarchy),
   };
 }

@@ -29,6 +29,10 @@ export interface SplineSpace extends Space {
   readonly joints: readonly Interface[];
 }
 
+export function isSplineSpace(space: Space): space is SplineSpace {
+  return "joints" in space;
+}
+
 /** The coefficients of a patch's weight function in a finer basis. */
 function refinedWeights(shape: Patch, bases: readonly SplineBasis[], index: number): Float64Array | undefined {
   const weights = weightsOf(shape);

@@ -45,6 +45,8 @@ export interface Family {
   readonly kinks: Kinks;
   readonly neighbourhood: Neighbourhood;
   basisOn(mesh: Forest): TreeBasis;
+  /** The family of a higher degree on the same grid: with the highest continuity if `smooth`, and else with the same. */
+  elevated?(by: number, smooth: boolean): Family;
 }
 
 /** Hierarchical splines or T-splines: a space whose elements can be split and merged one by one. */

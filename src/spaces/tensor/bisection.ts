@@ -1,0 +1,127 @@
+// Tensor-product adaptivity: the knot spans of a marked element are halved across the whole patch, and on through its interfaces.
+import { forEachIndex, largest } from "../../base/arrays.js";
+import { KnotspanError } from "../../base/errors.js";
+import { breakpointsOf, openBasis, type SplineBasis, twoScale } from "../../geometry/basis.js";
+import { transformNet } from "../../geometry/net.js";
+import { netSizes } from "../../geometry/patch.js";
+import type { Refinable } from "../refinable.js";
+import type { TensorBlock } from "../space.js";
+import { alongSide } from "./knotPlan.js";
+import { spaceOnBases, type SplineSpace } from "./splineSpace.js";
+
+/** By patch and direction, a number for each span. */
+type PerSpan = readonly (readonly (readonly number[])[])[];
+
+const DEEPEST = 36;
+
+/** Which spans to halve: those of the marked elements, and all that run along them. */
+function spansToHalve({ blocks, joints, geometry }: SplineSpace, depths: PerSpan, marked: ArrayLike<number>): PerSpan {
+  const halve = depths.map((axes) => axes.map((spans) => spans.map(() => 0)));
+  const isMarked = new Set(Array.from(marked));
+  for (const [patch, { firstElement }] of blocks.entries()) {
+    forEachIndex(
+      depths[patch].map(({ length }) => length),
+      (index, e) => {
+        if (isMarked.has(firstElement + e)) for (const [k, i] of index.entries()) halve[patch][k][i] = 1;
+      },
+    );
+  }
+  for (let spreading = true; spreading;) {
+    spreading = false;
+    for (const { facets, directions, reversed } of joints) {
+      for (const [k, other] of directions.entries()) {
+        const [a, b] = [k, other]
+          .map((within, side) => alongSide(facets[side], within, geometry.parametricDimension))
+          .map(({ patch, direction }) => halve[patch][direction]);
+        for (let i = 0; i < a.length; i++) {
+          const j = reversed[k] ? a.length - 1 - i : i;
+          if (a[i] !== b[j]) [a[i], b[j], spreading] = [1, 1, true];
+        }
+      }
+    }
+  }
+  return halve;
+}
+
+/** New knots are repeated as often as the least repeated inner one. */
+function halved(basis: SplineBasis, spans: readonly number[]): SplineBasis {
+  const points = breakpointsOf(basis);
+  const multiplicity = points
+    .slice(1, -1)
+    .reduce((least, point) => Math.min(least, point.multiplicity), points.length > 2 ? Infinity : 1);
+  return openBasis(
+    basis.degree,
+    points.flatMap((point, i) =>
+      spans[i] ? [point, { at: (point.at + points[i + 1].at) / 2, multiplicity }] : [point],
+    ),
+  );
+}
+
+function transferred(from: readonly TensorBlock[], to: SplineSpace, coefficients: Float64Array): Float64Array {
+  const result = new Float64Array(to.size);
+  for (const [patch, coarse] of from.entries()) {
+    const [{ extraction, bases }, own] = [to.blocks[patch], coarse.extraction];
+    const local = own ? own.values.map((weight, i) => weight * coefficients[own.columnIndices[i]]) : coefficients;
+    const fine = transformNet(
+      local,
+      netSizes(coarse),
+      coarse.bases.map((basis, k) => twoScale(basis, bases[k])),
+    );
+    for (const [i, value] of fine.entries())
+      result[extraction?.columnIndices[i] ?? i] = value / (extraction?.values[i] ?? 1);
+  }
+  return result;
+}
+
+/** A scalar tensor space that the adaptive loop can refine. `depths` counts the halvings that made each span. */
+export function bisecting(
+  space: SplineSpace,
+  depths: PerSpan = space.blocks.map(({ bases }) =>
+    bases.map((basis) =>
+      breakpointsOf(basis)
+        .slice(1)
+        .map(() => 0),
+    ),
+  ),
+): Refinable {
+  const levels = new Uint8Array(space.elements);
+  for (const [patch, { firstElement }] of space.blocks.entries()) {
+    forEachIndex(
+      depths[patch].map(({ length }) => length),
+      (index, e) => (levels[firstElement + e] = largest(index.map((i, k) => depths[patch][k][i]))),
+    );
+  }
+  const refinable: Refinable = {
+    ...space,
+    levels,
+    deepest: DEEPEST,
+    joinedFacets: new Set(space.joints.flatMap(({ facets }) => facets)),
+    refined(marked) {
+      const halve = spansToHalve(space, depths, marked);
+      const bases = space.blocks.map((block, patch) => block.bases.map((basis, k) => halved(basis, halve[patch][k])));
+      const deeper = depths.map((axes, patch) =>
+        axes.map((spans, k) => spans.flatMap((depth, i) => (halve[patch][k][i] ? [depth + 1, depth + 1] : [depth]))),
+      );
+      return bisecting(spaceOnBases(space.geometry, bases, space.joints, space.type as "bspline" | "nurbs"), deeper);
+    },
+    transfer(from, coefficients) {
+      const result = new Float64Array((coefficients.length / from.size) * space.size);
+      for (let c = 0; c * from.size < coefficients.length; c++) {
+        result.set(
+          transferred(from.blocks as TensorBlock[], space, coefficients.subarray(c * from.size, (c + 1) * from.size)),
+          c * space.size,
+        );
+      }
+      return result;
+    },
+    recipe: () => () => refinable,
+    sharedFaces(_extra, all) {
+      if (space.continuity >= 1 && !all) return [];
+      throw new KnotspanError(
+        "unsupported",
+        `adapt.refinement: where gradients may jump, "tensor" needs the estimator "majorant".`,
+      );
+    },
+  };
+  return refinable;
+}
