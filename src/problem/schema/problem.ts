@@ -20,7 +20,7 @@ const integral = oneOf([coefficient, v.strictObject({ on: v.optional(partSchema)
 export const problemSchema = v.strictObject({
   $schema: option(text, "Where editors find this schema."),
   description: option(text, "Any text."),
-  geometry: described(geometrySchema, "A path, a shape, or patches."),
+  geometry: described(geometrySchema, "A path, a shape, patches, curves or a mesh."),
   space: option(spaceSchema, "The functions among which the solution is sought."),
   equation: described(equationSchema, "What to solve."),
   boundary: option(list(conditionSchema), "Boundary conditions. Parts that are not named are natural."),

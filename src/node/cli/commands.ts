@@ -1,1 +1,0 @@
-export { addReproduceCommand } from "./reproduce.js";
