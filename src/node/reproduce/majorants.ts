@@ -71,7 +71,7 @@ const sine: Reproduction = {
   name: "majorant-sine",
   title: "Error bounds: a sine on the unit square",
   paper,
-  note: `${RULE} For n = 8 and 16 the last digits depend on details of quadrature that the thesis does not give, so 1.5 % is allowed. At 512 x 512 only the coarse fluxes are computed.`,
+  note: `${RULE} For n = 8 and 16 the last digits differ from the printed ones for an unknown reason, and 1.5 % is allowed. At 512 x 512 only the coarse fluxes are computed.`,
   async *figures({ full }) {
     const table = {
       mixed: [3.43, 1.92, 1.41, 1.2, 1.1, 1.05],
