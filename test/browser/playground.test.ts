@@ -158,6 +158,8 @@ test("a long solve shows progress and can be cancelled, and the next one works",
   const page = await open();
   const before = await pictureOf(page);
   await page.check("#ts");
+  // The switch solves the old problem again, and the cancel must not meet that run.
+  expect(await settled(page)).toBe("solved");
   await type(page, {
     geometry: { shape: "ball" },
     space: { degree: 4, subdivisions: 14 },
