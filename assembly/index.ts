@@ -14,3 +14,4 @@ export * from "./forms/cells";
 export * from "./dense/columns";
 export * from "./sparse/ilu";
 export * from "./sparse/relax";
+export * from "./bem/index";

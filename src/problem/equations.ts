@@ -1,14 +1,15 @@
 import { elasticity } from "../equations/elasticity.js";
 import type { Equation } from "../equations/equation.js";
 import { biharmonic, plate } from "../equations/plate.js";
-import { poisson } from "../equations/poisson.js";
+import { poisson, type PoissonOptions } from "../equations/poisson.js";
 import { projection } from "../equations/projection.js";
 import { userForm } from "../equations/userForm.js";
 import type { Data } from "../forms/coefficient.js";
 import type { EquationSpec } from "./schema/equation.js";
 
-const EQUATIONS: { [S in EquationSpec as S["type"]]: (spec: S, data: Data) => Equation } = {
-  poisson,
+/** Those that are missing have methods of their own. */
+const EQUATIONS: { [S in EquationSpec as S["type"]]?: (spec: S, data: Data) => Equation } = {
+  poisson: (spec, data) => poisson(spec as PoissonOptions, data),
   elasticity,
   projection,
   biharmonic,

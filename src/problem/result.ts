@@ -21,6 +21,12 @@ export interface Result {
   readonly oscillation?: number;
   /** With `bounds`, or the estimator `majorant`. */
   readonly bounds?: Bounds;
+  /** Of a time step or a slab: the time at its end. */
+  readonly time?: number;
+  /** For `cahn-hilliard`: the integral of the solution. */
+  readonly mass?: number;
+  /** For `laplace-bem`: the integral of the normal derivative over each named part of the boundary. */
+  readonly flux?: Readonly<Record<string, number>>;
   readonly solver: SolverReport;
   /** For a nonlinear problem. */
   readonly newton?: NewtonReport;

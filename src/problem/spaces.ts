@@ -9,6 +9,8 @@ import { hasHierarchy } from "../spaces/hierarchical/given.js";
 import { type Space, withComponents } from "../spaces/space.js";
 import { joinedSplineSpace, smoothness } from "../spaces/tensor/splineSpace.js";
 import { tSplineFamily } from "../spaces/tspline/family.js";
+import { c1 } from "./factories/c1.js";
+import { lagrange } from "./factories/lagrange.js";
 import { refinedSpace } from "./localRefinement.js";
 import { hierarchyEntries, isSpace, type SpaceSpec } from "./schema/space.js";
 
@@ -27,9 +29,9 @@ export interface SpaceNeeds {
 
 type SpaceType = NonNullable<SpaceSpec["type"]>;
 /** Errors start with the key within `space` that they are about. */
-type SpaceFactory = (geometry: Geometry, spec: SpaceSpec, needs: SpaceNeeds) => Space;
+export type SpaceFactory = (geometry: Geometry, spec: SpaceSpec, needs: SpaceNeeds) => Space;
 
-function patchesOf(geometry: Geometry): PatchGeometry {
+export function patchesOf(geometry: Geometry): PatchGeometry {
   if (geometry.kind === "patches") return geometry;
   throw new KnotspanError("unsupported", "type: spline spaces need a geometry of patches, and this one is a mesh.");
 }
@@ -63,11 +65,31 @@ const tSplines: SpaceFactory = (geometry, spec, { components, periodic, scope })
   return withComponents(refinedSpace(family, spec.refine ?? [], scope), components);
 };
 
-const SPACES: Record<SpaceType, SpaceFactory> = { bspline: splines, nurbs: splines, tspline: tSplines };
+const SPACES: Record<SpaceType, SpaceFactory> = { bspline: splines, nurbs: splines, tspline: tSplines, c1, lagrange };
+
+/** The keys that only some spaces have. */
+const OWNERS: { readonly [K in keyof SpaceSpec]?: readonly SpaceType[] } = { refinements: ["lagrange"] };
+
+/** The type of space that is asked for, or else the one that suits the geometry and the `order` of the weak form. */
+export function spaceTypeOf(geometry: Geometry, spec: SpaceSpec | Space, order = 1): string {
+  if (spec.type) return spec.type;
+  if (geometry.kind !== "patches") return "lagrange";
+  return order > 1 && geometry.patches.length > 1 && geometry.interfaces.length > 0 ? "c1" : "bspline";
+}
+
+function describedSpace(geometry: Geometry, spec: SpaceSpec, needs: SpaceNeeds): Space {
+  const type = spaceTypeOf(geometry, spec, needs.order) as SpaceType;
+  for (const [key, owners] of Object.entries(OWNERS)) {
+    if (spec[key as keyof SpaceSpec] === undefined || owners.includes(type)) continue;
+    const names = owners.map((owner) => `"${owner}"`).join(" or ");
+    throw new KnotspanError("invalid-problem", `${key}: this is for the type ${names}, not "${type}". Leave it out.`);
+  }
+  return SPACES[type](geometry, spec, needs);
+}
 
 export function spaceFor(geometry: Geometry, spec: SpaceSpec | Space, needs: SpaceNeeds): Space {
   try {
-    if (!isSpace(spec)) return SPACES[spec.type ?? "bspline"](geometry, spec, needs);
+    if (!isSpace(spec)) return describedSpace(geometry, spec, needs);
   } catch (error) {
     if (!(error instanceof KnotspanError) || !/^[\w.[\]]+: /.test(error.message)) throw error;
     throw new KnotspanError(

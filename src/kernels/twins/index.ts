@@ -13,3 +13,4 @@ export * from "./cells.js";
 export * from "./columns.js";
 export * from "./ilu.js";
 export * from "./relax.js";
+export * from "./bem/index.js";

@@ -1,8 +1,19 @@
+import { BEM } from "./bem.js";
+import { C1 } from "./c1.js";
 import type { Reproduction } from "./figures.js";
 import { HIERARCHICAL } from "./hierarchical.js";
 import { IETI } from "./ieti.js";
 import { MAJORANTS } from "./majorants.js";
+import { SIMPLICES } from "./simplices.js";
 import { T_SPLINES } from "./tSplines.js";
 
 /** All that `knotspan reproduce` can recompute. A method adds its list here. */
-export const REPRODUCTIONS: readonly Reproduction[] = [...HIERARCHICAL, ...T_SPLINES, ...MAJORANTS, ...IETI];
+export const REPRODUCTIONS: readonly Reproduction[] = [
+  ...HIERARCHICAL,
+  ...T_SPLINES,
+  ...MAJORANTS,
+  ...IETI,
+  ...C1,
+  ...SIMPLICES,
+  ...BEM,
+];

@@ -1,4 +1,6 @@
 import * as v from "valibot";
+import { bemSchema } from "./bem.js";
+import { cahnHilliardSchema } from "./cahnHilliard.js";
 import { coefficient, option, text, whole } from "./values.js";
 
 const source = option(coefficient, "The right-hand side f. By default it is derived from `exact`, or else zero.");
@@ -11,8 +13,19 @@ export const equationSchema = v.variant("type", [
     diffusion: option(coefficient, "A scalar or a matrix; 1 by default."),
     velocity: option(coefficient, "A vector; 0 by default."),
     reaction: option(coefficient, "0 by default."),
-    stabilisation: option(v.picklist(["none", "supg"]), '"supg" adds streamline upwinding; "none" by default.'),
+    stabilisation: option(
+      v.picklist(["none", "supg", "least-squares"]),
+      '"supg" adds streamline upwinding; "none" by default.',
+    ),
     density,
+    source,
+  }),
+  v.strictObject({
+    type: v.literal("heat"),
+    diffusion: option(coefficient, "A scalar or a matrix; 1 by default."),
+    velocity: option(coefficient, "A vector; 0 by default."),
+    reaction: option(coefficient, "0 by default."),
+    initial: option(coefficient, "The solution at t = 0. By default it is taken from `exact`, or else zero."),
     source,
   }),
   v.strictObject({
@@ -46,6 +59,8 @@ export const equationSchema = v.variant("type", [
     ),
     mass: option(text, "For `modes`: the integrand of the mass form; dot(u, v) by default."),
   }),
+  cahnHilliardSchema,
+  bemSchema,
 ]);
 
 export type EquationSpec = v.InferOutput<typeof equationSchema>;

@@ -2,11 +2,13 @@ import * as v from "valibot";
 import { adaptSchema } from "./adapt.js";
 import { conditionSchema, partSchema } from "./boundary.js";
 import { boundsSchema } from "./bounds.js";
+import { checkpointEntries } from "./cahnHilliard.js";
 import { equationSchema } from "./equation.js";
 import { geometrySchema } from "./geometry.js";
 import { quadratureSchema } from "./quadrature.js";
 import { newtonSchema, solverSchema } from "./solver.js";
 import { spaceSchema } from "./space.js";
+import { timeSchema } from "./time.js";
 import { coefficient, described, isRecord, list, named, oneOf, option, point, text, whole } from "./values.js";
 
 const probe = oneOf([point, v.strictObject({ at: point, of: v.optional(coefficient) })], (input) =>
@@ -26,6 +28,8 @@ export const problemSchema = v.strictObject({
   boundary: option(list(conditionSchema), "Boundary conditions. Parts that are not named are natural."),
   exact: option(coefficient, "The exact solution. Errors are then reported, and formulas may use the name `exact`."),
   parameters: option(named(coefficient), "Named numbers and formulas for use in other formulas."),
+  time: option(timeSchema, "The interval of time, and how it is cut."),
+  ...checkpointEntries,
   quadrature: option(
     quadratureSchema,
     "Gauss points per direction for every integral, or { points, singular }. By default degree + 1, and more for norms.",

@@ -5,7 +5,7 @@ import { conditionOnPoints } from "./boundary.js";
 import { built, isRecord, list, named, oneOf, option, perDirection, point, whole } from "./values.js";
 
 export const resolutionEntries = {
-  degree: option(perDirection(whole(0)), "3 by default."),
+  degree: option(perDirection(whole(0)), '3 by default, and 1 for "lagrange".'),
   continuity: option(perDirection(whole(-1)), "Continuous derivatives at new knots; degree - 1 by default."),
   subdivisions: option(
     perDirection(whole(1)),
@@ -45,9 +45,13 @@ export const hierarchyEntries = {
 };
 
 export const spaceOptionsSchema = v.strictObject({
-  type: option(v.picklist(["bspline", "nurbs", "tspline"]), '"bspline" by default.'),
+  type: option(
+    v.picklist(["bspline", "nurbs", "tspline", "c1", "lagrange"]),
+    'By default "bspline" on patches, "c1" on several for an equation of fourth order, and "lagrange" on simplices.',
+  ),
   ...resolutionEntries,
   patches: option(named(v.strictObject(resolutionEntries)), "Other values for single patches, by their number."),
+  refinements: option(whole(0), "On meshes: the number of uniform refinements."),
   refine: refineEntry,
   ...hierarchyEntries,
 });

@@ -1,0 +1,2 @@
+// The kernels of boundary elements.
+export {};

@@ -1,0 +1,44 @@
+// The ways to solve a problem. All but the stationary one are loaded when a problem first asks for them.
+import type { Progress, Steps } from "../base/steps.js";
+import { refuse } from "../equations/equation.js";
+import type { Geometry } from "../geometry/geometry.js";
+import type { ComputeOptions, Workspace } from "../kernels/workspace.js";
+import type { Space } from "../spaces/space.js";
+import { stationary } from "./methods/stationary.js";
+import type { Result } from "./result.js";
+import type { CheckedProblem } from "./schema/problem.js";
+import { spaceTypeOf } from "./spaces.js";
+
+export interface SolveOptions extends ComputeOptions {
+  /** Aborts the computation, which then rejects with the code `aborted`. An adaptive run gives its last finished step instead. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+  /** Gets the result of each step as it ends. A stationary problem without adaptivity has one. */
+  readonly onStep?: (step: Result) => void;
+}
+
+/** One call of `solve`. */
+export interface Run {
+  readonly problem: CheckedProblem;
+  readonly geometry: Geometry;
+  readonly options: SolveOptions;
+  /** When the call began, by `performance.now()`. */
+  readonly start: number;
+  /** To be given each space before work on it begins. It starts threads if they pay, or in any case if the work is `heavy`. */
+  onSpace(space: Space, heavy?: boolean): void;
+}
+
+export type Method = (ws: Workspace, run: Run) => Steps<Result>;
+
+export async function methodFor({ equation, space, time }: CheckedProblem, geometry: Geometry): Promise<Method> {
+  const { type } = equation;
+  const onSimplices = spaceTypeOf(geometry, space ?? {}) === "lagrange";
+  if (type === "cahn-hilliard") return (await import("./methods/cahnHilliard.js")).cahnHilliard;
+  if (type === "heat" && !onSimplices) return (await import("./methods/slabs.js")).slabs;
+  if (time && type !== "heat") refuse("time", `the equation "${type}" is stationary. Leave it out.`);
+  if (type === "laplace-bem") return (await import("./methods/bem.js")).bem;
+  const leastSquares = "stabilisation" in equation && equation.stabilisation === "least-squares";
+  if (type === "heat" || leastSquares || (type === "biharmonic" && onSimplices))
+    return (await import("./methods/simplices.js")).simplices;
+  return stationary;
+}

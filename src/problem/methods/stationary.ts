@@ -1,0 +1,31 @@
+// A stationary problem, on one space or on meshes that follow its error.
+import type { Space } from "../../spaces/space.js";
+import { levelsOf, solveAdaptively } from "../adaptive.js";
+import type { Method } from "../method.js";
+import { checkRequests, report } from "../report.js";
+import { type Setup, setUp } from "../setup.js";
+import { spaceFor } from "../spaces.js";
+import { solveOn } from "../stationary.js";
+
+/** The space that a problem starts on. */
+export function firstSpace({ problem, geometry, equation, conditions, data }: Setup): Space {
+  return spaceFor(geometry, problem.space ?? {}, {
+    components: equation.components,
+    order: equation.order,
+    periodic: conditions.periodic,
+    adaptive: problem.adapt !== undefined && problem.adapt.refinement !== "tensor",
+    scope: data.scope,
+  });
+}
+
+export const stationary: Method = function* (ws, { problem, geometry, start, options: { onStep }, onSpace }) {
+  const setup = setUp(problem, geometry);
+  const space = firstSpace(setup);
+  checkRequests(setup, space);
+  onSpace(space);
+  if (problem.adapt) return yield* solveAdaptively(ws, setup, space, problem.adapt, start, { onSpace, onStep });
+  const solution = yield* solveOn(ws, setup, space);
+  const result = { ...(yield* report(ws, setup, solution, start)), ...levelsOf(solution.field) };
+  onStep?.(result);
+  return result;
+};
