@@ -12,6 +12,7 @@ import { parseJson } from "../src/io/json.js";
 import { formatVtu, vtuOf } from "../src/io/vtu.js";
 import { geometryData } from "../src/io/writers/json.js";
 import { readyThreads } from "../src/kernels/pool.js";
+import { frameClock, withoutField } from "../src/problem/frames.js";
 import { loadGeometry, setFileReader, setRhinoLoader } from "../src/problem/geometry.js";
 import type { Result } from "../src/problem/result.js";
 import type { Problem } from "../src/problem/schema/problem.js";
@@ -21,6 +22,8 @@ import { figuresOf } from "../src/view/results/figures.js";
 import { type InlineGeometry, type Inspected, type Job, type Notice, PROBLEM_NAME, type Solved } from "./job.js";
 
 const MOST_CONTROL_POINTS = 2000;
+/** Of a run in time, at most so many steps are drawn and kept. */
+const TIME_FRAMES = 40;
 
 let controller = new AbortController();
 let last: { problem: Problem; result: Result } | undefined;
@@ -66,10 +69,17 @@ const tasks = {
     const [problem, { signal }] = [problemOf(job), (controller = new AbortController())];
     const steps: Result[] = [];
     let reported = performance.now();
+    let [shown, unshown]: [number, Result | undefined] = [0, undefined];
+    const isFrame = frameClock(Number(problem?.time?.end), TIME_FRAMES);
+    const show = (step: Result) => {
+      const modes = step.modes !== undefined;
+      const frames = modes ? sampleResult(step) : [sampleStep(step, steps.length - 1)];
+      notify({ first: modes ? 0 : shown++, frames, modes, convergence: convergenceOf(problem, steps) });
+    };
     const onStep = (step: Result) => {
-      const [first, modes] = [steps.push(step) - 1, step.modes !== undefined];
-      const frames = modes ? sampleResult(step) : [sampleStep(step, first)];
-      notify({ first: modes ? 0 : first, frames, modes, convergence: convergenceOf(problem, steps) });
+      steps.push(step.time === undefined ? step : withoutField(step));
+      unshown = step.time === undefined || isFrame(step.time) ? undefined : step;
+      if (!unshown) show(step);
     };
     const result = await solve(problem, {
       backend: job.backend,
@@ -82,6 +92,7 @@ const tasks = {
       },
     });
     if (steps.length === 0) onStep(result);
+    if (unshown) show(unshown);
     last = { problem, result };
     const { geometry } = result.field.space;
     return {

@@ -8,6 +8,7 @@ import { type Geometry, isGeometry } from "../geometry/geometry.js";
 import { boundaryLabels } from "../geometry/labels.js";
 import type { MeshGeometry } from "../geometry/mesh.js";
 import { untrimmed } from "../geometry/trimmed.js";
+import { hasField } from "../problem/frames.js";
 import type { Result } from "../problem/result.js";
 import { isSpace } from "../problem/schema/space.js";
 import type { Space } from "../spaces/space.js";
@@ -62,12 +63,11 @@ export function sampleMesh(source: Geometry | Space, options: SampleOptions = {}
 
 /** The picture of step `index`, counted from 0. */
 export function sampleStep(step: Result, index: number, options: SampleOptions = {}): SampledFrame {
-  const when =
-    "time" in step && typeof step.time === "number" ? `t = ${short(step.time)}` : `${grouped(step.dofs)} dofs`;
+  const when = step.time === undefined ? `${grouped(step.dofs)} dofs` : `t = ${short(step.time)}`;
   return { label: `Step ${index + 1}: ${when}`, samples: forScreen(step.field, options) };
 }
 
-/** Samples a result: a frame for each of its modes or steps, or else one for its solution. */
+/** Samples a result: a frame for each of its modes, or of the steps that have kept their field, or else one for its solution. */
 export function sampleResult(
   { field, modes, eigenvalues = [], steps }: Result,
   options: SampleOptions = {},
@@ -78,6 +78,8 @@ export function sampleResult(
       samples: forScreen(mode, options),
     }));
   return (
-    steps?.map((step, k) => sampleStep(step, k, options)) ?? [{ label: "Solution", samples: forScreen(field, options) }]
+    steps?.flatMap((step, k) => (hasField(step) ? [sampleStep(step, k, options)] : [])) ?? [
+      { label: "Solution", samples: forScreen(field, options) },
+    ]
   );
 }

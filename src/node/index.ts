@@ -1,4 +1,5 @@
 import "./platform.js";
 
 export { readField, writeField, writeGeometry, writeResult } from "./output.js";
+export { type SeriesOptions, type SeriesWriter, seriesWriter } from "./series.js";
 export { readProblem } from "./problemFile.js";

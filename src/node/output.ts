@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { basename, dirname, extname, join } from "node:path";
+import { dirname, extname, join } from "node:path";
 import { atPlace, KnotspanError } from "../base/errors.js";
 import type { Field } from "../forms/field.js";
 import { sampleField, type SampleOptions } from "../forms/sampling.js";
@@ -9,8 +9,10 @@ import { modeSamples } from "../io/fields/modes.js";
 import { formatVtu, pvdText, vtuOf } from "../io/vtu.js";
 import { formatGeometry, type WriteOptions } from "../io/write.js";
 import { formatField, parseField } from "../problem/fieldFile.js";
+import { hasField } from "../problem/frames.js";
 import type { Result } from "../problem/result.js";
 import { holdsOtherText, readBytes, writeSeries, writeWhole } from "./files.js";
+import { frameEntry } from "./series.js";
 
 /** A solution, the steps that led to it, or its modes. */
 type Output = Pick<Result, "field" | "steps" | "modes">;
@@ -27,13 +29,10 @@ const WRITERS = new Map<string, Writer>([
   [
     ".pvd",
     (path, { field, steps, modes }, options) => {
-      const frames = modes ?? steps?.map((step) => step.field) ?? [field];
-      const stem = basename(path, extname(path));
+      const kept = steps?.filter(hasField);
+      const frames = modes ?? kept?.map((step) => step.field) ?? [field];
       // Modes count from 1, as their names in a .vtu file do.
-      const entries = frames.map((_, k) => ({
-        time: modes ? k + 1 : k,
-        file: `${stem}_${`${k}`.padStart(4, "0")}.vtu`,
-      }));
+      const entries = frames.map((_, k) => frameEntry(path, k, modes ? k + 1 : (kept?.[k].time ?? k)));
       writeSeries([
         ...entries.map(({ file }, k) => [join(dirname(path), file), () => formatVtu(frames[k], options)] as const),
         [path, () => pvdText(entries)],
@@ -83,7 +82,7 @@ export function geometryFormatFor(path: string): WriteOptions["format"] {
 
 /**
  * Writes a result in the format that the path's extension names: `.vtu` or `.csv` with the solution or all modes, `.pvd`
- * with a `.vtu` file beside it for each step or mode, or `.json` with a field that `readField` loads again.
+ * with a `.vtu` file beside it for each mode or each step that has kept its field, or `.json` with a field that `readField` loads again.
  */
 export function writeResult(path: string, result: Result, options: SampleOptions = {}): void {
   formatterFor(path)(path, result, options);

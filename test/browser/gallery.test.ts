@@ -51,7 +51,8 @@ test.each(["with", "without"] as const)(
       expectSame(name, await figuresOn(page), expected);
       await expectField(page).catch((cause) => Promise.reject(new Error(`${name} shows no field.`, { cause })));
       const frames = (await figuresOn(page)).steps ?? (await figuresOn(page)).eigenvalues?.length ?? 1;
-      expect(await page.getByLabel("Frame").getAttribute("max"), name).toBe(`${frames - 1}`);
+      const most = expected.time === undefined ? Infinity : 40;
+      expect(await page.getByLabel("Frame").getAttribute("max"), name).toBe(`${Math.min(most, frames) - 1}`);
     }
   },
 );

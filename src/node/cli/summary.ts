@@ -16,17 +16,20 @@ function rowsOf(
 
 export function printSummary(result: Result, written?: string): void {
   const { solver, seconds } = result;
+  const aid = solver.preconditioner ?? (solver.primals === undefined ? undefined : `${solver.primals} primals`);
   const method =
     solver.factorisation ??
-    `${solver.preconditioner ?? `${solver.primals} primals`}, ${solver.iterations} iteration${solver.iterations === 1 ? "" : "s"}`;
+    `${aid ? `${aid}, ` : ""}${solver.iterations} iteration${solver.iterations === 1 ? "" : "s"}`;
   printTable(
     {
       elements: grouped(result.elements),
       dofs: `${grouped(result.dofs)} (${grouped(result.freeDofs)} free)`,
       levels: result.levels,
       steps: result.steps?.length,
+      time: result.time === undefined ? undefined : numberText(result.time),
       solver: `${solver.type} (${method}), residual ${short(solver.residual, 2)}`,
       energy: numberText(result.energy),
+      mass: result.mass === undefined ? undefined : numberText(result.mass),
       newton: result.newton && `${result.newton.iterations} iterations`,
       ...rowsOf("eigenvalue", result.eigenvalues),
       ...rowsOf("norm", result.norms),
@@ -38,6 +41,7 @@ export function printSummary(result: Result, written?: string): void {
       ...rowsOf("probe", result.probes),
       ...rowsOf("integral", result.integrals),
       ...rowsOf("reaction", result.reactions),
+      ...rowsOf("flux", result.flux),
       seconds: `${short(seconds.total, 3)} (assemble ${short(seconds.assemble, 3)}, solve ${short(seconds.solve, 3)})`,
       wrote: written,
     },

@@ -21,10 +21,31 @@ export interface Convergence {
   readonly dofs: readonly number[];
   readonly dimension: number;
   readonly curves: readonly Curve[];
+  /** Of a run in time. The curves are then drawn over these. */
+  readonly times?: readonly number[];
+}
+
+/** The course of a run in time: its free energy or else its norm, and its unknowns if their number changes. */
+function historyOf(steps: readonly Result[]): Convergence | undefined {
+  if (steps.length < 2) return undefined;
+  const dofs = steps.map((step) => step.dofs);
+  const curves = [
+    steps[0].mass === undefined
+      ? { name: "L2 norm", values: steps.map(({ norms }) => norms.l2) }
+      : { name: "energy", values: steps.map(({ energy }) => energy) },
+    ...(new Set(dofs).size > 1 ? [{ name: "unknowns", values: dofs }] : []),
+  ];
+  return {
+    dofs,
+    dimension: 1,
+    curves: curves.map((curve) => ({ ...curve, order: 0 })),
+    times: steps.map(({ time = 0 }) => time),
+  };
 }
 
 /** Errors and estimates over the unknowns. Without either, the distance to the last step stands in for the error. */
 export function convergenceOf(problem: Problem, all: readonly Result[]): Convergence | undefined {
+  if (all[0]?.time !== undefined) return historyOf(all);
   const steps = all.filter(({ dofs }, k) => all.slice(k + 1).every((later) => later.dofs > dofs));
   if (steps.length < 2) return undefined;
   const last = steps[steps.length - 1];

@@ -27,7 +27,37 @@ function slopeText(order: number, dimension: number): string {
   return `slope −${order / common}${dimension === common ? "" : `/${dimension / common}`}`;
 }
 
-/** Makes a log-log plot in an element. The function that it gives draws new data, or a note that there is none. */
+const AXIS: uPlot.Axis = {
+  stroke: GREY,
+  font: "11px system-ui, sans-serif",
+  grid: { stroke: "#8883", width: 1 },
+  ticks: { show: false },
+};
+
+/** Each curve over time, with a linear axis of its own. */
+function historyOptions({ curves }: Convergence): Pick<uPlot.Options, "scales" | "axes" | "series"> {
+  const values: uPlot.Axis["values"] = (_, ticks) => ticks.map((tick) => valueText(tick, 3));
+  return {
+    scales: { x: { time: false } },
+    axes: [
+      { ...AXIS, values, size: 22, label: "time", labelSize: 16, labelFont: AXIS.font },
+      ...curves.map(({ name }, k) => ({
+        ...AXIS,
+        values,
+        scale: name,
+        stroke: COLOURS[k],
+        size: 50,
+        ...(k > 0 && { side: 1, grid: { show: false } }),
+      })),
+    ],
+    series: [
+      {},
+      ...curves.map(({ name }, k) => ({ scale: name, stroke: COLOURS[k], width: 2, points: { show: false } })),
+    ],
+  };
+}
+
+/** Makes a plot in an element: log-log over the unknowns, or linear over time. The function that it gives draws new data, or a note that there is none. */
 export function createPlot(container: HTMLElement): (convergence?: Convergence) => void {
   let plot: uPlot | undefined;
   const size = () => ({ width: container.clientWidth, height: 180 });
@@ -37,34 +67,44 @@ export function createPlot(container: HTMLElement): (convergence?: Convergence) 
     plot = undefined;
     if (!convergence)
       return container.replaceChildren(element("p", { className: "note" }, "There are too few meshes to compare."));
-    const { dofs, dimension, curves } = convergence;
+    const { dofs, dimension, curves, times } = convergence;
     const key = (text: string, colour: string, style: string) => {
       const line = element("i");
       line.style.borderTop = `2px ${style} ${colour}`;
       return element("span", {}, line, text);
     };
     const [canvas, legend] = [
-      element("div", { role: "img", ariaLabel: "Convergence over the number of unknowns" }),
+      element("div", {
+        role: "img",
+        ariaLabel: times ? "The course over time" : "Convergence over the number of unknowns",
+      }),
       element("p", { className: "legend" }),
     ];
     for (const [k, { name, order }] of curves.entries())
-      legend.append(key(name, COLOURS[k], "solid"), key(slopeText(order, dimension), COLOURS[k], "dashed"));
+      legend.append(
+        key(name, COLOURS[k], "solid"),
+        ...(times ? [] : [key(slopeText(order, dimension), COLOURS[k], "dashed")]),
+      );
     container.replaceChildren(canvas, legend);
+    const frame = {
+      ...size(),
+      legend: { show: false },
+      cursor: { show: false },
+      padding: [8, 20, 0, 0] as uPlot.Padding,
+    };
+    if (times) {
+      const data = curves.map(({ values }) => [...values]);
+      return void (plot = new uPlot({ ...frame, ...historyOptions(convergence) }, [[...times], ...data], canvas));
+    }
     const axis: uPlot.Axis = {
-      stroke: GREY,
-      font: "11px system-ui, sans-serif",
-      grid: { stroke: "#8883", width: 1 },
-      ticks: { show: false },
+      ...AXIS,
       splits: (_plot, _axis, low, high) => ticksBetween(low, high),
       filter: (_, ticks) => ticks,
       values: (_, ticks) => ticks.map((tick) => (tick < 0.1 ? tick.toExponential(0) : valueText(tick))),
     };
     plot = new uPlot(
       {
-        ...size(),
-        legend: { show: false },
-        cursor: { show: false },
-        padding: [8, 20, 0, 0],
+        ...frame,
         scales: { x: { time: false, distr: 3, range: [dofs[0] / 1.3, dofs[dofs.length - 1] * 1.3] }, y: { distr: 3 } },
         axes: [
           { ...axis, size: 22, label: "unknowns", labelSize: 16, labelFont: axis.font },

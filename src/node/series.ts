@@ -1,0 +1,76 @@
+// A PVD series that grows while a problem is being solved.
+import { existsSync, readFileSync } from "node:fs";
+import { basename, dirname, extname, join } from "node:path";
+import * as v from "valibot";
+import { KnotspanError } from "../base/errors.js";
+import type { SampleOptions } from "../forms/sampling.js";
+import { formatVtu, pvdText } from "../io/vtu.js";
+import type { Result } from "../problem/result.js";
+import { whole } from "../problem/schema/values.js";
+import { validate } from "../problem/validate.js";
+import { writeSeries } from "./files.js";
+
+export interface SeriesOptions extends SampleOptions {
+  /** Writes one of so many steps; 1 by default. */
+  readonly every?: number;
+  /** Whether to keep the frames of an existing series that are earlier than the first step, as when a run is resumed. */
+  readonly append?: boolean;
+}
+
+export interface SeriesWriter {
+  /** Writes a step as the next frame, at its time or else its number. Pass it as `onStep`. */
+  readonly onStep: (step: Result) => void;
+  /** Writes the last step if `every` has left it out. */
+  finish(): void;
+}
+
+const optionsSchema = v.strictObject({
+  parts: v.optional(whole(1)),
+  every: v.optional(whole(1)),
+  append: v.optional(v.boolean("true or false")),
+});
+
+/** The entry of frame k, whose file lies beside the series. */
+export function frameEntry(path: string, k: number, time: number): { time: number; file: string } {
+  return { time, file: `${basename(path, extname(path))}_${`${k}`.padStart(4, "0")}.vtu` };
+}
+
+/** The times in a series that was written to this path. Any other file is refused, and so stays as it is. */
+function timesIn(path: string): number[] {
+  if (!existsSync(path)) return [];
+  const text = readFileSync(path, "utf8");
+  const times = Array.from(text.matchAll(/timestep="([^"]*)"/g), ([, time]) => Number(time));
+  if (text === pvdText(times.map((time, k) => frameEntry(path, k, time)))) return times;
+  throw new KnotspanError(
+    "invalid-file",
+    `${path}: this is no series of an earlier run, so it cannot be continued. Choose another name.`,
+  );
+}
+
+/** Streams steps to a `.pvd` file, with a `.vtu` file beside it for each. At any moment the series is whole, and lists whole frames. */
+export function seriesWriter(path: string, options: SeriesOptions = {}): SeriesWriter {
+  const { every = 1, append, parts } = validate(optionsSchema, options, "options");
+  if (extname(path).toLowerCase() !== ".pvd")
+    throw new KnotspanError("invalid-argument", `${path}: the name must end in .pvd.`);
+  if (!existsSync(dirname(path)))
+    throw new KnotspanError("invalid-file", `${path}: there is no folder ${dirname(path)}. Create it first.`);
+  let [times, count] = [append ? timesIn(path) : [], 0];
+  let waiting: Result | undefined;
+  const finish = () => {
+    if (!waiting) return;
+    const { field, time = count - 1 } = waiting;
+    [times, waiting] = [[...times.filter((earlier) => earlier < time), time], undefined];
+    const entries = times.map((own, k) => frameEntry(path, k, own));
+    writeSeries([
+      [join(dirname(path), entries[entries.length - 1].file), () => formatVtu(field, { parts })],
+      [path, () => pvdText(entries)],
+    ]);
+  };
+  return {
+    onStep(step) {
+      waiting = step;
+      if (++count % every === 0) finish();
+    },
+    finish,
+  };
+}
