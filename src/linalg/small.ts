@@ -39,3 +39,37 @@ export function determinant(rows: readonly (readonly number[])[]): number {
   const minor = (j: number) => rows.slice(1).map((row) => row.toSpliced(j, 1));
   return rows[0].reduce((sum, entry, j) => sum + (j % 2 ? -entry : entry) * determinant(minor(j)), 0);
 }
+
+/**
+ * The combination of some columns that is nearest to a target, by Gram-Schmidt. A column gets the factor 0 if those
+ * before it give all but the share `idle` of it.
+ */
+export function leastSquares(
+  columns: readonly (readonly number[])[],
+  target: readonly number[],
+  idle: number,
+): number[] {
+  const basis: { vector: number[]; factors: number[] }[] = [];
+  const reduced = (vector: readonly number[], factors: number[]) =>
+    basis.reduce(
+      (rest, unit) => {
+        const share = dotSmall(rest.vector, unit.vector) / dotSmall(unit.vector, unit.vector);
+        return {
+          vector: rest.vector.map((x, i) => x - share * unit.vector[i]),
+          factors: rest.factors.map((x, i) => x - share * unit.factors[i]),
+        };
+      },
+      { vector: [...vector], factors },
+    );
+  for (const [k, column] of columns.entries()) {
+    const rest = reduced(
+      column,
+      columns.map((_, j) => Number(j === k)),
+    );
+    if (dotSmall(rest.vector, rest.vector) > idle ** 2 * dotSmall(column, column)) basis.push(rest);
+  }
+  return reduced(
+    target,
+    columns.map(() => 0),
+  ).factors.map((x) => -x);
+}

@@ -2,6 +2,7 @@
 import { tabulate } from "../base/arrays.js";
 import { atPlace } from "../base/errors.js";
 import { type Equation, exactOf, refuse } from "../equations/equation.js";
+import { nitscheTerms } from "../equations/nitsche.js";
 import { formTerms } from "../equations/userForm.js";
 import { add, type Expr, ZERO } from "../formula/expression.js";
 import { entriesOf, inner, isScalar, times, type Value, zipValues } from "../formula/value.js";
@@ -20,6 +21,8 @@ export interface Natural {
   readonly nonlinear?: boolean;
   /** What the flux of a solution u should be there, where that is known. */
   flux?(u: Value): Value;
+  /** The Dirichlet condition that the terms impose weakly. */
+  readonly imposes?: Essential;
 }
 
 export interface Conditions {
@@ -127,6 +130,8 @@ function checkKeys(spec: ConditionSpec, place: string, equation: Equation, data:
     refuse(place, `"exact" needs the key "exact" in the problem.`);
   if ((clamped ?? simplySupported) !== undefined && equation.order < 2)
     refuse(`${place}.${kinds[0]}`, `this is for fourth-order equations. Use "dirichlet".`);
+  if (spec.nitsche && (dirichlet === undefined || !equation.coefficients))
+    refuse(`${place}.nitsche`, `this is for "dirichlet" with the equation "poisson". Leave it out.`);
   if (moment !== undefined && (clamped ?? spec.periodic) !== undefined)
     refuse(`${place}.moment`, `it has no effect on a side that is ${kinds[0]}.`);
 }
@@ -168,7 +173,11 @@ export function conditionsFor(
       const values = dirichletValues(data, spec[key], `${place}.${key}`, components);
       const fixed = all.filter((c) => values[c]);
       claim(index, facets, fixed.length === components ? [...fixed, -1] : fixed, true);
-      essential.push({ facets, values, slope: clamped !== undefined });
+      const condition = { facets, values, slope: clamped !== undefined };
+      if (spec.nitsche && equation.flux && values[0]) {
+        const terms = nitscheTerms(data, equation.flux, values[0], spec.nitsche === true ? 10 : spec.nitsche);
+        natural.push({ facets: sides, ...terms, imposes: condition });
+      } else essential.push(condition);
     }
     if (spec.periodic !== undefined) {
       claim(index, [...facets, ...opposite], [...all, -1], true);

@@ -1,19 +1,31 @@
 import { KnotspanError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
+import { addBubbleEnergies, bubbleSpace } from "../equations/bubbleEstimator.js";
+import { type Equation, refuse } from "../equations/equation.js";
 import { type Indicators, addResidualIndicators, type Residuals } from "../equations/residualEstimator.js";
 import { strongForm } from "../equations/strongForm.js";
 import { constant, type Expr, mul, neg, ONE, sub, ZERO } from "../formula/expression.js";
 import { functionValue, TEST } from "../formula/frame.js";
-import { entriesOf, inner, times } from "../formula/value.js";
+import { entriesOf, inner, times, type Value } from "../formula/value.js";
+import { matrixOf, vectorOf } from "../forms/assemble.js";
 import type { FieldSource } from "../forms/job.js";
 import type { Workspace } from "../kernels/workspace.js";
+import { linearised } from "../solvers/nonlinear.js";
 import { boundsOf } from "./bounds.js";
-import type { AdaptSpec } from "./schema/adapt.js";
+import { addPointLoads, pointLoadsOn } from "./pointLoads.js";
+import { type AdaptSpec, interfaceEntries } from "./schema/adapt.js";
 import type { Setup } from "./setup.js";
 import type { Solution } from "./stationary.js";
 
 /** It refuses a problem that it cannot estimate at once, before any time is spent on solving. */
 type Estimator = (setup: Setup) => (ws: Workspace, solution: Solution) => Steps<Indicators>;
+
+/** The integrand of a(u, v) less the load, or for a mode less its inertia. */
+function weakResidual(equation: Equation, u: Value, v: Value, eigenvalue?: number): Expr {
+  if (eigenvalue === undefined) return sub(equation.form(u, v), equation.load(v));
+  const mass = equation.mass?.(u, v) ?? (inner(times(equation.density ?? ONE, u), v) as Expr);
+  return sub(equation.form(u, v), mul(constant(eigenvalue), mass));
+}
 
 /** The strong form at a solution or a mode. Where an equation or a condition states none, it comes from the weak one. */
 function residualsOf(
@@ -28,22 +40,22 @@ function residualsOf(
     if (strong) return strong;
     throw new KnotspanError(
       "unsupported",
-      `adapt: the residual estimator is for equations of at most second order, and this "${problem.equation.type}" has higher derivatives of v. Refine with space.refine instead.`,
+      `adapt: the residual estimator is for equations of at most second order, and this "${problem.equation.type}" has higher derivatives of v. Use the estimator "bubble".`,
     );
   };
   const inside = () => {
-    if (eigenvalue !== undefined) {
-      const mass = equation.mass?.(u, v) ?? (inner(times(equation.density ?? ONE, u), v) as Expr);
-      return byParts(sub(equation.form(u, v), mul(constant(eigenvalue), mass)));
-    }
-    if (order !== 1 || !equation.residual || !equation.flux) return byParts(sub(equation.form(u, v), equation.load(v)));
+    if (eigenvalue !== undefined || order !== 1 || !equation.residual || !equation.flux)
+      return byParts(weakResidual(equation, u, v, eigenvalue));
     return { residual: entriesOf(equation.residual(u)), flux: entriesOf(equation.flux(u)) };
   };
-  const natural = conditions.natural.map(({ facets, form, load }) => ({
-    facets,
-    flux: byParts(sub(form(u, v), eigenvalue === undefined ? load(v) : ZERO)).residual.map(neg),
-  }));
-  return { ...inside(), order, natural, essential: conditions.essential };
+  const essential = [...conditions.essential, ...conditions.natural.flatMap(({ imposes }) => imposes ?? [])];
+  const natural = conditions.natural
+    .filter(({ imposes }) => !imposes)
+    .map(({ facets, form, load }) => ({
+      facets,
+      flux: byParts(sub(form(u, v), eigenvalue === undefined ? load(v) : ZERO)).residual.map(neg),
+    }));
+  return { ...inside(), order, natural, essential };
 }
 
 const residual: Estimator = (setup) => {
@@ -60,10 +72,53 @@ const residual: Estimator = (setup) => {
   };
 };
 
+const bubble: Estimator = (setup) => {
+  const { equation, quadrature, problem } = setup;
+  if (equation.order !== 2)
+    refuse(
+      "adapt.estimator",
+      `"bubble" is for equations of fourth order, and this "${problem.equation.type}" is not. Use "residual".`,
+    );
+  return (outer, { field, modes = [field], eigenvalues }) =>
+    outer.scopeSteps(function* (ws) {
+      const [space, squares] = [bubbleSpace(field.space), new Float64Array(field.space.elements)];
+      const [u, v] = [field, TEST].map((source) => functionValue(source, equation.components));
+      const matrix = yield* matrixOf(
+        ws,
+        space,
+        space,
+        linearised([{ integrand: equation.form(u, v) }], field),
+        quadrature,
+      );
+      for (const [k, mode] of modes.entries()) {
+        const integrand = neg(weakResidual(equation, functionValue(mode, equation.components), v, eigenvalues?.[k]));
+        const rest = yield* vectorOf(ws, space, [{ integrand }], quadrature);
+        if (!eigenvalues) addPointLoads(space, pointLoadsOn(ws, setup, field.space), rest);
+        addBubbleEnergies(space, matrix, rest, squares);
+      }
+      return { squares };
+    });
+};
+
+function onlyForInterfaces(key: string): never {
+  return refuse(`adapt.${key}`, `this is for the equation "cahn-hilliard". Leave it out.`);
+}
+
 export const ESTIMATORS: Record<NonNullable<AdaptSpec["estimator"]>, Estimator> = {
   residual,
   majorant:
     (setup) =>
     (ws, { field }) =>
       boundsOf(ws, setup, field),
+  bubble,
+  field: () => onlyForInterfaces("estimator"),
+  gradient: () => onlyForInterfaces("estimator"),
+};
+
+/** The estimator that a problem names, or else the one that suits its equation. */
+export const estimatorFor: Estimator = (setup) => {
+  const { adapt = {} } = setup.problem;
+  for (const key of Object.keys(interfaceEntries))
+    if (adapt[key as keyof AdaptSpec] !== undefined) onlyForInterfaces(key);
+  return ESTIMATORS[adapt.estimator ?? (setup.equation.order === 2 ? "bubble" : "residual")](setup);
 };

@@ -302,7 +302,7 @@ describe("the adaptive loop", () => {
       /cannot be refined locally/,
     );
     await expectRefusal(
-      () => solve({ geometry: SQUARE, equation: { type: "biharmonic" }, adapt: {} }),
+      () => solve({ geometry: SQUARE, equation: { type: "biharmonic" }, adapt: { estimator: "residual" } }),
       "unsupported",
       /at most second order/,
     );

@@ -30,13 +30,14 @@ const EQUATIONS: Record<string, (data: Case["data"]) => Partial<Problem>> = {
   elasticity: ({ lambda, mu, f }) => ({ equation: { type: "elasticity", lambda, mu, source: f } }),
   biharmonic: ({ f }) => ({ equation: { type: "biharmonic", source: f } }),
   kirchhoff_plate: ({ D, nu, f }) => ({ equation: { type: "plate", rigidity: D, poissonRatio: nu, source: f } }),
+  l2_projection: () => ({ equation: { type: "projection" } }),
   laplace_eigenvalues: () => ({ equation: { type: "poisson" }, modes: 5 }),
 };
 
 const { cases } = JSON.parse(readFileSync(dataPath("reference/geopdes.json"), "utf8")) as { cases: Case[] };
 const runs = cases
   .flatMap((item) => item.runs.map((run) => ({ ...item, ...run })))
-  .filter(({ problem, space }) => problem in EQUATIONS && space !== "c1_multipatch");
+  .filter(({ problem }) => problem in EQUATIONS);
 
 test.each(runs)("$id on $geometry, $space of degree $degree", async (run) => {
   const conditions = [
@@ -47,13 +48,26 @@ test.each(runs)("$id on $geometry, $space of degree $degree", async (run) => {
   ];
   const result = await solve({
     geometry: dataPath(`reference/${run.geometry}`),
-    space: { type: run.space, degree: run.degree, continuity: run.regularity, subdivisions: run.subdivisions },
+    space: {
+      type: run.space.replace("_multipatch", ""),
+      degree: run.degree,
+      continuity: run.regularity,
+      subdivisions: run.subdivisions,
+    },
     exact: run.data.u,
     boundary: conditions.filter(({ on }) => on?.length),
     quadrature: run.quadrature,
     ...EQUATIONS[run.problem](run.data),
   } as Problem);
-  const { elements, ndof, ndof_free, ...figures } = run.results;
+  const {
+    elements,
+    ndof,
+    ndof_free,
+    ndof_patch_interior,
+    ndof_edge: _edge,
+    ndof_vertex: _vertex,
+    ...figures
+  } = run.results;
   expect([result.elements, result.dofs, result.freeDofs]).toEqual([elements, ndof, ndof_free]);
   const ours: Record<string, unknown> = {
     ...result,
@@ -62,5 +76,6 @@ test.each(runs)("$id on $geometry, $space of degree $degree", async (run) => {
     h1_seminorm_error: result.errors?.h1,
     h2_seminorm_error: result.errors?.h2,
   };
-  for (const [name, value] of Object.entries(figures)) expectClose(ours[name], value, 1e-9);
+  for (const [name, value] of Object.entries(figures))
+    expectClose(ours[name], value, ndof_patch_interior ? 1e-7 : 1e-9);
 });

@@ -1,6 +1,10 @@
-import { KnotspanError } from "../../base/errors.js";
-import type { SpaceFactory } from "../spaces.js";
+import { c1Family } from "../../spaces/c1/family.js";
+import { withComponents } from "../../spaces/space.js";
+import { refinedSpace } from "../localRefinement.js";
+import { patchesOf, type SpaceFactory } from "../spaces.js";
 
-export const c1: SpaceFactory = () => {
-  throw new KnotspanError("unsupported", `type: there is no space "c1" on this geometry.`);
+export const c1: SpaceFactory = (geometry, spec, { components, periodic, adaptive, scope }) => {
+  const family = c1Family(patchesOf(geometry), { ...spec, components }, periodic);
+  if (adaptive) family.checkRefinable?.();
+  return withComponents(refinedSpace(family, spec.refine ?? [], scope), components);
 };

@@ -1,8 +1,8 @@
 import * as v from "valibot";
 import { MARKINGS } from "../../adapt/marking.js";
-import { option, positive, whole } from "./values.js";
+import { number, option, positive, whole } from "./values.js";
 
-export const ESTIMATOR_TYPES = ["residual", "majorant"] as const;
+export const ESTIMATOR_TYPES = ["residual", "majorant", "bubble", "field", "gradient"] as const;
 
 export const markingEntries = {
   marking: option(
@@ -15,10 +15,22 @@ export const markingEntries = {
   ),
 };
 
+/** The keys that are for meshes that follow an interface. */
+export const interfaceEntries = {
+  threshold: option(
+    positive,
+    'For "field": refine where the mean of u is further than this from a pure phase, 0.1 by default. For "gradient": where the mean of |grad u| is above it, by default a tenth of its peak in a flat interface.',
+  ),
+  coarsenFrom: option(
+    v.pipe(number, v.minValue(0, "a number from 0")),
+    'The time from which on "cahn-hilliard" coarsens. By default 0 for "field", and for "gradient" once the phases have separated.',
+  ),
+};
+
 export const adaptSchema = v.strictObject({
   estimator: option(
     v.picklist(ESTIMATOR_TYPES),
-    '"residual" by default; "majorant" is the guaranteed upper bound of the error.',
+    'By default "residual", and "bubble" for equations of fourth order; "majorant" is the guaranteed upper bound of the error. "cahn-hilliard" has "field" (the default) and "gradient".',
   ),
   refinement: option(
     v.picklist(["local", "tensor"]),
@@ -31,7 +43,11 @@ export const adaptSchema = v.strictObject({
     "Stop after the first step with this many dofs. By default 5000 if there is no other limit, and else 250000, or 50000 in 3D.",
   ),
   maxSteps: option(whole(1), "Stop after this many solves; 500 by default."),
-  maxLevels: option(whole(1), "Stop after the first step whose mesh has this many levels."),
+  maxLevels: option(
+    whole(1),
+    'Stop after the first step whose mesh has this many levels. For "cahn-hilliard", the number of levels: by default enough for the width of the interface.',
+  ),
+  ...interfaceEntries,
 });
 
 export type AdaptSpec = v.InferOutput<typeof adaptSchema>;

@@ -2,7 +2,7 @@ import * as v from "valibot";
 import type { Coefficient } from "../../forms/coefficient.js";
 import type { BoundaryPart } from "../../geometry/boundary.js";
 import { patchSideSchema } from "./geometry.js";
-import { built, coefficient, described, isRecord, list, oneOf, option, text, whole } from "./values.js";
+import { built, coefficient, described, isRecord, list, oneOf, option, positive, text, whole } from "./values.js";
 
 const test = built<(...point: number[]) => boolean | number>("a formula", (input) => typeof input === "function");
 export const conditionOnPoints = oneOf([text, test], (input) => Number(typeof input !== "string"));
@@ -37,6 +37,10 @@ const dirichletData: v.GenericSchema<DirichletData> = oneOf([coefficient, list(v
 export const conditionSchema = v.strictObject({
   on: described(partSchema, '"all", "rest", a name or number, { patch, side }, { where }, or a list of these.'),
   dirichlet: option(dirichletData, 'The value of u, or "exact". A component that is null stays free.'),
+  nitsche: option(
+    oneOf([v.boolean("true, false or a number"), positive], (input) => Number(typeof input !== "boolean")),
+    'Beside `dirichlet`, for "poisson": imposes it weakly, with the penalty 10 (p + 1) / h. A number replaces the 10.',
+  ),
   neumann: option(coefficient, 'The flux or traction, or "exact".'),
   robin: option(
     v.strictObject({ coefficient, value: v.optional(coefficient) }),

@@ -53,11 +53,13 @@ function leavesInSupports(
   );
 }
 
-/** With `matching`, cells that face each other at an interface are split together. */
+/** With `matching`, cells that face each other at an interface are split together. Other splines bring their own `supports`. */
 export function hierarchicalNeighbourhood(
   axes: readonly (readonly Axis[])[],
   admissibility: Admissibility,
   matching: boolean,
+  supports = (mesh: Forest, node: number, deepest: number, found: number[]) =>
+    leavesInSupports(mesh, axes, node, deepest, !matching, found),
 ): Neighbourhood {
   const { type = "T", class: mu = 2 } = admissibility === "none" ? { class: Infinity } : admissibility;
   return (mesh) => {
@@ -74,7 +76,7 @@ export function hierarchicalNeighbourhood(
       if (level < 0) return;
       let ancestor = node;
       while (mesh.level[ancestor] > level + Number(type === "T")) ancestor = mesh.parent[ancestor];
-      if (!done[ancestor]) leavesInSupports(mesh, axes, ancestor, level, !matching, found);
+      if (!done[ancestor]) supports(mesh, ancestor, level, found);
       done[ancestor] = 1;
     };
   };

@@ -7,11 +7,16 @@ import type { CellBlock, CellFunctions } from "../space.js";
 import { tensorProduct } from "./boxes.js";
 import { type Forest, nodeAt, widthOf } from "./forest.js";
 
+/** A functional as a weighted sum of blossoms, each given by its knots in each direction. */
+export type BlossomSum = readonly { readonly weight: number; readonly knots: readonly Float64Array[] }[];
+
 export interface Duals {
   /** For each function, the leaf on which its coefficient is read. */
   readonly cell: Int32Array;
   /** For each function and direction, its inner knots in the coordinates of that cell. */
   readonly knots: readonly Float64Array[];
+  /** In place of those, for the functions that are no B-splines. */
+  readonly sums?: ReadonlyMap<number, BlossomSum>;
   /** Whether functions of coarser levels contribute there too, as in a basis that is not truncated. */
   readonly overlapping: boolean;
 }
@@ -36,6 +41,19 @@ export function blossomRow(knots: Float64Array, offset: number, scale: number, r
   return row;
 }
 
+/** Writes to `out` the weights of a sum. `rowOf` gives those of one blossom in one direction. */
+function summedWeights(
+  sum: BlossomSum,
+  rowOf: (knots: Float64Array, k: number) => Float64Array,
+  out: Float64Array,
+): void {
+  const term = out.fill(0).slice();
+  for (const { weight, knots } of sum) {
+    tensorProduct(knots.map(rowOf), term, 0);
+    for (let a = 0; a < out.length; a++) out[a] += weight * term[a];
+  }
+}
+
 /**
  * Entry (i, j) is functional i of `fine` at function j of `coarse`, unless it is at most `floor`. For bases that do
  * not overlap this is the prolongation. The columns of a row come in no order.
@@ -56,12 +74,15 @@ export function dualMatrix(fine: Pieces, coarse: Pieces, floor = 0): SparseMatri
     const patch = cells.patch[node];
     for (let k = 0; k < d; k++) centre[k] = cells.low[node * d + k] + widthOf(cells, node, k) / 2;
     const host = nodeAt(coarse.cells, patch, centre);
-    for (let k = 0; k < d; k++) {
+    const rowOf = (knots: Float64Array, k: number) => {
       const width = widthOf(coarse.cells, host, k);
       const offset = (cells.low[node * d + k] - coarse.cells.low[host * d + k]) / width;
-      blossomRow(duals.knots[i * d + k], offset, widthOf(cells, node, k) / width, rowsByPatch[patch][k]);
-    }
-    tensorProduct(rowsByPatch[patch], weights, 0);
+      return blossomRow(knots, offset, widthOf(cells, node, k) / width, rowsByPatch[patch][k]);
+    };
+    const blossoms = duals.sums?.get(i);
+    for (let k = 0; !blossoms && k < d; k++) rowOf(duals.knots[i * d + k], k);
+    if (blossoms) summedWeights(blossoms, rowOf, weights);
+    else tensorProduct(rowsByPatch[patch], weights, 0);
     const { dofStart, dofs, extraction } = coarse.blocks[patch].functions as Required<CellFunctions>;
     const { rows, values } = extraction;
     const cell = coarse.cells.leafOf[host] - coarse.cells.firstLeaf[patch];
@@ -139,13 +160,14 @@ export function coefficientsOf(
   let weights = new Float64Array(0);
   for (let i = 0; i < size; i++) {
     const patch = cells.patch[cells.leaves[duals.cell[i]]];
-    const rows = duals.knots
-      .slice(i * d, (i + 1) * d)
-      .map((knots, k) => rowOf(blossomRow(knots, 0, 1, new Float64Array(knots.length + 1)), patch, k));
+    const rowAt = (knots: Float64Array, k: number) =>
+      rowOf(blossomRow(knots, 0, 1, new Float64Array(knots.length + 1)), patch, k);
+    const sum = duals.sums?.get(i);
     for (let c = 0; c < components; c++) {
       const data = dataOf(patch, duals.cell[i] - cells.firstLeaf[patch], c);
       if (weights.length < data.length) weights = new Float64Array(data.length);
-      if (c === 0) tensorProduct(rows, weights, 0);
+      if (c === 0 && sum) summedWeights(sum, rowAt, weights);
+      else if (c === 0) tensorProduct(duals.knots.slice(i * d, (i + 1) * d).map(rowAt), weights, 0);
       for (let a = 0; a < data.length; a++) result[c * size + i] += weights[a] * data[a];
     }
   }

@@ -45,6 +45,8 @@ export interface Family {
   readonly kinks: Kinks;
   readonly neighbourhood: Neighbourhood;
   basisOn(mesh: Forest): TreeBasis;
+  /** Refuses a grid that is too coarse to be refined locally. */
+  checkRefinable?(): void;
   /** The family of a higher degree on the same grid: with the highest continuity if `smooth`, and else with the same. */
   elevated?(by: number, smooth: boolean): Family;
 }

@@ -1,0 +1,70 @@
+// The estimator of Antolin, Buffa and Coradello, "A hierarchical approach to the a posteriori error estimation of
+// isogeometric Kirchhoff plates and Kirchhoff-Love shells" (2020). On each element the error is sought among bubbles
+// b of one degree more, which vanish with their gradients on its sides: a(e, b) = f(b) - a(U, b), eta^2 = a(e, e).
+import { productOf, sequence, tabulate } from "../base/arrays.js";
+import { KnotspanError } from "../base/errors.js";
+import type { SparseMatrix } from "../linalg/sparse.js";
+import { dotSmall, solveSmall } from "../linalg/small.js";
+import { bernstein } from "../spaces/boxCell.js";
+import type { CellBlock, LocalBasis, Space } from "../spaces/space.js";
+
+/** The Bernstein polynomials of a degree without the first two and the last two. */
+function bubbles(degree: number): LocalBasis {
+  const { values } = bernstein(degree);
+  const isBubble = (_: number, at: number) => at % (degree + 1) >= 2 && at % (degree + 1) <= degree - 2;
+  return {
+    dimension: 1,
+    degree,
+    size: degree - 3,
+    values: (points, derivative) => values(points, derivative).filter(isBubble),
+  };
+}
+
+/** The bubbles on the cells of a space, one cell after the other. Quadratic splines get the one of degree 4. */
+export function bubbleSpace(space: Space): Space {
+  let size = 0;
+  const blocks = (space.blocks as readonly CellBlock[]).map((block): CellBlock => {
+    const factors = block.functions.factors.map(({ degree }) => bubbles(Math.max(4, degree + 1)));
+    const [locals, cells] = [productOf(factors.map((factor) => factor.size)), block.elements.length];
+    const functions = {
+      factors,
+      dofStart: sequence(cells + 1).map((cell) => cell * locals),
+      dofs: sequence(cells * locals, size),
+    };
+    size += cells * locals;
+    return { ...block, rational: false, functions };
+  });
+  return { ...space, blocks, size, dofs: space.components * size };
+}
+
+/** Adds a(e, e) to the square of each element, from the matrix of a and the residual on a `bubbleSpace`. */
+export function addBubbleEnergies(
+  space: Space,
+  matrix: SparseMatrix,
+  residual: Float64Array,
+  squares: Float64Array,
+): void {
+  const { rowStart, columnIndices, values } = matrix;
+  for (const { elements, functions } of space.blocks as readonly CellBlock[]) {
+    for (const [cell, element] of elements.entries()) {
+      const [first, count] = [functions.dofs[functions.dofStart[cell]], functions.dofStart[1]];
+      const dofs = tabulate(space.components * count, (i) => Math.floor(i / count) * space.size + first + (i % count));
+      const rows = dofs.map((dof) => {
+        const row = dofs.map(() => 0);
+        for (let k = rowStart[dof]; k < rowStart[dof + 1]; k++) row[dofs.indexOf(columnIndices[k])] = values[k];
+        return row;
+      });
+      const load = dofs.map((dof) => residual[dof]);
+      const error = solveSmall(
+        rows,
+        load.map((entry) => [entry]),
+      );
+      if (!error)
+        throw new KnotspanError(
+          "singular",
+          `adapt: the form vanishes on the bubbles of element ${element}. Check its coefficients.`,
+        );
+      squares[element] += Math.abs(dotSmall(error.flat(), load));
+    }
+  }
+}
