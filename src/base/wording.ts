@@ -49,9 +49,11 @@ export function grouped(count: number): string {
   return count < 1e15 ? `${Math.round(count)}`.replace(/\B(?=(\d{3})+$)/g, ",") : short(count, 2);
 }
 
-/** `x = -0.31, y = 0.52`. */
-export function pointText(point: ArrayLike<number>): string {
-  return Array.from(point, (value, k) => `${"xyzt"[k]} = ${short(value)}`).join(", ");
+/** `x = -0.31, y = 0.52`. With `time`, the last coordinate is t. */
+export function pointText(point: ArrayLike<number>, time = false): string {
+  return Array.from(point, (value, k) => `${time && k === point.length - 1 ? "t" : "xyzt"[k]} = ${short(value)}`).join(
+    ", ",
+  );
 }
 
 /** The user's text, cut short if it is long. */

@@ -1,7 +1,7 @@
 // What users give as data, turned into expressions.
 import { atPlace, KnotspanError } from "../base/errors.js";
 import { byPatch, constant, type Expr, label, leaf, select } from "../formula/expression.js";
-import { functionValue } from "../formula/frame.js";
+import { coordinateNames, functionValue } from "../formula/frame.js";
 import { parseFormula } from "../formula/parser.js";
 import { type Definition, listValue, Scope } from "../formula/scope.js";
 import { asShape, entriesOf, mapValue, shapeOf, type Value } from "../formula/value.js";
@@ -73,7 +73,7 @@ export class Data {
     prefix: string,
     exact?: Coefficient,
   ): Data {
-    const reserved = [..."xyzt".slice(0, geometry.physicalDimension), "pi", "u", "v", "exact"];
+    const reserved = [...coordinateNames(frameOf(geometry)), "pi", "u", "v", "exact"];
     const entries = Object.entries(parameters).map(([name, value]) => {
       const place = prefix + name;
       if (reserved.includes(name) || !/^[\p{L}_][\p{L}\p{N}_]*$/u.test(name)) {

@@ -111,6 +111,7 @@ export function jobsFor(
         program: new PointProgram(
           local.map(({ coefficient }) => coefficient),
           pullback.coordinates,
+          test.geometry.kind === "space-time",
         ),
       };
     });

@@ -9,7 +9,7 @@ import type { FieldSource } from "./job.js";
 
 /** Where a point is in a space. It must be in the domain. */
 export function locateOrRefuse(space: Space, point: Point): Location {
-  const { physicalDimension, boundingBox } = space.geometry;
+  const { physicalDimension, boundingBox, kind } = space.geometry;
   if (!Array.isArray(point) || point.length !== physicalDimension || !point.every(Number.isFinite)) {
     throw new KnotspanError(
       "invalid-argument",
@@ -21,7 +21,7 @@ export function locateOrRefuse(space: Space, point: Point): Location {
   const [low, high] = [boundingBox.min, boundingBox.max].map((corner) => `[${corner.map((x) => short(x)).join(", ")}]`);
   throw new KnotspanError(
     "outside-domain",
-    `the point ${pointText(point)} is outside the domain, which lies between ${low} and ${high}. Move it inside.`,
+    `the point ${pointText(point, kind === "space-time")} is outside the domain, which lies between ${low} and ${high}. Move it inside.`,
   );
 }
 

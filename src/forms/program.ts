@@ -36,6 +36,8 @@ export class PointProgram {
   constructor(
     exprs: readonly Expr[],
     readonly coordinates: readonly Expr[],
+    /** Whether the last coordinate is the time. */
+    private readonly time = false,
   ) {
     this.outputs = [...new Map(exprs.map((expr) => [expr.hash, expr])).values()];
     const leaves = leavesOf([...coordinates, ...exprs]);
@@ -96,6 +98,7 @@ export class PointProgram {
     const valueOf = ({ hash }: Leaf) => slots[(this.slotOf.get(hash) as number) * stride + q];
     const where = pointText(
       evaluate([...this.coordinates, ...this.outputs], valueOf, 0, values).slice(0, this.coordinates.length),
+      this.time,
     );
     const isBad = ({ hash }: Expr) => !Number.isFinite(values.get(hash));
     let culprit: Expr | undefined;

@@ -21,10 +21,10 @@ export type BoundaryPart =
   | readonly BoundaryPart[];
 
 /** The space in which formulas on a geometry live. */
-export function frameOf({ physicalDimension, parametricDimension, patchCount }: Geometry): Frame {
+export function frameOf({ physicalDimension, parametricDimension, patchCount, kind }: Geometry): Frame {
   return {
     dimension: physicalDimension,
-    time: false,
+    time: kind === "space-time",
     embedded: parametricDimension < physicalDimension,
     patches: patchCount,
   };
@@ -32,6 +32,7 @@ export function frameOf({ physicalDimension, parametricDimension, patchCount }: 
 
 /** The names by which parts of a boundary can be called. */
 export function boundaryNames(geometry: Geometry): string[] {
+  if (geometry.kind === "space-time") return boundaryNames(geometry.base);
   const sides = geometry.kind === "patches" && geometry.patches.length === 1 ? geometry.outerFacets.map(sideName) : [];
   return [...new Set([...geometry.boundaries.keys(), ...sides])];
 }
@@ -76,6 +77,7 @@ function facetsWhere(geometry: Geometry, holds: (point: Point) => boolean): numb
 }
 
 function sideFacet(geometry: Geometry, side: PatchSide): number {
+  if (geometry.kind === "space-time") return sideFacet(geometry.base, side);
   if (geometry.kind !== "patches") refuse('a mesh has no patches. Use a name, or { "where": "x == 0" }.');
   const facet = facetOf(geometry.patches, side);
   if (geometry.outerFacets.includes(facet) || geometry.collapsedFacets.has(facet)) return facet;
@@ -89,6 +91,7 @@ export function facetsOf(
   scope = Scope.of(frameOf(geometry)),
   rest?: readonly number[],
 ): number[] {
+  const spatial = geometry.kind === "space-time" ? geometry.base : geometry;
   const collect = (item: BoundaryPart): readonly number[] => {
     if (Array.isArray(item)) return item.flatMap(collect);
     if (typeof item === "object" && item !== null) {
@@ -106,13 +109,13 @@ export function facetsOf(
     if (name === "rest") return rest ?? refuse(`"rest" has a meaning only in the list of boundary conditions.`);
     const named = geometry.boundaries.get(name) ?? geometry.boundaries.get(geometry.boundaryNumbers?.get(name) ?? name);
     if (named) return named;
-    if (geometry.kind === "patches" && geometry.patches.length === 1 && /^([uvws][01]|[1-8])$/.test(name))
+    if (spatial.kind === "patches" && spatial.patches.length === 1 && /^([uvws][01]|[1-8])$/.test(name))
       return [sideFacet(geometry, { patch: 0, side: name })];
     const names = boundaryNames(geometry);
     const known =
       names.length > 0
         ? `This geometry has: ${listOf(names)}.`
-        : `This geometry has no names: use "all"${geometry.kind === "patches" ? ', { "patch": 0, "side": "u0" }' : ""} or { "where": "x == 0" }.`;
+        : `This geometry has no names: use "all"${spatial.kind === "patches" ? ', { "patch": 0, "side": "u0" }' : ""} or { "where": "x == 0" }.`;
     return refuse(`no boundary is named "${excerpt(name)}".${didYouMean(name, [...names, "all", "rest"])} ${known}`);
   };
   return [...new Set(collect(part))].sort((a, b) => a - b);

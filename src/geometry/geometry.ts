@@ -1,4 +1,5 @@
 import type { BoundingBox, Point } from "./box.js";
+import type { SpaceTimeGeometry } from "./cylinder.js";
 import type { MeshGeometry } from "./mesh.js";
 import type { PatchGeometry } from "./multipatch.js";
 import type { TrimmedGeometry } from "./trimmed.js";
@@ -36,8 +37,8 @@ export interface Domain {
   innerPoint(): Point;
 }
 
-/** Spline patches, a mesh, or a CAD model with trimmed faces. */
-export type Geometry = PatchGeometry | MeshGeometry | TrimmedGeometry;
+/** Spline patches, a mesh, a CAD model with trimmed faces, or the domain of a solution in space and time. */
+export type Geometry = PatchGeometry | MeshGeometry | TrimmedGeometry | SpaceTimeGeometry;
 
 /** Whether a value is a built geometry, and not the description of one. */
 export function isGeometry(value: unknown): value is Geometry {

@@ -1,6 +1,8 @@
 import { KnotspanError } from "../base/errors.js";
 import { boxAround } from "./box.js";
 import type { Domain, Geometry } from "./geometry.js";
+import type { MeshGeometry } from "./mesh.js";
+import type { PatchGeometry } from "./multipatch.js";
 import { hullOf, type Patch } from "./patch.js";
 
 /** A CAD model with faces that are no whole spline surfaces. It can be described, but is no domain to solve on. */
@@ -27,10 +29,10 @@ function fault({ patches, trimmed, unsupported }: Pick<TrimmedGeometry, "patches
   );
 }
 
-/** Refuses a model that would lose faces, or gain what was cut from them. */
-export function untrimmed(geometry: Geometry): Exclude<Geometry, TrimmedGeometry> {
+/** Refuses a model that would lose faces, or gain what was cut from them. Of a domain in space and time, it gives the space. */
+export function untrimmed(geometry: Geometry): PatchGeometry | MeshGeometry {
   if (geometry.kind === "trimmed") throw new KnotspanError("unsupported", fault(geometry));
-  return geometry;
+  return geometry.kind === "space-time" ? geometry.base : geometry;
 }
 
 export function trimmedGeometry(

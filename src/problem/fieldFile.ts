@@ -3,6 +3,7 @@ import * as v from "valibot";
 import { atPlace } from "../base/errors.js";
 import { Field, type Numeric } from "../forms/field.js";
 import { HIGHEST_DEGREE } from "../geometry/basis.js";
+import { cylinderOver } from "../geometry/cylinder.js";
 import { demand } from "../geometry/shapes/checks.js";
 import { untrimmed } from "../geometry/trimmed.js";
 import { fromPieces, piecesOfField } from "../io/fields/pieces.js";
@@ -13,7 +14,7 @@ import { fileError } from "../io/text.js";
 import { geometryData, jsonText } from "../io/writers/json.js";
 import { inlineGeometry } from "./geometry.js";
 import { geometrySchema, patchSchema } from "./schema/geometry.js";
-import { built, isRecord, list, named, text, whole } from "./schema/values.js";
+import { built, isRecord, list, named, positive, text, whole } from "./schema/values.js";
 import { validate } from "./validate.js";
 
 const [FORMAT, VERSION] = ["knotspan-field", 1];
@@ -36,6 +37,7 @@ const fieldSchema = v.strictObject({
   format: text,
   version: index,
   geometry: geometrySchema,
+  end: v.optional(positive),
   components: whole(1, 64),
   elements: index,
   continuity: v.optional(whole(-1)),
@@ -73,6 +75,7 @@ export function formatField(field: Field): string {
     format: FORMAT,
     version: VERSION,
     geometry: geometryData(untrimmed(field.space.geometry)),
+    ...(field.space.geometry.kind === "space-time" && { end: field.space.geometry.end }),
     ...piecesOfField(field),
     elementData: Object.fromEntries(Object.entries(field.elementData).map(([name, values]) => [name, [...values]])),
     quantities: savedQuantities(field),
@@ -92,7 +95,8 @@ export function parseField(
     throw fileError(name, undefined, `only version ${VERSION} of the format can be read. Update knotspan.`);
   return atPlace(name, () => {
     const saved = validate(fieldSchema, content);
-    const { space, coefficients } = fromPieces(saved, inlineGeometry(saved.geometry));
+    const base = untrimmed(inlineGeometry(saved.geometry));
+    const { space, coefficients } = fromPieces(saved, saved.end === undefined ? base : cylinderOver(base, saved.end));
     const field = new Field(space, coefficients, undefined, restoredQuantities(saved.quantities, space));
     for (const [key, values] of Object.entries(saved.elementData)) {
       demand(values.length === space.elements, `elementData.${key}: expected ${space.elements} values.`);

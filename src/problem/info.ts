@@ -67,6 +67,10 @@ function measureOf(geometry: PatchGeometry): number {
 }
 
 function factsOf(geometry: Geometry): Partial<GeometryInfo> {
+  if (geometry.kind === "space-time") {
+    const { measure = 0, ...facts } = factsOf(geometry.base);
+    return { ...facts, measure: measure * geometry.end, boundingBox: geometry.boundingBox };
+  }
   if (geometry.kind === "mesh") {
     const { cellNumbers, cellType, vertexNumbers, boundingBox } = geometry;
     return {
