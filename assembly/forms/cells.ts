@@ -1,5 +1,6 @@
 import { axpy, clear, dot } from "../dense/vector";
 import { D, I, V } from "../memory";
+import { sortColumns } from "../sparse/sort";
 
 /** Reads the record that describes the functions on a set of cells. */
 class Functions {
@@ -152,5 +153,39 @@ export function addCellMatrices(
         D.add(target, placeOf(list, length, I.get(columns, j)), entry);
       }
     }
+  }
+}
+
+export function listCells(count: i32, cells: usize, test: usize, trial: usize, next: usize, lists: usize): void {
+  for (let c = 0; c < count; c++) {
+    const cell = cells ? I.get(cells, c) : c;
+    const rows = Functions.dofs(test, cell),
+      columns = <i32>Functions.dofs(trial, cell);
+    for (let i = 0, n = Functions.count(test, cell); i < n; i++) {
+      const row = I.get(rows, i),
+        at = I.get(next, row);
+      I.set(next, row, at + 1);
+      if (lists) I.set(lists, at, columns);
+    }
+  }
+}
+
+// prettier-ignore
+export function patternRows(
+  from: i32, to: i32, start: usize, lists: usize, width: i32, seen: usize, rowStart: usize, columns: usize,
+): void {
+  for (let row = from; row < to; row++) {
+    const out = I.at(columns, I.get(rowStart, row));
+    let count = 0;
+    for (let k = I.get(start, row), end = I.get(start, row + 1); k < end; k++) {
+      for (let list = <usize>I.get(lists, k), last = I.at(list, width); list != last; list += 4) {
+        const column = load<i32>(list), fresh = I.get(seen, column) != row + 1;
+        I.set(seen, column, row + 1);
+        if (columns != 0 && fresh) I.set(out, count, column);
+        count += <i32>fresh;
+      }
+    }
+    if (columns) sortColumns(out, count);
+    else I.set(rowStart, row + 1, count);
   }
 }

@@ -22,6 +22,8 @@ export interface Equation {
   /** Whether `form` is not linear in u. Newton's method then starts from `initial`, if there is one. */
   readonly nonlinear?: boolean;
   readonly initial?: Value;
+  /** On a domain in space and time: the value at t = 0. */
+  readonly start?: Expr;
   /** For modes: the integrand of the mass form, or else the factor of u . v in it, which is 1 by default. */
   mass?(u: Value, v: Value): Expr;
   readonly density?: Expr;

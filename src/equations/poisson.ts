@@ -36,8 +36,8 @@ function upwindWeight(data: Data, coefficients: { A: Value; b: Value }): Expr {
   return data.scope.builtIn("rate > 0 ? 1 / rate : 0", { rate: rates.reduce((a, b) => binary("max", a, b)) }) as Expr;
 }
 
-/** -div(A grad u) + b . grad u + c u = f. */
-export function poisson(options: PoissonOptions, data: Data): Equation {
+/** -div(A grad u) + b . grad u + c u = f, and if `transient` with u_t on the left. */
+export function poisson(options: PoissonOptions, data: Data, transient = false): Equation {
   const coefficients = {
     A: diffusionOf(data, options.diffusion ?? 1),
     b: data.shaped(options.velocity ?? 0, "equation.velocity", [spatialDimension(data.scope.frame)]),
@@ -45,7 +45,8 @@ export function poisson(options: PoissonOptions, data: Data): Equation {
   };
   const formula = (text: string, names: Record<string, Value>) =>
     data.scope.builtIn(text, { ...coefficients, ...names }) as Expr;
-  const strong = (u: Value) => formula("-div(A * grad(u)) + dot(b, grad(u)) + c * u", { u });
+  const rate = transient ? "dt(u)" : "0";
+  const strong = (u: Value) => formula(`${rate} - div(A * grad(u)) + dot(b, grad(u)) + c * u`, { u });
   const f = sourceOf(data, options.source, 1, strong);
   if (options.stabilisation === "supg" && options.velocity === undefined)
     refuse("equation.stabilisation", `"supg" needs a velocity.`);
@@ -56,7 +57,7 @@ export function poisson(options: PoissonOptions, data: Data): Equation {
   const upwinded = (term: () => Value, v: Value) =>
     tau ? formula("tau * term * dot(b, grad(v))", { tau, term: term(), v }) : ZERO;
   const plainForm = (u: Value, v: Value) =>
-    formula("dot(A * grad(u), grad(v)) + dot(b, grad(u)) * v + c * u * v", { u, v });
+    formula(`${rate} * v + dot(A * grad(u), grad(v)) + dot(b, grad(u)) * v + c * u * v`, { u, v });
   return {
     components: 1,
     coefficients: { ...coefficients, f },

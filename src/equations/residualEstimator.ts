@@ -1,6 +1,6 @@
 // The residual estimator of a second-order equation P u = f, with h = |Q|^(1/d):
 //   eta(Q)^2 = h^2 |f - P U|^2 on Q + h |jump of the flux|^2 on its inner faces + h |g - flux|^2 on its natural boundary.
-import { productOf, remembered, sequence, tabulate } from "../base/arrays.js";
+import { productOf, remembered, sequence, sumOf, tabulate } from "../base/arrays.js";
 import type { Steps } from "../base/steps.js";
 import { type Expr, leaf, mul, nodesOf, sub, sum, unary } from "../formula/expression.js";
 import { TEST } from "../formula/frame.js";
@@ -12,9 +12,10 @@ import { JACOBIAN } from "../forms/pullback.js";
 import type { Quadrature } from "../forms/quadrature.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { localSize } from "../spaces/functions.js";
+import { factorial } from "../spaces/lagrange/rules.js";
 import { legendre, projectionMatrix } from "../spaces/legendre.js";
 import type { FaceSide, Refinable } from "../spaces/refinable.js";
-import { type CellBlock, degreesOf, type Space } from "../spaces/space.js";
+import { type CellBlock, degreesOf, isSimplices, type Space } from "../spaces/space.js";
 import { tensorProduct, transformBoxes } from "../spaces/tree/boxes.js";
 
 /** For each element, its squared indicator, and the part of that which polynomials of the space's degree miss. */
@@ -51,7 +52,7 @@ function momentSpace(space: Space, components: number): Space {
         ? legendre(degree)
         : {
             dimension,
-            degree,
+            degree: 0,
             size: 1,
             values: (points: Float64Array) => new Float64Array(points.length / dimension).fill(1),
           },
@@ -82,14 +83,17 @@ function addResiduals(
     const tested = [sum(scaled.map((entry) => mul(entry, entry))), ...scaled];
     const test = momentSpace(space, tested.length);
     const integrand = sum(tested.map((entry, c) => mul(entry, leaf(TEST, c))));
-    const moments = yield* vectorOf(ws, test, [{ integrand, unweighted: true }], { ...quadrature, extra: EXTRA });
+    // The moments on a simplex have the degree 0, but its rule must be that of the solution.
+    const extra =
+      EXTRA + (isSimplices(space.blocks[0]) ? degreesOf(space.blocks[0])[0] - degreesOf(test.blocks[0])[0] : 0);
+    const moments = yield* vectorOf(ws, test, [{ integrand, unweighted: true }], { ...quadrature, extra });
     for (const { elements, functions } of test.blocks as readonly CellBlock[]) {
-      const locals = localSize(functions);
+      const [locals, inverseMeasure] = [localSize(functions), factorial(functions.factors[0].dimension)];
       for (let cell = 0; cell < elements.length; cell++) {
         const first = functions.dofs[cell * locals];
         let rest = moments[first];
         for (let c = 1; c < tested.length; c++)
-          for (let a = 0; a < locals; a++) rest -= moments[c * test.size + first + a] ** 2;
+          for (let a = 0; a < locals; a++) rest -= inverseMeasure * moments[c * test.size + first + a] ** 2;
         const weight = sums.sizes[elements[cell]] ** power;
         sums.squares[elements[cell]] += weight * moments[first];
         sums.oscillations[elements[cell]] += weight * Math.max(0, rest);
@@ -111,13 +115,13 @@ function mayJump(flux: readonly Expr[], u: FieldSource): boolean {
 
 function* addJumps(ws: Workspace, u: FieldSource, flux: readonly Expr[], sums: Sums): Steps<void> {
   const space = u.space as Refinable;
-  const rough = mayJump(flux, u);
+  const [rough, simplices] = [mayJump(flux, u), isSimplices(space.blocks[0])];
   const faces = space.sharedFaces(1 + EXTRA, rough);
   if (faces.length === 0) return;
   // A coefficient that jumps on a face is taken just inside the cell.
   const inside = (side: FaceSide) => {
     const nudged = nudgedRules(space.blocks[side.block], side.rules, rough ? 1e-7 : 0);
-    return { ...side, rules: side.rules.map((rule, k) => (rule.weights.length === 1 ? nudged[k] : rule)) };
+    return { ...side, rules: side.rules.map((rule, k) => (rule.weights.length === 1 || simplices ? nudged[k] : rule)) };
   };
   const samples = yield* samplesOf(
     ws,
@@ -136,7 +140,11 @@ function* addJumps(ws: Workspace, u: FieldSource, flux: readonly Expr[], sums: S
     );
     const counts = rules.map((rule) => rule.weights.length);
     const degrees = degreesOf(space.blocks[block]);
-    const projections = rules.map((rule, k) => projectionMatrix(counts[k] > 1 ? degrees[k] : 0, rule, rule.points));
+    const projections = rules.map((rule, k) =>
+      simplices
+        ? new Float64Array(points ** 2).map((_, i) => weights[i % points] / sumOf(weights))
+        : projectionMatrix(counts[k] > 1 ? degrees[k] : 0, rule, rule.points),
+    );
     for (let i = 0; i < sides[0].cells.length; i++) {
       let [square, rest] = [0, 0];
       for (let c = 0; c < here.length; c++) {

@@ -10,8 +10,10 @@ import { analyseMatrix, factorise } from "../linalg/direct/factorise.js";
 import { matrixOperator, residualOf } from "../linalg/operator.js";
 import { axpy } from "../linalg/vector.js";
 import { traceFunctions } from "../spaces/functions.js";
+import { isLagrange, type LagrangeSpace } from "../spaces/lagrange/space.js";
 import type { Space } from "../spaces/space.js";
 import { matrixOf, vectorOf } from "./assemble.js";
+import { visitNodalValues } from "./nodal.js";
 import type { Quadrature } from "./quadrature.js";
 
 /** Coefficients with given values. */
@@ -35,8 +37,29 @@ export function traceDofs(space: Space, { facets, values, slope }: Essential): n
   return values.flatMap((value, c) => (value ? functions.map((index) => c * space.size + index) : []));
 }
 
+function listed(fixed: Uint8Array, solution: Float64Array): Constraints {
+  const dofs: number[] = [];
+  for (let dof = fixed.indexOf(1); dof >= 0; dof = fixed.indexOf(1, dof + 1)) dofs.push(dof);
+  return { dofs: Int32Array.from(dofs), values: Float64Array.from(dofs, (dof) => solution[dof]) };
+}
+
+/** On simplices, the values at the nodes. Where conditions meet, the first holds. */
+function* nodalConstraints(ws: Workspace, space: LagrangeSpace, conditions: readonly Essential[]): Steps<Constraints> {
+  const [fixed, solution] = [new Uint8Array(space.dofs), new Float64Array(space.dofs)];
+  for (const { facets, values } of conditions.toReversed()) {
+    const regions = space.boundary(facets);
+    const exprs = values.map((value) => value ?? ZERO);
+    yield* visitNodalValues(ws, space, exprs, regions, (c, node, value) => {
+      if (!values[c]) return;
+      fixed[c * space.size + node] = 1;
+      solution[c * space.size + node] = value;
+    });
+  }
+  return listed(fixed, solution);
+}
+
 /**
- * The coefficients that the conditions fix. Values come from one L2 projection over all their facets. What that
+ * The coefficients that the conditions fix. On splines, values come from one L2 projection over all their facets. What that
  * leaves open on collapsed sides is fitted next, and last the normal derivatives.
  */
 export function constraintsOf(
@@ -45,6 +68,7 @@ export function constraintsOf(
   conditions: readonly Essential[],
   quadrature: Quadrature = {},
 ): Steps<Constraints> {
+  if (isLagrange(space)) return nodalConstraints(outer, space, conditions);
   return outer.scopeSteps(function* (ws) {
     const frame = frameOf(space.geometry);
     const [fixed, solution] = [new Uint8Array(space.dofs), ws.doubles(space.dofs)];
@@ -102,8 +126,6 @@ export function constraintsOf(
       inverse(rest, load);
       axpy(ws, 1, load, solution);
     }
-    const dofs: number[] = [];
-    for (let dof = fixed.indexOf(1); dof >= 0; dof = fixed.indexOf(1, dof + 1)) dofs.push(dof);
-    return { dofs: Int32Array.from(dofs), values: Float64Array.from(dofs, (dof) => solution[dof]) };
+    return listed(fixed, solution);
   });
 }

@@ -1,13 +1,14 @@
 // An integral, made ready for the kernels one region at a time.
-import { remembered } from "../base/arrays.js";
+import { largest, remembered } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { type Expr, type Leaf, leavesOf, nodesOf, ONE, type Source } from "../formula/expression.js";
 import { TEST, TRIAL } from "../formula/frame.js";
 import { boxShape } from "../spaces/boxCell.js";
-import type { Region, Rule, Space } from "../spaces/space.js";
+import { degreesOf, isSimplices, type Region, type Rule, type Space } from "../spaces/space.js";
 import { PointProgram } from "./program.js";
-import { type LocalSource, MAP, Pullback } from "./pullback.js";
+import { type Chart, type LocalSource, MAP, Pullback } from "./pullback.js";
 import { type Quadrature, regionsFor, rulesFor } from "./quadrature.js";
+import { polynomialDegrees } from "./simplexRules.js";
 import { isSymmetric, pullBackTerms, type Term } from "./terms.js";
 
 /** An integrand, and where to integrate it. */
@@ -34,6 +35,8 @@ export interface Job {
   readonly program: PointProgram;
   /** Whether the terms are those of a symmetric form on one space. */
   readonly symmetric?: boolean;
+  /** If the coefficients are constant on each simplex: the rule for pairs of functions. `rules` then has one point. */
+  readonly pairRule?: Rule;
 }
 
 /** The spaces of a form. `mesh` sets the number of Gauss points if the test space should not. */
@@ -57,6 +60,31 @@ export function sharesBlocks(a: Space, b: Space): boolean {
   );
 }
 
+/** On simplices, the degree of the map and of each local function. Other sources are no polynomials. */
+function degreesOn(space: Space, region: Region, spaceOf: (source: Source) => Space): Chart["degreeOf"] {
+  if (!isSimplices(space.blocks[region.block])) return undefined;
+  return (source) =>
+    source === MAP
+      ? 1
+      : source.kind === "local"
+        ? degreesOf(spaceOf((source as LocalSource).of).blocks[region.block])[0]
+        : Infinity;
+}
+
+/** On simplices, the degree of some pulled-back terms, and whether their coefficients are constant on each cell. */
+function polynomialTerms(terms: readonly Term[], degreeOf: Chart["degreeOf"]): { degree?: number; constant?: boolean } {
+  if (!degreeOf) return {};
+  const left = (leaf?: Leaf) => (leaf ? degreeOf(leaf.source) - leaf.derivative.length : 0);
+  const degrees = polynomialDegrees(
+    terms.map(({ coefficient }) => coefficient),
+    left,
+  );
+  return {
+    degree: largest(terms.map(({ test, trial }, k) => degrees[k] + left(test) + left(trial))),
+    constant: largest(degrees) === 0,
+  };
+}
+
 export function pullbackOn(space: Space, region: Region, spaceOf: (source: Source) => Space): Pullback {
   const block = space.blocks[region.block];
   const { parametricDimension: dimension, physicalDimension } = space.geometry;
@@ -68,6 +96,7 @@ export function pullbackOn(space: Space, region: Region, spaceOf: (source: Sourc
     patch: block.patchIndex,
     faceNormal: region.face === undefined ? undefined : shape.faceNormal(region.face),
     isRational: (source) => spaceOf(source).blocks[region.block].rational,
+    degreeOf: degreesOn(space, region, spaceOf),
   });
 }
 
@@ -95,7 +124,7 @@ export function jobsFor(
   const symmetric = spaces.trial === test && isSymmetric(terms);
   const spaceOf = (source: Source) =>
     source === TEST ? test : source === TRIAL ? trial : (source as FieldSource).space;
-  const compiled = new Map<string, Pick<Job, "terms" | "program">>();
+  const compiled = new Map<string, Pick<Job, "terms" | "program"> & ReturnType<typeof polynomialTerms>>();
   return regionsFor([mesh, test, trial], regions, quadrature).flatMap((region) => {
     const block = test.blocks[region.block];
     const rational = [
@@ -103,10 +132,11 @@ export function jobsFor(
       ...[test, trial, ...fields].map((space) => space.blocks[region.block]),
     ];
     const kind = `${region.face} ${perPatch && block.patchIndex} ${block.kind === "cells" && block.shape.name} ${rational.map((item) => item.rational)}`;
-    const shared = remembered(compiled, kind, () => {
+    const { degree, constant, ...shared } = remembered(compiled, kind, () => {
       const pullback = pullbackOn(test, region, spaceOf);
       const local = pullBackTerms(terms, pullback, unweighted ? ONE : pullback.measure, symmetric);
       return {
+        ...polynomialTerms(local, degreesOn(test, region, spaceOf)),
         terms: local,
         program: new PointProgram(
           local.map(({ coefficient }) => coefficient),
@@ -116,7 +146,17 @@ export function jobsFor(
       };
     });
     if (shared.terms.length === 0 || region.cells?.length === 0) return [];
-    return [{ ...shared, symmetric, region, rules: rulesFor([mesh, test, trial], fields, region, quadrature) }];
+    const rules = (most?: number) => rulesFor([mesh, test, trial], fields, region, quadrature, most);
+    const summed = constant && spaces.trial && !region.rules;
+    return [
+      {
+        ...shared,
+        symmetric,
+        region,
+        rules: rules(summed ? 0 : degree),
+        ...(summed && { pairRule: rules(degree)[0] }),
+      },
+    ];
   });
 }
 

@@ -17,6 +17,7 @@ import {
   type Source,
   sum,
   unary,
+  ZERO,
 } from "../formula/expression.js";
 import { COORDINATE, NORMAL } from "../formula/frame.js";
 import { adjugate, determinantOf } from "../formula/value.js";
@@ -51,13 +52,17 @@ export interface Chart {
   /** On a face, its outward normal in the reference domain. */
   readonly faceNormal?: readonly number[];
   isRational(source: Source): boolean;
+  /** On a simplex: the degree of the map or of a local function, beyond which its derivatives vanish. */
+  readonly degreeOf?: (source: Source) => number;
 }
 
 const dotProduct = (a: readonly Expr[], b: readonly Expr[]) => sum(a.map((entry, k) => mul(entry, b[k])));
 
-function along(expr: Expr, direction: number): Expr {
+function along(expr: Expr, direction: number, { degreeOf }: Chart): Expr {
   return differentiate([expr], ({ source, component, derivative }) =>
-    leaf(source, component, [...derivative, direction].sort()),
+    derivative.length >= (degreeOf?.(source) ?? Infinity)
+      ? ZERO
+      : leaf(source, component, [...derivative, direction].sort()),
   )[0];
 }
 
@@ -73,7 +78,7 @@ export class Pullback {
   constructor(private readonly chart: Chart) {
     const { dimension, physicalDimension, faceNormal } = chart;
     this.coordinates = tabulate(physicalDimension, (k) => this.weighted(leaf(MAP, k), chart.rationalMap));
-    const tangents = (this.tangents = tabulate(dimension, (i) => this.coordinates.map((x) => along(x, i))));
+    const tangents = (this.tangents = tabulate(dimension, (i) => this.coordinates.map((x) => along(x, i, chart))));
     const column = (rows: Expr[][], k: number) => rows.map((row) => row[k]);
     // The inverse is cofactors / determinant, with J itself if it is square and otherwise with the metric J^T J.
     const square = dimension === physicalDimension;
@@ -117,7 +122,9 @@ export class Pullback {
     if (source === PARAMETER) return this.inverse[component][derivative[0]];
     if (derivative.length > 0) {
       const [inner] = this.lower([leaf(source, component, derivative.slice(0, -1))]);
-      return sum(this.inverse.map((row, i) => mul(row[derivative[derivative.length - 1]], along(inner, i))));
+      return sum(
+        this.inverse.map((row, i) => mul(row[derivative[derivative.length - 1]], along(inner, i, this.chart))),
+      );
     }
     if (source === COORDINATE) return this.coordinates[component];
     if (source === JACOBIAN) return this.measure;

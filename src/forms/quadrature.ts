@@ -1,15 +1,21 @@
 import { largest, sumOf } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { basisRange, breaksOf } from "../geometry/basis.js";
-import { pointRule } from "../spaces/gauss.js";
-import { degreesOf, type Region, type Rule, type Space, type TensorBlock } from "../spaces/space.js";
+import { subdivide } from "../geometry/patch.js";
+import { compositeRule, pointRule } from "../spaces/gauss.js";
+import { simplexRule } from "../spaces/lagrange/rules.js";
+import { isLagrange } from "../spaces/lagrange/space.js";
+import { degreesOf, isSimplices, type Region, type Rule, type Space, type TensorBlock } from "../spaces/space.js";
 import { gradedRegions, gradedRule, type Singularities, tensorTargets } from "./graded.js";
+import { gradedSimplices } from "./simplexRules.js";
 
 /** How accurately to integrate. */
 export interface Quadrature {
-  /** Gauss points per element: a number, or one for each direction. By default degree + 1 + `extra`. */
+  /** Gauss points per element: a number, or one for each direction. By default degree + 1 + `extra`, and at least 3 on simplices. */
   readonly points?: number | readonly number[];
   readonly extra?: number;
+  /** Applies the rule on each of the pieces that cut the edges of an element into this many parts. */
+  readonly subdivisions?: number;
   /** Where to grade the rules towards. */
   readonly singular?: Singularities;
 }
@@ -29,10 +35,11 @@ export function accurate(quadrature: Quadrature, space: Space, least: number): Q
 /** The number of Gauss points in each direction for functions of these spaces. */
 export function gaussCounts(spaces: readonly Space[], block: number, { points, extra = 0 }: Quadrature): number[] {
   const degrees = spaces.map((space) => degreesOf(space.blocks[block]));
+  const least = isSimplices(spaces[0].blocks[block]) ? 3 : 1;
   const counts =
     typeof points === "object"
       ? [...points]
-      : degrees[0].map((_, k) => points ?? largest(degrees.map((list) => list[k])) + 1 + extra);
+      : degrees[0].map((_, k) => points ?? Math.max(least, largest(degrees.map((list) => list[k])) + 1 + extra));
   if (
     counts.length === degrees[0].length &&
     counts.every((n) => Number.isInteger(n) && n >= 1 && n <= MOST_GAUSS_POINTS)
@@ -57,30 +64,42 @@ export function regionsFor(
 ): readonly Region[] {
   const { singular } = quadrature;
   if (!singular) return regions;
-  return regions.flatMap((region) =>
-    region.rules || spaces[0].blocks[region.block].kind === "tensor"
-      ? [region]
-      : gradedRegions(spaces[0], region, gaussCounts(spaces, region.block, quadrature), singular),
-  );
+  const [space] = spaces;
+  return regions.flatMap((region) => {
+    if (region.rules || space.blocks[region.block].kind === "tensor") return [region];
+    const counts = gaussCounts(spaces, region.block, quadrature);
+    return isLagrange(space)
+      ? gradedSimplices(space, region, largest(counts), singular)
+      : gradedRegions(space, region, counts, singular);
+  });
 }
 
-/** The rules for a region, on whose elements the functions of all the spaces and fields are smooth. */
+/** The rules for a region, on whose elements the functions of all the spaces and fields are smooth. On simplices, `degree` is that of the integrand. */
 export function rulesFor(
   spaces: readonly Space[],
   fields: readonly Space[],
   region: Region,
   quadrature: Quadrature,
+  degree = Infinity,
 ): readonly Rule[] {
   if (region.rules) return region.rules;
   const counts = gaussCounts(spaces, region.block, quadrature);
   const block = spaces[0].blocks[region.block];
-  if (block.kind === "cells") return block.shape.rules(counts, region.face);
-  const blocks = [...spaces, ...fields].map((space) => space.blocks[region.block] as TensorBlock);
   const { face = -2 } = region;
+  const parts = quadrature.subdivisions ?? 1;
+  if (block.kind === "cells") {
+    const most = 2 * largest(counts) - 1;
+    if (isSimplices(block))
+      return [simplexRule(block.shape.dimension, Math.min(degree, most), region.face, degree <= most ? 1 : parts)];
+    return block.shape
+      .rules(counts, region.face)
+      .map((rule, k) => (parts === 1 || k === face >> 1 ? rule : compositeRule(rule, subdivide([0, 1], parts))));
+  }
+  const blocks = [...spaces, ...fields].map((space) => space.blocks[region.block] as TensorBlock);
   const targets = quadrature.singular && tensorTargets(spaces[0], region.block, quadrature.singular);
   return block.bases.map((basis, k) =>
     k === face >> 1
       ? pointRule([basisRange(basis)[face & 1]])
-      : gradedRule(counts[k], commonBreaks(blocks, k), targets?.[k] ?? []),
+      : gradedRule(counts[k], subdivide(commonBreaks(blocks, k), parts), targets?.[k] ?? []),
   );
 }

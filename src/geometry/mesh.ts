@@ -139,7 +139,7 @@ export function meshGeometry(data: MeshData): MeshGeometry {
 }
 
 /** The volume of the parallelepiped on some vectors, by Gram-Schmidt, which overwrites them. */
-function spannedVolume(vectors: readonly Float64Array[]): number {
+export function spannedVolume(vectors: readonly Float64Array[]): number {
   let volume = 1;
   for (let i = 0; i < vectors.length && volume > 0; i++) {
     const square = dotSmall(vectors[i], vectors[i]);

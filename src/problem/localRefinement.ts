@@ -4,6 +4,7 @@ import { atPlace, KnotspanError } from "../base/errors.js";
 import type { Scope } from "../formula/scope.js";
 import { pointTest } from "../geometry/boundary.js";
 import type { Point } from "../geometry/box.js";
+import type { Geometry } from "../geometry/geometry.js";
 import { pointAt } from "../geometry/patch.js";
 import { type Forest, parameterOf, widthOf } from "../spaces/tree/forest.js";
 import { refinedMesh } from "../spaces/tree/grading.js";
@@ -38,18 +39,30 @@ function refuse(message: string): never {
   throw new KnotspanError("invalid-argument", message);
 }
 
-/** The space of a family after some refinements of its coarsest mesh. `scope` has the names for formulas. */
-export function refinedSpace(family: Family, refinements: readonly LocalRefinement[], scope: Scope): TreeSpace {
-  const { geometry } = family.tensor;
-  let mesh = family.coarsest;
+/** How to find and split the elements of one kind of mesh. */
+interface Splitting<M> {
+  where(mesh: M, holds: (point: Point) => boolean): ArrayLike<number>;
+  at(mesh: M, point: Point): number | undefined;
+  split(mesh: M, elements: ArrayLike<number>): M;
+}
+
+/** A mesh after some refinements. `scope` has the names for formulas. */
+export function refinedLocally<M>(
+  geometry: Geometry,
+  coarsest: M,
+  refinements: readonly LocalRefinement[],
+  scope: Scope,
+  splitting: Splitting<M>,
+): M {
+  let mesh = coarsest;
   for (const [index, { at, where, times = 1 }] of refinements.entries()) {
     atPlace(`refine[${index}]`, () => {
       if ((at === undefined) === (where === undefined)) refuse(`expected exactly one of "at" and "where".`);
       const holds = where !== undefined && pointTest(geometry, where, scope);
       const marked = () => {
-        if (holds) return elementsWhere(family, mesh, holds);
-        const found = at?.length === geometry.physicalDimension ? leafAt(geometry, mesh, at) : undefined;
-        if (found) return [mesh.leafOf[found.node]];
+        if (holds) return splitting.where(mesh, holds);
+        const found = at?.length === geometry.physicalDimension ? splitting.at(mesh, at) : undefined;
+        if (found !== undefined) return [found];
         return refuse(
           `[${at?.join(", ")}] is not a point of the domain. Give the ${geometry.physicalDimension} coordinates of one that is.`,
         );
@@ -58,9 +71,23 @@ export function refinedSpace(family: Family, refinements: readonly LocalRefineme
         const elements = marked();
         if (elements.length === 0)
           refuse(`the condition holds in no element. Widen it, use more subdivisions, or name a point with "at".`);
-        mesh = refinedMesh(mesh, family.neighbourhood, elements);
+        mesh = splitting.split(mesh, elements);
       }
     });
   }
-  return treeSpace(family, mesh);
+  return mesh;
+}
+
+/** The space of a family after some refinements of its coarsest mesh. */
+export function refinedSpace(family: Family, refinements: readonly LocalRefinement[], scope: Scope): TreeSpace {
+  const { geometry } = family.tensor;
+  const finest = refinedLocally(geometry, family.coarsest, refinements, scope, {
+    where: (mesh, holds) => elementsWhere(family, mesh, holds),
+    at(mesh, point) {
+      const found = leafAt(geometry, mesh, point);
+      return found && mesh.leafOf[found.node];
+    },
+    split: (mesh, elements) => refinedMesh(mesh, family.neighbourhood, elements),
+  });
+  return treeSpace(family, finest);
 }

@@ -89,11 +89,12 @@ function* normsOf(
 }
 
 /** The residual, added up over each essential condition. A dof on several is shared equally among them. */
-function reactionsOf({ conditions }: Setup, space: Space, residual: Float64Array): Numeric[] {
+function reactionsOf({ conditions, equation }: Setup, space: Space, residual: Float64Array): Numeric[] {
   const lists = conditions.essential.map((condition) => new Set(traceDofs(space, condition)));
   const sharers = new Uint16Array(space.dofs);
   for (const list of lists) for (const dof of list) sharers[dof]++;
-  return lists.map((list) => {
+  // The initial condition comes last, and has no reaction.
+  return lists.slice(0, equation.start && -1).map((list) => {
     const total = tabulate(space.components, () => 0);
     for (const dof of list)
       total[Math.floor(dof / space.size)] += (residual[dof] * (space.unity?.[dof % space.size] ?? 1)) / sharers[dof];
@@ -119,6 +120,7 @@ export function* report(ws: Workspace, setup: Setup, solution: Solution, start: 
       inShapeOf(value, yield* integralsOf(ws, space, entriesOf(value), regions, accurate(setup.quadrature, space, 1))),
     ]);
   }
+  const reactions = residual ? reactionsOf(setup, space, residual) : [];
   return {
     elements: space.elements,
     dofs: space.dofs,
@@ -131,7 +133,7 @@ export function* report(ws: Workspace, setup: Setup, solution: Solution, start: 
     ...(modes && { eigenvalues, modes: Object.defineProperty([...modes], "toJSON", { value: () => undefined }) }),
     ...(probes && { probes }),
     ...(setup.problem.integrals && { integrals: Object.fromEntries(integrals) }),
-    ...(residual && setup.conditions.essential.length > 0 && { reactions: reactionsOf(setup, space, residual) }),
+    ...(reactions.length > 0 && { reactions }),
     seconds: { ...solution.seconds, total: (performance.now() - start) / 1000 },
     warnings: [...setup.warnings, ...solution.warnings, ...(enclosure?.warnings ?? [])],
     field,

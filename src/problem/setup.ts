@@ -1,6 +1,7 @@
 import { type Equation, refuse } from "../equations/equation.js";
 import { Data } from "../forms/coefficient.js";
 import type { Quadrature } from "../forms/quadrature.js";
+import { START } from "../geometry/cylinder.js";
 import type { Geometry } from "../geometry/geometry.js";
 import { type Conditions, conditionsFor } from "./conditions.js";
 import { equationFor } from "./equations.js";
@@ -32,7 +33,7 @@ function idleOptions({ equation, solver = {}, modes, newton }: CheckedProblem, n
     ["solver.scaling", solver.scaling, !torn, 'but on "ieti" and "bddc"'],
     ["solver.dirichlet", solver.dirichlet, solver.type !== "ieti", 'but on "ieti"'],
     ["newton", newton, !nonlinear, "on a linear problem"],
-    ["equation.initial", given.initial, !nonlinear, "on a linear problem"],
+    ["equation.initial", given.initial, !nonlinear && equation.type === "form", "on a linear problem"],
     ["equation.density", given.density, modes === undefined, "without modes"],
     ["equation.mass", given.mass, modes === undefined, "without modes"],
   ];
@@ -41,11 +42,18 @@ function idleOptions({ equation, solver = {}, modes, newton }: CheckedProblem, n
   );
 }
 
-export function setUp(problem: CheckedProblem, geometry: Geometry): Setup {
+/** A method may bring its own equation. */
+export function setUp(
+  problem: CheckedProblem,
+  geometry: Geometry,
+  equationOf = (data: Data) => equationFor(problem.equation, data),
+): Setup {
   const warnings = [...geometry.warnings];
   const data = Data.of(geometry, problem.parameters ?? {}, "parameters.", problem.exact);
-  const equation = equationFor(problem.equation, data);
-  const conditions = conditionsFor(problem.boundary ?? [], equation, data, warnings);
+  const equation = equationOf(data);
+  const given = conditionsFor(problem.boundary ?? [], equation, data, warnings);
+  const start = equation.start ? [{ facets: [START], values: [equation.start] }] : [];
+  const conditions = { ...given, essential: [...given.essential, ...start] };
   const nonlinear = [equation, ...conditions.natural].some((terms) => terms.nonlinear);
   if (problem.modes !== undefined && (nonlinear || equation.order === 0))
     refuse("modes", "they need a linear equation with derivatives.");

@@ -8,7 +8,9 @@ import { gmres } from "../linalg/krylov/gmres.js";
 import type { KrylovMethod } from "../linalg/krylov/iteration.js";
 import { minres } from "../linalg/krylov/minres.js";
 import { identityOperator, jacobi, withoutRows } from "../linalg/operator.js";
+import { isLagrange } from "../spaces/lagrange/space.js";
 import { fastDiagonalisation, type Preconditioner } from "./fastDiagonalisation.js";
+import { algebraicMultigrid, geometricMultigrid } from "./multigrid.js";
 import { hasLevels, multilevel } from "./multilevel.js";
 import { plainTensorBlocks } from "./ordering.js";
 import {
@@ -27,6 +29,8 @@ const PRECONDITIONERS: Record<PreconditionerType, (ws: Workspace, system: Linear
     return fastDiagonalisation(ws, system);
   },
   multilevel,
+  multigrid: geometricMultigrid,
+  amg: algebraicMultigrid,
   *jacobi(ws, system) {
     return { apply: jacobi(ws, yield* system.matrix()), iterations: many };
   },
@@ -39,6 +43,7 @@ const PRECONDITIONERS: Record<PreconditionerType, (ws: Workspace, system: Linear
 };
 
 function bestPreconditioner({ discretisation, symmetric }: LinearSystem): PreconditionerType {
+  if (isLagrange(discretisation?.space)) return "multigrid";
   if (symmetric && hasLevels(discretisation?.space)) return "multilevel";
   return discretisation && plainTensorBlocks(discretisation.space)
     ? "fast-diagonalisation"
@@ -84,3 +89,19 @@ export const cgSolver = krylovSolver("cg", conjugateGradients, true);
 export const minresSolver = krylovSolver("minres", minres, true);
 export const gmresSolver = krylovSolver("gmres", gmres, false);
 export const bicgstabSolver = krylovSolver("bicgstab", bicgstab, false);
+
+/** CG, or GMRES if the matrix is not symmetric, with the V-cycle that suits the space. */
+export const multigridSolver: SolverFactory = (ws, system, options) => {
+  const space = system.discretisation?.space;
+  const { preconditioner = isLagrange(space) ? "multigrid" : hasLevels(space) ? "multilevel" : "amg" } = options;
+  if (!["multigrid", "multilevel", "amg"].includes(preconditioner)) {
+    throw new KnotspanError(
+      "invalid-problem",
+      `solver.preconditioner: "${preconditioner}" is no V-cycle. Leave it out, or use the solver "cg" or "gmres".`,
+    );
+  }
+  return krylovSolver("multigrid", system.symmetric ? conjugateGradients : gmres, false)(ws, system, {
+    ...options,
+    preconditioner,
+  });
+};

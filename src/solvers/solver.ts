@@ -3,8 +3,26 @@ import type { Workspace } from "../kernels/workspace.js";
 import type { IterationReport } from "../linalg/krylov/iteration.js";
 import type { LinearSystem } from "./system.js";
 
-export const SOLVER_TYPES = ["auto", "direct", "cg", "gmres", "minres", "bicgstab", "ieti", "bddc"] as const;
-export const PRECONDITIONER_TYPES = ["fast-diagonalisation", "multilevel", "jacobi", "ilu", "none"] as const;
+export const SOLVER_TYPES = [
+  "auto",
+  "direct",
+  "cg",
+  "gmres",
+  "minres",
+  "bicgstab",
+  "multigrid",
+  "ieti",
+  "bddc",
+] as const;
+export const PRECONDITIONER_TYPES = [
+  "fast-diagonalisation",
+  "multilevel",
+  "multigrid",
+  "amg",
+  "jacobi",
+  "ilu",
+  "none",
+] as const;
 export const PRIMAL_SETS = ["vertices", "edges", "faces"] as const;
 export const SCALINGS = ["multiplicity", "coefficient", "stiffness", "modified-stiffness"] as const;
 export const DIRICHLET_MODES = ["eliminated", "floating"] as const;

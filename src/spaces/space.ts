@@ -33,6 +33,8 @@ export interface LocalBasis {
   readonly dimension: number;
   readonly degree: number;
   readonly size: number;
+  /** Of a nodal basis on a simplex: the barycentric coordinates at which its first functions are 1, and all others 0. */
+  readonly nodes?: readonly (readonly number[])[];
   /** A derivative, given by its directions within the factor, of each function at each point, as [point, function]. */
   values(points: Float64Array, derivative: readonly number[]): Float64Array;
 }
@@ -136,6 +138,10 @@ export function withComponents<S extends Space>(space: S, components: number): S
     );
   }
   return components === space.components ? space : { ...space, components, dofs: components * space.size };
+}
+
+export function isSimplices(block: Block): boolean {
+  return block.kind === "cells" && block.shape.name === "simplex";
 }
 
 /** The polynomial degree in each direction. */

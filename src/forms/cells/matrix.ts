@@ -2,30 +2,40 @@ import { forEachIndex, stridesOf, sumOf } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import { address, type Workspace } from "../../kernels/workspace.js";
 import { freeMatrix, type SparseMatrix } from "../../linalg/sparse.js";
-import { allocateMatrix, placeBlocks, product, transpose } from "../../linalg/sparseAlgebra.js";
-import { cellsOf, localSize } from "../../spaces/functions.js";
-import type { CellBlock, CellFunctions, Space } from "../../spaces/space.js";
-import { pairBand, tabulateLocal } from "../bands.js";
+import { placeBlocks } from "../../linalg/sparseAlgebra.js";
+import { localSize } from "../../spaces/functions.js";
+import type { CellBlock, CellFunctions, LocalBasis, Rule, Space } from "../../spaces/space.js";
+import { type Band, layoutOf, pairBand, tabulateLocal } from "../bands.js";
 import type { Couplings, Job } from "../job.js";
+import { cellPattern } from "./pattern.js";
 import { functionsRecord, sweepCells } from "./sweep.js";
 
-/** A row for each cell of the jobs, with a zero for each function that lives on it. */
-function incidence(ws: Workspace, space: Space, jobs: readonly Job[]): SparseMatrix {
-  const lists = jobs.map(({ region }) => {
-    const block = space.blocks[region.block] as CellBlock;
-    return { cells: cellsOf(block, region), ...block.functions };
-  });
-  const lengths = ws.ints(sumOf(lists.map(({ cells }) => cells.length)) + 1);
-  let [row, at] = [0, 0];
-  for (const { cells, dofStart } of lists)
-    for (const cell of cells) lengths[++row] = dofStart[cell + 1] - dofStart[cell];
-  const matrix = allocateMatrix(ws, space.size, lengths);
-  for (const { cells, dofStart, dofs } of lists) {
-    for (const cell of cells)
-      for (let k = dofStart[cell]; k < dofStart[cell + 1]; k++) matrix.columnIndices[at++] = dofs[k];
-  }
-  matrix.values.fill(0);
-  return matrix;
+/** For coefficients that are constant on a cell: from their one value to the integrals of all pairs of functions. */
+function summedBand(ws: Workspace, test: LocalBasis, trial: LocalBasis, { points, weights }: Rule): Band {
+  const rows = test.size * trial.size;
+  return {
+    rows,
+    layout: ws.copy(
+      layoutOf(
+        rows,
+        () => 0,
+        () => 1,
+      ),
+    ),
+    table(testDerivative, trialDerivative) {
+      const [left, right, sums] = [
+        test.values(points, testDerivative),
+        trial.values(points, trialDerivative),
+        ws.doubles(rows),
+      ];
+      for (let q = 0; q < weights.length; q++)
+        for (let pair = 0; pair < rows; pair++)
+          sums[pair] +=
+            weights[q] *
+            (left[q * test.size + Math.floor(pair / trial.size)] * right[q * trial.size + (pair % trial.size)]);
+      return address(sums);
+    },
+  };
 }
 
 /** For each pair of a local test and trial function, its row among the products of the factors' pairs. */
@@ -48,10 +58,12 @@ export function cellMatrix(
   components: Couplings,
 ): Steps<SparseMatrix> {
   return ws.scopeSteps(function* (scratch) {
-    const pattern = scratch.scope((room) => {
-      const left = incidence(room, test, jobs);
-      return product(ws, transpose(room, left), test.blocks === trial.blocks ? left : incidence(room, trial, jobs));
-    });
+    const pattern = cellPattern(
+      ws,
+      test,
+      trial,
+      jobs.map(({ region }) => region),
+    );
     const targets = components.flatMap((list, row) => list.map((column, place) => ({ row, column, place })));
     const placed = targets.map(({ row, column }) => ({
       matrix: pattern,
@@ -70,7 +82,14 @@ export function cellMatrix(
         const work = address(room.rawDoubles((localSize(left) + 1) * localSize(right)));
         return sweepCells(room, test.blocks[job.region.block] as CellBlock, test.geometry.physicalDimension, job, {
           bands: job.rules.map((rule, k) =>
-            pairBand(room, tabulateLocal(left.factors[k], rule), tabulateLocal(right.factors[k], rule), rule.weights),
+            job.pairRule
+              ? summedBand(room, left.factors[k], right.factors[k], job.pairRule)
+              : pairBand(
+                  room,
+                  tabulateLocal(left.factors[k], rule),
+                  tabulateLocal(right.factors[k], rule),
+                  rule.weights,
+                ),
           ),
           targetOf: (term) =>
             targets.findIndex(({ row, column }) => row === term.test.component && column === term.trial?.component),

@@ -94,3 +94,52 @@ export function addCellMatrices(
     }
   }
 }
+
+/**
+ * For each test function i of each cell, writes the address of the cell's trial functions to `lists[next[i]++]`. If
+ * `lists` is 0 it only counts, and if `cells` is 0 it takes the first `count`.
+ */
+export function listCells(
+  count: number,
+  cells: number,
+  test: number,
+  trial: number,
+  next: number,
+  lists: number,
+): void {
+  const { i32 } = heap();
+  for (let c = 0; c < count; c++) {
+    const cell = cells ? i32[(cells >>> 2) + c] : c;
+    const [left, right] = [onCell(test, cell), onCell(trial, cell)];
+    for (let i = 0; i < left.count; i++) {
+      const at = i32[(next >>> 2) + i32[left.dofs + i]]++;
+      if (lists) i32[(lists >>> 2) + at] = 4 * right.dofs;
+    }
+  }
+}
+
+/**
+ * The union of the lists of `width` columns that `listCells` gave each row. If `columns` is 0 it writes the length of
+ * row i to `rowStart[i + 1]`, and else its columns in ascending order. `seen` is a zero for each column.
+ */
+// prettier-ignore
+export function patternRows(
+  from: number, to: number, start: number, lists: number, width: number, seen: number, rowStart: number, columns: number,
+): void {
+  const { i32 } = heap();
+  for (let row = from; row < to; row++) {
+    const out = (columns >>> 2) + i32[(rowStart >>> 2) + row];
+    let count = 0;
+    for (let k = i32[(start >>> 2) + row]; k < i32[(start >>> 2) + row + 1]; k++) {
+      for (let j = 0; j < width; j++) {
+        const column = i32[(i32[(lists >>> 2) + k] >>> 2) + j];
+        if (i32[(seen >>> 2) + column] === row + 1) continue;
+        i32[(seen >>> 2) + column] = row + 1;
+        if (columns) i32[out + count] = column;
+        count++;
+      }
+    }
+    if (columns) i32.subarray(out, out + count).sort();
+    else i32[(rowStart >>> 2) + row + 1] = count;
+  }
+}

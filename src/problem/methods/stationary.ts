@@ -1,8 +1,11 @@
 // A stationary problem, on one space or on meshes that follow its error.
+import type { Steps } from "../../base/steps.js";
+import type { Workspace } from "../../kernels/workspace.js";
 import type { Space } from "../../spaces/space.js";
 import { levelsOf, solveAdaptively } from "../adaptive.js";
-import type { Method } from "../method.js";
+import type { Method, Run } from "../method.js";
 import { checkRequests, report } from "../report.js";
+import type { Result } from "../result.js";
 import { type Setup, setUp } from "../setup.js";
 import { spaceFor } from "../spaces.js";
 import { solveOn } from "../stationary.js";
@@ -18,9 +21,13 @@ export function firstSpace({ problem, geometry, equation, conditions, data }: Se
   });
 }
 
-export const stationary: Method = function* (ws, { problem, geometry, start, options: { onStep }, onSpace }) {
-  const setup = setUp(problem, geometry);
-  const space = firstSpace(setup);
+/** Solves on a space, or on meshes that are refined from its own. */
+export function* solveFrom(
+  ws: Workspace,
+  { problem, start, options: { onStep }, onSpace }: Run,
+  setup: Setup,
+  space: Space,
+): Steps<Result> {
   checkRequests(setup, space);
   onSpace(space);
   if (problem.adapt) return yield* solveAdaptively(ws, setup, space, problem.adapt, start, { onSpace, onStep });
@@ -28,4 +35,9 @@ export const stationary: Method = function* (ws, { problem, geometry, start, opt
   const result = { ...(yield* report(ws, setup, solution, start)), ...levelsOf(solution.field) };
   onStep?.(result);
   return result;
+}
+
+export const stationary: Method = (ws, run) => {
+  const setup = setUp(run.problem, run.geometry);
+  return solveFrom(ws, run, setup, firstSpace(setup));
 };

@@ -11,6 +11,10 @@ const points = perDirection(whole(1, MOST_GAUSS_POINTS));
 
 const graded = v.strictObject({
   points: option(points, "Gauss points per direction."),
+  subdivisions: option(
+    whole(1, 64),
+    "Applies the rule on pieces that cut each edge of an element into this many, for data with jumps or layers.",
+  ),
   singular: option(
     list(oneOf([point, partSchema], (input) => Number(!isPoint(input)))),
     "Points and boundary parts towards which the rules of the elements that touch them are graded.",

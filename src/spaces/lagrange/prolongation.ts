@@ -1,0 +1,146 @@
+// From the coefficients of a function to those of the same function in a larger space. Matrices are in ordinary arrays.
+import { sequence, tabulate } from "../../base/arrays.js";
+import {
+  cellCount,
+  firstChildOf,
+  type Origin,
+  type SimplexMesh,
+  vertexCount,
+  withRoom,
+} from "../../geometry/simplex/mesh.js";
+import { findEntry, type SparseMatrix } from "../../linalg/sparse.js";
+import { lagrangeBasis } from "./element.js";
+import { type Element, numberingOf } from "./numbering.js";
+
+/** A matrix, built row by row from entries in any order. */
+class Rows {
+  private readonly rowStart: Int32Array;
+  private indices: Int32Array;
+  private values: Float64Array;
+  private row = 0;
+  private end = 0;
+
+  constructor(
+    rows: number,
+    private readonly columns: number,
+  ) {
+    this.rowStart = new Int32Array(rows + 1);
+    this.indices = new Int32Array(2 * rows);
+    this.values = new Float64Array(2 * rows);
+  }
+
+  add(column: number, value: number): void {
+    const start = this.rowStart[this.row];
+    let at = this.end;
+    while (at > start && this.indices[at - 1] > column) at--;
+    if (at > start && this.indices[at - 1] === column) return void (this.values[at - 1] += value);
+    if (this.end === this.indices.length)
+      [this.indices, this.values] = [withRoom(this.indices, this.end + 1), withRoom(this.values, this.end + 1)];
+    for (let k = this.end++; k > at; k--) {
+      this.indices[k] = this.indices[k - 1];
+      this.values[k] = this.values[k - 1];
+    }
+    this.indices[at] = column;
+    this.values[at] = value;
+  }
+
+  addRow(row: number, factor: number): void {
+    for (let k = this.rowStart[row]; k < this.rowStart[row + 1]; k++)
+      this.add(this.indices[k], factor * this.values[k]);
+  }
+
+  close(): void {
+    this.rowStart[++this.row] = this.end;
+  }
+
+  /** Rows that were not closed are empty. */
+  finish(): SparseMatrix {
+    const { columns, rowStart, indices, values, end } = this;
+    rowStart.fill(end, this.row + 1);
+    return {
+      rows: rowStart.length - 1,
+      columns,
+      rowStart,
+      columnIndices: indices.subarray(0, end),
+      values: values.subarray(0, end),
+    };
+  }
+}
+
+/** For linear functions, from the mesh that a mesh was refined from. */
+export function vertexProlongation({ mesh, parents }: Origin): SparseMatrix {
+  const coarse = vertexCount(mesh);
+  const rows = new Rows(parents.length / 2, coarse);
+  for (let i = 0; i < parents.length; i++) {
+    if (parents[i] < coarse) rows.add(parents[i], 0.5);
+    else rows.addRow(parents[i], 0.5);
+    if (i & 1) rows.close();
+  }
+  return rows.finish();
+}
+
+/** From the linear functions on a mesh to other functions on it. */
+export function linearEmbedding(mesh: SimplexMesh, element: Element): SparseMatrix {
+  const [{ size, edges }, vertices] = [numberingOf(mesh, element), vertexCount(mesh)];
+  const rows = new Rows(size, vertices);
+  for (let i = 0; i < 2 * vertices + edges.length; i++) {
+    rows.add(i < 2 * vertices ? i >> 1 : edges[i - 2 * vertices], 0.5);
+    if (i & 1) rows.close();
+  }
+  return rows.finish();
+}
+
+/** From the mesh that `fine` was refined from. Bubbles are not nested, and are dropped. */
+export function prolongationTo(fine: SimplexMesh, element: Element): SparseMatrix {
+  const origin = fine.origin as Origin;
+  const linear = vertexProlongation(origin);
+  if (element.degree === 1 && !element.bubbles) return linear;
+  const { dimension, cells: coarseCells } = origin.mesh;
+  const [from, to] = [numberingOf(origin.mesh, element), numberingOf(fine, element)];
+  const basis = lagrangeBasis(dimension, element.degree, false);
+  const locals = to.dofs.length / cellCount(fine);
+  // A coarse cell around each node, and the two vertices that the node lies between.
+  const hosts = new Int32Array(vertexCount(fine) + to.edges.length / 2);
+  for (const cell of sequence(cellCount(origin.mesh)))
+    for (let child = firstChildOf(origin, cell); child < firstChildOf(origin, cell + 1); child++)
+      for (let a = 0; a < basis.size; a++) hosts[to.dofs[child * locals + a]] = cell;
+  const [rows, points] = [new Rows(to.size, from.size), new Float64Array(hosts.length * dimension)];
+  for (let node = 0, edge = -2 * vertexCount(fine); node < hosts.length; node++, edge += 2) {
+    for (const vertex of tabulate(2, (i) => (edge < 0 ? node : to.edges[edge + i]))) {
+      for (let k = 0; k < dimension; k++) {
+        const entry = findEntry(linear, vertex, coarseCells[hosts[node] * (dimension + 1) + k + 1]);
+        if (entry >= 0) points[node * dimension + k] += linear.values[entry] / 2;
+      }
+    }
+  }
+  const values = basis.values(points, []);
+  for (let node = 0; node < hosts.length; node++) {
+    for (let a = 0; a < basis.size; a++)
+      if (values[node * basis.size + a] !== 0)
+        rows.add(from.dofs[hosts[node] * locals + a], values[node * basis.size + a]);
+    rows.close();
+  }
+  return rows.finish();
+}
+
+/** The meshes that lead from `coarse` to `fine`, without the first. Undefined if `fine` was not refined from it. */
+export function refinementsBetween(coarse: SimplexMesh, fine: SimplexMesh): SimplexMesh[] | undefined {
+  const chain: SimplexMesh[] = [];
+  for (let mesh = fine; mesh !== coarse; mesh = mesh.origin.mesh) {
+    if (!mesh.origin) return undefined;
+    chain.unshift(mesh);
+  }
+  return chain;
+}
+
+/** A matrix applied to each component of a function. */
+export function prolonged(
+  { rows, columns, rowStart, columnIndices, values }: SparseMatrix,
+  x: Float64Array,
+): Float64Array {
+  const y = new Float64Array((x.length / columns) * rows);
+  for (let first = 0, at = 0; first < x.length; first += columns)
+    for (let row = 0; row < rows; row++, at++)
+      for (let k = rowStart[row]; k < rowStart[row + 1]; k++) y[at] += values[k] * x[first + columnIndices[k]];
+  return y;
+}

@@ -1,0 +1,124 @@
+// Continuous piecewise polynomials on a mesh of simplices.
+import { remembered, sequence } from "../../base/arrays.js";
+import { diameterOf, type Point } from "../../geometry/box.js";
+import type { Geometry } from "../../geometry/geometry.js";
+import { locatePoint } from "../../geometry/multipatch.js";
+import { bisected, deepestLevel } from "../../geometry/simplex/bisection.js";
+import { type Nearby, nearestCell } from "../../geometry/simplex/locate.js";
+import { cellCount, partOf, type SimplexMesh } from "../../geometry/simplex/mesh.js";
+import type { Refinable } from "../refinable.js";
+import type { CellBlock, CellFunctions, Space } from "../space.js";
+import { lagrangeBasis, simplexShape } from "./element.js";
+import { boundaryRegions, innerFaces } from "./faces.js";
+import { type Element, numberingOf } from "./numbering.js";
+import { prolongationTo, prolonged, refinementsBetween } from "./prolongation.js";
+
+/** Lagrange elements on simplices. The coefficients are the values at the vertices, then at the middles of the edges, then the heights of any bubbles. */
+export interface LagrangeSpace extends Refinable {
+  /** @internal */
+  readonly simplices: SimplexMesh;
+  /** @internal */
+  readonly element: Element;
+  /** @internal Block i is part i of the mesh. */
+  readonly blocks: readonly CellBlock[];
+}
+
+export function isLagrange(space: Space | undefined): space is LagrangeSpace {
+  return space !== undefined && "simplices" in space;
+}
+
+export const LINEAR: Element = { degree: 1, bubbles: false };
+
+function functionsOn(mesh: SimplexMesh, { degree, bubbles }: Element, dofs: Int32Array): CellFunctions[] {
+  const basis = lagrangeBasis(mesh.dimension, degree, bubbles);
+  return mesh.parts.map(({ first, end }) => {
+    const dofStart = new Int32Array(end - first + 1);
+    for (let cell = 0; cell < dofStart.length; cell++) dofStart[cell] = cell * basis.size;
+    return { factors: [basis], dofStart, dofs: dofs.subarray(first * basis.size, end * basis.size) };
+  });
+}
+
+const linearBlocks = new WeakMap<SimplexMesh, WeakRef<readonly CellBlock[]>>();
+/** Keeps the linear blocks alive for as long as anything uses their maps. */
+const owners = new WeakMap<CellBlock["map"], readonly CellBlock[]>();
+
+/** Spaces on one mesh share the maps of these, by which forms know that they can be mixed. */
+function linearBlocksOf(mesh: SimplexMesh): readonly CellBlock[] {
+  const known = linearBlocks.get(mesh)?.deref();
+  if (known) return known;
+  const blocks = functionsOn(mesh, LINEAR, mesh.cells).map((functions, k): CellBlock => {
+    const { first, end, patch } = mesh.parts[k];
+    return {
+      kind: "cells",
+      patchIndex: patch,
+      shape: simplexShape(mesh.dimension),
+      elements: sequence(end - first, first),
+      functions,
+      rational: false,
+      map: { functions, net: mesh.vertices, rational: false },
+    };
+  });
+  linearBlocks.set(mesh, new WeakRef(blocks));
+  for (const { map } of blocks) remembered(owners, map, () => blocks);
+  return blocks;
+}
+
+/** A point between a curved boundary and the straight cells counts as the nearest point of those. */
+export function cellAt(geometry: Geometry, mesh: SimplexMesh, point: Point): Nearby | undefined {
+  const size = diameterOf(geometry.boundingBox);
+  const found = nearestCell(mesh, point, 1e-6 * size);
+  if (found || !mesh.chart) return found;
+  const [patches, time] = [mesh.chart.geometry, point[point.length - 1]];
+  const inTime = geometry.kind !== "space-time" || (time >= 0 && time <= geometry.end);
+  return inTime && locatePoint(patches, point.slice(0, patches.physicalDimension))
+    ? nearestCell(mesh, point, size)
+    : undefined;
+}
+
+/** The scalar space on a mesh of a geometry. */
+export function lagrangeOn(geometry: Geometry, mesh: SimplexMesh, element: Element = LINEAR): LagrangeSpace {
+  const [{ size, dofs }, elements, linear] = [numberingOf(mesh, element), cellCount(mesh), linearBlocksOf(mesh)];
+  return {
+    type: "lagrange",
+    geometry,
+    simplices: mesh,
+    element,
+    components: 1,
+    size,
+    dofs: size,
+    elements,
+    continuity: 0,
+    blocks:
+      dofs === mesh.cells
+        ? linear
+        : functionsOn(mesh, element, dofs).map((functions, k) => ({ ...linear[k], functions })),
+    bodies: Int32Array.from(mesh.parts, ({ body }) => body),
+    unity: element.bubbles ? new Float64Array(size).fill(1, 0, size - elements) : undefined,
+    levels: mesh.levels ?? new Uint8Array(elements),
+    deepest: deepestLevel(mesh),
+    joinedFacets: new Set(),
+    boundary: (facets) => boundaryRegions(mesh, facets),
+    sharedFaces: (extra) => innerFaces(mesh, 2 * (element.degree + extra) - 3),
+    locate(point) {
+      const found = cellAt(geometry, mesh, point);
+      if (!found) return undefined;
+      const block = partOf(mesh, found.cell);
+      return { block, cell: found.cell - mesh.parts[block].first, parameter: found.shares.slice(1) };
+    },
+    refined: (marked) => lagrangeOn(geometry, bisected(mesh, marked), element),
+    transfer(from, coefficients) {
+      const chain = refinementsBetween((from as LagrangeSpace).simplices, mesh);
+      if (!chain) throw new Error("The mesh was not refined from that of the function.");
+      return chain.reduce<Float64Array>(
+        (x, finer) => prolonged(prolongationTo(finer, element), x),
+        coefficients.slice(),
+      );
+    },
+    recipe: recipeOf(geometry, mesh, element),
+  };
+}
+
+/** Outside `lagrangeOn`, so that it holds none of the blocks. */
+function recipeOf(geometry: Geometry, mesh: SimplexMesh, element: Element): Refinable["recipe"] {
+  return () => () => lagrangeOn(geometry, mesh, element);
+}
