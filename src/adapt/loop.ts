@@ -33,6 +33,13 @@ export interface LoopParts<R> {
 
 const LIMITS = ["maxDofs", "maxSteps", "maxLevels"] as const;
 
+/** The marked elements, or the first of each marked group. */
+function markOn({ groupStart }: Refinable, squares: Float64Array, options: MarkingOptions): Int32Array {
+  if (!groupStart) return mark(squares, options);
+  const groups = Float64Array.from(groupStart, (start, k) => sumOf(squares.subarray(start, groupStart[k + 1])));
+  return mark(groups, options).map((k) => groupStart[k]);
+}
+
 /** The results of all finished steps, of which there is at least one, and why they fall short if they do. */
 export function* adaptiveLoop<R>(
   first: Refinable,
@@ -69,7 +76,7 @@ export function* adaptiveLoop<R>(
       if (limit && tolerance === undefined && (isOpen || options[limit] !== undefined)) return { results };
       if (limit) return stopped(`adapt.${limit} is ${grouped(limits[limit])}. Raise it to go on.`);
       yield { stage: "refine", fraction: 0 };
-      const marked = mark(squares, options);
+      const marked = markOn(space, squares, options);
       if (marked.some((element) => levels[element] >= deepest))
         return stopped(
           "the elements with the largest errors are too small to be split. The solution may have no finite energy there.",

@@ -4,12 +4,19 @@ import { Data } from "../forms/coefficient.js";
 import { isGeometry } from "../geometry/geometry.js";
 import type { PatchGeometry } from "../geometry/multipatch.js";
 import { type LocalRefinement, refinedSpace } from "../problem/localRefinement.js";
-import { hierarchyEntries, refineEntry, resolutionEntries } from "../problem/schema/space.js";
-import { list, named, point, whole } from "../problem/schema/values.js";
+import {
+  gapEntry,
+  hierarchyEntries,
+  refineEntry,
+  resolutionEntries,
+  subdomainEntries,
+} from "../problem/schema/space.js";
+import { named, whole } from "../problem/schema/values.js";
 import { validate } from "../problem/validate.js";
 import { extractions, spaceOfExtraction } from "../spaces/extracted.js";
 import { hierarchicalFamily, type HierarchyOptions } from "../spaces/hierarchical/family.js";
 import { type Space, withComponents } from "../spaces/space.js";
+import { brokenSpace, type DgSpace, type DgSpaceOptions } from "../spaces/tensor/dgSpace.js";
 import type { Resolution } from "../spaces/tensor/knotPlan.js";
 import { joinedSplineSpace, type SplineSpace, type SplineSpaceOptions } from "../spaces/tensor/splineSpace.js";
 import { spaceOnSubdomains, type SubstructuredSpaceOptions } from "../spaces/tensor/substructuredSpace.js";
@@ -26,9 +33,9 @@ const splineEntries = {
 const splineSchema = v.strictObject(splineEntries);
 const substructuredSchema = v.strictObject({
   ...splineEntries,
-  split: v.optional(whole(1)),
-  cuts: v.optional(list(point)),
+  ...subdomainEntries,
 });
+const dgSchema = v.strictObject({ ...v.omit(splineSchema, ["type"]).entries, gap: gapEntry });
 const hierarchicalSchema = v.strictObject({ ...splineEntries, ...hierarchyEntries, refine: refineEntry });
 const tSplineSchema = v.strictObject({
   degree: resolutionEntries.degree,
@@ -63,6 +70,11 @@ export function splineSpace(geometry: PatchGeometry, options: SplineSpaceOptions
 /** Continuous tensor-product splines on subdomains whose meshes may differ, for the solvers `ieti` and `bddc` or any other. */
 export function substructuredSpace(geometry: PatchGeometry, options: SubstructuredSpaceOptions = {}): Space {
   return spaceOnSubdomains(checked(geometry), validate(substructuredSchema, options, "options"));
+}
+
+/** Splines on each patch with meshes and degrees of their own. Forms couple them with `jump` and `avg` on the part `interfaces`. */
+export function dgSpace(geometry: PatchGeometry, options: DgSpaceOptions = {}): DgSpace {
+  return brokenSpace(checked(geometry), validate(dgSchema, options, "options"));
 }
 
 /** Hierarchical splines, truncated by default, whose first level is the `splineSpace` with the same options. */

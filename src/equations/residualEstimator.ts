@@ -2,8 +2,8 @@
 //   eta(Q)^2 = h^2 |f - P U|^2 on Q + h |jump of the flux|^2 on its inner faces + h |g - flux|^2 on its natural boundary.
 import { productOf, remembered, sequence, sumOf, tabulate } from "../base/arrays.js";
 import type { Steps } from "../base/steps.js";
-import { type Expr, leaf, mul, nodesOf, sub, sum, unary } from "../formula/expression.js";
-import { TEST } from "../formula/frame.js";
+import { add, type Expr, leaf, mul, nodesOf, sub, sum, unary } from "../formula/expression.js";
+import { across, TEST } from "../formula/frame.js";
 import { cellSizeField, elementIntegrals, samplesOf, vectorOf } from "../forms/assemble.js";
 import type { Essential } from "../forms/dirichlet.js";
 import type { FieldSource } from "../forms/job.js";
@@ -15,7 +15,7 @@ import { localSize } from "../spaces/functions.js";
 import { factorial } from "../spaces/lagrange/rules.js";
 import { legendre, projectionMatrix } from "../spaces/legendre.js";
 import type { FaceSide, Refinable } from "../spaces/refinable.js";
-import { type CellBlock, degreesOf, isSimplices, type Space } from "../spaces/space.js";
+import { type CellBlock, degreesOf, isSimplices, type Region, type Space } from "../spaces/space.js";
 import { tensorProduct, transformBoxes } from "../spaces/tree/boxes.js";
 
 /** For each element, its squared indicator, and the part of that which polynomials of the space's degree miss. */
@@ -69,6 +69,22 @@ function momentSpace(space: Space, components: number): Space {
   return { ...space, blocks, components, size, dofs: components * size };
 }
 
+/** Adds h^power times the squared norm of some expressions on each element, or on its part in the regions. */
+function* addSquares(
+  ws: Workspace,
+  space: Space,
+  exprs: readonly Expr[],
+  regions: readonly Region[] | undefined,
+  power: number,
+  quadrature: Quadrature,
+  sums: Sums,
+): Steps<void> {
+  const square = sum(exprs.map((entry) => mul(entry, entry)));
+  const [integrals] = yield* elementIntegrals(ws, space, [square], regions, { ...quadrature, extra: EXTRA });
+  for (const [element, integral] of integrals.entries())
+    sums.squares[element] += sums.sizes[element] ** power * integral;
+}
+
 /** One pass gives the norm of the residual r, and the moments of r sqrt(J), whose squares add up to the norm of its projection. */
 function addResiduals(
   outer: Workspace,
@@ -79,6 +95,8 @@ function addResiduals(
   sums: Sums,
 ): Steps<void> {
   return outer.scopeSteps(function* (ws) {
+    if (space.blocks[0].kind === "tensor")
+      return yield* addSquares(ws, space, residual, undefined, power, quadrature, sums);
     const scaled = residual.map((entry) => mul(entry, unary("sqrt", leaf(JACOBIAN))));
     const tested = [sum(scaled.map((entry) => mul(entry, entry))), ...scaled];
     const test = momentSpace(space, tested.length);
@@ -181,7 +199,7 @@ function* addBoundary(
     for (const facet of condition.facets) remembered(fixedOn, facet, () => []).push(condition);
   for (const condition of natural)
     for (const facet of condition.facets) remembered(givenOn, facet, () => []).push(condition.flux);
-  const alike = new Map<number, { square: Expr; facets: number[] }>();
+  const alike = new Map<number, { misfits: Expr[]; facets: number[] }>();
   for (const facet of outerFacets) {
     if (collapsedFacets.has(facet) || space.joinedFacets.has(facet)) continue;
     const misfits = flux.flatMap((entry, c) =>
@@ -190,16 +208,10 @@ function* addBoundary(
         : [sub(entry, sum((givenOn.get(facet) ?? []).map((given) => given[c])))],
     );
     const square = sum(misfits.map((entry) => mul(entry, entry)));
-    if (misfits.length > 0) remembered(alike, square.hash, () => ({ square, facets: [] })).facets.push(facet);
+    if (misfits.length > 0) remembered(alike, square.hash, () => ({ misfits, facets: [] })).facets.push(facet);
   }
-  for (const { square, facets } of alike.values()) {
-    const [integrals] = yield* elementIntegrals(ws, space, [square], space.boundary(facets), {
-      ...quadrature,
-      extra: EXTRA,
-    });
-    for (let element = 0; element < integrals.length; element++)
-      sums.squares[element] += sums.sizes[element] * integrals[element];
-  }
+  for (const { misfits, facets } of alike.values())
+    yield* addSquares(ws, space, misfits, space.boundary(facets), 1, quadrature, sums);
 }
 
 /** Adds the indicators of a solution on a refinable space to `indicators`. */
@@ -214,5 +226,16 @@ export function* addResidualIndicators(
   yield* addResiduals(ws, u.space, residuals.residual, 2 * residuals.order, quadrature, sums);
   if (residuals.order === 0) return;
   yield* addJumps(ws, u, residuals.flux, sums);
+  const { seams } = u.space as Refinable;
+  if (seams)
+    yield* addSquares(
+      ws,
+      u.space,
+      residuals.flux.map((flux) => add(flux, across(flux))),
+      seams,
+      1,
+      quadrature,
+      sums,
+    );
   yield* addBoundary(ws, u.space as Refinable, residuals, quadrature, sums);
 }

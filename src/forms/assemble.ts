@@ -4,7 +4,7 @@ import { KnotspanError } from "../base/errors.js";
 import { finish, type Steps } from "../base/steps.js";
 import { pointText } from "../base/wording.js";
 import { constant, div, type Expr, leaf, leavesOf, ONE, type Source, substitute } from "../formula/expression.js";
-import { CELL_COORDINATE, CELL_SIZE, DEGREE } from "../formula/frame.js";
+import { ACROSS, CELL_COORDINATE, CELL_SIZE, DEGREE } from "../formula/frame.js";
 import { breaksOf } from "../geometry/basis.js";
 import { diameterOf } from "../geometry/box.js";
 import type { Workspace } from "../kernels/workspace.js";
@@ -13,6 +13,7 @@ import { addInPlace, allocateMatrix, combine } from "../linalg/sparseAlgebra.js"
 import { part } from "../linalg/vector.js";
 import { elementCounts, piecewiseConstants } from "../spaces/functions.js";
 import { degreesOf, interior, type Region, type Rule, type Space } from "../spaces/space.js";
+import { isSeam } from "../spaces/tensor/dgSpace.js";
 import type { CallbackSource } from "./callback.js";
 import { cellMatrix } from "./cells/matrix.js";
 import { addCellVector, sampleCells } from "./cells/vector.js";
@@ -28,6 +29,7 @@ import {
 import { valueAt } from "./pointValue.js";
 import { PARAMETER } from "./pullback.js";
 import type { Quadrature } from "./quadrature.js";
+import { addSeamVector, type SeamJob, seamMatrix } from "./seams/integrals.js";
 import { tensorMatrix } from "./tensor/matrix.js";
 import { addTensorVector, sampleTensor } from "./tensor/vector.js";
 import { bilinearTerms, linearTerms, type Term, valueTerms } from "./terms.js";
@@ -91,7 +93,7 @@ function onMesh(ws: Workspace, mesh: Space, terms: readonly Term[]): readonly Te
       remembered(replacements, CELL_COORDINATE, () => parameterLengths(mesh));
     if (source === CELL_SIZE) replacements.set(source, cellSizeField(ws, mesh));
     if (source.kind !== "field" || sharesBlocks((source as FieldSource).space, mesh)) continue;
-    if (derivative.length > 0)
+    if (derivative.some((k) => k !== ACROSS))
       throw new KnotspanError(
         "unsupported",
         "A field on another geometry or mesh cannot be differentiated. Project it into this space first.",
@@ -102,13 +104,15 @@ function onMesh(ws: Workspace, mesh: Space, terms: readonly Term[]): readonly Te
   const replaced = substitute(coefficients, ({ source, component, derivative }) => {
     const replacement = replacements.get(source) ?? source;
     if (source === DEGREE) return constant(largest(mesh.blocks.flatMap(degreesOf)));
-    if (source === CELL_COORDINATE) return div(leaf(PARAMETER, component, derivative), leaf(replacement, component));
+    const side = derivative.filter((k) => k === ACROSS);
+    if (source === CELL_COORDINATE)
+      return div(leaf(PARAMETER, component, derivative), leaf(replacement, component, side));
     return leaf(replacement, component, derivative);
   });
   return terms.map((term, k) => ({ ...term, coefficient: replaced[k] }));
 }
 
-/** The jobs that integrate some terms. */
+/** The jobs that integrate some terms, but for those on seams. */
 export function jobsOf(
   ws: Workspace,
   spaces: FormSpaces,
@@ -117,12 +121,36 @@ export function jobsOf(
   quadrature: Quadrature,
 ): Job[] {
   const mesh = spaces.mesh ?? spaces.test;
-  return jobsFor(spaces, onMesh(ws, mesh, terms), where.regions ?? interior(mesh), quadrature, where.unweighted);
+  const regions = where.regions?.filter((region) => !isSeam(region)) ?? interior(mesh);
+  const nodes = terms.flatMap(({ coefficient, test, trial = test }) => [coefficient, test, trial]);
+  if (regions.length > 0 && leavesOf(nodes).some(({ derivative }) => derivative.includes(ACROSS)))
+    throw new KnotspanError(
+      "invalid-formula",
+      `jump and avg have a value only on the part "interfaces" of a "dg" space.`,
+    );
+  return jobsFor(spaces, onMesh(ws, mesh, terms), regions, quadrature, where.unweighted);
 }
 
-function* addJobs(ws: Workspace, space: Space, jobs: readonly Job[], vector: Float64Array): Steps<void> {
-  for (const job of jobs)
-    yield* (space.blocks[job.region.block].kind === "tensor" ? addTensorVector : addCellVector)(ws, space, job, vector);
+function seamJobsOf(...[ws, spaces, terms, where, quadrature]: Parameters<typeof jobsOf>): SeamJob[] {
+  const regions = where.regions?.filter(isSeam) ?? [];
+  if (regions.length === 0 || terms.length === 0) return [];
+  return [{ spaces, terms: onMesh(ws, spaces.mesh ?? spaces.test, terms), regions, quadrature }];
+}
+
+/** The work of some terms, in the interior, on faces and on seams. */
+const allJobsOf = (...args: Parameters<typeof jobsOf>) => [...jobsOf(...args), ...seamJobsOf(...args)];
+
+function* addJobs(ws: Workspace, space: Space, jobs: readonly (Job | SeamJob)[], vector: Float64Array): Steps<void> {
+  for (const job of jobs) {
+    if (!("region" in job)) yield* addSeamVector(ws, job, vector);
+    else
+      yield* (space.blocks[job.region.block].kind === "tensor" ? addTensorVector : addCellVector)(
+        ws,
+        space,
+        job,
+        vector,
+      );
+  }
 }
 
 /** A linear form, compiled: each call adds it to a vector, with the coefficients that its fields have then. */
@@ -133,7 +161,7 @@ export function compileLinearForm(
   quadrature: Quadrature = {},
 ): (vector: Float64Array) => Steps<void> {
   const jobs = form.flatMap((integral) =>
-    jobsOf(ws, { test: space }, linearTerms(integral.integrand), integral, quadrature),
+    allJobsOf(ws, { test: space }, linearTerms(integral.integrand), integral, quadrature),
   );
   return (vector) => addJobs(ws, space, jobs, vector);
 }
@@ -166,10 +194,16 @@ export function* matrixOf(
   form: readonly Integral[],
   quadrature: Quadrature = {},
 ): Steps<SparseMatrix> {
-  const jobs = form.flatMap((integral) =>
-    jobsOf(ws, { test, trial }, bilinearTerms(integral.integrand), integral, quadrature),
+  const all = form.flatMap((integral) =>
+    allJobsOf(ws, { test, trial }, bilinearTerms(integral.integrand), integral, quadrature),
   );
+  const jobs = all.filter((job) => "region" in job);
   let total: SparseMatrix | undefined;
+  const add = (matrix: SparseMatrix) => {
+    const before = total;
+    total = !before ? matrix : addInPlace(before, matrix) ? before : combine(ws, 1, before, 1, matrix);
+    for (const old of [before, matrix]) if (old && old !== total) freeMatrix(ws, old);
+  };
   // Faces are kept apart, so that they can be added into the pattern of the interior.
   for (const onFaces of [false, true]) {
     for (const kind of ["tensor", "cells"]) {
@@ -178,12 +212,10 @@ export function* matrixOf(
       );
       if (group.length === 0) continue;
       const components = couplingsOf([...new Set(group.map((job) => job.terms))].flat(), test, trial);
-      const matrix = yield* (kind === "tensor" ? tensorMatrix : cellMatrix)(ws, test, trial, group, components);
-      const before: SparseMatrix | undefined = total;
-      total = !before ? matrix : addInPlace(before, matrix) ? before : combine(ws, 1, before, 1, matrix);
-      for (const old of [before, matrix]) if (old && old !== total) freeMatrix(ws, old);
+      add(yield* (kind === "tensor" ? tensorMatrix : cellMatrix)(ws, test, trial, group, components));
     }
   }
+  for (const job of all) if (!("region" in job)) add(yield* seamMatrix(ws, job));
   return total ?? allocateMatrix(ws, trial.dofs, ws.ints(test.dofs + 1));
 }
 
@@ -198,7 +230,7 @@ export function elementIntegrals(
   return outer.scopeSteps(function* (ws) {
     const test = piecewiseConstants(space, exprs.length);
     const vector = ws.doubles(test.dofs);
-    yield* addJobs(ws, test, jobsOf(ws, { test, mesh: space }, valueTerms(exprs), { regions }, quadrature), vector);
+    yield* addJobs(ws, test, allJobsOf(ws, { test, mesh: space }, valueTerms(exprs), { regions }, quadrature), vector);
     return exprs.map((_, c) => part(vector, c, test.size).slice());
   });
 }

@@ -1,7 +1,7 @@
 // The physical space in which formulas live, and differentiation in it.
 import { tabulate } from "../base/arrays.js";
 import { differentiate } from "./derivative.js";
-import { type Expr, leaf, ONE, type Source, ZERO } from "./expression.js";
+import { binary, constant, type Expr, fold, leaf, ONE, rebuild, select, type Source, ZERO } from "./expression.js";
 import { mapValue, type Value } from "./value.js";
 
 export const COORDINATE: Source = { kind: "coordinate" };
@@ -14,6 +14,12 @@ export const CELL_COORDINATE: Source = { kind: "cellCoordinate" };
 export const DEGREE: Source = { kind: "degree" };
 export const TRIAL: Source = { kind: "trial" };
 export const TEST: Source = { kind: "test" };
+
+/** The number of the patch. It has a value on seams alone. */
+export const PATCH: Source = { kind: "patch" };
+
+/** Among the directions of a derivative, this one takes the value from the partner across a seam. */
+export const ACROSS = -1;
 
 export interface Frame {
   /** The number of coordinates, time included. */
@@ -36,7 +42,7 @@ export function coordinateNames(frame: Frame): string[] {
 /** The derivative along coordinate k. Tangential derivatives do not commute, so there their order is kept. */
 export function partial(expr: Expr, k: number, frame: Frame): Expr {
   return differentiate([expr], ({ source, component, derivative }) => {
-    if (source === CELL_SIZE || source === DEGREE) return ZERO;
+    if (source === CELL_SIZE || source === DEGREE || source === PATCH) return ZERO;
     if (frame.embedded) return leaf(source, component, [...derivative, k]);
     if (source === COORDINATE) return component === k ? ONE : ZERO;
     return leaf(source, component, [...derivative, k].sort());
@@ -55,4 +61,17 @@ export function functionValue(source: Source, components: number): Value {
 
 export function normalVector(frame: Frame): Value {
   return tabulate(spatialDimension(frame), (k) => leaf(NORMAL, k));
+}
+
+/** The choice whose number `patch` has. */
+export function selectPatch(choices: readonly Expr[], patch: Expr): Expr {
+  return choices.reduce((rest, choice, k) => select(binary("equal", patch, constant(k)), choice, rest));
+}
+
+/** The value that an expression has at the partner across a seam. */
+export function across(expr: Expr): Expr {
+  return fold<Expr>([expr], (node, args) => {
+    if (node.op === "leaf") return leaf(node.source, node.component, [ACROSS, ...node.derivative]);
+    return node.op === "byPatch" ? selectPatch(args, leaf(PATCH, 0, [ACROSS])) : rebuild(node, args);
+  })[0];
 }

@@ -1,5 +1,5 @@
 import { binary, constant, div, type Expr, mul, neg, pow, sub, sum, unary, type UnaryOp, add } from "./expression.js";
-import { type Frame, gradient, normalVector, partial, spatialDimension } from "./frame.js";
+import { across, type Frame, gradient, normalVector, partial, spatialDimension } from "./frame.js";
 import {
   adjugate,
   asScalar,
@@ -96,6 +96,8 @@ export const FUNCTIONS = new Map<string, FormulaFunction>(
     hess: of1((a, frame) => gradient(gradient(a, frame), frame)),
     laplace: of1((a, frame) => divergence(gradient(a, frame), frame)),
     dn: of1((a, frame) => mapValue(a, (entry) => inner(gradient(entry, frame), normalVector(frame)))),
+    jump: of1((a) => mapValue(a, (entry) => sub(entry, across(entry)))),
+    avg: of1((a) => mapValue(a, (entry) => mul(constant(0.5), add(entry, across(entry))))),
     dt: of1((a, frame) => {
       if (!frame.time) mismatch("there is no time in this problem.");
       return mapValue(a, (entry) => partial(entry, frame.dimension - 1, frame));

@@ -1,6 +1,6 @@
 import { forEachIndex } from "../base/arrays.js";
 import { atPlace, KnotspanError } from "../base/errors.js";
-import { listOf } from "../base/wording.js";
+import { listOf, short } from "../base/wording.js";
 import { type BoundingBox, boxAround, boxHolds, diameterOf, type Point } from "./box.js";
 import { checkFolding } from "./folding.js";
 import type { Domain } from "./geometry.js";
@@ -12,10 +12,10 @@ import {
   findInterfaces,
   type Interface,
   matchSides,
+  nearSides,
   type Side,
   sideName,
   sidesOf,
-  touchingSides,
 } from "./topology.js";
 
 /** A domain made of spline patches. */
@@ -25,6 +25,8 @@ export interface PatchGeometry extends Domain {
   readonly interfaces: readonly Interface[];
   /** @internal By facet. */
   readonly sides: readonly Side[];
+  /** @internal Those of the warnings that are about sides which are not joined. */
+  readonly seamWarnings: readonly string[];
 }
 
 /** A side of a patch. Patches count from 0; sides are `"u0"`, `"u1"`, `"v0"`, ... or 1, 2, 3, ... */
@@ -106,6 +108,26 @@ function inCommonSpace(patches: readonly Patch[]): readonly Patch[] {
   });
 }
 
+/** Warnings about sides of the boundary that touch or nearly meet. */
+export function openSeamWarnings(open: readonly Side[], dimension: number): string[] {
+  const pairs = (dimension > 1 ? nearSides(open) : []).map(({ facets, width }) => ({
+    text:
+      facets.map((facet) => facetName(facet, dimension)).join(" and ") + (width ? ` (${short(width, 2)} apart)` : ""),
+    width,
+  }));
+  const [touching, near] = [false, true].map((apart) =>
+    pairs.flatMap(({ text, width }) => (width > 0 === apart ? [text] : [])),
+  );
+  return [
+    touching.length > 0 &&
+      `Some sides touch but are not joined, so they are boundary: ${listOf(touching, 4)}. ` +
+        'To be joined, two sides must meet whole and with the same parameterisation, and the file must not list them as boundary. The space "dg" also joins sides that meet in part.',
+    near.length > 0 &&
+      `Some sides nearly meet but are not joined, so they are boundary: ${listOf(near, 4)}. ` +
+        'To bridge such gaps, use the space "dg" with a space.gap above their width.',
+  ].filter((warning) => warning !== false);
+}
+
 /** Finds the interfaces, and adds to `warnings` where they are not what the file states or the user may expect. */
 function joinSides(
   patches: readonly Patch[],
@@ -132,16 +154,7 @@ function joinSides(
   if (missed.length > 0)
     warnings.push(`The file joins sides that do not coincide, so they are not joined: ${listOf(missed, 4)}.`);
   const open = sides.filter(({ facet, collapsed }) => !joined.has(facet) && collapsed.length === 0);
-  const seams = patches[0].bases.length > 1 ? touchingSides(open) : [];
-  if (seams.length > 0) {
-    warnings.push(
-      `Some sides touch but are not joined, so they are boundary: ${listOf(
-        seams.map((pair) => name(pair.map((side) => side.facet))),
-        4,
-      )}. ` +
-        "To be joined, two sides must meet whole and with the same parameterisation, and the file must not list them as boundary.",
-    );
-  }
+  warnings.push(...openSeamWarnings(open, patches[0].bases.length));
   return interfaces;
 }
 
@@ -165,7 +178,8 @@ export function patchGeometry(given: readonly (Patch | PatchData)[], options: Ge
     ...patches.flatMap((shape, index) => checkFolding(shape, `patch ${index}`) ?? []),
   ];
   const sides = sidesOf(patches);
-  const interfaces = joinSides(patches, sides, options, warnings);
+  const seamWarnings: string[] = [];
+  const interfaces = joinSides(patches, sides, options, seamWarnings);
   const joined = new Set(interfaces.flatMap(({ facets }) => facets));
   const isOpen = (facet: number) => !joined.has(facet) && sides[facet].collapsed.length === 0;
   // A collapsed side lies on the boundary if a side does that it is the rim of; a pole in the interior does not.
@@ -192,7 +206,8 @@ export function patchGeometry(given: readonly (Patch | PatchData)[], options: Ge
     physicalDimension: patches[0].physicalDimension,
     boundingBox: boxAround(patches.flatMap((shape) => [hullOf(shape).min, hullOf(shape).max])),
     boundaries,
-    warnings,
+    warnings: [...warnings, ...seamWarnings],
+    seamWarnings,
     format: options.format,
     unit: options.unit,
     subdomains,

@@ -20,12 +20,16 @@ export interface Side {
   readonly centre: Point;
   /** Points that are at most this far apart coincide. */
   readonly tolerance: number;
+  /** A side that is at most this far away was probably meant to meet this one. */
+  readonly reach: number;
   /** The directions of the patch along which this side has no extent. */
   readonly collapsed: readonly number[];
 }
 
 /** Points coincide within this share of the size of the smaller patch. */
 const TOLERANCE = 1e-6;
+/** Sides nearly meet within this share of the least extent of the thinner patch. */
+const NEAR = 0.02;
 /** No two of the points of a regular grid have the same product with this vector. */
 export const SKEW = [0.6180339887, 0.4142135624, 0.5772156649, 0.3010299957];
 
@@ -53,14 +57,16 @@ export function sidesOf(patches: readonly Patch[]): Side[] {
   return patches.flatMap((whole, index) => {
     const hull = hullOf(whole);
     const rounding = 1e-14 * largest([...hull.min, ...hull.max].map(Math.abs));
-    const tolerance = rounding + Math.min(TOLERANCE * diameterOf(hull), 0.01 * Math.min(...extents(whole)));
+    const thickness = Math.min(...extents(whole));
+    const tolerance = rounding + Math.min(TOLERANCE * diameterOf(hull), 0.01 * thickness);
+    const reach = Math.max(tolerance, NEAR * thickness);
     return tabulate(2 * whole.bases.length, (side) => {
       const shape = sidePatch(whole, side);
       const collapsed = extents(shape).flatMap((extent, k) =>
         extent <= tolerance ? [k + Number(k >= side >> 1)] : [],
       );
       const centre = pointAt(shape, atShares(shape, [0.5, 0.5, 0.5]));
-      return { facet: 2 * whole.bases.length * index + side, shape, centre, tolerance, collapsed };
+      return { facet: 2 * whole.bases.length * index + side, shape, centre, tolerance, reach, collapsed };
     });
   });
 }
@@ -123,25 +129,23 @@ export function findInterfaces(sides: readonly Side[]): Interface[] {
   return found.sort((a, b) => a.facets[0] - b.facets[0] || a.facets[1] - b.facets[1]);
 }
 
-/** Pairs of the given sides in which the centre of one lies on the other. */
-export function touchingSides(sides: readonly Side[]): [Side, Side][] {
+/** Pairs of the given sides in which the centre of one lies on the other or near it, and how far off it is. */
+export function nearSides(sides: readonly Side[]): { facets: number[]; width: number }[] {
   const sorted = sides.map((side) => ({ side, key: dotSmall(side.centre, SKEW) })).sort((a, b) => a.key - b.key);
-  const pairs = new Map<string, [Side, Side]>();
+  const pairs = new Map<string, { facets: number[]; width: number }>();
   for (const host of sides) {
     const hull = hullOf(host.shape);
-    const [lowest, highest] = [
-      dotSmall(hull.min, SKEW) - 2 * host.tolerance,
-      dotSmall(hull.max, SKEW) + 2 * host.tolerance,
-    ];
+    const [lowest, highest] = [dotSmall(hull.min, SKEW) - 2 * host.reach, dotSmall(hull.max, SKEW) + 2 * host.reach];
     let first = 0;
     for (let span = sorted.length; span > 1; span -= span >> 1)
       if (sorted[first + (span >> 1)].key < lowest) first += span >> 1;
     for (let i = first; i < sorted.length && sorted[i].key <= highest; i++) {
       const { side } = sorted[i];
-      if (side === host || !boxHolds(hull, side.centre, host.tolerance)) continue;
-      if (closestPoint(host.shape, side.centre).distance > Math.min(side.tolerance, host.tolerance)) continue;
-      const pair: [Side, Side] = side.facet < host.facet ? [side, host] : [host, side];
-      pairs.set(`${pair[0].facet} ${pair[1].facet}`, pair);
+      if (side === host || !boxHolds(hull, side.centre, host.reach)) continue;
+      const width = closestPoint(host.shape, side.centre).distance;
+      if (width > Math.min(side.reach, host.reach)) continue;
+      const facets = [side.facet, host.facet].sort((a, b) => a - b);
+      pairs.set(`${facets}`, { facets, width: width > Math.min(side.tolerance, host.tolerance) ? width : 0 });
     }
   }
   return [...pairs.values()];

@@ -63,6 +63,11 @@ export function* solveAdaptively(
     );
   }
   const first = spec.refinement === "tensor" && isSplineSpace(given) ? bisecting(given) : given;
+  if (spec.refinement === "patches" && !(isRefinable(first) && first.groupStart))
+    throw new KnotspanError(
+      "unsupported",
+      `adapt.refinement: "patches" needs a "bspline" or "nurbs" space that is described by its options, and not refined locally.`,
+    );
   if (!isRefinable(first)) {
     throw new KnotspanError(
       "unsupported",
@@ -85,7 +90,7 @@ export function* solveAdaptively(
         ...figures,
         ...levelsOf(field),
         estimate: Math.sqrt(sumOf(squares)),
-        ...(oscillations && { oscillation: Math.sqrt(sumOf(oscillations)) }),
+        ...(oscillations && space.blocks[0].kind === "cells" && { oscillation: Math.sqrt(sumOf(oscillations)) }),
         seconds: { ...seconds, refine, estimate },
         warnings,
         field,

@@ -32,7 +32,8 @@ export type Method = (ws: Workspace, run: Run) => Steps<Result>;
 
 export async function methodFor({ equation, space, time }: CheckedProblem, geometry: Geometry): Promise<Method> {
   const { type } = equation;
-  const onSimplices = spaceTypeOf(geometry, space ?? {}) === "lagrange";
+  const spaceType = spaceTypeOf(geometry, space ?? {});
+  const onSimplices = spaceType === "lagrange";
   if (type === "cahn-hilliard") return (await import("./methods/cahnHilliard.js")).cahnHilliard;
   if (type === "heat" && !onSimplices) return (await import("./methods/slabs.js")).slabs;
   if (time && type !== "heat") refuse("time", `the equation "${type}" is stationary. Leave it out.`);
@@ -40,5 +41,6 @@ export async function methodFor({ equation, space, time }: CheckedProblem, geome
   const leastSquares = "stabilisation" in equation && equation.stabilisation === "least-squares";
   if (type === "heat" || leastSquares || (type === "biharmonic" && onSimplices))
     return (await import("./methods/simplices.js")).simplices;
+  if (spaceType === "dg") return (await import("./methods/dg.js")).dg;
   return stationary;
 }

@@ -12,8 +12,16 @@ export interface Result {
   /** a(u, u), without a factor of one half. */
   readonly energy: number;
   readonly norms: { readonly l2: number };
-  /** With `exact`: the L2 norm, the seminorms of first and second derivatives, and the energy norm of the error. */
-  readonly errors?: { readonly l2: number; readonly h1?: number; readonly h2?: number; readonly energy?: number };
+  /** With `exact`: the L2 norm, the seminorms of first and second derivatives, and the energy norm of the error. On a "dg" space also the norm that takes its jumps. */
+  readonly errors?: {
+    readonly l2: number;
+    readonly h1?: number;
+    readonly h2?: number;
+    readonly energy?: number;
+    readonly jump?: number;
+  };
+  /** On a "dg" space: the widest gap that is bridged. */
+  readonly gap?: number;
   /** On a locally refined mesh, the number of its levels. */
   readonly levels?: number;
   /** With `adapt`: the value of the estimator, and the part of it that comes from data which the mesh does not resolve. */

@@ -7,7 +7,10 @@ import { extractions, spaceOfExtraction } from "../spaces/extracted.js";
 import { hierarchicalFamily } from "../spaces/hierarchical/family.js";
 import { hasHierarchy } from "../spaces/hierarchical/given.js";
 import { type Space, withComponents } from "../spaces/space.js";
+import { brokenSpace } from "../spaces/tensor/dgSpace.js";
+import { patchwiseSpace } from "../spaces/tensor/patchwise.js";
 import { joinedSplineSpace, smoothness } from "../spaces/tensor/splineSpace.js";
+import { spaceOnSubdomains } from "../spaces/tensor/substructuredSpace.js";
 import { tSplineFamily } from "../spaces/tspline/family.js";
 import { c1 } from "./factories/c1.js";
 import { lagrange } from "./factories/lagrange.js";
@@ -23,6 +26,8 @@ export interface SpaceNeeds {
   readonly periodic: readonly Interface[];
   /** Whether its mesh will be refined locally. */
   readonly adaptive: boolean;
+  /** Whether it will be refined patch by patch. */
+  readonly patchwise?: boolean;
   /** The names for formulas. */
   readonly scope: Scope;
 }
@@ -38,7 +43,7 @@ export function patchesOf(geometry: Geometry): PatchGeometry {
 
 const HIERARCHY_KEYS = Object.keys(hierarchyEntries) as (keyof typeof hierarchyEntries)[];
 
-const splines: SpaceFactory = (given, spec, { components, periodic, adaptive, scope }) => {
+const splines: SpaceFactory = (given, spec, { components, periodic, adaptive, patchwise, scope }) => {
   const [geometry, options] = [patchesOf(given), { ...spec, type: spec.type as "bspline" | "nurbs", components }];
   const extraction =
     !adaptive &&
@@ -46,8 +51,17 @@ const splines: SpaceFactory = (given, spec, { components, periodic, adaptive, sc
     Object.values(spec).every((value) => value === undefined) &&
     extractions.get(geometry);
   if (extraction) return withComponents(spaceOfExtraction(geometry, extraction), components);
-  const local = adaptive || hasHierarchy(geometry) || spec.refine || HIERARCHY_KEYS.some((key) => spec[key]);
-  if (!local) return joinedSplineSpace(geometry, options, periodic);
+  const local = adaptive || hasHierarchy(geometry) || spec.refine || spec.hierarchy || spec.admissibility;
+  const [cutting] = (["split", "cuts"] as const).filter((key) => spec[key] !== undefined);
+  if (cutting && (local || patchwise || periodic.length > 0 || spec.interfaces === "matching"))
+    throw new KnotspanError(
+      "unsupported",
+      `${cutting}: subdomains go with neither adaptivity, local refinement, periodic conditions nor matching interfaces. Leave it out.`,
+    );
+  if (!local && periodic.length === 0 && patchwise) return patchwiseSpace(geometry, options);
+  if (!local && periodic.length === 0 && (cutting || spec.interfaces === "hanging"))
+    return spaceOnSubdomains(geometry, options);
+  if (!local && spec.interfaces !== "hanging") return joinedSplineSpace(geometry, options, periodic);
   return withComponents(
     refinedSpace(hierarchicalFamily(geometry, options, periodic), spec.refine ?? [], scope),
     components,
@@ -65,10 +79,30 @@ const tSplines: SpaceFactory = (geometry, spec, { components, periodic, scope })
   return withComponents(refinedSpace(family, spec.refine ?? [], scope), components);
 };
 
-const SPACES: Record<SpaceType, SpaceFactory> = { bspline: splines, nurbs: splines, tspline: tSplines, c1, lagrange };
+const dg: SpaceFactory = (geometry, spec, { components, periodic }) => {
+  if (periodic.length > 0)
+    throw new KnotspanError("unsupported", `type: "dg" has no periodic conditions. Use "bspline".`);
+  return brokenSpace(patchesOf(geometry), { ...spec, components });
+};
+
+const SPACES: Record<SpaceType, SpaceFactory> = {
+  bspline: splines,
+  nurbs: splines,
+  tspline: tSplines,
+  dg,
+  c1,
+  lagrange,
+};
 
 /** The keys that only some spaces have. */
-const OWNERS: { readonly [K in keyof SpaceSpec]?: readonly SpaceType[] } = { refinements: ["lagrange"] };
+const OWNERS: { readonly [K in keyof SpaceSpec]?: readonly SpaceType[] } = {
+  refinements: ["lagrange"],
+  split: ["bspline", "nurbs"],
+  cuts: ["bspline", "nurbs"],
+  gap: ["dg"],
+  penalty: ["dg"],
+  scheme: ["dg"],
+};
 
 /** The type of space that is asked for, or else the one that suits the geometry and the `order` of the weak form. */
 export function spaceTypeOf(geometry: Geometry, spec: SpaceSpec | Space, order = 1): string {

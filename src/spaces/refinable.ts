@@ -25,6 +25,10 @@ export interface Refinable extends Space {
   recipe(): () => Refinable;
   /** @internal The inner faces across which gradients may jump, or `all`, with degree + `extra` Gauss points. */
   sharedFaces(extra: number, all: boolean): SharedFaces[];
+  /** @internal Interfaces whose jumps are not among those faces, but integrated as seams. */
+  readonly seams?: readonly Region[];
+  /** @internal If elements are marked and split in runs: the first of each. */
+  readonly groupStart?: readonly number[];
   /** @internal Facets of the boundary that the space joins, as for periodic conditions. */
   readonly joinedFacets: ReadonlySet<number>;
 }

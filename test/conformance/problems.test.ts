@@ -16,6 +16,7 @@ const PROBLEMS = [
   "thb-adaptive",
   "tspline-corner",
   "yeti-ieti",
+  "gap-diffusion",
 ];
 
 test.each(PROBLEMS)("%s gives the expected result on the command line", (name) => {

@@ -1,4 +1,5 @@
 export {
+  dgSpace,
   extractedSpace,
   hierarchicalSpace,
   type HierarchicalSpaceOptions,
@@ -21,6 +22,7 @@ export {
 export type { MarkingOptions } from "../../adapt/marking.js";
 export type { LocalRefinement } from "../../problem/localRefinement.js";
 export type { Space } from "../../spaces/space.js";
+export type { DgSpace, DgSpaceOptions } from "../../spaces/tensor/dgSpace.js";
 export type { SplineSpace, SplineSpaceOptions } from "../../spaces/tensor/splineSpace.js";
 export type { SubstructuredSpaceOptions } from "../../spaces/tensor/substructuredSpace.js";
 export type { TreeSpace } from "../../spaces/tree/treeSpace.js";

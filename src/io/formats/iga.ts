@@ -5,7 +5,7 @@ import { excerpt } from "../../base/wording.js";
 import { bernsteinBasis, HIGHEST_DEGREE } from "../../geometry/basis.js";
 import type { PatchGeometry } from "../../geometry/multipatch.js";
 import { netSizes, type Patch, patch, sideIndices } from "../../geometry/patch.js";
-import { touchingSides } from "../../geometry/topology.js";
+import { nearSides } from "../../geometry/topology.js";
 import { type Extraction, extractions } from "../../spaces/extracted.js";
 import { fileGeometry, type Format, type SourceFile } from "../format.js";
 import { Lines } from "../lines.js";
@@ -114,7 +114,9 @@ function read(file: SourceFile): PatchGeometry {
   );
 
   const open = apart.outerFacets.filter((facet) => !apart.collapsedFacets.has(facet));
-  const seams = touchingSides(open.map((facet) => apart.sides[facet])).map(([a, b]) => [a.facet, b.facet] as const);
+  const seams = nearSides(open.map((facet) => apart.sides[facet])).flatMap(({ facets: [a, b], width }) =>
+    width > 0 ? [] : [[a, b] as const],
+  );
   const inner = new Set(seams.flat());
   const outer = (facets: readonly number[]) => facets.filter((facet) => !inner.has(facet));
   const geometry = {

@@ -1,6 +1,7 @@
 import { BEM } from "./bem.js";
 import { C1 } from "./c1.js";
 import type { Reproduction } from "./figures.js";
+import { GAPS } from "./gaps.js";
 import { HIERARCHICAL } from "./hierarchical.js";
 import { IETI } from "./ieti.js";
 import { MAJORANTS } from "./majorants.js";
@@ -13,6 +14,7 @@ export const REPRODUCTIONS: readonly Reproduction[] = [
   ...T_SPLINES,
   ...MAJORANTS,
   ...IETI,
+  ...GAPS,
   ...C1,
   ...SIMPLICES,
   ...BEM,

@@ -16,7 +16,8 @@ export function firstSpace({ problem, geometry, equation, conditions, data }: Se
     components: equation.components,
     order: equation.order,
     periodic: conditions.periodic,
-    adaptive: problem.adapt !== undefined && problem.adapt.refinement !== "tensor",
+    adaptive: problem.adapt !== undefined && (problem.adapt.refinement ?? "local") === "local",
+    patchwise: problem.adapt?.refinement === "patches",
     scope: data.scope,
   });
 }

@@ -33,8 +33,8 @@ export const adaptSchema = v.strictObject({
     'By default "residual", and "bubble" for equations of fourth order; "majorant" is the guaranteed upper bound of the error. "cahn-hilliard" has "field" (the default) and "gradient".',
   ),
   refinement: option(
-    v.picklist(["local", "tensor"]),
-    '"local" (the default) splits single elements, and "tensor" whole rows of them.',
+    v.picklist(["local", "tensor", "patches"]),
+    '"local" (the default) splits single elements, "tensor" whole rows of them, and "patches" all of a patch.',
   ),
   ...markingEntries,
   tolerance: option(positive, "Stop once the estimate is at most this."),

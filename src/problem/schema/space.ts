@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { HIERARCHIES } from "../../spaces/hierarchical/basis.js";
 import type { Space } from "../../spaces/space.js";
 import { conditionOnPoints } from "./boundary.js";
-import { built, isRecord, list, named, oneOf, option, perDirection, point, whole } from "./values.js";
+import { built, isRecord, list, named, number, oneOf, option, perDirection, point, positive, whole } from "./values.js";
 
 export const resolutionEntries = {
   degree: option(perDirection(whole(0)), '3 by default, and 1 for "lagrange".'),
@@ -40,13 +40,26 @@ export const hierarchyEntries = {
   ),
   interfaces: option(
     v.picklist(["hanging", "matching"]),
-    'Whether the meshes of two patches may differ where they meet; "hanging" by default.',
+    'Whether the meshes of two patches may differ where they meet. By default "hanging" under local refinement, and else "matching".',
   ),
 };
 
+export const subdomainEntries = {
+  split: option(whole(1), "Shares the elements of each patch among this many subdomains in each direction."),
+  cuts: option(
+    list(point),
+    "In 2D: the subdomain at each point in turn is cut in four, each with as many elements as it had.",
+  ),
+};
+
+export const gapEntry = option(
+  v.pipe(number, v.minValue(0, "a number from 0")),
+  'For "dg": the widest gap between patches to bridge; 0 by default.',
+);
+
 export const spaceOptionsSchema = v.strictObject({
   type: option(
-    v.picklist(["bspline", "nurbs", "tspline", "c1", "lagrange"]),
+    v.picklist(["bspline", "nurbs", "tspline", "dg", "c1", "lagrange"]),
     'By default "bspline" on patches, "c1" on several for an equation of fourth order, and "lagrange" on simplices.',
   ),
   ...resolutionEntries,
@@ -54,6 +67,16 @@ export const spaceOptionsSchema = v.strictObject({
   refinements: option(whole(0), "On meshes: the number of uniform refinements."),
   refine: refineEntry,
   ...hierarchyEntries,
+  ...subdomainEntries,
+  gap: gapEntry,
+  penalty: option(
+    positive,
+    'For "dg": the factor of the penalty; 2 (p + 1) (p + d) by default, for degree p in d dimensions.',
+  ),
+  scheme: option(
+    v.picklist(["symmetric", "incomplete"]),
+    'For "dg": the interior penalty method. By default "symmetric", and "incomplete" across gaps.',
+  ),
 });
 
 export const isSpace = (input: unknown): input is Space => isRecord(input) && typeof input.locate === "function";

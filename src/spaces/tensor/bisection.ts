@@ -5,14 +5,14 @@ import { breakpointsOf, openBasis, type SplineBasis, twoScale } from "../../geom
 import { transformNet } from "../../geometry/net.js";
 import { netSizes } from "../../geometry/patch.js";
 import type { Refinable } from "../refinable.js";
-import type { TensorBlock } from "../space.js";
+import type { Space, TensorBlock } from "../space.js";
 import { alongSide } from "./knotPlan.js";
 import { spaceOnBases, type SplineSpace } from "./splineSpace.js";
 
 /** By patch and direction, a number for each span. */
 type PerSpan = readonly (readonly (readonly number[])[])[];
 
-const DEEPEST = 36;
+export const DEEPEST = 36;
 
 /** Which spans to halve: those of the marked elements, and all that run along them. */
 function spansToHalve({ blocks, joints, geometry }: SplineSpace, depths: PerSpan, marked: ArrayLike<number>): PerSpan {
@@ -57,18 +57,26 @@ function halved(basis: SplineBasis, spans: readonly number[]): SplineBasis {
   );
 }
 
-function transferred(from: readonly TensorBlock[], to: SplineSpace, coefficients: Float64Array): Float64Array {
-  const result = new Float64Array(to.size);
-  for (const [patch, coarse] of from.entries()) {
-    const [{ extraction, bases }, own] = [to.blocks[patch], coarse.extraction];
-    const local = own ? own.values.map((weight, i) => weight * coefficients[own.columnIndices[i]]) : coefficients;
-    const fine = transformNet(
-      local,
-      netSizes(coarse),
-      coarse.bases.map((basis, k) => twoScale(basis, bases[k])),
-    );
-    for (const [i, value] of fine.entries())
-      result[extraction?.columnIndices[i] ?? i] = value / (extraction?.values[i] ?? 1);
+/** The coefficients of a function in a space of tensor blocks that contains it, block by block. */
+export function transferOnPatches(from: Space, to: Space, coefficients: Float64Array): Float64Array {
+  const components = coefficients.length / from.size;
+  const result = new Float64Array(components * to.size);
+  for (const [patch, coarse] of (from.blocks as TensorBlock[]).entries()) {
+    const [{ extraction, bases }, own] = [to.blocks[patch] as TensorBlock, coarse.extraction];
+    const matrices = coarse.bases.map((basis, k) => twoScale(basis, bases[k]));
+    for (let c = 0; c < components; c++) {
+      const given = coefficients.subarray(c * from.size, (c + 1) * from.size);
+      const local = own ? new Float64Array(own.rows) : given;
+      for (let i = 0; own && i < own.rows; i++)
+        for (let k = own.rowStart[i]; k < own.rowStart[i + 1]; k++)
+          local[i] += own.values[k] * given[own.columnIndices[k]];
+      for (const [i, value] of transformNet(local, netSizes(coarse), matrices).entries()) {
+        const at = extraction?.rowStart[i] ?? i;
+        // A B-spline at a hanging knot follows others.
+        if (extraction && extraction.rowStart[i + 1] > at + 1) continue;
+        result[c * to.size + (extraction?.columnIndices[at] ?? i)] = value / (extraction?.values[at] ?? 1);
+      }
+    }
   }
   return result;
 }
@@ -104,16 +112,7 @@ export function bisecting(
       );
       return bisecting(spaceOnBases(space.geometry, bases, space.joints, space.type as "bspline" | "nurbs"), deeper);
     },
-    transfer(from, coefficients) {
-      const result = new Float64Array((coefficients.length / from.size) * space.size);
-      for (let c = 0; c * from.size < coefficients.length; c++) {
-        result.set(
-          transferred(from.blocks as TensorBlock[], space, coefficients.subarray(c * from.size, (c + 1) * from.size)),
-          c * space.size,
-        );
-      }
-      return result;
-    },
+    transfer: (from, coefficients) => transferOnPatches(from, space, coefficients),
     recipe: () => () => refinable,
     sharedFaces(_extra, all) {
       if (space.continuity >= 1 && !all) return [];

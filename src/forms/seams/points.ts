@@ -1,0 +1,112 @@
+// The quadrature points on seams, each with its partner, and the functions of a space there.
+import { forEachIndex, productOf, sumOf } from "../../base/arrays.js";
+import { KnotspanError } from "../../base/errors.js";
+import { breaksOf, evaluationRows } from "../../geometry/basis.js";
+import type { PatchGeometry } from "../../geometry/multipatch.js";
+import { tensorRow } from "../../geometry/net.js";
+import { netSizes } from "../../geometry/patch.js";
+import { facingBreaks, sideFrame } from "../../geometry/seams.js";
+import type { Workspace } from "../../kernels/workspace.js";
+import type { SparseMatrix } from "../../linalg/sparse.js";
+
+import { compositeRule, gaussRule } from "../../spaces/gauss.js";
+import type { Space, TensorBlock } from "../../spaces/space.js";
+import type { SeamRegion } from "../../spaces/tensor/dgSpace.js";
+import { gaussCounts, type Quadrature } from "../quadrature.js";
+
+export type Frame = ReturnType<typeof sideFrame>;
+
+export interface SeamPoint {
+  readonly weight: number;
+  /** At the point itself, and at its partner. */
+  readonly frames: readonly [own: Frame, facing: Frame];
+}
+
+const known = new WeakMap<SeamRegion["seam"], { key: string; points: SeamPoint[] }>();
+
+/** Gauss points between the knots of both sides. */
+export function seamPoints(spaces: readonly Space[], { seam }: SeamRegion, quadrature: Quadrature): SeamPoint[] {
+  const geometry = spaces[0].geometry as PatchGeometry;
+  const sides = 2 * geometry.parametricDimension;
+  const [blockOf, within] = [
+    (facet: number) => Math.floor(facet / sides),
+    <T>(facet: number, list: readonly T[]) => list.toSpliced((facet % sides) >> 1, 1),
+  ];
+  const breaksOn = (facet: number, k: number) => [
+    ...new Set(
+      spaces.flatMap(({ blocks }) => breaksOf(within(facet, (blocks[blockOf(facet)] as TensorBlock).bases)[k])),
+    ),
+  ];
+  const facets = [seam.facet, ...seam.contacts.map(([, { facet }]) => facet)];
+  const count = Math.max(...facets.flatMap((facet) => within(facet, gaussCounts(spaces, blockOf(facet), quadrature))));
+  const directions = geometry.sides[seam.facet].shape.bases;
+  const key = `${count} ${facets.map((facet) => directions.map((_, k) => breaksOn(facet, k)).join(";"))}`;
+  const last = known.get(seam);
+  if (last?.key === key) return last.points;
+
+  const rules = facingBreaks(geometry, seam, breaksOn).map((foreign, k) => {
+    const own = breaksOn(seam.facet, k);
+    const all = [...own, ...foreign].sort((a, b) => a - b);
+    const tolerance = 1e-9 * (all[all.length - 1] - all[0]);
+    const isNew = (at: number, i: number) =>
+      !(at - all[i - 1] <= tolerance) && own.every((x) => Math.abs(x - at) > tolerance);
+    return compositeRule(
+      gaussRule(count),
+      [...own, ...all.filter(isNew)].sort((a, b) => a - b),
+    );
+  });
+  const points: SeamPoint[] = [];
+  forEachIndex(
+    rules.map(({ weights }) => weights.length),
+    (index) => {
+      const parameter = index.map((q, k) => rules[k].points[q]);
+      const own = sideFrame(geometry, { facet: seam.facet, parameter });
+      const weight = own.measure * productOf(index.map((q, k) => rules[k].weights[q]));
+      points.push({ weight, frames: [own, sideFrame(geometry, seam.partnerOf(parameter))] });
+    },
+  );
+  known.set(seam, { key, points });
+  return points;
+}
+
+/** For a derivative of at most first order, the matrix from the coefficients of one component to its value at each frame. */
+export function tracesAt(ws: Workspace, { blocks, size }: Space, frames: readonly Frame[]) {
+  const tables = frames.map(({ patch, parameter }) => {
+    const block = blocks[patch] as TensorBlock;
+    const [values, slopes] = [0, 1].map((order) =>
+      block.bases.map((basis, k) => evaluationRows(basis, [parameter[k]], order)[0]),
+    );
+    const sizes = netSizes(block);
+    const partials = slopes.map((slope, k) => tensorRow(sizes, values.with(k, slope)).weights);
+    return { ...tensorRow(sizes, values), partials, numbers: block.extraction?.columnIndices };
+  });
+  const room = sumOf(tables.map(({ indices }) => indices.length));
+  return (derivative: readonly number[]): SparseMatrix => {
+    if (derivative.length > 1 || blocks.some(({ rational }) => rational))
+      throw new KnotspanError(
+        "unsupported",
+        "On interfaces, formulas may hold only B-splines and their first derivatives.",
+      );
+    const [rowStart, columns, values] = [ws.ints(frames.length + 1), ws.rawInts(room), ws.rawDoubles(room)];
+    let used = 0;
+    for (const [q, { indices, weights, partials, numbers }] of tables.entries()) {
+      const { gradients } = frames[q];
+      for (let i = 0; i < indices.length; i++) {
+        let value = derivative.length === 0 ? weights[i] : 0;
+        for (let k = 0; derivative.length > 0 && k < partials.length; k++)
+          value += gradients[k][derivative[0]] * partials[k][i];
+        if (value === 0) continue;
+        columns[used] = numbers ? numbers[indices[i]] : indices[i];
+        values[used++] = value;
+      }
+      rowStart[q + 1] = used;
+    }
+    return {
+      rows: frames.length,
+      columns: size,
+      rowStart,
+      columnIndices: columns.subarray(0, used),
+      values: values.subarray(0, used),
+    };
+  };
+}
