@@ -1,1 +1,5 @@
-// The kernels of boundary elements.
+export { blockPotential, denseBlock, lowRankBlock } from "./blocks";
+export { panelPoints } from "./boxes";
+export { addBlocksTimes, addBlockToLower } from "./hierarchical";
+export { panelPairs } from "./pairs";
+export { ownPotential, panelPotential } from "./potentials";

@@ -15,7 +15,7 @@ import { tSplineBasis } from "./basis.js";
  * The coarser cells near a cell, by Morgenstern and Peterseim (2015) in 2D and Morgenstern (2016) in 3D. The radii are
  * those for odd degrees.
  */
-function tMeshNeighbourhood(degrees: readonly number[]): Neighbourhood {
+export function tMeshNeighbourhood(degrees: readonly number[]): Neighbourhood {
   return (mesh) => (node, found) => {
     const [level, centre] = [mesh.level[node], centreOf(mesh, node)];
     if (level === 0) return;
@@ -24,7 +24,7 @@ function tMeshNeighbourhood(degrees: readonly number[]): Neighbourhood {
         widthOf(mesh, node, k) * (degrees.length === 3 ? degree + 1.5 : degree / 2 + Number(k !== level % 2)),
     );
     const [from, to] = [-1, 1].map((sign) => centre.map((x, k) => x + sign * radii[k]));
-    leavesIn(mesh, 0, from, to, level - 1, found);
+    leavesIn(mesh, mesh.patch[node], from, to, level - 1, found);
   };
 }
 
@@ -32,18 +32,8 @@ function refuse(key: string, reason: string): never {
   throw new KnotspanError("unsupported", `${key}: ${reason}, or use hierarchical splines, of the type "bspline".`);
 }
 
-/** T-splines on the meshes that admissible bisection makes of a tensor grid. */
-export function tSplineFamily(
-  geometry: PatchGeometry,
-  options: Resolution & { readonly components?: number },
-  periodic: readonly Interface[],
-): Family {
-  const { patches, parametricDimension: d } = geometry;
-  if (d !== 2 && d !== 3)
-    refuse("type", `T-splines need 2 or 3 directions, and this geometry has ${d}. Change the geometry`);
-  if (patches.length > 1 || geometry.interfaces.length + periodic.length > 0)
-    refuse("type", "T-splines cannot be joined across interfaces or periodic sides. Give a single open patch");
-  const [plans] = planAxes(patches, [], options, options.components ?? 1);
+/** Refuses degrees and knots on which there are no T-splines. */
+export function checkTSplineAxes(plans: ReturnType<typeof planAxes>[number]): void {
   for (const [k, { basis, continuity }] of plans.entries()) {
     const { degree } = basis;
     if (degree < 3 || degree % 2 === 0)
@@ -63,6 +53,21 @@ export function tSplineFamily(
       );
     }
   }
+}
+
+/** T-splines on the meshes that admissible bisection makes of a tensor grid. */
+export function tSplineFamily(
+  geometry: PatchGeometry,
+  options: Resolution & { readonly components?: number },
+  periodic: readonly Interface[],
+): Family {
+  const { patches, parametricDimension: d } = geometry;
+  if (d !== 2 && d !== 3)
+    refuse("type", `T-splines need 2 or 3 directions, and this geometry has ${d}. Change the geometry`);
+  if (patches.length > 1 || geometry.interfaces.length + periodic.length > 0)
+    refuse("type", "T-splines cannot be joined across interfaces or periodic sides. Give a single open patch");
+  const [plans] = planAxes(patches, [], options, options.components ?? 1);
+  checkTSplineAxes(plans);
   const bases = plans.map(({ basis }) => basis);
   const degrees = bases.map(({ degree }) => degree);
   const tensor = spaceOnBases(geometry, [bases], [], "bspline");

@@ -1,2 +1,5 @@
-// The kernels of boundary elements.
-export {};
+export { blockPotential, denseBlock, lowRankBlock } from "./blocks.js";
+export { panelPoints } from "./boxes.js";
+export { addBlocksTimes, addBlockToLower } from "./hierarchical.js";
+export { panelPairs } from "./pairs.js";
+export { ownPotential, panelPotential } from "./potentials.js";

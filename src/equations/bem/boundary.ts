@@ -1,0 +1,196 @@
+// The curves or surfaces on which boundary elements live, as bodies whose normals point out of the material.
+import { forEachIndex, largest, productOf, sumOf, tabulate } from "../../base/arrays.js";
+import { KnotspanError } from "../../base/errors.js";
+import type { Steps } from "../../base/steps.js";
+import { byPatch, constant } from "../../formula/expression.js";
+import { basisRange, breaksOf } from "../../geometry/basis.js";
+import { boxAround, boxHolds, type Point } from "../../geometry/box.js";
+import { type PatchGeometry, patchGeometry, sideOfFacet } from "../../geometry/multipatch.js";
+import { hullOf, netSizes, type Patch, patch, patchData, pointAt, tangentsAt } from "../../geometry/patch.js";
+import { atShares } from "../../geometry/topology.js";
+import { DOUBLE } from "../../kernels/panelLayout.js";
+import type { Workspace } from "../../kernels/workspace.js";
+import { determinant } from "../../linalg/small.js";
+import { brokenHierarchicalFamily } from "../../spaces/boundary/surfaces.js";
+import { compositeRule, gaussRule } from "../../spaces/gauss.js";
+import { treeSpace } from "../../spaces/tree/treeSpace.js";
+import { densityOf } from "./densities.js";
+import { layerAt } from "./layers.js";
+import { panelsOf } from "./panels.js";
+
+/** Patches that hang together. */
+export interface Body {
+  readonly patches: readonly number[];
+  /** If it is not closed, a facet of the given geometry or of its boundary at which it is open or branches. */
+  readonly opening?: number;
+  /** Whether it has two sides everywhere, on which the normals of its patches agree. */
+  readonly orientable: boolean;
+  /** The closed bodies around it. An odd number of them make it a cavity. */
+  readonly within: readonly number[];
+}
+
+export interface Boundary {
+  readonly geometry: PatchGeometry;
+  readonly bodies: readonly Body[];
+  /** For each patch, the facet of the domain or the patch of the surface that it is. */
+  readonly origins: readonly number[];
+}
+
+/** The same geometry with more coordinates, which are zero. */
+export function lifted(geometry: PatchGeometry, dimension: number): PatchGeometry {
+  if (geometry.physicalDimension === dimension) return geometry;
+  const padded = (point: Point) => tabulate(dimension, (k) => point[k] ?? 0);
+  return {
+    ...geometry,
+    physicalDimension: dimension,
+    patches: geometry.patches.map(patchData).map((data) => patch({ ...data, points: data.points.map(padded) })),
+    boundingBox: { min: padded(geometry.boundingBox.min), max: padded(geometry.boundingBox.max) },
+    facetPoints: (facet) => geometry.facetPoints(facet).map(padded),
+    innerPoint: () => padded(geometry.innerPoint()),
+  };
+}
+
+/** The patch with its first direction run backwards, which turns its normal. */
+function turned(shape: Patch): Patch {
+  const [[n], [basis, ...rest]] = [netSizes(shape), shape.bases];
+  const [low, high] = basisRange(basis);
+  const knots = basis.knots.toReversed().map((knot) => (knot === low ? high : knot === high ? low : low + high - knot));
+  return {
+    ...shape,
+    bases: [{ ...basis, knots }, ...rest],
+    net: shape.net.map((_, i) => shape.net[i + n - 1 - 2 * (i % n)]),
+  };
+}
+
+/** The integral of (x - centre) . n, which adds up to a multiple of the volume that a closed body holds. */
+function outflow(shape: Patch, centre: Point): number {
+  const rules = shape.bases.map((basis) => compositeRule(gaussRule(basis.degree + 1), breaksOf(basis)));
+  let sum = 0;
+  forEachIndex(
+    rules.map(({ weights }) => weights.length),
+    (index) => {
+      const { point, tangents } = tangentsAt(
+        shape,
+        index.map((i, k) => rules[k].points[i]),
+      );
+      sum +=
+        productOf(index.map((i, k) => rules[k].weights[i])) *
+        determinant([point.map((x, k) => x - centre[k]), ...tangents]);
+    },
+  );
+  return sum;
+}
+
+/** Whether the sides u0, u1, v0 and v1 run with the rim of their patch, anticlockwise around its normal, or against it. */
+const SENSE = [-1, 1, 1, -1];
+
+/** The bodies, and for each patch 1 or -1 so that normals agree within a body and point out of a closed one. */
+function connected(geometry: PatchGeometry): { bodies: Omit<Body, "within">[]; signs: number[] } {
+  const { patches, interfaces, outerFacets, collapsedFacets } = geometry;
+  const sides = 2 * geometry.parametricDimension;
+  const links = patches.map((): { facet: number; other: number; sign: number }[] => []);
+  for (const { facets, reversed } of interfaces) {
+    const sign = SENSE[facets[0] % sides] * SENSE[facets[1] % sides] * (reversed[0] ? 1 : -1);
+    for (const [k, facet] of facets.entries())
+      links[Math.floor(facet / sides)].push({ facet, other: Math.floor(facets[1 - k] / sides), sign });
+  }
+  const [signs, bodies] = [patches.map(() => 0), [] as Omit<Body, "within">[]];
+  for (let first = 0; first < patches.length; first++) {
+    if (signs[first] !== 0) continue;
+    const [members, seen] = [[first], new Set<number>()];
+    let flaw: number | undefined;
+    signs[first] = 1;
+    for (const own of members) {
+      for (const { facet, other, sign } of links[own]) {
+        if (signs[other] === 0) members.push(other);
+        signs[other] ||= sign * signs[own];
+        if (signs[other] !== sign * signs[own] || seen.has(facet)) flaw ??= facet;
+        seen.add(facet);
+      }
+    }
+    const opening =
+      outerFacets.find((facet) => !collapsedFacets.has(facet) && members.includes(Math.floor(facet / sides))) ?? flaw;
+    const centre = hullOf(patches[first]).min;
+    if (opening === undefined && sumOf(members.map((own) => signs[own] * outflow(patches[own], centre))) < 0)
+      for (const own of members) signs[own] *= -1;
+    bodies.push({ patches: members, opening, orientable: flaw === undefined });
+  }
+  return { bodies, signs };
+}
+
+function withSigns(geometry: PatchGeometry, signs: readonly number[]): PatchGeometry {
+  if (!signs.includes(-1)) return geometry;
+  const sides = 2 * geometry.parametricDimension;
+  const side = (facet: number) =>
+    sideOfFacet(geometry, signs[Math.floor(facet / sides)] < 0 && facet % sides < 2 ? facet ^ 1 : facet);
+  const interfaces = geometry.interfaces.map(({ facets }) => [side(facets[0]), side(facets[1])] as const);
+  const patches = geometry.patches.map((shape, k) => (signs[k] < 0 ? turned(shape) : shape));
+  const declared = { interfaces, boundary: geometry.outerFacets.map(side), binding: true };
+  return lifted(patchGeometry(patches, { unit: geometry.unit, declared }), geometry.physicalDimension);
+}
+
+/** How often the normals of some patches wind around points: the negative double layer potential of 1. */
+export function windingNumbers(
+  outer: Workspace,
+  geometry: PatchGeometry,
+  patches: readonly number[],
+  points: readonly Point[],
+): Steps<number[]> {
+  return outer.scopeSteps(function* (ws) {
+    const family = brokenHierarchicalFamily(geometry, { degree: 0, subdivisions: 1 });
+    const panels = panelsOf(ws, treeSpace(family, family.coarsest), { accuracy: 1e-5, length: 1 });
+    const chosen = new Set(patches);
+    const density = yield* densityOf(
+      ws,
+      panels,
+      byPatch(geometry.patches.map((_, k) => constant(-Number(chosen.has(k))))),
+      0,
+    );
+    return yield* layerAt(ws, panels, DOUBLE, density, points);
+  });
+}
+
+/** The boundary of a domain, or the curves or surfaces themselves. */
+export function* boundaryOf(ws: Workspace, given: PatchGeometry): Steps<Boundary> {
+  const isDomain = given.parametricDimension === given.physicalDimension;
+  const origins = isDomain
+    ? given.outerFacets.filter((facet) => !given.collapsedFacets.has(facet))
+    : given.patches.map((_, k) => k);
+  const surface = isDomain
+    ? patchGeometry(
+        origins.map((facet) => given.sides[facet].shape),
+        { unit: given.unit },
+      )
+    : given;
+  const { bodies, signs } = connected(surface);
+  const outward = withSigns(surface, signs);
+  const within = bodies.map((): number[] => []);
+  const marks = surface.patches.map((shape) => pointAt(shape, atShares(shape, [0.43, 0.53])));
+  for (const [index, { patches, opening }] of bodies.entries()) {
+    const box = boxAround(patches.flatMap((k) => [hullOf(surface.patches[k]).min, hullOf(surface.patches[k]).max]));
+    for (const [other, body] of opening === undefined ? bodies.entries() : []) {
+      const points = body.patches.map((k) => marks[k]);
+      if (other === index || !points.some((point) => boxHolds(box, point, 0))) continue;
+      const windings = yield* windingNumbers(ws, outward, patches, points);
+      if (largest(windings.map((winding) => Math.abs(winding - Math.round(windings[0])))) > 0.1) {
+        const name = (k: number) => (isDomain ? given.facetName(origins[k]) : `patch ${k}`);
+        throw new KnotspanError(
+          "invalid-geometry",
+          `geometry: the bodies with ${name(patches[0])} and ${name(body.patches[0])} touch or overlap. Move them apart, or join them into one.`,
+        );
+      }
+      if (windings[0] > 0.5) within[other].push(index);
+    }
+  }
+  const cavities = new Set(
+    bodies.flatMap(({ patches, opening }, k) => (opening === undefined && within[k].length % 2 ? patches : [])),
+  );
+  return {
+    geometry: withSigns(
+      outward,
+      signs.map((_, k) => (cavities.has(k) ? -1 : 1)),
+    ),
+    bodies: bodies.map((body, k) => ({ ...body, within: within[k] })),
+    origins,
+  };
+}

@@ -1,0 +1,113 @@
+// Solving with a boundary element matrix: by Cholesky's method if it is small, and else compressed, by CG.
+import { KnotspanError } from "../../base/errors.js";
+import type { Steps } from "../../base/steps.js";
+import { address, type Workspace } from "../../kernels/workspace.js";
+import { byColumns, DenseAlgebra, from, transposed } from "../../linalg/dense.js";
+import { conjugateGradients } from "../../linalg/krylov/cg.js";
+import { identityOperator, type LinearOperator, withoutRows } from "../../linalg/operator.js";
+import { axpy, dot, norm } from "../../linalg/vector.js";
+import { DEFAULT_TOLERANCE, type Solver, type SolverOptions } from "../../solvers/solver.js";
+import { blockMatrix, denseMatrix, type Operator } from "./galerkin.js";
+import { multilevelPreconditioner } from "./preconditioner.js";
+
+/** The matrix of an operator plus m m^T for some vectors m, on the unknowns that are not fixed at zero. */
+export interface System extends Operator {
+  readonly stabilisers: readonly Float64Array[];
+  readonly fixed: Int32Array;
+}
+
+export interface SystemOptions extends SolverOptions {
+  readonly compression?: "auto" | "aca" | "none";
+}
+
+export interface SystemSolver {
+  readonly solve: Solver;
+  /** When the matrix was complete, by `performance.now()`. */
+  readonly assembled: number;
+  /** The doubles of a compressed matrix, over those of the dense triangle. */
+  readonly compression?: number;
+}
+
+/** From this many panels on, compression takes less time than it saves: on curves, and on surfaces. */
+const COMPRESSED_PANELS = [1500, 1200];
+/** Columns that are factorised between two pauses. */
+const STRIP = 256;
+
+function* direct(ws: Workspace, system: System): Steps<SystemSolver> {
+  const n = system.panels.space.size;
+  const lower = yield* denseMatrix(ws, system);
+  const assembled = performance.now();
+  const [matrix, dense] = [byColumns(lower, n), DenseAlgebra.create(ws)];
+  for (const vector of system.stabilisers)
+    dense.addLowerProduct(n, n, 1, 1, byColumns(vector, n), transposed(byColumns(vector, n)), matrix);
+  for (const i of system.fixed)
+    for (let j = 0; j < n; j++) lower[Math.max(i, j) + n * Math.min(i, j)] = Number(i === j);
+  // The upper triangle keeps the matrix, for the residual.
+  const diagonal = Float64Array.from({ length: n }, (_, j) => lower[j * (n + 1)]);
+  for (let j = 0; j < n; j++) for (let i = j + 1; i < n; i++) lower[j + n * i] = lower[i + n * j];
+  const [floors, status] = [ws.copy(diagonal.map((entry) => 1e-15 * entry)), ws.ints(1)];
+  for (let j = 0; j < n; j += STRIP) {
+    const width = Math.min(STRIP, n - j);
+    dense.cholesky(n - j, width, from(matrix, j, j), address(floors), j, address(status));
+    const [rest, below] = [n - j - width, from(matrix, j + width, j)];
+    if (rest > 0)
+      dense.addLowerProduct(rest, rest, width, -1, below, transposed(below), from(matrix, j + width, j + width));
+    yield { stage: "factorise", fraction: 1 - (rest / n) ** 3 };
+  }
+  if (status[0] !== 0) {
+    throw new KnotspanError(
+      "singular",
+      "The boundary element matrix is not positive definite. Check that no patches lie on top of each other, or ask for a smaller equation.accuracy.",
+    );
+  }
+  const column = (j: number, first: number, end: number) => lower.subarray(j * n + first, j * n + end);
+  function* solve(b: Float64Array, x: Float64Array): ReturnType<Solver> {
+    x.set(b);
+    for (let j = 0; j < n; j++) axpy(ws, -(x[j] /= lower[j * (n + 1)]), column(j, j + 1, n), x.subarray(j + 1));
+    for (let j = n - 1; j >= 0; j--)
+      x[j] = (x[j] - dot(ws, column(j, j + 1, n), x.subarray(j + 1))) / lower[j * (n + 1)];
+    const miss = ws.copy(b);
+    for (let j = 0; j < n; j++) {
+      miss[j] -= diagonal[j] * x[j] + dot(ws, column(j, 0, j), x.subarray(0, j));
+      axpy(ws, -x[j], column(j, 0, j), miss.subarray(0, j));
+    }
+    return { type: "direct", factorisation: "cholesky", iterations: 0, residual: norm(ws, miss) / (norm(ws, b) || 1) };
+  }
+  return { solve, assembled };
+}
+
+function* iterative(ws: Workspace, system: System, options: SystemOptions, compressed: boolean): Steps<SystemSolver> {
+  const { tolerance = DEFAULT_TOLERANCE, maxIterations = 10_000, preconditioner: name = "multilevel" } = options;
+  const matrix = yield* blockMatrix(ws, system, compressed);
+  const [assembled, product, free] = [performance.now(), matrix.operator(), new Uint8Array(matrix.size).fill(1)];
+  for (const dof of system.fixed) free[dof] = 0;
+  const stabilised: LinearOperator = (x, y) => {
+    product(x, y);
+    for (const vector of system.stabilisers) axpy(ws, dot(ws, vector, x), vector, y);
+  };
+  const preconditioner = name === "none" ? identityOperator : yield* multilevelPreconditioner(ws, system, free);
+  function* solve(b: Float64Array, x: Float64Array): ReturnType<Solver> {
+    const limits = { tolerance, maxIterations, preconditioner };
+    return {
+      type: "cg",
+      preconditioner: name,
+      ...(yield* conjugateGradients(ws, withoutRows(stabilised, system.fixed), b, x, limits)),
+    };
+  }
+  return {
+    solve,
+    assembled,
+    ...(compressed && { compression: (2 * matrix.entries) / matrix.size / (matrix.size + 1) }),
+  };
+}
+
+/** The solver lives as long as the workspace. */
+export function systemSolver(ws: Workspace, system: System, options: SystemOptions): Steps<SystemSolver> {
+  const { type = "auto", compression = "auto", preconditioner } = options;
+  const { count, dimension, space } = system.panels;
+  const pays = count >= COMPRESSED_PANELS[dimension - 1] || space.size > 8000;
+  const compressed = compression === "aca" || (compression === "auto" && type !== "direct" && pays);
+  return compressed || type === "cg" || (type === "auto" && preconditioner)
+    ? iterative(ws, system, options, compressed)
+    : direct(ws, system);
+}

@@ -1,0 +1,61 @@
+// The first space of a boundary element problem.
+import { largest, productOf, sumOf } from "../../base/arrays.js";
+import { KnotspanError } from "../../base/errors.js";
+import { refuse } from "../../equations/equation.js";
+import { breaksOf } from "../../geometry/basis.js";
+import { curveFamily } from "../../spaces/boundary/curves.js";
+import { brokenHierarchicalFamily, brokenTSplineFamily } from "../../spaces/boundary/surfaces.js";
+import { hierarchicalFamily } from "../../spaces/hierarchical/family.js";
+import { degreesOf } from "../../spaces/space.js";
+import type { Family, TreeSpace } from "../../spaces/tree/treeSpace.js";
+import { refinedSpace } from "../localRefinement.js";
+import { hierarchyEntries, isSpace, resolutionEntries, type SpaceSpec } from "../schema/space.js";
+import { allowOnly, type BemSetup, unsupported } from "./setup.js";
+
+/** The highest degree on curves and on surfaces, for which the kernels have room. */
+const HIGHEST = [10, 6];
+/** The cells of a surface, unless `subdivisions` says otherwise. */
+const USUAL_CELLS = 100;
+
+function familyOf({ geometry, neumann }: BemSetup, spec: SpaceSpec): Family {
+  const isCurve = geometry.parametricDimension === 1;
+  const hierarchical = Object.keys(hierarchyEntries).find((key) => spec[key as keyof SpaceSpec]);
+  if (!["bspline", "tspline"].includes(spec.type ?? "bspline"))
+    unsupported("type", `boundary elements have "bspline" and "tspline".`);
+  const spans = sumOf(geometry.patches.map(({ bases }) => productOf(bases.map((basis) => breaksOf(basis).length - 1))));
+  const subdivisions =
+    spec.subdivisions ?? (isCurve ? undefined : Math.max(1, Math.round(Math.sqrt(USUAL_CELLS / spans))));
+  const options = { ...spec, subdivisions, type: "bspline" as const };
+  if (spec.type === "tspline") {
+    if (isCurve || neumann) unsupported("type", `T-splines are for Dirichlet data on surfaces. Use "bspline".`);
+    if (hierarchical) refuse(hierarchical, "this is for hierarchical splines, not T-splines. Leave it out.");
+    return brokenTSplineFamily(geometry, options);
+  }
+  if (neumann) return hierarchicalFamily(geometry, options, []);
+  return isCurve && !hierarchical ? curveFamily(geometry, options) : brokenHierarchicalFamily(geometry, options);
+}
+
+export function boundarySpace(setup: BemSetup): TreeSpace {
+  const { space: spec = {} } = setup.problem;
+  if (isSpace(spec))
+    unsupported("space", "boundary elements build their own space on the boundary. Describe it by its options.");
+  try {
+    allowOnly(spec, "", ["type", "patches", "refine", ...Object.keys({ ...resolutionEntries, ...hierarchyEntries })]);
+    const family = familyOf(setup, spec);
+    const highest = HIGHEST[setup.geometry.parametricDimension - 1];
+    if (largest(family.tensor.blocks.flatMap(degreesOf)) > highest)
+      unsupported("degree", `boundary elements go up to ${highest} here. Lower it.`);
+    if (setup.neumann && Math.min(family.continuity, family.tensor.continuity) < 0)
+      unsupported(
+        "degree",
+        "Neumann data need continuous functions. Use a degree of at least 1 and a continuity of at least 0.",
+      );
+    return refinedSpace(family, spec.refine ?? [], setup.names.scope);
+  } catch (error) {
+    if (!(error instanceof KnotspanError) || !/^[\w.[\]]+: /.test(error.message)) throw error;
+    throw new KnotspanError(
+      error.code === "invalid-argument" ? "invalid-problem" : error.code,
+      `space.${error.message}`,
+    );
+  }
+}
