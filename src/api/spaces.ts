@@ -13,6 +13,7 @@ import {
 } from "../problem/schema/space.js";
 import { named, whole } from "../problem/schema/values.js";
 import { validate } from "../problem/validate.js";
+import { c1Family } from "../spaces/c1/family.js";
 import { extractions, spaceOfExtraction } from "../spaces/extracted.js";
 import { hierarchicalFamily, type HierarchyOptions } from "../spaces/hierarchical/family.js";
 import { type Space, withComponents } from "../spaces/space.js";
@@ -37,6 +38,7 @@ const substructuredSchema = v.strictObject({
 });
 const dgSchema = v.strictObject({ ...v.omit(splineSchema, ["type"]).entries, gap: gapEntry });
 const hierarchicalSchema = v.strictObject({ ...splineEntries, ...hierarchyEntries, refine: refineEntry });
+const c1Schema = v.omit(hierarchicalSchema, ["type"]);
 const tSplineSchema = v.strictObject({
   degree: resolutionEntries.degree,
   subdivisions: resolutionEntries.subdivisions,
@@ -47,6 +49,9 @@ const tSplineSchema = v.strictObject({
 export interface HierarchicalSpaceOptions extends HierarchyOptions {
   readonly refine?: readonly LocalRefinement[];
 }
+
+/** The continuity is from 1 to degree - 2, which is the default. */
+export interface C1SpaceOptions extends Omit<HierarchicalSpaceOptions, "type"> {}
 
 export interface TSplineSpaceOptions extends Pick<Resolution, "degree" | "subdivisions"> {
   /** 1 by default. */
@@ -81,6 +86,13 @@ export function dgSpace(geometry: PatchGeometry, options: DgSpaceOptions = {}): 
 export function hierarchicalSpace(geometry: PatchGeometry, options: HierarchicalSpaceOptions = {}): TreeSpace {
   const own = validate(hierarchicalSchema, options, "options");
   const family = hierarchicalFamily(checked(geometry), own, []);
+  return withComponents(refinedSpace(family, own.refine ?? [], new Data(geometry).scope), own.components ?? 1);
+}
+
+/** Splines that are C1 across the patches of a planar analysis-suitable geometry. They can be refined locally. */
+export function c1Space(geometry: PatchGeometry, options: C1SpaceOptions = {}): TreeSpace {
+  const own = validate(c1Schema, options, "options");
+  const family = c1Family(checked(geometry), own, []);
   return withComponents(refinedSpace(family, own.refine ?? [], new Data(geometry).scope), own.components ?? 1);
 }
 

@@ -7,7 +7,7 @@ import { Field } from "../forms/field.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { isRefinable, type Refinable } from "../spaces/refinable.js";
 import { type Space, withComponents } from "../spaces/space.js";
-import { ESTIMATORS } from "./estimators.js";
+import { estimatorFor } from "./estimators.js";
 import { bisecting } from "../spaces/tensor/bisection.js";
 import { isSplineSpace } from "../spaces/tensor/splineSpace.js";
 import { report } from "./report.js";
@@ -74,7 +74,7 @@ export function* solveAdaptively(
       "adapt: this space cannot be refined locally. Describe it by its options, or build it with hierarchicalSpace() or tSplineSpace().",
     );
   }
-  const estimator = ESTIMATORS[spec.estimator ?? "residual"](setup);
+  const estimator = estimatorFor(setup);
   let begun = start;
   const { results, warning } = yield* adaptiveLoop<Result>(first, spec, {
     *solve(space, guess) {

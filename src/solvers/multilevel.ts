@@ -6,6 +6,8 @@ import type { Steps } from "../base/steps.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { type Coarsening, vCycle } from "../linalg/multigrid/cycle.js";
 import { isLagrange } from "../spaces/lagrange/space.js";
+import { leavesOf } from "../formula/expression.js";
+import { TEST } from "../formula/frame.js";
 import { degreesOf, type Space } from "../spaces/space.js";
 import { dualMatrix, type Pieces } from "../spaces/tree/duals.js";
 import type { Forest } from "../spaces/tree/forest.js";
@@ -30,6 +32,9 @@ export function multilevelPays(system: LinearSystem): boolean {
   if (isLagrange(space)) return multigridPays(space, system);
   if (!symmetric || !hasLevels(space) || 4 * space.mesh.grid.firstRoot[space.blocks.length] > space.elements)
     return false;
+  // Nor does it smooth the error of a fourth-order equation, or that in the coupled functions of C1 edges.
+  const leaves = leavesOf(discretisation?.form.map(({ integrand }) => integrand) ?? [], TEST);
+  if (space.type === "c1" || leaves.some(({ derivative }) => derivative.length > 1)) return false;
   const degree = largest(space.blocks.flatMap(degreesOf));
   return (
     size >=
@@ -44,8 +49,8 @@ function coarser({ type, neighbourhood }: Family, fine: Forest): Forest | undefi
   const goal = fine.leaves.length / (type === "tspline" ? 3 : 2);
   while (mesh.leaves.length > goal && mesh.child.length > mesh.leaves.length) {
     mesh = mergedMesh(mesh, () => true);
-    // THB-splines are a basis on any mesh, and T-splines on admissible ones.
-    if (type === "tspline") mesh = regraded(mesh, neighbourhood);
+    // THB-splines are a basis on any mesh, and the others on admissible ones.
+    if (type !== "thb") mesh = regraded(mesh, neighbourhood);
   }
   return mesh === fine ? undefined : mesh;
 }

@@ -1,5 +1,7 @@
 export {
   dgSpace,
+  c1Space,
+  type C1SpaceOptions,
   extractedSpace,
   hierarchicalSpace,
   type HierarchicalSpaceOptions,

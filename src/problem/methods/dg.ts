@@ -64,7 +64,7 @@ function* gapWarnings(ws: Workspace, space: DgSpace, rate: Expr): Steps<string[]
   return warning ? [warning] : [];
 }
 
-function penaltyTerms({ problem, equation, data }: Setup, space: DgSpace) {
+function schemeOf({ problem, equation, data }: Setup, space: DgSpace) {
   const spec = problem.space && !isSpace(problem.space) ? problem.space : {};
   if (!equation.coefficients) {
     const stray = (["penalty", "scheme"] as const).find((key) => spec[key] !== undefined);
@@ -91,15 +91,11 @@ export const dg: Method = function* (ws, { problem: given, geometry, start, opti
   const space: Space = firstSpace({ ...plain, problem: { ...given, space: scalar } });
   if (essential.some(({ facets }) => facets.some((facet) => seams.has(facet))))
     refuse("boundary", `"interfaces" takes terms of the weak form, but no Dirichlet data.`);
-  const terms = penaltyTerms(plain, scalar);
-  const held = essential.map(({ facets, values: [value] }) => ({
-    facets: facets.filter((facet) => !collapsedFacets.has(facet)),
-    value: value ?? ZERO,
-  }));
-  const weak = terms && [
-    ...held.map(({ facets, value }) => ({ facets, form: terms.onDirichlet, load: terms.held.bind(undefined, value) })),
-    { facets: [...seams.keys()], form: terms.onSeam, load: () => ZERO },
-  ];
+  const terms = schemeOf(plain, scalar);
+  const held = essential.flatMap(({ facets, values: [value = ZERO] }) =>
+    terms ? [{ facets: facets.filter((facet) => !collapsedFacets.has(facet)), ...terms.onDirichlet(value) }] : [],
+  );
+  const weak = terms && [...held, { facets: [...seams.keys()], form: terms.onSeam, load: () => ZERO }];
   const setup = weak ? { ...plain, conditions: { essential: [], natural: [...natural, ...weak], periodic } } : plain;
   checkRequests(setup, space);
   onSpace(space);
@@ -122,8 +118,8 @@ export const dg: Method = function* (ws, { problem: given, geometry, start, opti
     for (const [k, square] of terms.squares(sub(u, exact)).entries())
       squares.push(yield* integral(square, places[k], accurate(setup.quadrature, space, 1)));
   }
-  for (const { facets, value } of terms && solution.residual ? held : [])
-    reactions.push(yield* integral(sub(terms!.held(value, ONE), terms!.onDirichlet(u, ONE)), facets));
+  for (const { facets, form, load } of solution.residual ? held : [])
+    reactions.push(yield* integral(sub(load(ONE), form(u, ONE)), facets));
   const measured = yield* report(
     ws,
     terms ? { ...setup, conditions: { essential: [], natural, periodic } } : setup,

@@ -2,7 +2,6 @@ import * as v from "valibot";
 import { adaptSchema } from "./adapt.js";
 import { conditionSchema, partSchema } from "./boundary.js";
 import { boundsSchema } from "./bounds.js";
-import { checkpointEntries } from "./cahnHilliard.js";
 import { equationSchema } from "./equation.js";
 import { geometrySchema } from "./geometry.js";
 import { quadratureSchema } from "./quadrature.js";
@@ -29,7 +28,6 @@ export const problemSchema = v.strictObject({
   exact: option(coefficient, "The exact solution. Errors are then reported, and formulas may use the name `exact`."),
   parameters: option(named(coefficient), "Named numbers and formulas for use in other formulas."),
   time: option(timeSchema, "The interval of time, and how it is cut."),
-  ...checkpointEntries,
   quadrature: option(
     quadratureSchema,
     "Gauss points per direction for every integral, or { points, singular }. By default degree + 1, and more for norms.",
