@@ -33,7 +33,7 @@ export function multilevelPays(system: LinearSystem): boolean {
   if (!symmetric || !hasLevels(space) || 4 * space.mesh.grid.firstRoot[space.blocks.length] > space.elements)
     return false;
   // Nor does it smooth the error of a fourth-order equation, or that in the coupled functions of C1 edges.
-  const leaves = leavesOf(discretisation?.form.map(({ integrand }) => integrand) ?? [], TEST);
+  const leaves = leavesOf(system.discretisation?.form.map(({ integrand }) => integrand) ?? [], TEST);
   if (space.type === "c1" || leaves.some(({ derivative }) => derivative.length > 1)) return false;
   const degree = largest(space.blocks.flatMap(degreesOf));
   return (

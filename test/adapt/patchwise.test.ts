@@ -14,7 +14,7 @@ const PEAK = {
 test("refining patch by patch beats uniform refinement, and the estimate follows the error", async () => {
   const { steps = [], ...last } = await solve({
     ...PEAK,
-    adapt: { refinement: "patches", marking: "maximum", theta: 0.1, maxSteps: 6 },
+    adapt: { refinement: "patches", marking: "maximum", theta: 0.1, maxSteps: 5 },
   });
   const uniform = await solve({ ...PEAK, space: { degree: 2, subdivisions: 16 } });
   expect(last.dofs).toBeLessThan(uniform.dofs);

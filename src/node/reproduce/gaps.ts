@@ -87,7 +87,7 @@ const smooth: Reproduction = {
         const predicted = Math.min(2, lambda - 0.5);
         yield figure(name, rateOf(open), predicted, lambda === 3 ? { within: 0.35 } : "shown");
         const part = open.map((error, k) => Math.sqrt(error ** 2 - closed[k] ** 2));
-        if (lambda < 3) yield figure(`${name}, the gap's part`, rateOf(part), predicted, { within: 0.35 });
+        if (lambda < 3) yield figure(`${name}, the gap's part`, rateOf(part), predicted, { within: 0.2 });
       }
     }
   },
