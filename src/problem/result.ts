@@ -35,6 +35,8 @@ export interface Result {
   readonly mass?: number;
   /** For `laplace-bem`: the integral of the normal derivative over each named part of the boundary. */
   readonly flux?: Readonly<Record<string, number>>;
+  /** For `laplace-bem` with a compressed matrix: its entries over those of the dense triangle. */
+  readonly compression?: number;
   readonly solver: SolverReport;
   /** For a nonlinear problem. */
   readonly newton?: NewtonReport;
