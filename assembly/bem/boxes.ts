@@ -16,11 +16,12 @@ export const BOX_HALF = 3;
 export const BOX_LENGTH = 5;
 export const BOX_RADIUS = 7;
 export const BOX_BEND = 8;
-/** The shorter length of the whole panel. */
-export const BOX_WHOLE = 9;
+/** Boxes below this length need fewer digits, by their share of it to the power that follows. */
+export const BOX_SMALL = 9;
+export const BOX_FADING = 10;
 /** The corners, the middles of the sides and the centre, as a grid of 3 x 3 points. */
-export const BOX_SAMPLES = 10;
-export const BOX_MIDDLE = 22;
+export const BOX_SAMPLES = 11;
+export const BOX_MIDDLE = 23;
 
 export function panelAt(job: usize, panel: i32): usize {
   return D.at(usize(D.get(job, JOB_PANELS)), panel * PANEL_SIZE);
@@ -101,7 +102,14 @@ export function wholePanel(job: usize, panel: i32, box: usize, origin: usize, ro
   D.set(box, BOX_HALF + 1, D.get(job, JOB_DIMENSION) - 1);
   D.set(box, BOX_BEND, D.get(panelAt(job, panel), PANEL_BEND));
   measure(job, box, origin, room);
-  D.set(box, BOX_WHOLE, shortest(box));
+  // At a pole the splitting would never end, and what is left there falls with its volume. Elsewhere it ends by itself,
+  // unless patches cross or have sides that do not match.
+  const curve = D.get(job, JOB_DIMENSION) == 1;
+  const first = min(distance(sampleOf(box, 0), sampleOf(box, 2)), distance(sampleOf(box, 6), sampleOf(box, 8)));
+  const second = min(distance(sampleOf(box, 0), sampleOf(box, 6)), distance(sampleOf(box, 2), sampleOf(box, 8)));
+  const hasPole = !curve && min(first, second) < 0.01 * shortest(box);
+  D.set(box, BOX_SMALL, shortest(box) / (hasPole ? 1.0 : curve ? 1024.0 : 64.0));
+  D.set(box, BOX_FADING, hasPole ? 1.0 : 2.0);
 }
 
 /** Makes `half` the lower (-1) or upper (1) half of a box, cut across its longer direction. */

@@ -9,10 +9,11 @@ import { clear } from "../dense/vector";
 import { D, I } from "../memory";
 import {
   BOX_CENTRE,
+  BOX_FADING,
   BOX_HALF,
   BOX_MIDDLE,
   BOX_RADIUS,
-  BOX_WHOLE,
+  BOX_SMALL,
   distance,
   functionsOf,
   gaussPoints,
@@ -104,14 +105,18 @@ function addTouching(job: usize, a: usize, b: usize, precision: f64, origin: usi
   return true;
 }
 
+function fading(box: usize): f64 {
+  const share = longest(box) / D.get(box, BOX_SMALL);
+  return share >= 1 ? 0 : D.get(box, BOX_FADING) * Math.log(share);
+}
+
 function addPair(job: usize, a: usize, b: usize, depth: i32, origin: usize, out: usize, room: usize): void {
-  // Parts that are small beside their panels add little, and need fewer digits. That also ends the splitting at a pole.
-  const share = min(1.0, longest(a) / D.get(a, BOX_WHOLE)) * min(1.0, longest(b) / D.get(b, BOX_WHOLE));
-  const precision = D.get(job, JOB_PRECISION) + 0.5 * D.get(job, JOB_DIMENSION) * Math.log(share);
+  const precision = D.get(job, JOB_PRECISION) + fading(a) + fading(b);
+  const isNegligible = precision < min(4.0, 0.29 * D.get(job, JOB_PRECISION));
   const between = distance(D.at(a, BOX_MIDDLE), D.at(b, BOX_MIDDLE));
   const gapA = between - D.get(b, BOX_RADIUS);
   const gapB = between - D.get(a, BOX_RADIUS);
-  if ((gapA >= APART * longest(a) && gapB >= APART * longest(b)) || precision < 4 || depth == MOST_DEPTH) {
+  if ((gapA >= APART * longest(a) && gapB >= APART * longest(b)) || isNegligible || depth == MOST_DEPTH) {
     const m = gaussPoints(
       job,
       D.at(job, JOB_TEST),
@@ -152,6 +157,9 @@ export function panelPairs(job: usize, count: i32, pairs: usize, out: usize, roo
     const origin = panelAt(job, I.get(pairs, 2 * k));
     wholePanel(job, I.get(pairs, 2 * k), a, origin, room);
     wholePanel(job, I.get(pairs, 2 * k + 1), b, origin, room);
+    const small = min(D.get(a, BOX_SMALL), D.get(b, BOX_SMALL));
+    if (D.get(a, BOX_FADING) > 1) D.set(a, BOX_SMALL, small);
+    if (D.get(b, BOX_FADING) > 1) D.set(b, BOX_SMALL, small);
     addPair(job, a, b, 0, origin, D.at(out, k * size), room);
   }
 }

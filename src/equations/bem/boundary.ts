@@ -4,7 +4,8 @@ import { KnotspanError } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { byPatch, constant } from "../../formula/expression.js";
 import { basisRange, breaksOf } from "../../geometry/basis.js";
-import { boxAround, boxHolds, type Point } from "../../geometry/box.js";
+import { boxAround, boxHolds, diameterOf, type Point } from "../../geometry/box.js";
+import { closestPoint } from "../../geometry/inversion.js";
 import { type PatchGeometry, patchGeometry, sideOfFacet } from "../../geometry/multipatch.js";
 import { hullOf, netSizes, type Patch, patch, patchData, pointAt, tangentsAt } from "../../geometry/patch.js";
 import { atShares } from "../../geometry/topology.js";
@@ -35,6 +36,9 @@ export interface Boundary {
   /** For each patch, the facet of the domain or the patch of the surface that it is. */
   readonly origins: readonly number[];
 }
+
+/** A point inside a patch, on no line of symmetry. */
+const MARK = [0.4321, 0.5347];
 
 /** The same geometry with more coordinates, which are zero. */
 export function lifted(geometry: PatchGeometry, dimension: number): PatchGeometry {
@@ -150,6 +154,18 @@ export function windingNumbers(
   });
 }
 
+/** Two patches that share an area, as far as one point of each tells. */
+function coinciding({ patches }: PatchGeometry): [number, number] | undefined {
+  for (const [a, shape] of patches.entries()) {
+    const [point, tolerance] = [pointAt(shape, atShares(shape, MARK)), 1e-9 * diameterOf(hullOf(shape))];
+    const holds = (other: Patch, b: number) =>
+      b !== a && boxHolds(hullOf(other), point, tolerance) && closestPoint(other, point).distance <= tolerance;
+    const b = patches.findIndex(holds);
+    if (b >= 0) return [a, b];
+  }
+  return undefined;
+}
+
 /** The boundary of a domain, or the curves or surfaces themselves. */
 export function* boundaryOf(ws: Workspace, given: PatchGeometry): Steps<Boundary> {
   const isDomain = given.parametricDimension === given.physicalDimension;
@@ -162,10 +178,17 @@ export function* boundaryOf(ws: Workspace, given: PatchGeometry): Steps<Boundary
         { unit: given.unit },
       )
     : given;
+  const name = (k: number) => (isDomain ? given.facetName(origins[k]) : `patch ${k}`);
+  const twins = coinciding(surface);
+  if (twins)
+    throw new KnotspanError(
+      "invalid-geometry",
+      `geometry: ${twins.map(name).join(" and ")} lie on top of each other. Remove one, or both if bodies meet there.`,
+    );
   const { bodies, signs } = connected(surface);
   const outward = withSigns(surface, signs);
   const within = bodies.map((): number[] => []);
-  const marks = surface.patches.map((shape) => pointAt(shape, atShares(shape, [0.43, 0.53])));
+  const marks = surface.patches.map((shape) => pointAt(shape, atShares(shape, MARK)));
   for (const [index, { patches, opening }] of bodies.entries()) {
     const box = boxAround(patches.flatMap((k) => [hullOf(surface.patches[k]).min, hullOf(surface.patches[k]).max]));
     for (const [other, body] of opening === undefined ? bodies.entries() : []) {
@@ -173,7 +196,6 @@ export function* boundaryOf(ws: Workspace, given: PatchGeometry): Steps<Boundary
       if (other === index || !points.some((point) => boxHolds(box, point, 0))) continue;
       const windings = yield* windingNumbers(ws, outward, patches, points);
       if (largest(windings.map((winding) => Math.abs(winding - Math.round(windings[0])))) > 0.1) {
-        const name = (k: number) => (isDomain ? given.facetName(origins[k]) : `patch ${k}`);
         throw new KnotspanError(
           "invalid-geometry",
           `geometry: the bodies with ${name(patches[0])} and ${name(body.patches[0])} touch or overlap. Move them apart, or join them into one.`,

@@ -63,13 +63,13 @@ export function energyError(
     // The error itself is integrated, so that a few digits do.
     const panels = {
       ...fine,
-      integration: { ...fine.integration, accuracy: Math.max(fine.integration.accuracy, 1e-5) },
+      integration: { ...fine.integration, accuracy: Math.max(fine.integration.accuracy, 1e-4) },
     };
     const error = sub(exact, leaf(new Field(panels.space, solution.field.coefficients)));
     const own = Math.max(degree, panels.degree + 2);
     let square = 0;
     for (const component of neumann ? curlOf(panels, error) : [error]) {
-      const density = yield* densityOf(ws, panels, component, own, panels.degree + 2);
+      const density = yield* densityOf(ws, panels, component, own, panels.degree + 1);
       square += sumOf(yield* layerMoments(ws, panels, SINGLE, density, density));
     }
     return Math.sqrt(Math.max(0, square));

@@ -1,9 +1,8 @@
 // The Galerkin matrix of the single layer V, or of the hypersingular operator: <W u, v> = <V curl u, curl v>.
 import { remembered } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
-import { grouped } from "../../base/wording.js";
 import { CURLS, MONOMIALS, SINGLE } from "../../kernels/panelLayout.js";
-import { address, requireMemory, type Workspace } from "../../kernels/workspace.js";
+import { address, type Workspace } from "../../kernels/workspace.js";
 import { type Cluster, itemsOf } from "../../linalg/clusters.js";
 import { addToLower, HierarchicalMatrix, type MatrixBlock } from "../../linalg/hierarchical.js";
 import {
@@ -103,11 +102,6 @@ function assemble(
 /** The lower triangle of the matrix, by columns, in the workspace. */
 export function* denseMatrix(ws: Workspace, operator: Operator): Steps<Float64Array> {
   const { size } = operator.panels.space;
-  requireMemory(
-    8.5 * size ** 2,
-    `a dense matrix of ${grouped(size)} unknowns`,
-    'Leave solver.type and equation.compression at "auto".',
-  );
   const lower = ws.doubles(size * size);
   yield* assemble(ws, operator, false, (block) => addToLower(ws, block, size, lower));
   return lower;
@@ -116,10 +110,6 @@ export function* denseMatrix(ws: Workspace, operator: Operator): Steps<Float64Ar
 /** The matrix with its far blocks compressed, or with all of them dense. */
 export function* blockMatrix(ws: Workspace, operator: Operator, compressed: boolean): Steps<HierarchicalMatrix> {
   const { size } = operator.panels.space;
-  const [bytes, cure] = compressed
-    ? [8000 * size, "Use fewer subdivisions."]
-    : [4 * size ** 2, 'Leave equation.compression at "auto".'];
-  requireMemory(bytes, `the matrix of ${grouped(size)} unknowns`, cure);
   const matrix = new HierarchicalMatrix(ws, size);
   yield* assemble(ws, operator, compressed, (block) => matrix.add(block));
   return matrix;

@@ -20,7 +20,7 @@ import { type Density, densityOf, resolving } from "./densities.js";
 import type { KeptPairs } from "./interactions.js";
 import { layerMoments, layerVector } from "./layers.js";
 import { type Integration, type Panels, panelsOf, patchOfPanel } from "./panels.js";
-import { type SystemOptions, systemSolver } from "./system.js";
+import { checkMatrixRoom, type SystemOptions, systemSolver } from "./system.js";
 
 export interface BoundaryProblem extends Boundary {
   readonly exterior: boolean;
@@ -135,6 +135,7 @@ export function* solveBoundary(
 ): Steps<BoundarySolution> {
   const start = performance.now();
   const { geometry, bodies, exterior, neumann, data, integration, kept } = problem;
+  checkMatrixRoom(space, problem.solver);
   const layered = new Set(bodies.filter((body) => hasLayer(problem, body)));
   const layer = byBody(problem, (body, patch) => (layered.has(body) ? data[patch] : ZERO));
   const jump = byBody(problem, (body, patch) =>

@@ -99,7 +99,10 @@ export function layerValues(
   });
 }
 
-/** The integrals of a layer potential times each test function of one panel after the other. */
+/**
+ * The integrals of a layer potential times each test function of one panel after the other. If the test function is the
+ * density itself, the kernel must be symmetric.
+ */
 export function layerMoments(
   outer: Workspace,
   panels: Panels,
@@ -114,9 +117,13 @@ export function layerMoments(
     const moments = new Float64Array(count * panels.count);
     if (!density.present.includes(1)) return moments;
     const interactions = interactionsOf(panels, false, true);
-    const near = interactions.near.filter((_, i) => density.present[interactions.near[i | 1]]);
-    for (const [i, value] of (yield* nearMatrices(job, near, kept)).entries())
-      moments[near[2 * Math.floor(i / count)] * count + (i % count)] += value;
+    const isWanted = (a: number, b: number) => density.present[b] && (test !== density || a <= b);
+    const near = interactions.near.filter((_, i, all) => isWanted(all[i & ~1], all[i | 1]));
+    const matrices = yield* nearMatrices(job, near, kept);
+    for (let k = 0; 2 * k < near.length; k++) {
+      for (let i = 0; i < count; i++) moments[near[2 * k] * count + i] += matrices[k * count + i];
+      if (test === density && near[2 * k] !== near[2 * k + 1]) moments[near[2 * k + 1]] += matrices[k];
+    }
     const n = job.pointsFor(
       test,
       interactions.blocks.reduce((least, { reach }) => Math.min(least, reach[0]), NEAR),

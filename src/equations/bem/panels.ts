@@ -93,7 +93,8 @@ function shapeOf(samples: Float64Array): [number, number, number] {
       );
     }
   }
-  return [radius, length, change / length];
+  // Three samples in a line see only a part of how a rational map varies.
+  return [radius, length, (1.5 * change) / length];
 }
 
 export function panelsOf(ws: Workspace, space: LeafSpace, integration: Integration): Panels {

@@ -1,12 +1,14 @@
 // Solving with a boundary element matrix: by Cholesky's method if it is small, and else compressed, by CG.
 import { KnotspanError } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
-import { address, type Workspace } from "../../kernels/workspace.js";
+import { grouped } from "../../base/wording.js";
+import { address, requireMemory, type Workspace } from "../../kernels/workspace.js";
 import { byColumns, DenseAlgebra, from, transposed } from "../../linalg/dense.js";
 import { conjugateGradients } from "../../linalg/krylov/cg.js";
 import { identityOperator, type LinearOperator, withoutRows } from "../../linalg/operator.js";
 import { axpy, dot, norm } from "../../linalg/vector.js";
 import { DEFAULT_TOLERANCE, type Solver, type SolverOptions } from "../../solvers/solver.js";
+import type { LeafSpace } from "../../spaces/boundary/restriction.js";
 import { blockMatrix, denseMatrix, type Operator } from "./galerkin.js";
 import { multilevelPreconditioner } from "./preconditioner.js";
 
@@ -101,13 +103,26 @@ function* iterative(ws: Workspace, system: System, options: SystemOptions, compr
   };
 }
 
+function choiceFor({ size, cells }: LeafSpace, { type = "auto", compression = "auto", preconditioner }: SystemOptions) {
+  const pays = cells.leaves.length >= COMPRESSED_PANELS[cells.grid.dimension - 1] || size > 8000;
+  const compressed = compression === "aca" || (compression === "auto" && type !== "direct" && pays);
+  return { compressed, iterates: compressed || type === "cg" || (type === "auto" && preconditioner !== undefined) };
+}
+
+/** Refuses a matrix that cannot fit, before any work is done. */
+export function checkMatrixRoom(space: LeafSpace, options: SystemOptions): void {
+  const [{ compressed, iterates }, n] = [choiceFor(space, options), space.size];
+  if (compressed) requireMemory(8000 * n, `a compressed matrix of ${grouped(n)} unknowns`, "Use fewer subdivisions.");
+  else
+    requireMemory(
+      (iterates ? 4.5 : 8.5) * n ** 2,
+      `a dense matrix of ${grouped(n)} unknowns`,
+      'Leave solver.type and equation.compression at "auto".',
+    );
+}
+
 /** The solver lives as long as the workspace. */
 export function systemSolver(ws: Workspace, system: System, options: SystemOptions): Steps<SystemSolver> {
-  const { type = "auto", compression = "auto", preconditioner } = options;
-  const { count, dimension, space } = system.panels;
-  const pays = count >= COMPRESSED_PANELS[dimension - 1] || space.size > 8000;
-  const compressed = compression === "aca" || (compression === "auto" && type !== "direct" && pays);
-  return compressed || type === "cg" || (type === "auto" && preconditioner)
-    ? iterative(ws, system, options, compressed)
-    : direct(ws, system);
+  const { compressed, iterates } = choiceFor(system.panels.space, options);
+  return iterates ? iterative(ws, system, options, compressed) : direct(ws, system);
 }

@@ -9,10 +9,11 @@ import { clear } from "../vector.js";
 import { heap } from "../../heap.js";
 import {
   BOX_CENTRE,
+  BOX_FADING,
   BOX_HALF,
   BOX_MIDDLE,
   BOX_RADIUS,
-  BOX_WHOLE,
+  BOX_SMALL,
   distance,
   functionsOf,
   gaussPoints,
@@ -113,16 +114,20 @@ function addTouching(
   return true;
 }
 
+function fading(box: number): number {
+  const { f64 } = heap();
+  const share = longest(box) / f64[(box >>> 3) + BOX_SMALL];
+  return share >= 1 ? 0 : f64[(box >>> 3) + BOX_FADING] * Math.log(share);
+}
+
 function addPair(job: number, a: number, b: number, depth: number, origin: number, out: number, room: number): void {
   const { f64 } = heap();
-  // Parts that are small beside their panels add little, and need fewer digits. That also ends the splitting at a pole.
-  const share =
-    Math.min(1, longest(a) / f64[(a >>> 3) + BOX_WHOLE]) * Math.min(1, longest(b) / f64[(b >>> 3) + BOX_WHOLE]);
-  const precision = f64[(job >>> 3) + JOB_PRECISION] + 0.5 * f64[(job >>> 3) + JOB_DIMENSION] * Math.log(share);
+  const precision = f64[(job >>> 3) + JOB_PRECISION] + fading(a) + fading(b);
+  const isNegligible = precision < Math.min(4, 0.29 * f64[(job >>> 3) + JOB_PRECISION]);
   const between = distance(a + 8 * BOX_MIDDLE, b + 8 * BOX_MIDDLE);
   const gapA = between - f64[(b >>> 3) + BOX_RADIUS];
   const gapB = between - f64[(a >>> 3) + BOX_RADIUS];
-  if ((gapA >= APART * longest(a) && gapB >= APART * longest(b)) || precision < 4 || depth === MOST_DEPTH) {
+  if ((gapA >= APART * longest(a) && gapB >= APART * longest(b)) || isNegligible || depth === MOST_DEPTH) {
     const m = gaussPoints(
       job,
       job + 8 * JOB_TEST,
@@ -155,7 +160,7 @@ function addPair(job: number, a: number, b: number, depth: number, origin: numbe
 
 /** For each of `count` pairs of a test panel and a trial panel, the matrix of their functions' integrals, by rows. */
 export function panelPairs(job: number, count: number, pairs: number, out: number, room: number): void {
-  const { i32 } = heap();
+  const { f64, i32 } = heap();
   const size = functionsOf(job, job + 8 * JOB_TEST) * functionsOf(job, job + 8 * JOB_TRIAL);
   const a = room + 8 * ROOM_BOXES;
   const b = a + 8 * BOX_SIZE;
@@ -164,6 +169,9 @@ export function panelPairs(job: number, count: number, pairs: number, out: numbe
     const origin = panelAt(job, i32[(pairs >>> 2) + 2 * k]);
     wholePanel(job, i32[(pairs >>> 2) + 2 * k], a, origin, room);
     wholePanel(job, i32[(pairs >>> 2) + 2 * k + 1], b, origin, room);
+    const small = Math.min(f64[(a >>> 3) + BOX_SMALL], f64[(b >>> 3) + BOX_SMALL]);
+    if (f64[(a >>> 3) + BOX_FADING] > 1) f64[(a >>> 3) + BOX_SMALL] = small;
+    if (f64[(b >>> 3) + BOX_FADING] > 1) f64[(b >>> 3) + BOX_SMALL] = small;
     addPair(job, a, b, 0, origin, out + 8 * (k * size), room);
   }
 }
