@@ -157,8 +157,20 @@ const ring: Reproduction = {
       const uniform = await solve({ ...RING, space: { degree, subdivisions }, adapt: { maxSteps: 1 } });
       if (full) yield figure(`${name}, adaptive rate`, rateIn(steps, "elements", error, 0.5), rate, "shown");
       yield figure(`${name}, rate of the estimator`, rateIn(steps, "elements", estimateOf, 0.5), rate, "shown");
-      yield figure(`${name}, adaptive over uniform estimate`, estimateOf(last) / estimateOf(uniform), 0.5, { above: 0 }, "check");
-      yield figure(`${name}, potential at (0.04, 0.04, 0.05)`, last.probes?.[0] as number, 1 / (4 * Math.PI * Math.SQRT2 * (0.04 - CORNER)), { relative: 0.01 }, "check");
+      yield figure(
+        `${name}, adaptive over uniform estimate`,
+        estimateOf(last) / estimateOf(uniform),
+        0.5,
+        { above: 0 },
+        "check",
+      );
+      yield figure(
+        `${name}, potential at (0.04, 0.04, 0.05)`,
+        last.probes?.[0] as number,
+        1 / (4 * Math.PI * Math.SQRT2 * (0.04 - CORNER)),
+        { relative: 0.01 },
+        "check",
+      );
     }
   },
 };
