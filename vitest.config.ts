@@ -1,6 +1,6 @@
 import { defineConfig } from "vitest/config";
 
-const suites = ["conformance", "browser", "docs", "package"];
+const suites = ["conformance", "browser", "docs", "mpi", "package"];
 const shared = { setupFiles: ["test/setup.ts"], isolate: false };
 
 export default defineConfig({

@@ -29,7 +29,7 @@ export async function buildBundles() {
   await build({
     ...common,
     platform: "node",
-    external: ["commander", "rhino3dm"],
+    external: ["commander", "koffi", "rhino3dm"],
     outdir: "build/node",
     entryPoints: {
       index: "src/node/main.ts",

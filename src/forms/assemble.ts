@@ -10,8 +10,9 @@ import { diameterOf } from "../geometry/box.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { freeMatrix, type SparseMatrix } from "../linalg/sparse.js";
 import { addInPlace, allocateMatrix, combine } from "../linalg/sparseAlgebra.js";
-import { part } from "../linalg/vector.js";
+import { axpy, part } from "../linalg/vector.js";
 import { elementCounts, piecewiseConstants } from "../spaces/functions.js";
+import { type Share, shareOf, withShare } from "../spaces/share.js";
 import { degreesOf, interior, type Region, type Rule, type Space } from "../spaces/space.js";
 import { isSeam } from "../spaces/tensor/dgSpace.js";
 import type { CallbackSource } from "./callback.js";
@@ -43,7 +44,7 @@ export function cellSizeField(ws: Workspace, space: Space): FieldSource {
     const [first] = space.blocks;
     const factor =
       first.kind === "cells" && first.shape.name === "simplex" ? productOf(tabulate(dimension, (k) => k + 1)) : 1;
-    const [measures] = finish(elementIntegrals(ws, space, [ONE]));
+    const [measures] = finish(elementIntegrals(ws, withShare(space, undefined), [ONE]));
     return {
       kind: "field",
       space: piecewiseConstants(space, 1),
@@ -74,7 +75,8 @@ function foreignField(field: FieldSource): CallbackSource {
     place: "a field",
     length: diameterOf(field.space.geometry.boundingBox),
     entry(point, component) {
-      const location = field.space.locate(point);
+      // A field in space serves at all times.
+      const location = field.space.locate(point.slice(0, field.space.geometry.physicalDimension));
       if (location) return valueAt(field, location)[component];
       throw new KnotspanError(
         "outside-domain",
@@ -140,17 +142,23 @@ function seamJobsOf(...[ws, spaces, terms, where, quadrature]: Parameters<typeof
 /** The work of some terms, in the interior, on faces and on seams. */
 const allJobsOf = (...args: Parameters<typeof jobsOf>) => [...jobsOf(...args), ...seamJobsOf(...args)];
 
-function* addJobs(ws: Workspace, space: Space, jobs: readonly (Job | SeamJob)[], vector: Float64Array): Steps<void> {
+function* addJobs(
+  ws: Workspace,
+  space: Space,
+  jobs: readonly (Job | SeamJob)[],
+  vector: Float64Array,
+  share?: Share,
+): Steps<void> {
+  const own = share ? ws.doubles(vector.length) : vector;
   for (const job of jobs) {
-    if (!("region" in job)) yield* addSeamVector(ws, job, vector);
-    else
-      yield* (space.blocks[job.region.block].kind === "tensor" ? addTensorVector : addCellVector)(
-        ws,
-        space,
-        job,
-        vector,
-      );
+    if (!("region" in job)) yield* addSeamVector(ws, job, own);
+    else if (!share || share.owners[job.region.block] === share.communicator.rank)
+      yield* (space.blocks[job.region.block].kind === "tensor" ? addTensorVector : addCellVector)(ws, space, job, own);
   }
+  if (!share) return;
+  share.communicator.sum(own);
+  axpy(ws, 1, own, vector);
+  ws.free(own);
 }
 
 /** A linear form, compiled: each call adds it to a vector, with the coefficients that its fields have then. */
@@ -163,7 +171,7 @@ export function compileLinearForm(
   const jobs = form.flatMap((integral) =>
     allJobsOf(ws, { test: space }, linearTerms(integral.integrand), integral, quadrature),
   );
-  return (vector) => addJobs(ws, space, jobs, vector);
+  return (vector) => addJobs(ws, space, jobs, vector, shareOf(space));
 }
 
 /** The vector of a form that is linear in the test function. */
@@ -230,7 +238,13 @@ export function elementIntegrals(
   return outer.scopeSteps(function* (ws) {
     const test = piecewiseConstants(space, exprs.length);
     const vector = ws.doubles(test.dofs);
-    yield* addJobs(ws, test, allJobsOf(ws, { test, mesh: space }, valueTerms(exprs), { regions }, quadrature), vector);
+    yield* addJobs(
+      ws,
+      test,
+      allJobsOf(ws, { test, mesh: space }, valueTerms(exprs), { regions }, quadrature),
+      vector,
+      shareOf(space),
+    );
     return exprs.map((_, c) => part(vector, c, test.size).slice());
   });
 }

@@ -3,3 +3,5 @@ import "./platform.js";
 export { readField, writeField, writeGeometry, writeResult } from "./output.js";
 export { type SeriesOptions, type SeriesWriter, seriesWriter } from "./series.js";
 export { readProblem } from "./problemFile.js";
+export { type MpiCommunicator, type MpiOptions, type Traffic, withMpi } from "./mpi.js";
+export { writePieces } from "./pieces.js";

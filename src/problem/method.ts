@@ -1,7 +1,9 @@
 // The ways to solve a problem. All but the stationary one are loaded when a problem first asks for them.
+import { KnotspanError } from "../base/errors.js";
 import type { Progress, Steps } from "../base/steps.js";
 import { refuse } from "../equations/equation.js";
 import type { Geometry } from "../geometry/geometry.js";
+import type { Communicator } from "../kernels/communicator.js";
 import type { ComputeOptions, Workspace } from "../kernels/workspace.js";
 import type { Space } from "../spaces/space.js";
 import { stationary } from "./methods/stationary.js";
@@ -15,6 +17,8 @@ export interface SolveOptions extends ComputeOptions {
   readonly onProgress?: (progress: Progress) => void;
   /** Gets the result of each step as it ends. A stationary problem without adaptivity has one. */
   readonly onStep?: (step: Result) => void;
+  /** From `withMpi`: the processes that share the work. All of them must call `solve` with the same problem. */
+  readonly communicator?: Communicator;
 }
 
 /** One call of `solve`. */
@@ -30,9 +34,24 @@ export interface Run {
 
 export type Method = (ws: Workspace, run: Run) => Steps<Result>;
 
-export async function methodFor({ equation, space, time }: CheckedProblem, geometry: Geometry): Promise<Method> {
+/** Refuses what cannot be spread over processes. */
+function checkDistributed({ equation, solver: { type = "auto" } = {} }: CheckedProblem, spaceType: string): void {
+  const solvers = equation.type === "heat" ? ["multigrid"] : ["ieti", "bddc"];
+  const [key, cure] = ["cahn-hilliard", "laplace-bem", "control"].includes(equation.type)
+    ? ["equation.type", `"${equation.type}" is not distributed. Run it without --mpi.`]
+    : !["bspline", "nurbs"].includes(spaceType)
+      ? ["space.type", `"${spaceType}" is not distributed. Use "bspline" or "nurbs", or run it without --mpi.`]
+      : !["auto", ...solvers].includes(type)
+        ? ["solver.type", `"${type}" is not distributed. Use "${solvers.join('" or "')}", or run it without --mpi.`]
+        : [];
+  if (key) throw new KnotspanError("unsupported", `${key}: ${cure}`);
+}
+
+export async function methodFor(problem: CheckedProblem, geometry: Geometry, distributed: boolean): Promise<Method> {
+  const { equation, space, time } = problem;
   const { type } = equation;
   const spaceType = spaceTypeOf(geometry, space ?? {});
+  if (distributed) checkDistributed(problem, spaceType);
   const onSimplices = spaceType === "lagrange";
   if (type === "cahn-hilliard") return (await import("./methods/cahnHilliard.js")).cahnHilliard;
   if (type === "heat" && !onSimplices) return (await import("./methods/slabs.js")).slabs;
@@ -41,6 +60,7 @@ export async function methodFor({ equation, space, time }: CheckedProblem, geome
   const leastSquares = "stabilisation" in equation && equation.stabilisation === "least-squares";
   if (type === "heat" || leastSquares || (type === "biharmonic" && onSimplices))
     return (await import("./methods/simplices.js")).simplices;
+  if (distributed) return (await import("./methods/distributed.js")).distributed;
   if (spaceType === "dg") return (await import("./methods/dg.js")).dg;
   return stationary;
 }

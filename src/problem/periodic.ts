@@ -28,6 +28,7 @@ export function periodicPairs(
   components: number,
 ): Interface[] {
   const refuse = (message: string) => new KnotspanError("invalid-problem", message);
+  if (geometry.kind === "space-time") return periodicPairs(geometry.base, facets, opposite, components);
   if (geometry.kind !== "patches") throw refuse("periodic conditions need a geometry of patches.");
   const [own, others] = [facets, opposite].map((list) => list.map((facet) => geometry.sides[facet]));
   if (own.length !== others.length)

@@ -60,4 +60,6 @@ export interface Result {
   /** What the user should know, as sentences. */
   readonly warnings: readonly string[];
   readonly field: Field;
+  /** With a `communicator`: the solution on the patches or slabs of this process. */
+  readonly piece?: Field;
 }

@@ -8,7 +8,7 @@ import { methodFor, type SolveOptions } from "./method.js";
 import type { Result } from "./result.js";
 import { type Problem, problemSchema } from "./schema/problem.js";
 import { computeEntries } from "./schema/solver.js";
-import { built } from "./schema/values.js";
+import { built, isRecord } from "./schema/values.js";
 import { validate } from "./validate.js";
 
 export type { SolveOptions };
@@ -19,6 +19,9 @@ const optionsSchema = v.strictObject({
   signal: v.optional(built("an AbortSignal", (input) => input instanceof AbortSignal)),
   onProgress: callback,
   onStep: callback,
+  communicator: v.optional(
+    built("the communicator that withMpi gives", (input) => isRecord(input) && typeof input.sum === "function"),
+  ),
 });
 
 /** From this many unknowns on, the work pays for starting threads. */
@@ -30,7 +33,7 @@ export async function solve(problem: Problem, options: SolveOptions = {}): Promi
   const { backend, threads } = validate(optionsSchema, options, "options");
   const checked = validate(problemSchema, problem);
   const geometry = await resolveGeometry(checked.geometry);
-  const method = await methodFor(checked, geometry);
+  const method = await methodFor(checked, geometry, options.communicator !== undefined);
   // Threads join in as they become ready.
   const onSpace = (space: Space, heavy = false) => {
     const large = space.dofs >= THREADED_DOFS[space.geometry.parametricDimension - 1];

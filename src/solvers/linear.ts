@@ -52,7 +52,11 @@ export function* constrainedSolver(
   return withConstraints(ws, system, yield* SOLVERS[options.type ?? "auto"](ws, system, options));
 }
 
-export function withConstraints(ws: Workspace, system: LinearSystem, solver: Solver): ConstrainedSolver {
+export function withConstraints(
+  ws: Workspace,
+  system: Pick<LinearSystem, "fixed" | "operator">,
+  solver: Solver,
+): ConstrainedSolver {
   const { fixed } = system;
   return (load, values, x) =>
     ws.scopeSteps(function* (scratch) {

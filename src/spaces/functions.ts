@@ -58,7 +58,8 @@ function localValues({ factors }: CellFunctions, parameter: readonly number[]): 
   ).weights;
 }
 
-function extracted({ extraction }: TensorBlock, local: FunctionValues): FunctionValues {
+/** From values of a block's B-splines to those of the space's functions. */
+export function extracted({ extraction }: TensorBlock, local: FunctionValues): FunctionValues {
   if (!extraction) return local;
   const result: FunctionValues = { indices: [], weights: [] };
   for (const [i, row] of local.indices.entries()) {

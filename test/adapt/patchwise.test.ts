@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { type Problem, solve, transferField } from "../../src/index.js";
+import { field, type Problem, solve } from "../../src/index.js";
+import type { Refinable } from "../../src/spaces/refinable.js";
 import { expectClose, expectRefusal } from "../support/checks.js";
 
 const PEAK = {
@@ -19,9 +20,10 @@ test("refining patch by patch beats uniform refinement, and the estimate follows
   const uniform = await solve({ ...PEAK, space: { degree: 2, subdivisions: 16 } });
   expect(last.dofs).toBeLessThan(uniform.dofs);
   expect(last.errors?.h1).toBeLessThan(0.5 * (uniform.errors?.h1 as number));
-  const ratios = steps.slice(3).map(({ estimate, errors }) => (estimate as number) / (errors?.h1 as number));
+  const ratios = steps.slice(2).map(({ estimate, errors }) => (estimate as number) / (errors?.h1 as number));
   expect(Math.max(...ratios) / Math.min(...ratios)).toBeLessThan(1.5);
-  const moved = transferField(steps[2].field, last.field.space);
+  const fine = last.field.space as Refinable;
+  const moved = field(fine, fine.transfer(steps[2].field.space as Refinable, steps[2].field.coefficients));
   for (const point of [
     [0.1, 0.2],
     [0.25, 0.1],

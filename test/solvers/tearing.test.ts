@@ -4,10 +4,11 @@ import { finish } from "../../src/base/steps.js";
 import { Data } from "../../src/forms/coefficient.js";
 import { weakForm } from "../../src/forms/weakForm.js";
 import { patchGeometry, shape, solve, substructuredSpace } from "../../src/index.js";
-import { IN_PROCESS } from "../../src/kernels/communicator.js";
+
 import { withWorkspace } from "../../src/kernels/workspace.js";
 import { addTransposed, multiply } from "../../src/linalg/sparse.js";
 import { axpy, dot, norm } from "../../src/linalg/vector.js";
+import { matrixOfRows } from "../../src/solvers/ieti/partlyAssembled.js";
 import { jumpsOf } from "../../src/solvers/ieti/solvers.js";
 import { substructuresOf } from "../../src/solvers/ieti/substructures.js";
 import { LinearSystem } from "../../src/solvers/system.js";
@@ -20,8 +21,8 @@ test.each([[[]], [[[0.4, 0.4]]]])(
     const form = [{ integrand: weakForm(new Data(space.geometry), text, "form", "bilinear", { test: 1, trial: 1 }) }];
     withWorkspace({}, (ws) => {
       const system = LinearSystem.of(ws, { space, form, quadrature: {} }, new Int32Array(0));
-      const parts = finish(substructuresOf(ws, system, {}, false, IN_PROCESS));
-      const [jump, scaled] = jumpsOf(ws, parts, system.free);
+      const parts = finish(substructuresOf(ws, system, {}, false));
+      const [jump, scaled] = jumpsOf(parts, system.free).map((rows) => matrixOfRows(ws, parts.tearing.length, rows));
       for (const parents of parts.tearing.hanging.values())
         expect(parents.reduce((sum, [, value]) => sum + value, 0)).toBeCloseTo(1, 13);
       const random = randomNumbers(1);

@@ -9,6 +9,7 @@ import { facingBreaks, sideFrame } from "../../geometry/seams.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 
+import { extracted } from "../../spaces/functions.js";
 import { compositeRule, gaussRule } from "../../spaces/gauss.js";
 import type { Space, TensorBlock } from "../../spaces/space.js";
 import type { SeamRegion } from "../../spaces/tensor/dgSpace.js";
@@ -77,26 +78,33 @@ export function tracesAt(ws: Workspace, { blocks, size }: Space, frames: readonl
       block.bases.map((basis, k) => evaluationRows(basis, [parameter[k]], order)[0]),
     );
     const sizes = netSizes(block);
-    const partials = slopes.map((slope, k) => tensorRow(sizes, values.with(k, slope)).weights);
-    return { ...tensorRow(sizes, values), partials, numbers: block.extraction?.columnIndices };
+    const [{ indices, weights }, ...others] = [values, ...slopes.map((slope, k) => values.with(k, slope))].map((rows) =>
+      extracted(block, tensorRow(sizes, rows)),
+    );
+    const partials = others.map((row) => row.weights);
+    if (!block.rational) return { indices, weights, partials };
+    // The numerators of NURBS add up to the weight function.
+    const w = sumOf(weights);
+    return {
+      indices,
+      weights: weights.map((value) => value / w),
+      partials: partials.map((row) => row.map((value, i) => (value - (weights[i] * sumOf(row)) / w) / w)),
+    };
   });
   const room = sumOf(tables.map(({ indices }) => indices.length));
   return (derivative: readonly number[]): SparseMatrix => {
-    if (derivative.length > 1 || blocks.some(({ rational }) => rational))
-      throw new KnotspanError(
-        "unsupported",
-        "On interfaces, formulas may hold only B-splines and their first derivatives.",
-      );
+    if (derivative.length > 1)
+      throw new KnotspanError("unsupported", "On interfaces, formulas may hold only first derivatives.");
     const [rowStart, columns, values] = [ws.ints(frames.length + 1), ws.rawInts(room), ws.rawDoubles(room)];
     let used = 0;
-    for (const [q, { indices, weights, partials, numbers }] of tables.entries()) {
+    for (const [q, { indices, weights, partials }] of tables.entries()) {
       const { gradients } = frames[q];
       for (let i = 0; i < indices.length; i++) {
         let value = derivative.length === 0 ? weights[i] : 0;
         for (let k = 0; derivative.length > 0 && k < partials.length; k++)
           value += gradients[k][derivative[0]] * partials[k][i];
         if (value === 0) continue;
-        columns[used] = numbers ? numbers[indices[i]] : indices[i];
+        columns[used] = indices[i];
         values[used++] = value;
       }
       rowStart[q + 1] = used;

@@ -1,8 +1,8 @@
 import { KnotspanError } from "../../base/errors.js";
 import { residualOf } from "../operator.js";
 import { tridiagonalEigenvalues } from "../symmetricEigen.js";
-import { axpby, axpy, dot, norm } from "../vector.js";
-import { type KrylovMethod, nextIteration } from "./iteration.js";
+import { axpby, axpy } from "../vector.js";
+import { type KrylovMethod, nextIteration, productsOf } from "./iteration.js";
 
 /** The ratio of the extreme eigenvalues of the Lanczos matrix that the step lengths of CG define. */
 function conditionEstimate(alphas: readonly number[], betas: readonly number[]): number | undefined {
@@ -20,21 +20,22 @@ function conditionEstimate(alphas: readonly number[], betas: readonly number[]):
 /** Preconditioned conjugate gradients, for a symmetric positive definite operator. */
 export const conjugateGradients: KrylovMethod = (outer, operator, b, x, options) =>
   outer.scopeSteps(function* (ws) {
+    const { inner, norm } = productsOf(ws, options);
     const [r, z, direction] = [ws.copy(b), ws.rawDoubles(b.length), ws.doubles(b.length)];
-    const size = norm(ws, b);
+    const size = norm(b);
     if (size === 0) x.fill(0);
-    else if (norm(ws, x) !== 0) residualOf(ws, operator, b, x, r);
+    else if (norm(x) !== 0) residualOf(ws, operator, b, x, r);
     const [alphas, betas]: number[][] = [[], []];
     for (let previous = Infinity; ;) {
-      const [iterations, residual] = [alphas.length, size === 0 ? 0 : norm(ws, r) / size];
+      const [iterations, residual] = [alphas.length, size === 0 ? 0 : norm(r) / size];
       if (residual <= options.tolerance) return { iterations, residual, condition: conditionEstimate(alphas, betas) };
       yield nextIteration("CG", iterations, residual, options);
       options.preconditioner(r, z);
-      const current = dot(ws, r, z);
+      const current = inner(r, z);
       betas.push(current / previous);
       axpby(ws, 1, z, current / previous, direction);
       operator(direction, z);
-      const curvature = dot(ws, direction, z);
+      const curvature = inner(direction, z);
       if (curvature <= 0 || current <= 0) {
         const message = `CG broke down: the matrix is not positive definite. Use the solver "direct".`;
         throw new KnotspanError("not-converged", message);

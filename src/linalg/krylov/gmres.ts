@@ -1,17 +1,18 @@
 import { residualOf } from "../operator.js";
-import { axpy, dot, norm, scale } from "../vector.js";
-import { type KrylovMethod, nextIteration } from "./iteration.js";
+import { axpy, scale } from "../vector.js";
+import { type KrylovMethod, nextIteration, productsOf } from "./iteration.js";
 
 /** Restarted GMRES in its flexible form (Saad 1993), so the preconditioner may change from call to call. */
 export const gmres: KrylovMethod = (outer, operator, b, x, options) =>
   outer.scopeSteps(function* (ws) {
+    const { inner, norm } = productsOf(ws, options);
     const { tolerance, restart = 60 } = options;
-    const size = norm(ws, b);
+    const size = norm(b);
     if (size === 0) x.fill(0);
     const [basis, directions]: Float64Array[][] = [[ws.rawDoubles(b.length)], []];
     for (let iterations = 0; ;) {
       residualOf(ws, operator, b, x, basis[0]);
-      const rest = [norm(ws, basis[0])];
+      const rest = [norm(basis[0])];
       if (rest[0] <= tolerance * size) return { iterations, residual: rest[0] / (size || 1) };
       scale(ws, 1 / rest[0], basis[0]);
       // The Hessenberg matrix, turned into a triangle by plane rotations as it grows.
@@ -22,11 +23,11 @@ export const gmres: KrylovMethod = (outer, operator, b, x, options) =>
         options.preconditioner(basis[j], (directions[j] ??= ws.rawDoubles(b.length)));
         operator(directions[j], next);
         const column = basis.slice(0, j + 1).map((earlier) => {
-          const share = dot(ws, earlier, next);
+          const share = inner(earlier, next);
           axpy(ws, -share, earlier, next);
           return share;
         });
-        const length = norm(ws, next);
+        const length = norm(next);
         if (length > 0) scale(ws, 1 / length, next);
         for (const [i, [c, s]] of rotations.entries())
           [column[i], column[i + 1]] = [c * column[i] + s * column[i + 1], c * column[i + 1] - s * column[i]];

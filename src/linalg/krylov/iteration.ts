@@ -3,6 +3,7 @@ import type { Progress, Steps } from "../../base/steps.js";
 import { short } from "../../base/wording.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import type { LinearOperator } from "../operator.js";
+import { dot } from "../vector.js";
 
 export interface IterationOptions {
   /** The residual to reach, relative to the right-hand side, in the Euclidean norm. */
@@ -11,6 +12,13 @@ export interface IterationOptions {
   readonly preconditioner: LinearOperator;
   /** For GMRES: the iterations between restarts. */
   readonly restart?: number;
+  /** For CG and GMRES: the inner product, if the vectors are spread over processes. */
+  readonly inner?: (x: Float64Array, y: Float64Array) => number;
+}
+
+/** The inner product and the norm that the options ask for. */
+export function productsOf(ws: Workspace, { inner = (x, y) => dot(ws, x, y) }: IterationOptions) {
+  return { inner, norm: (x: Float64Array) => Math.sqrt(inner(x, x)) };
 }
 
 export interface IterationReport {

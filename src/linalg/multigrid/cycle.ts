@@ -9,6 +9,14 @@ import { product, transpose } from "../sparseAlgebra.js";
 /** Gives, in ordinary arrays, the prolongation from the next coarser level each time it is called, or nothing if this level is to be factorised. */
 export type Coarsening = (matrix: SparseMatrix, free: Uint8Array) => SparseMatrix | undefined;
 
+/** A coarse function is fixed if it has a share of a fixed one. */
+export function coarseFreeOf({ rows, columns, rowStart, columnIndices }: SparseMatrix, free: Uint8Array): Uint8Array {
+  const coarse = new Uint8Array(columns).fill(1);
+  for (let row = 0; row < rows; row++)
+    for (let k = rowStart[row]; !free[row] && k < rowStart[row + 1]; k++) coarse[columnIndices[k]] = 0;
+  return coarse;
+}
+
 /**
  * One V-cycle from zero on the free unknowns, with Galerkin products as coarse matrices, a forward Gauss-Seidel sweep
  * before the correction and a backward one after. It is symmetric if the matrix is.
@@ -25,11 +33,7 @@ export function* vCycle(
   if (!prolongation)
     return inverseOf(ws, yield* factorise(ws, matrix, analyseMatrix(ws, matrix, free, symmetric), symmetric)).apply;
 
-  const { rows, columns, rowStart, columnIndices } = prolongation;
-  // A coarse function is fixed if it has a share of a fixed one.
-  const coarseFree = new Uint8Array(columns).fill(1);
-  for (let row = 0; row < rows; row++)
-    for (let k = rowStart[row]; !free[row] && k < rowStart[row + 1]; k++) coarseFree[columnIndices[k]] = 0;
+  const [{ rows, columns }, coarseFree] = [prolongation, coarseFreeOf(prolongation, free)];
   const restriction = transpose(ws, prolongation);
   const galerkin = ws.scope((scratch) =>
     product(ws, restriction, product(scratch, matrix, copyMatrix(scratch, prolongation))),

@@ -1,17 +1,15 @@
 import "../platform.js";
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { type ErrorCode, KnotspanError } from "../../base/errors.js";
+
 import { addConvertCommand } from "./convert.js";
 import { addExamplesCommand } from "./examples.js";
+import { reportFailure } from "./failure.js";
 import { addInfoCommand } from "./info.js";
 import { packagePath } from "./packagePath.js";
 import { addPlaygroundCommand } from "./playground.js";
 import { addReproduceCommand } from "./reproduce.js";
 import { addSolveCommand } from "./solve.js";
-
-/** Failures of the computation, which exit with 1. Bad input exits with 2. */
-const FAILURES: readonly ErrorCode[] = ["singular", "not-converged", "too-large", "aborted", "worker-failed"];
 
 const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
 const program = new Command("knotspan")
@@ -32,10 +30,5 @@ try {
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else {
-    console.error(
-      error instanceof KnotspanError ? error.message : `knotspan failed unexpectedly: ${(error as Error).message}`,
-    );
-    process.exitCode = error instanceof KnotspanError && !FAILURES.includes(error.code) ? 2 : 1;
-  }
+  else process.exitCode = reportFailure(error);
 }

@@ -94,5 +94,8 @@ export function addSolveCommand(program: Command): void {
       ...list,
       item,
     ])
-    .action(run);
+    .option("--mpi", "share the work among the processes of mpirun; --out then takes .pvtu or .pvd")
+    .action(async (path: string, flags: Flags & { mpi?: boolean }) =>
+      (flags.mpi ? (await import("./distributed.js")).solveDistributed : run)(path, flags),
+    );
 }

@@ -6,6 +6,7 @@ import { HIERARCHICAL } from "./hierarchical.js";
 import { IETI } from "./ieti.js";
 import { MAJORANTS } from "./majorants.js";
 import { SIMPLICES } from "./simplices.js";
+import { SLABS } from "./slabs.js";
 import { T_SPLINES } from "./tSplines.js";
 
 /** All that `knotspan reproduce` can recompute. A method adds its list here. */
@@ -17,5 +18,6 @@ export const REPRODUCTIONS: readonly Reproduction[] = [
   ...GAPS,
   ...C1,
   ...SIMPLICES,
+  ...SLABS,
   ...BEM,
 ];

@@ -140,6 +140,5 @@ export function* partlyAssembledInverse(
     apply(load, coarse);
     ws.kernels.gather(numbers.length, address(numbers), address(coarse), address(local));
     onPatches((algebra, k) => locals[k].backward(algebra, y, local, startOf(k)));
-    communicator.sum(y);
   };
 }

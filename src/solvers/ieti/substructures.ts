@@ -2,21 +2,25 @@
 import { sumOf } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
-import type { Communicator } from "../../kernels/communicator.js";
+import { type Communicator, IN_PROCESS } from "../../kernels/communicator.js";
 import { requireMemory, type Workspace } from "../../kernels/workspace.js";
 import { byColumns, DenseAlgebra, from } from "../../linalg/dense.js";
 import type { LinearOperator } from "../../linalg/operator.js";
+import { shareOf } from "../../spaces/share.js";
 import { expectedFactor } from "../ordering.js";
 import { PRIMAL_SETS, type SolverOptions } from "../solver.js";
 import type { Discretisation, LinearSystem } from "../system.js";
 import { condenseAll } from "./condensation.js";
+import { type Halo, haloOf } from "./halo.js";
 import { type OnPatches, partlyAssembledInverse } from "./partlyAssembled.js";
 import { type Primals, primalsOf } from "./primals.js";
 import { sharesOf } from "./scaling.js";
-import { tear, type Tearing } from "./tearing.js";
+import { type Row, tear, type Tearing } from "./tearing.js";
 
-/** Each process works on its own patches, and gets the whole of every vector. */
+/** Each process reads and writes the entries of a torn vector that belong to its own patches, and clears the others. */
 export interface Substructures {
+  readonly communicator: Communicator;
+  haloOf(rows: readonly Row[]): Halo;
   readonly tearing: Tearing;
   readonly primals: Primals;
   readonly shares: Float64Array;
@@ -52,12 +56,19 @@ export function* substructuresOf(
   system: LinearSystem,
   options: SolverOptions,
   floating: boolean,
-  communicator: Communicator,
 ): Steps<Substructures> {
   const discretisation = checked(system, options);
   const { space } = discretisation;
   const tearing = tear(space, system.free, floating);
-  const own = tearing.subdomains.filter(({ index }) => index % communicator.size === communicator.rank);
+  const { communicator, owners } = shareOf(space) ?? {
+    communicator: IN_PROCESS,
+    owners: new Int32Array(space.blocks.length),
+  };
+  const own = tearing.subdomains.filter(({ index }) => owners[index] === communicator.rank);
+  const ownerOf = (entry: number) => owners[tearing.patchOf[entry]];
+  const copies = [...tearing.copies].flatMap(([unknown, list]) =>
+    list.flatMap((entry) => (ownerOf(entry) === communicator.rank ? [{ unknown, entry }] : [])),
+  );
   const entries = own.map(
     ({ block, size, skin }) =>
       3 * skin.length ** 2 + (expectedFactor({ ...space, blocks: [block], size })?.entries ?? 0),
@@ -80,6 +91,8 @@ export function* substructuresOf(
   const shares = sharesOf(ws, discretisation, tearing, system.free, diagonal, options.scaling ?? "stiffness");
   const primals = primalsOf(tearing, system.free, PRIMAL_SETS.indexOf(options.primals ?? "faces"));
   return {
+    communicator,
+    haloOf: (rows) => haloOf(ws, communicator, rows, ownerOf),
     tearing,
     primals,
     shares,
@@ -91,19 +104,17 @@ export function* substructuresOf(
         const [source, target] = [x, y].map((vector) => from(byColumns(vector, 1), 0, offset));
         algebra.addProduct(1, skin.length, skin.length, 1, source, byColumns(patches[k].schur, skin.length), target);
       });
-      communicator.sum(y);
     },
     condense(b, torn) {
       torn.fill(0);
       onPatches(({ kernels }, k) => patches[k].condense(kernels, b, torn));
-      communicator.sum(torn);
-      for (const [unknown, list] of tearing.copies) for (const entry of list) torn[entry] += shares[entry] * b[unknown];
+      for (const { unknown, entry } of copies) torn[entry] += shares[entry] * b[unknown];
     },
     expand(torn, x) {
       x.fill(0);
       onPatches(({ kernels }, k) => patches[k].expand(kernels, torn, x));
+      for (const { unknown, entry } of copies) x[unknown] += shares[entry] * torn[entry];
       communicator.sum(x);
-      for (const [unknown, list] of tearing.copies) for (const entry of list) x[unknown] += shares[entry] * torn[entry];
     },
   };
 }
