@@ -94,7 +94,8 @@ const tasks = {
     if (steps.length === 0) onStep(result);
     if (unshown) show(unshown);
     last = { problem, result };
-    const { geometry } = result.field.space;
+    const onBoundary = problem.equation.type === "laplace-bem";
+    const geometry = onBoundary ? await loadGeometry(problem.geometry) : result.field.space.geometry;
     return {
       figures: figuresOf(result),
       threads: job.backend === "ts" ? 1 : readyThreads(),

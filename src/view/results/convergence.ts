@@ -1,6 +1,7 @@
 // The data of a convergence plot: the steps of an adaptive run, or the same problem on coarser meshes.
 import { largest } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
+import type { Geometry } from "../../geometry/geometry.js";
 import type { Result } from "../../problem/result.js";
 import { type Problem, problemSchema } from "../../problem/schema/problem.js";
 import { isSpace } from "../../problem/schema/space.js";
@@ -43,6 +44,12 @@ function historyOf(steps: readonly Result[]): Convergence | undefined {
   };
 }
 
+/** The derivatives that the energy norm holds. Those of boundary elements are halves. */
+function orderOf(problem: Problem, geometry: Geometry): number {
+  if (problem.equation.type !== "laplace-bem") return setUp(validate(problemSchema, problem), geometry).equation.order;
+  return problem.boundary?.[0].neumann === undefined ? -0.5 : 0.5;
+}
+
 /** Errors and estimates over the unknowns. Without either, the distance to the last step stands in for the error. */
 export function convergenceOf(problem: Problem, all: readonly Result[]): Convergence | undefined {
   if (all[0]?.time !== undefined) return historyOf(all);
@@ -51,7 +58,7 @@ export function convergenceOf(problem: Problem, all: readonly Result[]): Converg
   const last = steps[steps.length - 1];
   const { blocks, geometry } = last.field.space;
   const best = largest(blocks.flatMap(degreesOf)) + 1;
-  const energyOrder = best - setUp(validate(problemSchema, problem), geometry).equation.order;
+  const energyOrder = best - orderOf(problem, geometry);
   const curve = (name: string, order: number, of: (step: Result) => number | undefined): Curve[] => {
     const values = steps.map((step) => of(step) || null);
     return values.filter(Boolean).length > 1 ? [{ name, order, values }] : [];
@@ -59,7 +66,7 @@ export function convergenceOf(problem: Problem, all: readonly Result[]): Converg
   const change = (of: (step: Result) => number) => (step: Result) => of(last) && Math.abs(of(step) / of(last) - 1);
   const measured = [
     ...curve("estimate", energyOrder, ({ estimate }) => estimate),
-    ...(energyOrder < best ? curve("energy error", energyOrder, ({ errors }) => errors?.energy) : []),
+    ...(energyOrder !== best ? curve("energy error", energyOrder, ({ errors }) => errors?.energy) : []),
     ...curve("L2 error", best, ({ errors }) => errors?.l2),
   ];
   const relative = last.eigenvalues
@@ -93,6 +100,8 @@ export async function studyConvergence(
   const { space = {} } = validate(problemSchema, problem);
   const { geometry } = result.field.space;
   if (isSpace(space) || space.patches || geometry.kind !== "patches") return undefined;
+  // Boundary elements have their field on the boundary of the geometry that names the parts.
+  const domain = problem.equation.type === "laplace-bem" ? problem.geometry : geometry;
   const given = space.subdivisions === undefined ? undefined : [space.subdivisions].flat();
   const levels = given ? Math.ceil(Math.log2(largest(given))) : Infinity;
   const steps: Result[] = [];
@@ -100,7 +109,7 @@ export async function studyConvergence(
     const counts = given?.map((count) => Math.ceil(count / 2 ** (levels - level))) ?? [2 ** level];
     try {
       const subdivisions = counts.length > 1 ? counts : counts[0];
-      steps.push(await solve({ ...problem, geometry, space: { ...space, subdivisions } }, options));
+      steps.push(await solve({ ...problem, geometry: domain, space: { ...space, subdivisions } }, options));
     } catch (error) {
       // A mesh may be too coarse for what is asked, such as many modes.
       if (!(error instanceof KnotspanError) || error.code === "aborted") throw error;
