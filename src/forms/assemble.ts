@@ -12,7 +12,7 @@ import { freeMatrix, type SparseMatrix } from "../linalg/sparse.js";
 import { addInPlace, allocateMatrix, combine } from "../linalg/sparseAlgebra.js";
 import { axpy, part } from "../linalg/vector.js";
 import { elementCounts, piecewiseConstants } from "../spaces/functions.js";
-import { type Share, shareOf, withShare } from "../spaces/share.js";
+import type { Share } from "../spaces/share.js";
 import { degreesOf, interior, type Region, type Rule, type Space } from "../spaces/space.js";
 import { isSeam } from "../spaces/tensor/dgSpace.js";
 import type { CallbackSource } from "./callback.js";
@@ -44,7 +44,7 @@ export function cellSizeField(ws: Workspace, space: Space): FieldSource {
     const [first] = space.blocks;
     const factor =
       first.kind === "cells" && first.shape.name === "simplex" ? productOf(tabulate(dimension, (k) => k + 1)) : 1;
-    const [measures] = finish(elementIntegrals(ws, withShare(space, undefined), [ONE]));
+    const [measures] = finish(elementIntegrals(ws, { ...space, share: undefined }, [ONE]));
     return {
       kind: "field",
       space: piecewiseConstants(space, 1),
@@ -171,7 +171,7 @@ export function compileLinearForm(
   const jobs = form.flatMap((integral) =>
     allJobsOf(ws, { test: space }, linearTerms(integral.integrand), integral, quadrature),
   );
-  return (vector) => addJobs(ws, space, jobs, vector, shareOf(space));
+  return (vector) => addJobs(ws, space, jobs, vector, space.share);
 }
 
 /** The vector of a form that is linear in the test function. */
@@ -243,7 +243,7 @@ export function elementIntegrals(
       test,
       allJobsOf(ws, { test, mesh: space }, valueTerms(exprs), { regions }, quadrature),
       vector,
-      shareOf(space),
+      space.share,
     );
     return exprs.map((_, c) => part(vector, c, test.size).slice());
   });

@@ -32,11 +32,3 @@ export function ownersOf({ blocks }: Space, ranks: number): Int32Array {
   }
   return fill(high);
 }
-
-export function shareOf(space: Space): Share | undefined {
-  return (space as { share?: Share }).share;
-}
-
-export function withShare(space: Space, share: Share | undefined): Space {
-  return { ...space, ...{ share } };
-}

@@ -5,6 +5,7 @@ import type { Point } from "../geometry/box.js";
 import type { Geometry } from "../geometry/geometry.js";
 import type { Patch } from "../geometry/patch.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
+import type { Share } from "./share.js";
 
 /** Points and weights in one factor of a reference domain: an interval of a box, or a whole simplex. */
 export interface Rule {
@@ -118,6 +119,8 @@ export interface Space {
   readonly bodies: Int32Array;
   /** @internal The coefficients of the constant 1, if they are not all 1. */
   readonly unity?: Float64Array;
+  /** @internal If processes share the work on its blocks. */
+  readonly share?: Share;
   /** @internal The regions that make up some facets of the geometry. */
   boundary(facets: readonly number[]): Region[];
   /** @internal */

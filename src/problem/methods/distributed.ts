@@ -2,7 +2,7 @@
 import { KnotspanError } from "../../base/errors.js";
 import { Field } from "../../forms/field.js";
 import { IN_PROCESS } from "../../kernels/communicator.js";
-import { ownersOf, withShare } from "../../spaces/share.js";
+import { ownersOf } from "../../spaces/share.js";
 import type { Method } from "../method.js";
 import { setUp } from "../setup.js";
 import { firstSpace, solveFrom } from "./stationary.js";
@@ -27,12 +27,10 @@ export const distributed: Method = function* (ws, run) {
       `space: ${communicator.size} processes need at least as many patches, and there are ${space.blocks.length}. Make more with space.split.`,
     );
   const owners = ownersOf(space, communicator.size);
-  const shared = yield* solveFrom(
-    ws,
-    { ...run, options: { ...options, onStep: undefined } },
-    setup,
-    withShare(space, { communicator, owners }),
-  );
+  const shared = yield* solveFrom(ws, { ...run, options: { ...options, onStep: undefined } }, setup, {
+    ...space,
+    share: { communicator, owners },
+  });
   const { coefficients, data, quantities } = shared.field;
   const own = { ...space, blocks: space.blocks.filter((_, k) => owners[k] === communicator.rank), boundary: () => [] };
   const result = {

@@ -6,7 +6,6 @@ import { type Communicator, IN_PROCESS } from "../../kernels/communicator.js";
 import { requireMemory, type Workspace } from "../../kernels/workspace.js";
 import { byColumns, DenseAlgebra, from } from "../../linalg/dense.js";
 import type { LinearOperator } from "../../linalg/operator.js";
-import { shareOf } from "../../spaces/share.js";
 import { expectedFactor } from "../ordering.js";
 import { PRIMAL_SETS, type SolverOptions } from "../solver.js";
 import type { Discretisation, LinearSystem } from "../system.js";
@@ -60,7 +59,7 @@ export function* substructuresOf(
   const discretisation = checked(system, options);
   const { space } = discretisation;
   const tearing = tear(space, system.free, floating);
-  const { communicator, owners } = shareOf(space) ?? {
+  const { communicator, owners } = space.share ?? {
     communicator: IN_PROCESS,
     owners: new Int32Array(space.blocks.length),
   };

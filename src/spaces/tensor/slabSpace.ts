@@ -14,7 +14,7 @@ function swept(shape: Patch, [from, to]: readonly number[]): Patch {
   const weights = weightsOf(shape) ?? new Float64Array(count).fill(1);
   const twice = (values: Float64Array) => [...values, ...values];
   const space = tabulate(shape.physicalDimension, (k) => twice(shape.net.subarray(k * count, (k + 1) * count)));
-  const time = [from, to].flatMap((t) => [...weights.map((weight) => t * weight)]);
+  const time = [from, to].flatMap((t) => Array.from(weights, (weight) => t * weight));
   return {
     bases: [...shape.bases, bernsteinBasis(1, from, to)],
     physicalDimension: shape.physicalDimension + 1,
