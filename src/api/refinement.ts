@@ -7,11 +7,14 @@ import { finish } from "../base/steps.js";
 import { entriesOf } from "../formula/value.js";
 import { type Coefficient, componentShape, Data } from "../forms/coefficient.js";
 import { Field } from "../forms/field.js";
+import { interpolantOf } from "../forms/nodal.js";
 import { quasiInterpolantOf } from "../forms/quasiInterpolant.js";
 import { withWorkspace } from "../kernels/workspace.js";
 import { markingEntries } from "../problem/schema/adapt.js";
 import { isSpace } from "../problem/schema/space.js";
 import { validate } from "../problem/validate.js";
+import { refinementsBetween } from "../spaces/lagrange/prolongation.js";
+import { isLagrange, type LagrangeSpace } from "../spaces/lagrange/space.js";
 import { degreesOf, type Space, withComponents } from "../spaces/space.js";
 import { type Forest, overlaid, parameterOf } from "../spaces/tree/forest.js";
 import { coarsenedMesh, overdue, refinedMesh } from "../spaces/tree/grading.js";
@@ -26,6 +29,8 @@ function checked(space: Space, place = "space"): TreeSpace {
   if (isSpace(space) && isTreeSpace(space)) return space;
   return refuse(`${place}: expected a space from hierarchicalSpace(), tSplineSpace() or an adaptive solve.`);
 }
+
+const onSimplices = (space: Space): space is LagrangeSpace => isSpace(space) && isLagrange(space);
 
 function checkedElements({ elements: count }: Space, elements: ArrayLike<number>): ArrayLike<number> {
   if (typeof elements?.length !== "number") refuse("elements: expected a list of element numbers.");
@@ -57,8 +62,15 @@ export function markElements(indicators: ArrayLike<number>, options: MarkingOpti
   );
 }
 
-/** The space after splitting some elements, and as many more as keep the mesh admissible. */
-export function refineSpace(space: Space, elements: ArrayLike<number>): TreeSpace {
+/** The space after splitting some elements, and as many more as keep the mesh admissible. Simplices are bisected. */
+export function refineSpace(space: LagrangeSpace, elements: ArrayLike<number>): LagrangeSpace;
+export function refineSpace(space: Space, elements: ArrayLike<number>): TreeSpace;
+export function refineSpace(space: Space, elements: ArrayLike<number>): Space {
+  if (onSimplices(space)) {
+    if (Array.from(checkedElements(space, elements)).some((element) => space.levels[element] >= space.deepest))
+      refuse("elements: some are too small to be split again.");
+    return withComponents(space.refined(elements), space.components);
+  }
   const own = checked(space);
   return onMesh(own, refinedMesh(own.mesh, own.family.neighbourhood, checkedElements(own, elements)));
 }
@@ -85,6 +97,22 @@ export function isAdmissible(space: Space): boolean {
 
 /** The same function in a space on a finer mesh, exactly. */
 export function transferField(field: Field, space: Space): Field {
+  if (onSimplices(field?.space) && onSimplices(space)) {
+    const [from, { degree, bubbles }] = [field.space, space.element];
+    if (
+      from.element.degree !== degree ||
+      from.element.bubbles ||
+      bubbles ||
+      !refinementsBetween(from.simplices, space.simplices)
+    )
+      refuse("space: it must be refined from the field's, and have no bubbles. Use quasiInterpolant().");
+    return new Field(
+      withComponents(space, from.components),
+      space.transfer(from, field.coefficients),
+      field.data,
+      field.quantities,
+    );
+  }
   const [from, to] = [checked(field?.space, "field.space"), checked(space)];
   checkRelated(from, to);
   if (overlaid(from.mesh, to.mesh).leaves.length > to.elements)
@@ -99,13 +127,15 @@ export function transferField(field: Field, space: Space): Field {
   );
 }
 
-/** A function of the space that is near the given one, found cell by cell with no system to solve. Functions of the space come back unchanged. */
+/** A function of the space that is near the given one, found cell by cell with no system to solve. Functions of the space come back unchanged. On simplices it interpolates at the nodes. */
 export function quasiInterpolant(space: Space, of: Coefficient): Field {
-  const own = checked(space);
+  const own = onSimplices(space) ? space : checked(space);
   const components = entriesOf(new Data(own.geometry).shaped(of, "of", componentShape(own.components)));
   return new Field(
     own,
-    withWorkspace({}, (ws) => finish(quasiInterpolantOf(ws, own, components))),
+    withWorkspace({}, (ws) =>
+      finish(isLagrange(own) ? interpolantOf(ws, own, components) : quasiInterpolantOf(ws, own, components)),
+    ),
   );
 }
 

@@ -36,3 +36,8 @@ export function cylinderOver(base: PatchGeometry | MeshGeometry, end: number): S
     innerPoint: () => [...base.innerPoint(), 0.47 * end],
   };
 }
+
+/** The same domain with the names `initial` and `final` for its ends, unless its boundary has them. */
+export function withNamedEnds(cylinder: SpaceTimeGeometry): SpaceTimeGeometry {
+  return { ...cylinder, boundaries: new Map([["initial", [START]], ["final", [END]], ...cylinder.boundaries]) };
+}

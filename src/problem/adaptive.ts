@@ -74,7 +74,8 @@ export function* solveAdaptively(
       "adapt: this space cannot be refined locally. Describe it by its options, or build it with hierarchicalSpace() or tSplineSpace().",
     );
   }
-  const estimator = estimatorFor(setup);
+  const named = estimatorFor(setup);
+  const own = setup.scheme?.estimates && spec.estimator === undefined;
   let begun = start;
   const { results, warning } = yield* adaptiveLoop<Result>(first, spec, {
     *solve(space, guess) {
@@ -82,7 +83,8 @@ export function* solveAdaptively(
       const refine = (performance.now() - begun) / 1000;
       const solution = yield* solveOn(ws, setup, space, guess);
       const solved = performance.now();
-      const { squares, oscillations } = yield* inStage("estimate", estimator(ws, solution));
+      const { squares, oscillations } =
+        (own && solution.indicators) || (yield* inStage("estimate", named(ws, solution)));
       const estimate = (performance.now() - solved) / 1000;
       solution.field.elementData.indicator = squares.map(Math.sqrt);
       const { seconds, warnings, field, ...figures } = yield* report(ws, setup, solution, begun);

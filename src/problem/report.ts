@@ -1,8 +1,8 @@
 // From a solution to the figures of a result.
-import { tabulate } from "../base/arrays.js";
+import { sumOf, tabulate } from "../base/arrays.js";
 import { atPlace } from "../base/errors.js";
 import { inStage, type Steps } from "../base/steps.js";
-import { exactOf } from "../equations/equation.js";
+import { exactOf, refuse } from "../equations/equation.js";
 import { type Expr, sub, ZERO } from "../formula/expression.js";
 import { entriesOf, type Value, zipValues } from "../formula/value.js";
 import { integralsOf } from "../forms/assemble.js";
@@ -14,6 +14,7 @@ import { accurate } from "../forms/quadrature.js";
 import { type BoundaryPart, facetsOf } from "../geometry/boundary.js";
 import type { Point } from "../geometry/box.js";
 import type { Workspace } from "../kernels/workspace.js";
+import { isLagrange } from "../spaces/lagrange/space.js";
 import type { Space } from "../spaces/space.js";
 import { boundsOf, diffusionProblemOf, wantsBounds } from "./bounds.js";
 import type { Result } from "./result.js";
@@ -49,15 +50,18 @@ function requestsOf({ problem, geometry }: Setup, field: Field) {
 /** Refuses bad probes and integrals before any time is spent on solving. */
 export function checkRequests(setup: Setup, space: Space): void {
   exactOf(setup.data, space.components);
+  if (wantsBounds(setup) && isLagrange(space))
+    refuse(
+      setup.problem.bounds ? "bounds" : "adapt.estimator",
+      "there are error bounds on splines only. Use adapt with its default estimator.",
+    );
   if (wantsBounds(setup)) diffusionProblemOf(setup);
   requestsOf(setup, new Field(space, new Float64Array(0), setup.data, setup.equation.quantities));
 }
 
-function* normsOf(
-  ws: Workspace,
-  { data, equation, conditions, quadrature, nonlinear }: Setup,
-  field: Field,
-): Steps<Pick<Result, "norms" | "errors">> {
+function* normsOf(ws: Workspace, setup: Setup, field: Field): Steps<Pick<Result, "norms" | "errors">> {
+  const { data, equation, conditions, quadrature, scheme } = setup;
+  const inForm = !setup.nonlinear && !scheme;
   const { space } = field;
   const [u, exact] = [field.names().scope.valueOf("u"), exactOf(data, space.components)];
   const squared = (text: string, e: Value) => data.scope.builtIn(`dot(${text}, ${text})`, { e }) as Expr;
@@ -74,17 +78,17 @@ function* normsOf(
   const seminorms = ["grad(e)", "hess(e)"].slice(0, Math.max(0, Math.min(2, space.continuity + 1)));
   const exprs = [
     squared("e", u),
-    nonlinear ? ZERO : (equation.plainForm ?? equation.form)(error, error),
+    inForm ? (equation.plainForm ?? equation.form)(error, error) : ZERO,
     ...["e", ...seminorms].map((text) => squared(text, error)),
   ];
   const [size, inside, ...squares] = yield* integralsOf(ws, space, exprs, undefined, rule);
-  let energy = inside;
-  for (const { facets, form } of nonlinear ? [] : conditions.natural)
+  let energy = scheme ? yield* scheme.squaredError(ws, setup, field, exact as Expr, rule) : inside;
+  for (const { facets, form } of inForm ? conditions.natural : [])
     energy += (yield* integralsOf(ws, space, [form(error, error)], space.boundary(facets), rule))[0];
   const errors = Object.fromEntries(squares.map((square, k) => [["l2", "h1", "h2"][k], Math.sqrt(square)]));
   return {
     norms: { l2: Math.sqrt(size) },
-    errors: { l2: errors.l2, ...errors, ...(energy >= 0 && !nonlinear && { energy: Math.sqrt(energy) }) },
+    errors: { l2: errors.l2, ...errors, ...(energy >= 0 && (inForm || scheme) && { energy: Math.sqrt(energy) }) },
   };
 }
 
@@ -104,7 +108,7 @@ function reactionsOf({ conditions, equation }: Setup, space: Space, residual: Fl
 
 /** `start` is when the work on this result began. */
 export function* report(ws: Workspace, setup: Setup, solution: Solution, start: number): Steps<Result> {
-  const { field, freeDofs, energy, solver, newton, eigenvalues, modes, residual } = solution;
+  const { field, freeDofs, energy, solver, newton, eigenvalues, modes, residual, indicators } = solution;
   const { space } = field;
   yield { stage: "measure", fraction: 0 };
   const norms = yield* inStage("measure", normsOf(ws, setup, field));
@@ -120,6 +124,7 @@ export function* report(ws: Workspace, setup: Setup, solution: Solution, start: 
       inShapeOf(value, yield* integralsOf(ws, space, entriesOf(value), regions, accurate(setup.quadrature, space, 1))),
     ]);
   }
+  if (indicators) field.elementData.indicator ??= indicators.squares.map(Math.sqrt);
   const reactions = residual ? reactionsOf(setup, space, residual) : [];
   return {
     elements: space.elements,
@@ -127,6 +132,7 @@ export function* report(ws: Workspace, setup: Setup, solution: Solution, start: 
     freeDofs,
     energy,
     ...norms,
+    ...(indicators && { estimate: Math.sqrt(sumOf(indicators.squares)) }),
     ...(enclosure && { bounds: enclosure.bounds }),
     solver,
     ...(newton && { newton }),

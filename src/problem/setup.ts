@@ -6,7 +6,9 @@ import type { Geometry } from "../geometry/geometry.js";
 import { type Conditions, conditionsFor } from "./conditions.js";
 import { equationFor } from "./equations.js";
 import { quadratureFor } from "./quadrature.js";
+import type { Scheme } from "./scheme.js";
 import type { CheckedProblem } from "./schema/problem.js";
+import { spaceTypeOf } from "./spaces.js";
 
 /** All of a stationary problem that does not depend on its space. */
 export interface Setup {
@@ -18,10 +20,15 @@ export interface Setup {
   readonly nonlinear: boolean;
   readonly quadrature: Quadrature;
   readonly warnings: readonly string[];
+  readonly scheme?: Scheme;
 }
 
 /** Warnings about keys that were given, and that this problem has no use for. */
-function idleOptions({ equation, solver = {}, modes, newton }: CheckedProblem, nonlinear: boolean): string[] {
+function idleOptions(
+  { equation, solver = {}, modes, newton }: CheckedProblem,
+  nonlinear: boolean,
+  mixed: boolean,
+): string[] {
   const given: Readonly<Record<string, unknown>> = equation;
   const direct = solver.type === "direct" && modes === undefined;
   const torn = solver.type === "ieti" || solver.type === "bddc";
@@ -32,6 +39,19 @@ function idleOptions({ equation, solver = {}, modes, newton }: CheckedProblem, n
     ["solver.primals", solver.primals, !torn, 'but on "ieti" and "bddc"'],
     ["solver.scaling", solver.scaling, !torn, 'but on "ieti" and "bddc"'],
     ["solver.dirichlet", solver.dirichlet, solver.type !== "ieti", 'but on "ieti"'],
+    [
+      "solver.cornerCorrection",
+      solver.cornerCorrection,
+      !mixed || direct,
+      "but on the iterations of the mixed biharmonic method",
+    ],
+    [
+      "solver.extensionSteps",
+      solver.extensionSteps,
+      !mixed || solver.type !== "minres",
+      "but on MINRES for the mixed biharmonic method",
+    ],
+    ["equation.testSpace", given.testSpace, given.stabilisation !== "least-squares", 'without "least-squares"'],
     ["newton", newton, !nonlinear, "on a linear problem"],
     ["equation.initial", given.initial, !nonlinear && equation.type === "form", "on a linear problem"],
     ["equation.density", given.density, modes === undefined, "without modes"],
@@ -52,6 +72,9 @@ export function setUp(
   const data = Data.of(geometry, problem.parameters ?? {}, "parameters.", problem.exact);
   const equation = equationOf(data);
   const given = conditionsFor(problem.boundary ?? [], equation, data, warnings);
+  const timed = [...given.essential, ...given.natural].some(({ facets }) => facets.some((facet) => facet < 0));
+  if (timed)
+    refuse("boundary", `"initial" and "final" are no part of it. Give the value at t = 0 as equation.initial.`);
   const start = equation.start ? [{ facets: [START], values: [equation.start] }] : [];
   const conditions = { ...given, essential: [...given.essential, ...start] };
   const nonlinear = [equation, ...conditions.natural].some((terms) => terms.nonlinear);
@@ -59,7 +82,8 @@ export function setUp(
     refuse("modes", "they need a linear equation with derivatives.");
   if (problem.modes !== undefined && problem.exact !== undefined)
     refuse("exact", "modes have no one exact solution to compare with. Leave it out.");
-  warnings.push(...idleOptions(problem, nonlinear));
+  const mixed = problem.equation.type === "biharmonic" && spaceTypeOf(geometry, problem.space ?? {}) === "lagrange";
+  warnings.push(...idleOptions(problem, nonlinear, mixed));
   const held = new Set(conditions.essential.flatMap(({ facets }) => facets));
   if (problem.equation.type === "biharmonic" && geometry.outerFacets.some((facet) => !held.has(facet))) {
     warnings.push(

@@ -1,6 +1,6 @@
 // Problems on simplices in space and time.
 import { refuse } from "../equations/equation.js";
-import { cylinderOver, type SpaceTimeGeometry } from "../geometry/cylinder.js";
+import { cylinderOver, type SpaceTimeGeometry, withNamedEnds } from "../geometry/cylinder.js";
 import type { Geometry } from "../geometry/geometry.js";
 import { untrimmed } from "../geometry/trimmed.js";
 import { isLagrange, type LagrangeSpace } from "../spaces/lagrange/space.js";
@@ -21,7 +21,7 @@ export function cylinderFor({ time, space, equation }: CheckedProblem, geometry:
   const [stray] =
     Object.entries(time).find(([key, value]) => value !== undefined && key !== "end" && key !== "steps") ?? [];
   if (stray) refuse(`time.${stray}`, `on simplices, time has only "end" and "steps". Leave it out.`);
-  return cylinderOver(untrimmed(geometry), time.end);
+  return withNamedEnds(cylinderOver(untrimmed(geometry), time.end));
 }
 
 /** The scalar space on simplices that a problem starts on, in space or in space and time. */

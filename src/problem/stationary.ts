@@ -1,11 +1,12 @@
 // A stationary problem on one space.
 import type { Steps } from "../base/steps.js";
 import { short } from "../base/wording.js";
+import type { Indicators } from "../equations/residualEstimator.js";
 import { functionValue, TEST, TRIAL } from "../formula/frame.js";
 import { isZero } from "../formula/expression.js";
 import { vectorOf } from "../forms/assemble.js";
 import { type Constraints, constraintsOf } from "../forms/dirichlet.js";
-import { Field } from "../forms/field.js";
+import { Field, type Quantities } from "../forms/field.js";
 import type { Integral } from "../forms/job.js";
 import type { Workspace } from "../kernels/workspace.js";
 import type { NewtonReport } from "../linalg/newton.js";
@@ -17,6 +18,7 @@ import { interior, type Space } from "../spaces/space.js";
 import { type Floating, floatBody } from "./meanZero.js";
 import { solveModes } from "./modes.js";
 import { solveNonlinear } from "./nonlinear.js";
+import { pecletWarnings } from "./peclet.js";
 import { addPointLoads, pointLoadsOn } from "./pointLoads.js";
 import type { Setup } from "./setup.js";
 import { checkSmoothness } from "./spaces.js";
@@ -33,12 +35,16 @@ export interface Solution {
   readonly newton?: NewtonReport;
   readonly eigenvalues?: readonly number[];
   readonly modes?: readonly Field[];
+  /** Of a scheme that estimates its own error. */
+  readonly indicators?: Indicators;
   readonly seconds: { readonly assemble: number; readonly solve: number };
   readonly warnings: readonly string[];
 }
 
 /** What solving a linear, a nonlinear or an eigenvalue problem gives besides the coefficients. */
-export interface Outcome extends Pick<Solution, "energy" | "residual" | "solver" | "newton"> {
+export interface Outcome extends Pick<Solution, "energy" | "residual" | "solver" | "newton" | "indicators"> {
+  /** In place of those of the equation. */
+  readonly quantities?: Quantities;
   readonly modes?: { readonly eigenvalues: readonly number[]; readonly shapes: readonly Float64Array[] };
   /** The seconds that went into assembly, and the time at which the coefficients were known. */
   readonly assembling: number;
@@ -99,15 +105,15 @@ function* solveLinearProblem(
 export function solveOn(outer: Workspace, setup: Setup, space: Space, guess?: Float64Array): Steps<Solution> {
   return outer.scopeSteps(function* (ws) {
     const start = performance.now();
-    const { problem, equation, conditions, quadrature } = setup;
-    checkSmoothness(space, equation.order);
+    const { problem, equation, conditions, quadrature, scheme } = setup;
+    checkSmoothness(space, scheme?.mixed ? 1 : equation.order);
     const { form, load: loadForm } = weakFormOn(setup, space);
     const discretisation = { space, form, quadrature };
     const linear = !setup.nonlinear && problem.modes === undefined;
     if (!setup.nonlinear) checkRoom(LinearSystem.of(ws, discretisation, new Int32Array(0)), problem.solver ?? {});
     const pointLoads = pointLoadsOn(ws, setup, space);
     const loose = linear ? yield* looseBodies(ws, setup, space) : [];
-    if (loose.length > 0 && (equation.order > 1 || space.components > 1 || !isSymmetricForm(form)))
+    if (loose.length > 0 && (scheme || equation.order > 1 || space.components > 1 || !isSymmetricForm(form)))
       throw notUnique(space, loose[0]);
     const constraints = yield* constraintsOf(ws, space, conditions.essential, quadrature);
     const load = yield* vectorOf(ws, space, loadForm, quadrature);
@@ -123,13 +129,16 @@ export function solveOn(outer: Workspace, setup: Setup, space: Space, guess?: Fl
       assembling,
       solved,
       warnings = [],
+      quantities = equation.quantities,
       ...outcome
-    } = yield* linear
-      ? solveLinearProblem(ws, setup, discretisation, load, constraints, u, floating)
-      : setup.nonlinear
-        ? solveNonlinear(ws, setup, discretisation, load, constraints, u, guess !== undefined)
-        : solveModes(ws, setup, discretisation, load.some(Boolean), constraints, u);
-    const fieldOf = (coefficients: Float64Array) => new Field(space, coefficients, setup.data, equation.quantities);
+    } = yield* scheme?.solve
+      ? scheme.solve(ws, setup, discretisation, load, constraints, u, guess !== undefined)
+      : linear
+        ? solveLinearProblem(ws, setup, discretisation, load, constraints, u, floating)
+        : setup.nonlinear
+          ? solveNonlinear(ws, setup, discretisation, load, constraints, u, guess !== undefined)
+          : solveModes(ws, setup, discretisation, load.some(Boolean), constraints, u);
+    const fieldOf = (coefficients: Float64Array) => new Field(space, coefficients, setup.data, quantities);
     const shapes = modes?.shapes.map(fieldOf);
     return {
       ...outcome,
@@ -139,7 +148,7 @@ export function solveOn(outer: Workspace, setup: Setup, space: Space, guess?: Fl
       eigenvalues: modes?.eigenvalues,
       modes: shapes,
       seconds: { assemble: (prepared - start) / 1000 + assembling, solve: (solved - prepared) / 1000 - assembling },
-      warnings,
+      warnings: [...warnings, ...(yield* pecletWarnings(ws, setup, space))],
     };
   });
 }

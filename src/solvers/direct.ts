@@ -9,8 +9,10 @@ import { analyseMatrix, factorise, singularMatrix, type SingularError } from "..
 import { matrixOperator, residualOf, withoutRows } from "../linalg/operator.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { axpy, norm } from "../linalg/vector.js";
+import { isLagrange } from "../spaces/lagrange/space.js";
 import type { Space } from "../spaces/space.js";
 import { dissectionFor, expectedFactor } from "./ordering.js";
+import { simplexDissection } from "./simplexOrdering.js";
 import { DEFAULT_TOLERANCE, type Solver, type SolverOptions } from "./solver.js";
 import type { LinearSystem } from "./system.js";
 
@@ -27,7 +29,12 @@ export function analysisOf(
   matrix: SparseMatrix,
 ): Analysis {
   return (pattern.analysis ??= discretisation
-    ? analyse(matrix, dissectionFor(discretisation.space, matrix, free))
+    ? analyse(
+        matrix,
+        isLagrange(discretisation.space)
+          ? simplexDissection(ws, discretisation.space, free)
+          : dissectionFor(discretisation.space, matrix, free),
+      )
     : analyseMatrix(ws, matrix, free, symmetric));
 }
 

@@ -4,6 +4,7 @@ import type { Workspace } from "../kernels/workspace.js";
 import { incompleteLu } from "../linalg/ilu.js";
 import { bicgstab } from "../linalg/krylov/bicgstab.js";
 import { conjugateGradients } from "../linalg/krylov/cg.js";
+import { steepestDescent } from "../linalg/krylov/descent.js";
 import { gmres } from "../linalg/krylov/gmres.js";
 import type { KrylovMethod } from "../linalg/krylov/iteration.js";
 import { minres } from "../linalg/krylov/minres.js";
@@ -86,6 +87,7 @@ function krylovSolver(type: SolverReport["type"], method: KrylovMethod, needsSym
 }
 
 export const cgSolver = krylovSolver("cg", conjugateGradients, true);
+export const gradientSolver = krylovSolver("gradient", steepestDescent, true);
 export const minresSolver = krylovSolver("minres", minres, true);
 export const gmresSolver = krylovSolver("gmres", gmres, false);
 export const bicgstabSolver = krylovSolver("bicgstab", bicgstab, false);

@@ -9,7 +9,7 @@ import { norm, scale } from "../linalg/vector.js";
 import { autoSolver } from "./auto.js";
 import { directSolver, expectedDirectBytes } from "./direct.js";
 import { bddcSolver, ietiSolver } from "./ieti/solvers.js";
-import { bicgstabSolver, cgSolver, gmresSolver, minresSolver, multigridSolver } from "./iterative.js";
+import { bicgstabSolver, cgSolver, gmresSolver, gradientSolver, minresSolver, multigridSolver } from "./iterative.js";
 import type { Solver, SolverFactory, SolverOptions, SolverReport, SolverType } from "./solver.js";
 import type { LinearSystem } from "./system.js";
 
@@ -20,6 +20,7 @@ export const SOLVERS: Record<SolverType, SolverFactory> = {
   gmres: gmresSolver,
   minres: minresSolver,
   bicgstab: bicgstabSolver,
+  gradient: gradientSolver,
   multigrid: multigridSolver,
   ieti: ietiSolver,
   bddc: bddcSolver,

@@ -10,6 +10,7 @@ export const SOLVER_TYPES = [
   "gmres",
   "minres",
   "bicgstab",
+  "gradient",
   "multigrid",
   "ieti",
   "bddc",
@@ -46,6 +47,10 @@ export interface SolverOptions {
   readonly scaling?: (typeof SCALINGS)[number];
   /** For IETI-DP: whether fixed coefficients are `eliminated` (the default) or held by multipliers. */
   readonly dirichlet?: (typeof DIRICHLET_MODES)[number];
+  /** For the mixed biharmonic method: whether the preconditioner is corrected at re-entrant corners, as it is by default. */
+  readonly cornerCorrection?: boolean;
+  /** For its MINRES: the V-cycles in each harmonic extension, which is exact by default. */
+  readonly extensionSteps?: number;
 }
 
 /** How a linear system was solved. */

@@ -139,3 +139,17 @@ export function withRoom<T extends Int32Array | Float64Array | Uint8Array>(array
   longer.set(array);
   return longer;
 }
+
+export function longestEdge(mesh: SimplexMesh): number {
+  const [{ cells, vertices }, corners, count] = [mesh, mesh.dimension + 1, vertexCount(mesh)];
+  let most = 0;
+  for (let i = 0; i < cells.length; i++) {
+    for (let j = i - (i % corners); j < i; j++) {
+      let square = 0;
+      for (let at = 0; at < vertices.length; at += count)
+        square += (vertices[at + cells[i]] - vertices[at + cells[j]]) ** 2;
+      if (square > most) most = square;
+    }
+  }
+  return Math.sqrt(most);
+}

@@ -1,16 +1,83 @@
-// The methods that exist on simplices alone.
+// The methods that exist on simplices alone. Each is a scheme within the steps of a stationary problem.
 import { refuse } from "../../equations/equation.js";
 import { heat } from "../../equations/heat.js";
+import { upwindHeat } from "../../equations/upwind.js";
+import type { Geometry } from "../../geometry/geometry.js";
+import { lagrangeOn, type LagrangeSpace } from "../../spaces/lagrange/space.js";
 import type { Method } from "../method.js";
-import { setUp } from "../setup.js";
+import type { EquationSpec } from "../schema/equation.js";
+import type { CheckedProblem } from "../schema/problem.js";
+import { bubbleScheme } from "../schemes/bubble.js";
+import { upwindScheme } from "../schemes/galerkinHeat.js";
+import { leastSquaresScheme } from "../schemes/leastSquares.js";
+import { checkMixed, mixedBiharmonic } from "../schemes/mixedBiharmonic.js";
+import { type Setup, setUp } from "../setup.js";
+import { spaceTypeOf } from "../spaces.js";
 import { cylinderFor, simplexSpace } from "../spaceTime.js";
 import { solveFrom } from "./stationary.js";
 
-export const simplices: Method = (ws, run) => {
-  const { problem, geometry } = run;
+type HeatSpec = Extract<EquationSpec, { type: "heat" }>;
+
+/** The keys of `heat` that only some stabilisations have. */
+const OWNERS: { readonly [K in keyof HeatSpec]?: readonly string[] } = {
+  theta: ["bubble", "upwind"],
+  weight: ["upwind"],
+  exponent: ["none", "upwind"],
+  testSpace: ["least-squares"],
+};
+
+function heatSetup(problem: CheckedProblem, spec: HeatSpec, geometry: Geometry): Setup {
+  const { stabilisation = "none", exponent } = spec;
+  for (const [key, owners] of Object.entries(OWNERS)) {
+    if (spec[key as keyof HeatSpec] !== undefined && !owners.includes(stabilisation))
+      refuse(`equation.${key}`, `this is for the stabilisation "${owners.join('" or "')}", not "${stabilisation}".`);
+  }
+  for (const key of ["epsilon", "linearisation"] as const)
+    if (spec[key] !== undefined && exponent === undefined)
+      refuse(`equation.${key}`, `this needs an "exponent". Leave it out.`);
+  const galerkin = stabilisation === "none" || stabilisation === "upwind";
+  const setup = setUp(problem, cylinderFor(problem, geometry), (data) => (galerkin ? upwindHeat : heat)(spec, data));
+  if (!galerkin && setup.nonlinear)
+    refuse("boundary", `"${stabilisation}" is for linear problems. Leave out the "residual".`);
+  if (!galerkin)
+    return {
+      ...setup,
+      scheme: stabilisation === "bubble" ? bubbleScheme(spec.theta) : leastSquaresScheme(spec.testSpace),
+    };
+  const frozen = (exponent ?? 2) < 2 && !setup.conditions.natural.some(({ nonlinear }) => nonlinear);
+  return {
+    ...setup,
+    scheme: upwindScheme(setup.nonlinear ? (spec.linearisation ?? (frozen ? "picard" : "newton")) : undefined),
+  };
+}
+
+/** A problem with its scheme, and the space that it starts on. */
+export function onSimplices(problem: CheckedProblem, geometry: Geometry): { setup: Setup; space: LagrangeSpace } {
   const { equation } = problem;
-  if (equation.type !== "heat") return refuse("equation", `there is no method for this "${equation.type}".`);
-  if (problem.modes !== undefined) refuse("modes", `"heat" has none. Use "poisson".`);
-  const setup = setUp(problem, cylinderFor(problem, geometry), (data) => heat(equation, data));
-  return solveFrom(ws, run, setup, simplexSpace(setup));
+  if (spaceTypeOf(geometry, problem.space ?? {}) !== "lagrange")
+    refuse(
+      "equation.stabilisation",
+      `"least-squares" needs simplices. Add "type": "lagrange" to the space, or use "supg".`,
+    );
+  if (problem.modes !== undefined)
+    refuse("modes", `this method has none. Use "poisson" without stabilisation, or splines.`);
+  const setup =
+    equation.type === "heat"
+      ? heatSetup(problem, equation, geometry)
+      : {
+          ...setUp(problem, geometry),
+          scheme: equation.type === "poisson" ? leastSquaresScheme(equation.testSpace) : mixedBiharmonic,
+        };
+  const space = simplexSpace(setup);
+  if (equation.type === "biharmonic") checkMixed(setup, space);
+  const enriched = equation.type === "heat" && equation.stabilisation === "bubble";
+  return {
+    setup,
+    space: enriched ? lagrangeOn(space.geometry, space.simplices, { ...space.element, bubbles: true }) : space,
+  };
+}
+
+export const simplices: Method = (ws, run) => {
+  const { setup, space } = onSimplices(run.problem, run.geometry);
+  return solveFrom(ws, run, setup, space);
 };

@@ -1,11 +1,36 @@
 import * as v from "valibot";
 import { bemSchema } from "./bem.js";
 import { cahnHilliardSchema } from "./cahnHilliard.js";
-import { coefficient, option, text, whole } from "./values.js";
+import { coefficient, number, option, positive, text, whole } from "./values.js";
 
 const source = option(coefficient, "The right-hand side f. By default it is derived from `exact`, or else zero.");
 
 const density = option(coefficient, "The mass per volume or area, for `modes`; 1 by default.");
+
+const testSpace = option(
+  v.picklist(["quadratic", "refined"]),
+  'For "least-squares": the degree 2 on the same mesh (the default for the degree 1), or the same degree on the refined mesh.',
+);
+
+/** The keys of `heat` that are for simplices alone. */
+export const simplexHeatEntries = {
+  stabilisation: option(v.picklist(["none", "bubble", "upwind", "least-squares"]), 'On simplices; "none" by default.'),
+  theta: option(
+    coefficient,
+    'The factor of the weight: of h for "bubble" (1, or "h" for the degree 2), and of h^2 over the diffusion for "upwind" (0.2).',
+  ),
+  weight: option(coefficient, 'For "upwind": the whole weight, as a formula in the length h of a cell in time.'),
+  exponent: option(
+    v.pipe(number, v.gtValue(1, "a number above 1")),
+    "On simplices: multiplies the diffusion by (epsilon + |grad u|)^(exponent - 2); 2 by default.",
+  ),
+  epsilon: option(positive, "With `exponent`; 1 by default."),
+  linearisation: option(
+    v.picklist(["picard", "newton"]),
+    'With `exponent`: "picard" by default below 2, and else "newton".',
+  ),
+  testSpace,
+};
 
 export const equationSchema = v.variant("type", [
   v.strictObject({
@@ -15,8 +40,9 @@ export const equationSchema = v.variant("type", [
     reaction: option(coefficient, "0 by default."),
     stabilisation: option(
       v.picklist(["none", "supg", "least-squares"]),
-      '"supg" adds streamline upwinding; "none" by default.',
+      '"supg" adds streamline upwinding, and on simplices "least-squares" minimises the residual; "none" by default.',
     ),
+    testSpace,
     density,
     source,
   }),
@@ -27,6 +53,7 @@ export const equationSchema = v.variant("type", [
     reaction: option(coefficient, "0 by default."),
     initial: option(coefficient, "The solution at t = 0. By default it is taken from `exact`, or else zero."),
     source,
+    ...simplexHeatEntries,
   }),
   v.strictObject({
     type: v.literal("elasticity"),

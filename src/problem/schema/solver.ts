@@ -23,6 +23,14 @@ export const solverSchema = v.strictObject({
     v.picklist(DIRICHLET_MODES),
     'For IETI-DP: how fixed coefficients are held; "eliminated" by default.',
   ),
+  cornerCorrection: option(
+    v.boolean("true or false"),
+    "For `biharmonic` on simplices: whether the preconditioner knows re-entrant corners; true by default.",
+  ),
+  extensionSteps: option(
+    whole(1),
+    "For `biharmonic` on simplices with MINRES: the V-cycles in each harmonic extension, which is exact by default.",
+  ),
 });
 
 /** The keys of `ComputeOptions`. */

@@ -1,0 +1,2 @@
+export { lagrangeSpace, type LagrangeSpaceOptions, refineUniformly, timeSlice } from "../simplices.js";
+export type { LagrangeSpace } from "../../spaces/lagrange/space.js";
