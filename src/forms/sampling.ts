@@ -28,6 +28,8 @@ export interface SampledQuantity {
 export interface Samples {
   readonly parametricDimension: number;
   readonly physicalDimension: number;
+  /** Whether the last coordinate is the time. */
+  readonly time?: boolean;
   /** The coordinates of one point after the other. */
   readonly points: Float64Array;
   readonly pieceShape: "box" | "simplex";
@@ -157,6 +159,7 @@ export function sampleField(field: Field, { parts = defaultParts(field.space) }:
   return {
     parametricDimension,
     physicalDimension,
+    ...(space.geometry.kind === "space-time" && { time: true }),
     points: position.values,
     pieceShape,
     corners: concatenated(lattices.map(({ corners }) => corners)),

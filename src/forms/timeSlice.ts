@@ -99,3 +99,8 @@ export function frameTimes({ simplices, geometry }: SpaceTimeSpace, most: number
   const count = Math.min(most, layers);
   return tabulate(count + 1, (i) => geometry.end * (i / count));
 }
+
+/** Whether a field is shown as a series in time. With one dimension of space, a single picture holds it all. */
+export function isShownInTime(space: Space): space is SpaceTimeSpace {
+  return isSpaceTime(space) && space.geometry.physicalDimension > 2;
+}

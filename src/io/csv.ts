@@ -1,4 +1,4 @@
-import { forEachIndex, productOf } from "../base/arrays.js";
+import { forEachIndex, productOf, tabulate } from "../base/arrays.js";
 import type { Field } from "../forms/field.js";
 import { sampleField, type SampleOptions, type Samples } from "../forms/sampling.js";
 
@@ -13,8 +13,8 @@ function textCell(name: string): string {
   return /[",;\s]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-export function csvOf({ points, physicalDimension, quantities }: Samples): string {
-  const header = ["x", "y", "z", "t"].slice(0, physicalDimension);
+export function csvOf({ points, physicalDimension, time, quantities }: Samples): string {
+  const header = tabulate(physicalDimension, (k) => (time && k === physicalDimension - 1 ? "t" : "xyzt"[k]));
   for (const { name, shape } of quantities)
     forEachIndex(shape.toReversed(), (index) => header.push([name, ...index.toReversed()].join("_")));
   const columns = [{ shape: [physicalDimension], values: points }, ...quantities].map(({ shape, values }) => ({

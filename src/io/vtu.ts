@@ -80,7 +80,10 @@ export function formatVtu(field: Field, options: SampleOptions = {}): string {
 
 export function vtuOf(samples: Samples): string {
   if (samples.physicalDimension > 3)
-    throw new KnotspanError("unsupported", "A VTU file holds at most three dimensions. Write a CSV file.");
+    throw new KnotspanError(
+      "unsupported",
+      `A VTU file holds at most three dimensions. Write ${samples.time ? "a PVD series" : "a CSV file"}.`,
+    );
   const { points, physicalDimension, elements } = samples;
   const { type, order } = CELL_TYPES[samples.pieceShape][samples.parametricDimension - 1];
   return [

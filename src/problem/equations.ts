@@ -1,5 +1,6 @@
 import { elasticity } from "../equations/elasticity.js";
 import type { Equation } from "../equations/equation.js";
+import { heat } from "../equations/heat.js";
 import { biharmonic, plate } from "../equations/plate.js";
 import { poisson, type PoissonOptions } from "../equations/poisson.js";
 import { projection } from "../equations/projection.js";
@@ -10,6 +11,7 @@ import type { EquationSpec } from "./schema/equation.js";
 /** Those that are missing have methods of their own. */
 const EQUATIONS: { [S in EquationSpec as S["type"]]?: (spec: S, data: Data) => Equation } = {
   poisson: (spec, data) => poisson(spec as PoissonOptions, data),
+  heat,
   elasticity,
   projection,
   biharmonic,

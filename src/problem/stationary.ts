@@ -14,13 +14,14 @@ import { axpy, dot } from "../linalg/vector.js";
 import { checkRoom, constrainedSolver } from "../solvers/linear.js";
 import type { SolverReport } from "../solvers/solver.js";
 import { type Discretisation, isSymmetricForm, LinearSystem } from "../solvers/system.js";
+import { isLagrange } from "../spaces/lagrange/space.js";
 import { interior, type Space } from "../spaces/space.js";
 import { type Floating, floatBody } from "./meanZero.js";
 import { solveModes } from "./modes.js";
 import { solveNonlinear } from "./nonlinear.js";
-import { pecletWarnings } from "./peclet.js";
 import { addPointLoads, pointLoadsOn } from "./pointLoads.js";
 import type { Setup } from "./setup.js";
+import { simplexWarnings } from "./simplexWarnings.js";
 import { checkSmoothness } from "./spaces.js";
 import { looseBodies, notUnique } from "./uniqueness.js";
 
@@ -148,7 +149,7 @@ export function solveOn(outer: Workspace, setup: Setup, space: Space, guess?: Fl
       eigenvalues: modes?.eigenvalues,
       modes: shapes,
       seconds: { assemble: (prepared - start) / 1000 + assembling, solve: (solved - prepared) / 1000 - assembling },
-      warnings: [...warnings, ...(yield* pecletWarnings(ws, setup, space))],
+      warnings: [...warnings, ...(isLagrange(space) ? yield* simplexWarnings(ws, setup, space) : [])],
     };
   });
 }

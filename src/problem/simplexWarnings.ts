@@ -5,16 +5,17 @@ import { type Expr, isZero, leaf, neg, sum, unary } from "../formula/expression.
 import { entriesOf } from "../formula/value.js";
 import { elementIntegrals } from "../forms/assemble.js";
 import { PARAMETER } from "../forms/pullback.js";
+import { givenMesh } from "../geometry/simplex/given.js";
+import { untrimmed } from "../geometry/trimmed.js";
 import type { Workspace } from "../kernels/workspace.js";
-import { isLagrange } from "../spaces/lagrange/space.js";
-import type { Space } from "../spaces/space.js";
+import type { LagrangeSpace } from "../spaces/lagrange/space.js";
 import type { Setup } from "./setup.js";
 
 /** Warns where Galerkin's method on simplices oscillates: |b| h / (2 p A) > 1, with the cell's length h and the diffusion A along b. */
-export function* pecletWarnings(ws: Workspace, { problem, equation, data }: Setup, space: Space): Steps<string[]> {
+function* pecletWarnings(ws: Workspace, { problem, equation, data }: Setup, space: LagrangeSpace): Steps<string[]> {
   const { coefficients } = equation;
   const { stabilisation = "none" } = problem.equation as { stabilisation?: string };
-  if (!isLagrange(space) || !coefficients || entriesOf(coefficients.b).every(isZero)) return [];
+  if (!coefficients || entriesOf(coefficients.b).every(isZero)) return [];
   if (stabilisation === "supg" || stabilisation === "least-squares") return [];
   const formula = (text: string, names: Record<string, Expr>) =>
     data.scope.builtIn(text, { ...coefficients, ...names }) as Expr;
@@ -32,4 +33,10 @@ export function* pecletWarnings(ws: Workspace, { problem, equation, data }: Setu
         `The mesh Péclet number reaches ${short(most, 3)}, so the solution may oscillate. Refine the mesh, or use "stabilisation": "least-squares".`,
       ]
     : [];
+}
+
+/** What the user should know about a solution on simplices. */
+export function* simplexWarnings(ws: Workspace, setup: Setup, space: LagrangeSpace): Steps<string[]> {
+  const base = untrimmed(space.geometry);
+  return [...(base.kind === "mesh" ? givenMesh(base).warnings : []), ...(yield* pecletWarnings(ws, setup, space))];
 }
