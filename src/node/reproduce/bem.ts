@@ -151,7 +151,11 @@ const ring: Reproduction = {
     const error = ({ errors }: Result) => errors?.energy ?? NaN;
     const problem = full ? { ...RING, exact: POLE } : RING;
     for (const degree of [0, 1, 2]) {
-      const steps = await stepsOf({ ...problem, space: { ...GRADED, degree }, adapt: { maxDofs: full ? 3000 : 400 } });
+      const steps = await stepsOf({
+        ...problem,
+        space: { ...GRADED, degree },
+        adapt: { maxDofs: full ? 3000 : [200, 300, 400][degree] },
+      });
       const [last, name, rate] = [steps[steps.length - 1], `p = ${degree}`, 0.75 + degree / 2];
       const subdivisions = Math.ceil(Math.sqrt(last.elements / 6));
       const uniform = await solve({ ...RING, space: { degree, subdivisions }, adapt: { maxSteps: 1 } });
