@@ -20,6 +20,8 @@ export interface NewtonReport {
 /** Equations F(x) = 0. Both functions read the vector x that `newton` is given. */
 export interface NonlinearSystem {
   residual(out: Float64Array): Steps<void>;
+  /** A norm of the residual that counts as zero, whatever the first one was. */
+  readonly negligible?: number;
   /** Solves F'(x) step = residual. */
   step(residual: Float64Array, step: Float64Array): Steps<void>;
 }
@@ -50,7 +52,8 @@ export function newton(
       const iterations = residuals.length - 1;
       // A residual that began huge proves little by shrinking, so the steps must have become small too.
       const settled = current <= tolerance * residuals[0] && change <= Math.sqrt(tolerance) * norm(ws, x);
-      if (current === 0 || settled || change <= tolerance * norm(ws, x)) return { iterations, residuals };
+      if (current <= (system.negligible ?? 0) || settled || change <= tolerance * norm(ws, x))
+        return { iterations, residuals };
       if (iterations >= maxIterations)
         throw failure(`did not converge in ${iterations} iterations`, `Raise newton.maxIterations. ${stalled}`);
       try {

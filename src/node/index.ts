@@ -1,5 +1,6 @@
 import "./platform.js";
 
+export { readCheckpoint, writeCheckpoint } from "./checkpointFile.js";
 export { readField, writeField, writeGeometry, writeResult } from "./output.js";
 export { type SeriesOptions, type SeriesWriter, seriesWriter } from "./series.js";
 export { readProblem } from "./problemFile.js";

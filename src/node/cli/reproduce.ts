@@ -22,6 +22,7 @@ function chosen(name: string | undefined): readonly Reproduction[] {
 function agreementText(agreement: Agreement): string {
   if (typeof agreement === "string") return agreement === "exact" ? "exactly" : "not checked";
   if ("above" in agreement) return `as a bound, within ${short(100 * agreement.above)} %`;
+  if ("below" in agreement) return `or is better, within ${short(100 * agreement.below)} %`;
   if ("digits" in agreement) return `to ${agreement.digits} digits`;
   return "within" in agreement ? `within ${agreement.within}` : `within ${short(100 * agreement.relative)} %`;
 }

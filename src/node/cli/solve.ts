@@ -9,15 +9,13 @@ import { writeWhole } from "../files.js";
 import { formatterFor, writeResult } from "../output.js";
 import { readProblem } from "../problemFile.js";
 import { formatReport } from "../report.js";
-import { seriesWriter } from "../series.js";
 import { applyOverride } from "./overrides.js";
+import { type RecordingFlags, recordingOf } from "./recording.js";
 import { printSummary } from "./summary.js";
 import { terminalDisplay } from "./display.js";
 
-interface Flags {
+interface Flags extends RecordingFlags {
   json?: boolean;
-  out?: string;
-  every?: number;
   threads?: number;
   backend?: Backend;
   set?: string[];
@@ -37,27 +35,18 @@ function checkOutput(path: string): void {
   }
 }
 
-async function run(path: string, { json, out, every, threads, backend, set = [] }: Flags): Promise<void> {
+async function run(path: string, flags: Flags): Promise<void> {
+  const { json, out, threads, backend, set = [] } = flags;
   if (out !== undefined) checkOutput(out);
   const problem = await readProblem(path);
   for (const assignment of set) applyOverride(problem, assignment);
-  const streams = out !== undefined && extname(out).toLowerCase() === ".pvd" && problem.time !== undefined;
-  if (every !== undefined && !streams)
-    throw new KnotspanError(
-      "invalid-argument",
-      "--every: this is for a problem with `time` and --out FILE.pvd. Leave it out.",
-    );
-  const series = streams ? seriesWriter(out, { every }) : undefined;
+  const recording = await recordingOf(problem, flags);
   const display = terminalDisplay(Boolean(json), Number(problem.time?.end));
-  let streamed = false;
   const onStep = (step: Result) => {
-    if (series && step.time !== undefined) {
-      series.onStep(step);
-      streamed = true;
-    }
+    recording.onStep(step);
     display.options.onStep?.(step);
   };
-  const result = await solve(problem, { threads, backend, ...display.options, onStep })
+  const result = await solve(recording.problem, { threads, backend, ...display.options, onStep })
     .catch((error: unknown) =>
       atPlace(path, () => {
         throw error;
@@ -65,12 +54,12 @@ async function run(path: string, { json, out, every, threads, backend, set = [] 
     )
     .finally(() => {
       display.clear();
-      series?.finish();
+      recording.finish();
     });
   if (out !== undefined && isReport(out)) {
     const title = basename(path, extname(path));
     writeWhole(out, await formatReport(title, problem, result, { threads, backend }));
-  } else if (out !== undefined && !streamed) writeResult(out, result);
+  } else if (out !== undefined && !recording.streamed()) writeResult(out, result);
   if (json) console.log(JSON.stringify(result, undefined, 2));
   else printSummary(result, out);
 }
@@ -88,6 +77,8 @@ export function addSolveCommand(program: Command): void {
     .option("--json", "print the result as JSON, and nothing else")
     .option("--out <file>", "write the solution to a .vtu, .pvd, .csv or .json file, or a report to .html")
     .option("--every <count>", "write only one of so many time steps to a .pvd series", count)
+    .option("--checkpoint <file>", "keep the state of a Cahn-Hilliard run in this file")
+    .option("--resume <file>", "go on from a checkpoint")
     .option("--threads <count>", "use at most this many threads", count)
     .addOption(new Option("--backend <name>", "the SIMD kernels, or their plain twins").choices(["wasm", "ts"]))
     .option("--set <key=value>", "change a key of the problem, such as space.degree=4", (item, list: string[] = []) => [

@@ -8,7 +8,8 @@ export type Agreement =
   | { readonly digits: number }
   | { readonly within: number }
   | { readonly relative: number }
-  | { readonly above: number };
+  | { readonly above: number }
+  | { readonly below: number };
 
 export interface Figure {
   readonly name: string;
@@ -46,6 +47,7 @@ export function agrees({ ours, reference, agreement }: Figure): boolean {
   if (agreement === "shown") return Number.isFinite(ours);
   if (agreement === "exact") return gap === 0;
   if ("above" in agreement) return ours <= (1 + agreement.above) * reference;
+  if ("below" in agreement) return ours >= (1 - agreement.below) * reference;
   if ("within" in agreement) return gap <= agreement.within;
   if ("relative" in agreement) return gap <= agreement.relative * Math.abs(reference);
   return gap <= 0.5 * 10 ** (Math.floor(Math.log10(Math.abs(reference))) + 1 - agreement.digits);

@@ -21,6 +21,10 @@ export const interfaceEntries = {
     positive,
     'For "field": refine where the mean of u is further than this from a pure phase, 0.1 by default. For "gradient": where the mean of |grad u| is above it, by default a tenth of its peak in a flat interface.',
   ),
+  slack: option(
+    v.pipe(number, v.minValue(0, "a number from 0"), v.ltValue(1, "a number below 1")),
+    'For "cahn-hilliard": a new mesh is made for a threshold that is lower by this share, so that it lasts; 0.4 by default. With 0 the mesh may change in every step.',
+  ),
   coarsenFrom: option(
     v.pipe(number, v.minValue(0, "a number from 0")),
     'The time from which on "cahn-hilliard" coarsens. By default 0 for "field", and for "gradient" once the phases have separated.',

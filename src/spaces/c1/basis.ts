@@ -1,6 +1,6 @@
 // Hierarchical C1 splines (Bracco, Giannelli, Kapl and Vazquez, "Adaptive isogeometric methods with C1 (truncated)
 // hierarchical splines on planar multi-patch domains", 2023). The splines of one level are not independent on a cell,
-// so the hierarchy is carried from level to level by two-scale masks. Only splines that live on the mesh are made.
+// so the hierarchy is carried from level to level by two-scale masks.
 import { largest, remembered, sequence, sumOf, tabulate } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
 import { bernsteinBasis, twoScale } from "../../geometry/basis.js";
@@ -9,110 +9,57 @@ import { denseRows, RowPool, tensorProduct, transformBoxes } from "../tree/boxes
 import { blossomRow, type BlossomSum } from "../tree/duals.js";
 import type { Forest } from "../tree/forest.js";
 import type { TreeBasis } from "../tree/treeSpace.js";
-import { interiorRange, type Layout, type RimPiece, rimPieces, supportOf } from "./rim.js";
-
-/** A node, with the splines of its level that live on it. */
-interface Site {
-  readonly node: number;
-  readonly stencils: readonly Stencil[];
-  /** By the place of its B-spline on the cell. */
-  readonly inner: (Spline | undefined)[];
-  readonly rim: { readonly spline: Spline; readonly piece: RimPiece }[];
-  /** The edge and vertex functions of the level before, restricted to the cell. */
-  above?: { readonly spline: Spline; readonly row: Float64Array }[];
-}
-
-/** A spline on a site: a piece, or the place of an interior one. */
-interface Sighting {
-  readonly site: Site;
-  readonly piece: RimPiece | number;
-  readonly offCentre: number;
-}
-
-/** A C1 spline of one level. */
-interface Spline {
-  /** How many of its pieces lie on no node. */
-  missing: number;
-  /** Where its coefficient is best read: on any node, and on a leaf. */
-  best?: Sighting;
-  home?: Sighting;
-  /** Its number if it is active, and else -1. */
-  dof: number;
-  /** Its coefficient in each active function of a coarser level. */
-  shares?: Map<number, number>;
-}
-
-const newSpline = (missing: number): Spline => ({
-  missing,
-  best: undefined,
-  home: undefined,
-  dof: -1,
-  shares: undefined,
-});
-
-/** The sites of the nodes of one level, and all their splines. Those of edges and vertices are also in `named`. */
-function surveyLevel(layout: Layout, mesh: Forest, nodes: readonly number[], level: number) {
-  const [{ degree: p, multiplicity: m }, scale] = [layout, 2 ** level];
-  const [splines, named, sites] = [[] as Spline[], new Map<string, Spline>(), new Map<number, Site>()];
-  const grids = new Map<number, Map<number, Map<number, Spline>>>();
-  const made = (pieces: number) => splines[splines.push(newSpline(pieces)) - 1];
-  const sight = (spline: Spline, site: Site, piece: Sighting["piece"], offCentre: number) => {
-    spline.missing--;
-    if (!spline.best || offCentre < spline.best.offCentre) spline.best = { site, piece, offCentre };
-    if (mesh.child[site.node] < 0 && (!spline.home || offCentre < spline.home.offCentre))
-      spline.home = { site, piece, offCentre };
-    return spline;
-  };
-  const extent = (j: number, cells: number) => {
-    const [from, to] = supportOf(j, p, m, cells);
-    return to - from;
-  };
-  for (const node of nodes) {
-    const patch = mesh.patch[node];
-    const index = [mesh.low[2 * node] * scale, mesh.low[2 * node + 1] * scale];
-    const cells = mesh.grid.counts[patch].map((count) => count * scale);
-    const stencils = layout.axes[patch].map((axis, k) => axis(index[k] / scale, 1 / scale));
-    const site: Site = { node, stencils, inner: [], rim: [], above: undefined };
-    const [us, vs] = index.map((cell, k) => interiorRange(layout, cell, cells[k]));
-    const grid = remembered(grids, patch, () => new Map<number, Map<number, Spline>>());
-    for (let j = vs[0]; j <= vs[1]; j++) {
-      const line = remembered(grid, j, () => new Map<number, Spline>());
-      for (let i = us[0], b = j - index[1] * m; i <= us[1]; i++) {
-        const a = i - index[0] * m;
-        let spline = line.get(i);
-        if (!spline) line.set(i, (spline = made(extent(i, cells[0]) * extent(j, cells[1]))));
-        site.inner[a + (p + 1) * b] = sight(spline, site, a + (p + 1) * b, (2 * a - p) ** 2 + (2 * b - p) ** 2);
-      }
-    }
-    for (const piece of rimPieces(layout, patch, level, index)) {
-      const spline = remembered(named, piece.key, () =>
-        made(sumOf(piece.strips.map(({ edge, from, to }) => edge.sides.length * (to - from)))),
-      );
-      site.rim.push({ spline: sight(spline, site, piece, piece.offCentre), piece });
-    }
-    sites.set(node, site);
-  }
-  return { splines, named, sites };
-}
-
-type Level = ReturnType<typeof surveyLevel>;
+import type { Layout, RimPiece } from "./rim.js";
+import { type Level, type Sighting, type Site, type Spline, surveyLevel } from "./survey.js";
 
 const isUsed = ({ dof, shares }: Spline) => dof >= 0 || shares !== undefined;
 
-/** Visits the active functions that have a share of a spline. */
-function forEachShare({ dof, shares }: Spline, visit: (share: number, dof: number) => void): void {
-  shares?.forEach(visit);
-  if (dof >= 0) visit(1, dof);
+/** Numbers the active functions of one sum from 0, as they are met. */
+class Slots {
+  dofs: number[] = [];
+  private readonly slots: Int32Array;
+
+  constructor(most: number) {
+    this.slots = new Int32Array(most);
+  }
+
+  of(dof: number): number {
+    if (this.dofs[this.slots[dof]] !== dof) this.slots[dof] = this.dofs.push(dof) - 1;
+    return this.slots[dof];
+  }
+
+  /** Starts another sum, and gives the functions of the last. */
+  next(): number[] {
+    const { dofs } = this;
+    this.dofs = [];
+    return dofs;
+  }
 }
 
-/** Gives a spline its shares from its row of the two-scale mask, which is its dual functional at the coarser splines. */
-function inherit(spline: Spline, mesh: Forest, coarse: Level, halves: readonly Float64Array[]): void {
-  const { site, piece } = spline.best as Sighting;
-  const take = (from: Spline | undefined, weight: number) => {
-    if (!from || weight === 0 || !isUsed(from)) return;
-    const shares = (spline.shares ??= new Map<number, number>());
-    forEachShare(from, (share, dof) => shares.set(dof, (shares.get(dof) ?? 0) + weight * share));
+/** Gives a spline its shares from those of the level before. */
+function inherit(spline: Spline, mesh: Forest, coarse: Level, halves: readonly Float64Array[], slots: Slots): void {
+  const factors: number[] = [];
+  const add = (dof: number, factor: number) => {
+    const slot = slots.of(dof);
+    factors[slot] = slot < factors.length ? factors[slot] + factor : factor;
   };
+  forEachParent(spline.best as Sighting, mesh, coarse, halves, (from, weight) => {
+    if (!from || weight === 0) return;
+    const { dof, shares } = from;
+    if (dof >= 0) add(dof, weight);
+    for (let k = 0; shares && k < shares.dofs.length; k++) add(shares.dofs[k], weight * shares.factors[k]);
+  });
+  if (factors.length > 0) spline.shares = { dofs: slots.next(), factors };
+}
+
+/** Visits a spline's row of the two-scale mask, which is its dual functional at the splines of the level before. */
+function forEachParent(
+  { site, piece }: Sighting,
+  mesh: Forest,
+  coarse: Level,
+  halves: readonly Float64Array[],
+  take: (from: Spline | undefined, weight: number) => void,
+): void {
   if (typeof piece !== "number" && piece.scale !== undefined) {
     const from = coarse.named.get(piece.key) as Spline;
     return take(from, (((from.best as Sighting).piece as RimPiece).scale as number) / piece.scale);
@@ -157,33 +104,56 @@ function knotsOf({ stencils: [u, v] }: Site, place: number): Float64Array[] {
 }
 
 /** A function that gives the active functions on a leaf, and where their Bernstein coefficients start in the pool. */
-function extractor(pool: RowPool, n: number): (site: Site) => { dofs: number[]; rows: number[] } {
-  const known = new Map<number, { row: Float64Array; start: number }[]>();
+function extractor(pool: RowPool, n: number, slots: Slots): (site: Site) => { dofs: number[]; rows: number[] } {
+  const [known, size, row] = [new Map<number, number[]>(), n * n, new Float64Array(n * n)];
   const column = ({ bezier }: Stencil, a: number) => new Float64Array(n).map((_, i) => bezier[i * n + a]);
+  let sums = new Float64Array(size * size);
+  /** Where the coefficients of a function start in `sums`. */
+  const startOf = (dof: number) => {
+    const start = size * slots.of(dof);
+    if (start < sums.length) return start;
+    const larger = new Float64Array(2 * sums.length);
+    larger.set(sums);
+    sums = larger;
+    return start;
+  };
+  const addRow = (dof: number, factor: number, own: Float64Array) => {
+    const start = startOf(dof);
+    for (let a = 0; a < size; a++) sums[start + a] += factor * own[a];
+  };
   return ({ stencils: [u, v], inner, rim }) => {
     const products = remembered(known, u.id * 2 ** 26 + v.id, () =>
-      tabulate(n * n, (a) => {
-        const row = new Float64Array(n * n);
+      tabulate(size, (a) => {
         tensorProduct([column(u, a % n), column(v, Math.floor(a / n))], row, 0);
-        return { row, start: pool.add(row, n * n) };
+        return pool.add(row, size);
       }),
     );
-    const [dofs, rows, sums] = [[] as number[], [] as number[], new Map<number, Float64Array>()];
-    const add = (row: Float64Array) => (share: number, dof: number) => {
-      const sum = remembered(sums, dof, () => new Float64Array(n * n));
-      for (let a = 0; a < sum.length; a++) sum[a] += share * row[a];
-    };
+    const [dofs, rows]: number[][] = [[], []];
     for (let a = 0; a < inner.length; a++) {
       const spline = inner[a];
-      spline?.shares?.forEach(add(products[a].row));
-      if (!spline || spline.dof < 0) continue;
-      dofs.push(spline.dof);
-      rows.push(products[a].start);
-    }
-    for (const { spline, piece } of rim) if (isUsed(spline)) forEachShare(spline, add(piece.row()));
-    for (const [dof, sum] of sums) {
+      if (!spline) continue;
+      const { dof, shares } = spline;
+      for (let k = 0; shares && k < shares.dofs.length; k++) {
+        const start = startOf(shares.dofs[k]);
+        sums[start + a] = shares.factors[k];
+      }
+      if (dof < 0) continue;
       dofs.push(dof);
-      rows.push(pool.add(sum, n * n));
+      rows.push(products[a]);
+    }
+    transformBoxes(sums, size * slots.dofs.length, [n, n], [u.bezier, v.bezier]);
+    for (const {
+      spline: { dof, shares },
+      piece,
+    } of rim) {
+      if (dof >= 0) addRow(dof, 1, piece.row());
+      for (let k = 0; shares && k < shares.dofs.length; k++) addRow(shares.dofs[k], shares.factors[k], piece.row());
+    }
+    let at = 0;
+    for (const dof of slots.next()) {
+      for (let a = 0; a < size; sums[at++] = 0) row[a++] = sums[at];
+      dofs.push(dof);
+      rows.push(pool.add(row, size));
     }
     return { dofs, rows };
   };
@@ -195,7 +165,9 @@ export function c1Basis(layout: Layout, mesh: Forest, truncated: boolean): TreeB
   const nodes = tabulate(largest(mesh.level) + 1, (): number[] => []);
   for (let node = 0; node < mesh.level.length; node++) nodes[mesh.level[node]].push(node);
   const halves = [0, 0.5].map((low) => denseRows(twoScale(bernsteinBasis(p), bernsteinBasis(p, low, low + 0.5))));
-  const bernsteinKnots = tabulate(n, (a) => new Float64Array(p).fill(1, p - a));
+  const bernsteinKnots = tabulate(n * n, (a) =>
+    [a % n, Math.floor(a / n)].map((i) => new Float64Array(p).fill(1, p - i)),
+  );
   const [cell, unity, knots, sums] = [
     [] as number[],
     [] as number[],
@@ -213,22 +185,21 @@ export function c1Basis(layout: Layout, mesh: Forest, truncated: boolean): TreeB
     if (typeof piece === "number") return void unity.push(1);
     const dual = piece.dual();
     unity.push(Math.round(sumOf(dual)) + 0);
-    sums.set(
-      spline.dof,
-      [...dual].flatMap((weight, a) =>
-        weight === 0 ? [] : [{ weight, knots: [bernsteinKnots[a % n], bernsteinKnots[Math.floor(a / n)]] }],
-      ),
-    );
+    const terms: BlossomSum[number][] = [];
+    for (let a = 0; a < dual.length; a++) if (dual[a] !== 0) terms.push({ weight: dual[a], knots: bernsteinKnots[a] });
+    sums.set(spline.dof, terms);
   };
   const pool = new RowPool();
-  const extract = extractor(pool, n);
+  // The functions are independent, so the polynomials on the leaves outnumber them.
+  const slots = new Slots(n * n * mesh.leaves.length);
+  const extract = extractor(pool, n, slots);
   const onLeaves = tabulate(mesh.leaves.length, () => ({ dofs: [] as number[], rows: [] as number[] }));
   let coarse: Level | undefined;
   for (const [level, own] of nodes.entries()) {
     const fine = surveyLevel(layout, mesh, own, level);
     for (const spline of fine.splines) {
       // Truncation drops the shares of the splines whose support is all on this level.
-      if (coarse && (spline.missing > 0 || !truncated)) inherit(spline, mesh, coarse, halves);
+      if (coarse && (spline.missing > 0 || !truncated)) inherit(spline, mesh, coarse, halves, slots);
       if (spline.missing === 0 && spline.home) activate(spline, spline.home);
     }
     for (const [node, site] of fine.sites) if (mesh.child[node] < 0) onLeaves[mesh.leafOf[node]] = extract(site);

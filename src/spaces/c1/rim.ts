@@ -10,6 +10,9 @@ import { type Grid, inCellUnits, parameterOf } from "../tree/forest.js";
 import { type GluedSide, linearAt } from "./gluing.js";
 import type { Edge, EdgeEnd, Skeleton, Vertex } from "./skeleton.js";
 
+/** The pieces of so many cells are remembered. */
+const MOST_KNOWN = 3000;
+
 /** The C1 splines of all levels over one grid. */
 export interface Layout extends Skeleton {
   readonly grid: Grid;
@@ -20,6 +23,8 @@ export interface Layout extends Skeleton {
   readonly axes: readonly (readonly Axis[])[];
   /** By edge, the B-splines of f0, which are smoother by one, and those of f1, whose degree is lower by one. */
   readonly traces: readonly (readonly Axis[])[];
+  /** The pieces on cells that were asked for before, since one mesh after the other has mostly the same. */
+  readonly known: Map<string, readonly RimPiece[]>;
 }
 
 export function layoutOf(skeleton: Skeleton, grid: Grid, degree: number, multiplicity: number): Layout {
@@ -40,6 +45,7 @@ export function layoutOf(skeleton: Skeleton, grid: Grid, degree: number, multipl
     grid,
     degree,
     multiplicity,
+    known: new Map(),
     axes: grid.breaks.map((lists) => lists.map((breaks) => axis(breaks, degree, multiplicity))),
     traces: skeleton.edges.map((edge) =>
       [0, 1].map((k) => axis(breaksAlong(grid, edge), degree - k, multiplicity - 1)),
@@ -74,7 +80,7 @@ export interface RimPiece {
   readonly key: string;
   /** The support, by indices. The six functions of a vertex have the same one. */
   readonly strips: readonly Strip[];
-  /** Its Bernstein coefficients. */
+  /** Its Bernstein coefficients, which must not be changed. */
   row(): Float64Array;
   /** How badly the cell suits to read its coefficient. A vertex function can be read at its vertex only. */
   readonly offCentre: number;
@@ -229,19 +235,19 @@ function piecesOnSide(layout: Layout, edge: Edge, side: GluedSide, level: number
         key: `${edge.index} ${k} ${j}`,
         strips: [{ edge, from, to }],
         offCentre: Math.abs(2 * a - degree),
-        row() {
+        row: once(() => {
           const { lift, unit } = lifting();
           const own = tabulate(degree + 1, (i) => stencil.bezier[i * (degree + 1) + a] * unit ** k);
           const zeros = tabulate(p + 1, () => 0);
           return k ? lift(zeros, own) : lift(own, zeros);
-        },
-        dual() {
+        }),
+        dual: once(() => {
           const [{ place, unit }, dual] = [lifting(), new Float64Array((p + 1) ** 2)];
           const blossoms = blossomRow(stencil.innerKnots[a], 0, 1, new Float64Array(degree + 1));
           for (const [i, part] of parts().entries())
             dual[place(i & 1, i >> 1)] = dotSmall(blossoms, part[k]) / unit ** k;
           return dual;
-        },
+        }),
       });
     }
   }
@@ -266,8 +272,13 @@ function piecesOnSide(layout: Layout, edge: Edge, side: GluedSide, level: number
 }
 
 /** The edge and vertex functions of a level on one of its cells, which is given by its index in each direction. */
-export function rimPieces(layout: Layout, patch: number, level: number, index: readonly number[]): RimPiece[] {
+export function rimPieces(layout: Layout, patch: number, level: number, index: readonly number[]): readonly RimPiece[] {
   const [counts, pieces] = [layout.grid.counts[patch], [] as RimPiece[]];
+  if (index.every((i, k) => i > 0 && i < counts[k] * 2 ** level - 1)) return pieces;
+  const key = `${patch} ${level} ${index}`;
+  const before = layout.known.get(key);
+  if (before) return before;
+  if (layout.known.size < MOST_KNOWN) layout.known.set(key, pieces);
   for (let face = 0; face < 4; face++) {
     const k = face >> 1;
     if (index[k] !== (face & 1) * (counts[k] * 2 ** level - 1)) continue;

@@ -1,0 +1,93 @@
+import { assembleMatrix, factorise, memoryUsage, type Problem, type Result, solve } from "../src/index.js";
+import { sumOf } from "../src/base/arrays.js";
+import { checkpointOf } from "../src/problem/checkpoint.js";
+import { against, bestTime, check, printTable } from "./support/harness.js";
+
+const [LAMBDA, STEP] = [6.15e-4, 1e-3];
+const UNIFORM = {
+  geometry: { shape: "box", min: [0, 0], max: [1, 1] },
+  space: { degree: 2, subdivisions: 64 },
+  equation: { type: "cahn-hilliard", lambda: LAMBDA, noise: 0.005 },
+} as const;
+const ADAPTIVE = {
+  ...UNIFORM,
+  space: { degree: 2, subdivisions: 1 },
+  adapt: { maxLevels: 7, threshold: 0.2 },
+} as const;
+
+const meanStep = (steps: readonly Result[]) => (1000 * sumOf(steps.map(({ seconds }) => seconds.total))) / steps.length;
+
+/** The megabytes of JavaScript objects, of their arrays and of Wasm memory. */
+function megabytes(): number {
+  globalThis.gc?.();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return (heapUsed + arrayBuffers + memoryUsage().size) / 2 ** 20;
+}
+
+async function run(problem: Omit<Problem, "time">) {
+  const memory: number[] = [];
+  let count = 0;
+  const onStep = () => ++count % 200 === 0 && memory.push(megabytes());
+  const result = await solve({ ...problem, time: { end: 1, steps: 1000 } }, { onStep, threads: 1 });
+  const steps = result.steps ?? [];
+  check("the mass", 1 + (result.mass ?? NaN), 1 + (steps[0].mass ?? NaN), 1e-9);
+  return { result, steps, memory };
+}
+
+const [uniform, adaptive] = [await run(UNIFORM), await run(ADAPTIVE)];
+check("the adaptive energy", adaptive.result.energy, uniform.result.energy, 0.05);
+
+// The Jacobian at the last solution, but for its terms on the boundary, which change no pattern.
+const { field } = uniform.result;
+const jacobian = assembleMatrix(
+  field.space,
+  `${1.875 / STEP} * u * v + ${LAMBDA} * laplace(u) * laplace(v) + dot((3 * w^2 - 1) * grad(u) + 6 * w * u * grad(w), grad(v))`,
+  { w: field },
+);
+const lu = 1000 * (await bestTime(() => factorise(jacobian, { threads: 1 })));
+printTable("A Cahn-Hilliard step on the 64 x 64 quadratic square, as the mean of 1000, on one thread", [
+  { "step, ms": meanStep(uniform.steps), "LU, ms": lu, ...against(meanStep(uniform.steps) / lu, "at most", 2) },
+]);
+
+// The two go on in turns, so that both meet the same load of the machine.
+const later = [UNIFORM, ADAPTIVE].map((problem, k) => ({
+  problem,
+  last: [uniform, adaptive][k].result,
+  steps: [] as Result[],
+}));
+for (const end of [1.1, 1.2]) {
+  for (const own of later) {
+    const time = { end, steps: Math.round(end / STEP), resume: checkpointOf(own.last) };
+    own.last = await solve({ ...own.problem, time }, { threads: 1 });
+    own.steps.push(...(own.last.steps ?? []).slice(1));
+  }
+}
+const row = (from: number, to: number, [fixed, following]: (readonly Result[])[]) => ({
+  time: `${from} to ${to}`,
+  "adaptive dofs": following[following.length - 1].dofs,
+  "uniform, ms": meanStep(fixed),
+  "adaptive, ms": meanStep(following),
+  ...against(meanStep(following) / meanStep(fixed), "at most", 1),
+});
+printTable("Mean steps once the phases have separated, with all changes of the mesh", [
+  row(
+    0.5,
+    1,
+    [uniform, adaptive].map(({ steps }) => steps.slice(500)),
+  ),
+  row(
+    1,
+    1.2,
+    later.map(({ steps }) => steps),
+  ),
+]);
+
+printTable(
+  "Memory",
+  Object.entries({ uniform, adaptive }).map(([mesh, { memory }]) => ({
+    mesh,
+    "MB after 200 steps": memory[0],
+    "after 1000": memory[4],
+    ...against(memory[4] / memory[0], "at most", 1.1),
+  })),
+);

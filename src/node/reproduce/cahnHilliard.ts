@@ -1,0 +1,176 @@
+import type { Problem } from "../../problem/schema/problem.js";
+import { solve } from "../../problem/solve.js";
+import { SQUARE } from "./adaptiveRuns.js";
+import { threePatches } from "./c1Domains.js";
+import type { Figure, Reproduction } from "./figures.js";
+
+const paper =
+  'Bracco, Giannelli, Reali, Torre and Vázquez, "Adaptive isogeometric phase-field modeling of the Cahn-Hilliard equation: suitably graded hierarchical refinement and coarsening on multi-patch geometries" (2023)';
+
+const LAMBDA = 6.15e-4;
+const UNIFORM = { geometry: SQUARE, space: { degree: 2, subdivisions: 64 } } as const;
+const STEPS = [10, 20, 40, 80, 100];
+const GROWTH = [
+  { initialVelocity: "consistent", order: 2, factors: [4.17449, 4.16294, 4.16002, 4.1592] },
+  { initialVelocity: "zero", order: 1, factors: [4.07978, 4.11463, 4.13561, 4.14937] },
+] as const;
+
+const growth: Reproduction = {
+  name: "cahn-hilliard-growth",
+  title: "Cahn-Hilliard: the growth of one small mode until t = 0.01",
+  paper,
+  note: "The linear theory gives the factor 4.16108. The paper has no such table.",
+  async *figures() {
+    const initial = "1e-4 * cos(4 * pi * x)";
+    const first = (await solve({ ...UNIFORM, equation: { type: "projection", source: initial } })).field.at([0, 0.5]);
+    for (const { initialVelocity, order, factors } of GROWTH) {
+      const found: number[] = [];
+      for (const [k, steps] of STEPS.entries()) {
+        const { field } = await solve({
+          ...UNIFORM,
+          equation: { type: "cahn-hilliard", lambda: LAMBDA, initial },
+          time: { end: 0.01, steps, initialVelocity },
+        });
+        const ours = (found[k] = field.at([0, 0.5]) / first);
+        const reference = factors[[10, 20, 40, 100].indexOf(steps)];
+        if (reference)
+          yield {
+            name: `${initialVelocity} velocity, ${steps} steps, factor`,
+            ours,
+            reference,
+            source: "check",
+            agreement: { digits: 6 },
+          };
+      }
+      const ours = Math.log2((found[1] - found[2]) / (found[2] - found[3]));
+      yield {
+        name: `${initialVelocity} velocity, order in time`,
+        ours,
+        reference: order,
+        source: "check",
+        agreement: { within: 0.15 },
+      };
+    }
+  },
+};
+
+const flat: Reproduction = {
+  name: "cahn-hilliard-flat",
+  title: "Cahn-Hilliard: a flat interface stays, until t = 0.1",
+  paper,
+  note: "The paper has no such table.",
+  async *figures() {
+    const { energy, mass = NaN } = await solve({
+      ...UNIFORM,
+      equation: { type: "cahn-hilliard", lambda: LAMBDA, initial: `tanh((x - 0.5) / sqrt(${2 * LAMBDA}))` },
+      time: { end: 0.1, steps: 100 },
+    });
+    const exact = (2 * Math.sqrt(2 * LAMBDA)) / 3;
+    yield {
+      name: "energy, against the same mesh in 1D",
+      ours: energy,
+      reference: 0.0233887,
+      source: "check",
+      agreement: { digits: 6 },
+    };
+    yield {
+      name: "energy, against the exact one",
+      ours: energy,
+      reference: exact,
+      source: "check",
+      agreement: { relative: 1e-3 },
+    };
+    yield { name: "mass", ours: mass, reference: 0, source: "check", agreement: { within: 1e-9 } };
+  },
+};
+
+interface Separation {
+  problem(): Omit<Problem, "equation">;
+  readonly lambda: number;
+  readonly step: number;
+  readonly times: readonly number[];
+  /** At those times, from the means 0 and 0.4. */
+  readonly dofs: readonly [spinodal: readonly number[], nucleation: readonly number[]];
+}
+
+/** A short run takes one step, for the first mesh. */
+async function* separation({ problem, lambda, step, times, dofs }: Separation, full: boolean): AsyncIterable<Figure> {
+  for (const [k, mode] of (full ? ["spinodal", "nucleation"] : ["spinodal"]).entries()) {
+    const end = full ? times[times.length - 1] : step;
+    const { steps = [] } = await solve({
+      ...problem(),
+      equation: { type: "cahn-hilliard", lambda, initial: 0.4 * k, noise: 0.005 },
+      time: { end, steps: Math.round(end / step), initialVelocity: "zero" },
+    });
+    for (const [i, time] of times.filter((own) => own <= end).entries()) {
+      const ours = steps[Math.max(0, Math.round(time / step) - 1)].dofs;
+      yield {
+        name: `${mode}, t = ${time}, dofs`,
+        ours,
+        reference: dofs[k][i],
+        source: "paper",
+        agreement: i === 0 ? "exact" : { relative: 0.3 },
+      };
+    }
+    const [first, last] = [steps[0], steps[steps.length - 1]].map(({ mass = NaN }) => mass);
+    if (full)
+      yield {
+        name: `${mode}, drift of the mass`,
+        ours: last - first,
+        reference: 0,
+        source: "check",
+        agreement: { within: 1e-9 },
+      };
+  }
+}
+
+const ON_SQUARE: Separation = {
+  problem: () => ({
+    geometry: SQUARE,
+    space: { degree: 2, subdivisions: 1 },
+    adapt: { maxLevels: 7, threshold: 0.2, slack: 0 },
+  }),
+  lambda: LAMBDA,
+  step: 1e-3,
+  times: [0, 0.1, 0.5, 1],
+  dofs: [
+    [4356, 2265, 1707, 1249],
+    [4356, 2576, 1687, 1347],
+  ],
+};
+
+const ON_PATCHES: Separation = {
+  problem: () => ({
+    geometry: threePatches(),
+    space: { degree: 3, subdivisions: 6, admissibility: { class: 3 } },
+    adapt: { maxLevels: 4, threshold: 0.1, slack: 0.1 },
+  }),
+  lambda: 0.05,
+  step: 0.1,
+  times: [0, 10, 20, 30, 40, 50],
+  dofs: [
+    [27369, 16149, 12774, 10673, 9820, 9674],
+    [27369, 22029, 17987, 13030, 12800, 12566],
+  ],
+};
+
+const note = "The paper's noise is not published, so the counts after t = 0 can agree only roughly. They need --full.";
+
+export const CAHN_HILLIARD: readonly Reproduction[] = [
+  growth,
+  flat,
+  {
+    name: "cahn-hilliard-square",
+    title: "Cahn-Hilliard: unknowns as the phases separate on the square",
+    paper,
+    note,
+    figures: ({ full }) => separation(ON_SQUARE, full),
+  },
+  {
+    name: "cahn-hilliard-patches",
+    title: "Cahn-Hilliard: unknowns as the phases separate on three patches",
+    paper,
+    note: `${note} The patches here are bilinear.`,
+    figures: ({ full }) => separation(ON_PATCHES, full),
+  },
+];
