@@ -1,6 +1,7 @@
 // Solves, samples and writes files, so that the page never waits.
 import { expose } from "comlink";
 import { sampleMesh, sampleResult, sampleStep } from "../src/api/pictures.js";
+import { isShownInTime } from "../src/forms/timeSlice.js";
 import { productOf, sumOf } from "../src/base/arrays.js";
 import { atPlace, KnotspanError } from "../src/base/errors.js";
 import { excerpt } from "../src/base/wording.js";
@@ -73,8 +74,9 @@ const tasks = {
     const isFrame = frameClock(Number(problem?.time?.end), TIME_FRAMES);
     const show = (step: Result) => {
       const modes = step.modes !== undefined;
-      const frames = modes ? sampleResult(step) : [sampleStep(step, steps.length - 1)];
-      notify({ first: modes ? 0 : shown++, frames, modes, convergence: convergenceOf(problem, steps) });
+      const whole = modes || isShownInTime(step.field.space);
+      const frames = whole ? sampleResult(step) : [sampleStep(step, steps.length - 1)];
+      notify({ first: whole ? 0 : shown++, frames, modes, convergence: convergenceOf(problem, steps) });
     };
     const onStep = (step: Result) => {
       steps.push(step.time === undefined ? step : withoutField(step));

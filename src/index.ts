@@ -8,6 +8,7 @@ export type { Progress } from "./base/steps.js";
 
 export * from "./api/exports/geometry.js";
 export * from "./api/exports/spaces.js";
+export * from "./api/exports/simplices.js";
 
 // Forms and fields.
 export {

@@ -4,6 +4,7 @@ import { KnotspanError } from "../base/errors.js";
 import { grouped, short } from "../base/wording.js";
 import { Field } from "../forms/field.js";
 import { defaultParts, sampleField, type SampleOptions, type Samples } from "../forms/sampling.js";
+import { fieldAtTime, frameTimes, isShownInTime } from "../forms/timeSlice.js";
 import { type Geometry, isGeometry } from "../geometry/geometry.js";
 import { boundaryLabels } from "../geometry/labels.js";
 import type { MeshGeometry } from "../geometry/mesh.js";
@@ -22,6 +23,9 @@ export interface SampledFrame {
 
 /** A screen shows no more pieces than this. */
 const SCREEN_PIECES = 1.5e5;
+
+/** The most intervals between the frames of a solution in space and time. */
+const SLICES = 24;
 
 function forScreen(field: Field, { parts = defaultParts(field.space, SCREEN_PIECES) }: SampleOptions): Samples {
   return sampleField(field, { parts });
@@ -67,7 +71,7 @@ export function sampleStep(step: Result, index: number, options: SampleOptions =
   return { label: `Step ${index + 1}: ${when}`, samples: forScreen(step.field, options) };
 }
 
-/** Samples a result: a frame for each of its modes, or of the steps that have kept their field, or else one for its solution. */
+/** Samples a result: a frame for each of its modes, of some times on simplices in space and time, or of the steps that have kept their field, or else one for its solution. */
 export function sampleResult(
   { field, modes, eigenvalues = [], steps }: Result,
   options: SampleOptions = {},
@@ -76,6 +80,11 @@ export function sampleResult(
     return modes.map((mode, k) => ({
       label: `Mode ${k + 1}: eigenvalue ${short(eigenvalues[k], 6)}`,
       samples: forScreen(mode, options),
+    }));
+  if (isShownInTime(field.space))
+    return frameTimes(field.space, SLICES).map((time) => ({
+      label: `t = ${short(time)}`,
+      samples: forScreen(fieldAtTime(field, time), options),
     }));
   return (
     steps?.flatMap((step, k) => (hasField(step) ? [sampleStep(step, k, options)] : [])) ?? [

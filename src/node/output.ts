@@ -3,6 +3,7 @@ import { dirname, extname, join } from "node:path";
 import { atPlace, KnotspanError } from "../base/errors.js";
 import type { Field } from "../forms/field.js";
 import { sampleField, type SampleOptions } from "../forms/sampling.js";
+import { fieldAtTime, frameTimes, isSpaceTime } from "../forms/timeSlice.js";
 import type { Geometry } from "../geometry/geometry.js";
 import { csvOf } from "../io/csv.js";
 import { modeSamples } from "../io/fields/modes.js";
@@ -29,7 +30,9 @@ const WRITERS = new Map<string, Writer>([
   [
     ".pvd",
     (path, { field, steps, modes }, options) => {
-      const kept = steps?.filter(hasField);
+      const kept = isSpaceTime(field.space)
+        ? frameTimes(field.space, 200).map((time) => ({ time, field: fieldAtTime(field, time) }))
+        : steps?.filter(hasField);
       const frames = modes ?? kept?.map((step) => step.field) ?? [field];
       // Modes count from 1, as their names in a .vtu file do.
       const entries = frames.map((_, k) => frameEntry(path, k, modes ? k + 1 : (kept?.[k].time ?? k)));
@@ -82,7 +85,7 @@ export function geometryFormatFor(path: string): WriteOptions["format"] {
 
 /**
  * Writes a result in the format that the path's extension names: `.vtu` or `.csv` with the solution or all modes, `.pvd`
- * with a `.vtu` file beside it for each mode or each step that has kept its field, or `.json` with a field that `readField` loads again.
+ * with a `.vtu` file beside it for each mode, each time slice or each step that has kept its field, or `.json` with a field that `readField` loads again.
  */
 export function writeResult(path: string, result: Result, options: SampleOptions = {}): void {
   formatterFor(path)(path, result, options);

@@ -16,6 +16,7 @@ import { c1 } from "./factories/c1.js";
 import { lagrange } from "./factories/lagrange.js";
 import { refinedSpace } from "./localRefinement.js";
 import { hierarchyEntries, isSpace, type SpaceSpec } from "./schema/space.js";
+import { withinSpace } from "./spaceErrors.js";
 
 /** What the rest of a problem asks of its space. */
 export interface SpaceNeeds {
@@ -97,6 +98,7 @@ const SPACES: Record<SpaceType, SpaceFactory> = {
 /** The keys that only some spaces have. */
 const OWNERS: { readonly [K in keyof SpaceSpec]?: readonly SpaceType[] } = {
   refinements: ["lagrange"],
+  bubbles: ["lagrange"],
   split: ["bspline", "nurbs"],
   cuts: ["bspline", "nurbs"],
   gap: ["dg"],
@@ -122,15 +124,7 @@ function describedSpace(geometry: Geometry, spec: SpaceSpec, needs: SpaceNeeds):
 }
 
 export function spaceFor(geometry: Geometry, spec: SpaceSpec | Space, needs: SpaceNeeds): Space {
-  try {
-    if (!isSpace(spec)) return describedSpace(geometry, spec, needs);
-  } catch (error) {
-    if (!(error instanceof KnotspanError) || !/^[\w.[\]]+: /.test(error.message)) throw error;
-    throw new KnotspanError(
-      error.code === "invalid-argument" ? "invalid-problem" : error.code,
-      `space.${error.message}`,
-    );
-  }
+  if (!isSpace(spec)) return withinSpace(() => describedSpace(geometry, spec, needs));
   if (spec.geometry !== geometry)
     throw new KnotspanError(
       "invalid-problem",

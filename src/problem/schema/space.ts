@@ -65,6 +65,10 @@ export const spaceOptionsSchema = v.strictObject({
   ...resolutionEntries,
   patches: option(named(v.strictObject(resolutionEntries)), "Other values for single patches, by their number."),
   refinements: option(whole(0), "On meshes: the number of uniform refinements."),
+  bubbles: option(
+    v.boolean("true or false"),
+    'For "lagrange": adds to each cell the product of its barycentric coordinates.',
+  ),
   refine: refineEntry,
   ...hierarchyEntries,
   ...subdomainEntries,

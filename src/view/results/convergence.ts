@@ -99,7 +99,13 @@ export async function studyConvergence(
   if (result.steps) return convergenceOf(problem, result.steps);
   const { space = {} } = validate(problemSchema, problem);
   const { geometry } = result.field.space;
-  if (isSpace(space) || space.patches || geometry.kind !== "patches") return undefined;
+  if (!isSpace(space) && space.refinements && geometry.kind !== "space-time" && !problem.modes) {
+    const coarser: Result[] = [];
+    for (let refinements = 0; refinements < space.refinements; refinements++)
+      coarser.push(await solve({ ...problem, geometry, space: { ...space, refinements } }, options));
+    return convergenceOf(problem, [...coarser, result]);
+  }
+  if (isSpace(space) || space.refinements || space.patches || geometry.kind !== "patches") return undefined;
   // Boundary elements have their field on the boundary of the geometry that names the parts.
   const domain = problem.equation.type === "laplace-bem" ? problem.geometry : geometry;
   const given = space.subdivisions === undefined ? undefined : [space.subdivisions].flat();
