@@ -194,6 +194,19 @@ export function couplingsOf(terms: readonly Term[], test: Space, trial: Space): 
   return tabulate(test.components, (i) => tabulate(trial.components, (j) => j).filter((j) => has(i, j)));
 }
 
+/** A bilinear form, compiled. */
+export function bilinearJobs(
+  ws: Workspace,
+  test: Space,
+  trial: Space,
+  form: readonly Integral[],
+  quadrature: Quadrature,
+): (Job | SeamJob)[] {
+  return form.flatMap((integral) =>
+    allJobsOf(ws, { test, trial }, bilinearTerms(integral.integrand), integral, quadrature),
+  );
+}
+
 /** The matrix of a bilinear form. Its rows belong to the test functions. */
 export function* matrixOf(
   ws: Workspace,
@@ -202,9 +215,15 @@ export function* matrixOf(
   form: readonly Integral[],
   quadrature: Quadrature = {},
 ): Steps<SparseMatrix> {
-  const all = form.flatMap((integral) =>
-    allJobsOf(ws, { test, trial }, bilinearTerms(integral.integrand), integral, quadrature),
-  );
+  return yield* matrixOfJobs(ws, test, trial, bilinearJobs(ws, test, trial, form, quadrature));
+}
+
+export function* matrixOfJobs(
+  ws: Workspace,
+  test: Space,
+  trial: Space,
+  all: readonly (Job | SeamJob)[],
+): Steps<SparseMatrix> {
   const jobs = all.filter((job) => "region" in job);
   let total: SparseMatrix | undefined;
   const add = (matrix: SparseMatrix) => {

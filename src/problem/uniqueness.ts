@@ -66,12 +66,15 @@ export function* looseBodies(
     const exprs = motions.flatMap((a) => motions.map((b) => form(a.value, b.value)));
     if (exprs.every(isZero)) continue;
     for (const [body, own] of regionsByBody(space, regions)) {
-      const gram = grams.get(body);
-      if (!gram) continue;
-      const values = yield* integralsOf(ws, space, exprs, own, { points: 2 });
-      const size = largest(values.map(Math.abs)) || 1;
-      for (const [k, value] of values.entries()) gram[k] += value / size;
-      if (freeOf(gram).length === 0) grams.delete(body);
+      // A few regions mostly settle it.
+      for (const some of [own.slice(0, 2), own.slice(2)]) {
+        const gram = grams.get(body);
+        if (!gram || some.length === 0) break;
+        const values = yield* integralsOf(ws, space, exprs, some, { points: 2 });
+        const size = largest(values.map(Math.abs)) || 1;
+        for (const [k, value] of values.entries()) gram[k] += value / size;
+        if (freeOf(gram).length === 0) grams.delete(body);
+      }
     }
   }
   return n === 0 ? [] : [...grams].map(([body, gram]) => ({ regions: bodies.get(body) ?? [], motions: freeOf(gram) }));

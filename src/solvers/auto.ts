@@ -3,7 +3,9 @@ import { productOf, sumOf } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { netSizes } from "../geometry/patch.js";
 import { memoryLimit } from "../kernels/workspace.js";
+import { isSplineSpace } from "../spaces/tensor/splineSpace.js";
 import { directSolver, expectedDirectBytes } from "./direct.js";
+import { ietiSolver } from "./ieti/solvers.js";
 import { cgSolver, gmresSolver } from "./iterative.js";
 import { multilevelPays } from "./multilevel.js";
 import { expectedFactor, plainTensorBlocks } from "./ordering.js";
@@ -20,6 +22,9 @@ const COST = {
   eigenCube: 2,
   patch: 6e5,
 };
+
+/** Where tearing pays, it takes about as long as this many iterations of CG. */
+const TORN_ITERATIONS = 250;
 
 /** How many iterations take as long as a direct solve, and how many to expect. */
 function breakEven(system: LinearSystem): { affordable: number; expected: number } | undefined {
@@ -44,11 +49,36 @@ function breakEven(system: LinearSystem): { affordable: number; expected: number
   return { affordable: (direct - setUp) / iteration, expected };
 }
 
+/**
+ * On a solid of many patches the separators between them take most of a factorisation, and tearing saves that. In 2D, and
+ * below these sizes, it was measured to lose.
+ */
+function tearingPays({ discretisation, symmetric, size }: LinearSystem): boolean {
+  const space = discretisation?.space;
+  if (!symmetric || !space || space.geometry.parametricDimension < 3 || !isSplineSpace(space)) return false;
+  return space.joints.length > 0 && space.blocks.length >= 27 && size >= 80_000;
+}
+
+/** IETI-DP, unless the matrix turns out not to be definite, or its factors too large. */
+const tornOrWhole: SolverFactory = function* (ws, system, options) {
+  try {
+    return yield* ietiSolver(ws, system, options);
+  } catch (error) {
+    if (!(error instanceof KnotspanError) || !["singular", "too-large"].includes(error.code)) throw error;
+    return yield* (expectedDirectBytes(system) < 0.8 * memoryLimit() ? directSolver : cgSolver)(ws, system, options);
+  }
+};
+
 export const autoSolver: SolverFactory = function* (ws, system, options) {
-  const fits = expectedDirectBytes(system) < 0.8 * memoryLimit();
-  const { affordable, expected } = breakEven(system) ?? { affordable: 0, expected: 1 };
+  const torn = tearingPays(system);
+  const [factorising, fits] = [
+    torn ? tornOrWhole : directSolver,
+    torn || expectedDirectBytes(system) < 0.8 * memoryLimit(),
+  ];
+  const { affordable: whole, expected } = breakEven(system) ?? { affordable: 0, expected: 1 };
+  const affordable = torn ? Math.min(TORN_ITERATIONS, whole) : whole;
   const krylov = system.symmetric ? cgSolver : gmresSolver;
-  if (fits && affordable < expected && !options.preconditioner) return yield* directSolver(ws, system, options);
+  if (fits && affordable < expected && !options.preconditioner) return yield* factorising(ws, system, options);
   const budget = fits && !options.preconditioner ? { maxIterations: Math.ceil(affordable) } : {};
   let solver = yield* krylov(ws, system, { ...budget, ...options });
   // The matrix may turn out to be indefinite, or the preconditioner too weak. A limit that the user set stands.
@@ -56,7 +86,7 @@ export const autoSolver: SolverFactory = function* (ws, system, options) {
     options.maxIterations !== undefined
       ? undefined
       : fits && !options.preconditioner
-        ? directSolver
+        ? factorising
         : system.symmetric
           ? gmresSolver
           : undefined;

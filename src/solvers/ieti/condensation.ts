@@ -2,7 +2,8 @@
 import { boxIndices, remembered } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
 import { mapProgress, type Steps } from "../../base/steps.js";
-import { matrixOf } from "../../forms/assemble.js";
+import { bilinearJobs, matrixOfJobs } from "../../forms/assemble.js";
+import type { Job } from "../../forms/job.js";
 import { netSizes } from "../../geometry/patch.js";
 import type { Kernels } from "../../kernels/module.js";
 import { address, type Workspace } from "../../kernels/workspace.js";
@@ -11,7 +12,8 @@ import { choleskyOfEach, type CholeskyTask } from "../../linalg/direct/cholesky.
 import { type Factor, prepared } from "../../linalg/direct/factor.js";
 import { DissectionBuilder } from "../../linalg/ordering/dissection.js";
 import { dissectGrid } from "../../linalg/ordering/grid.js";
-import { diagonalOf, type SparseMatrix } from "../../linalg/sparse.js";
+import { findEntry, type SparseMatrix } from "../../linalg/sparse.js";
+import { interior } from "../../spaces/space.js";
 import { trimmedBox } from "../ordering.js";
 import { type Discretisation, reachOf } from "../system.js";
 import type { Subdomain, Tearing } from "./tearing.js";
@@ -63,7 +65,8 @@ function condensedFrom(ws: Workspace, subdomain: Subdomain, factor: Factor, diag
   const schur = ws.rawDoubles(n * n);
   for (let j = 0; j < n; j++) {
     const column = values.length - (n - 1 - j) * height - n;
-    for (let i = j; i < n; i++) schur[i + j * n] = schur[j + i * n] = values[column + i];
+    schur.set(values.subarray(column + j, column + n), j + j * n);
+    ws.kernels.copyBlock(1, n - j, address(values, column + j), 0, 1, address(schur, j + j * n), n);
     values.fill(0, column + j, column + n)[column + j] = 1;
   }
   const { table, widest } = prepared(ws, factor.shapes, factor.lower);
@@ -98,26 +101,23 @@ export function* condenseAll(
   tearing: Tearing,
   subdomains: readonly Subdomain[],
 ): Steps<Condensed[]> {
-  const blocks = tearing.subdomains.map(({ block }) => block);
+  const untied = { ...space, blocks: tearing.subdomains.map(({ block }) => block) };
+  const jobsOn = new Map(subdomains.map(({ index }) => [index, [] as Job[]]));
+  const here = form.map((integral) => ({
+    ...integral,
+    regions: (integral.regions ?? interior(untied)).filter(({ block }) => jobsOn.has(block)),
+  }));
+  for (const job of bilinearJobs(ws, untied, untied, here, quadrature) as Job[])
+    jobsOn.get(job.region.block)?.push(job);
   const analyses = new Map<string, Analysis>();
   function* taskOf(scratch: Workspace, subdomain: Subdomain): Steps<CholeskyTask> {
     const { index, block, size, active, skin } = subdomain;
-    const own = { ...space, blocks, size, dofs: active.length };
-    const parts = form.map((integral) => ({
-      ...integral,
-      regions: integral.regions?.filter((region) => region.block === index) ?? [{ block: index }],
-    }));
-    const matrix = yield* matrixOf(
-      scratch,
-      own,
-      own,
-      parts.filter(({ regions }) => regions.length > 0),
-      quadrature,
-    );
+    const [own, jobs] = [{ ...untied, size, dofs: active.length }, jobsOn.get(index) as Job[]];
+    const matrix = yield* matrixOfJobs(scratch, own, own, jobs);
     // Patches with the same pattern and the same skin share their analysis.
     const eliminated = [];
     for (let local = active.indexOf(0); local >= 0; local = active.indexOf(0, local + 1)) eliminated.push(local);
-    const faces = parts.map(({ regions }) => regions.map(({ face }) => face));
+    const faces = jobs.map(({ region }) => region.face);
     const key = [...block.bases.map(reachOf), skin, eliminated, ...faces, matrix.values.length].join(" ");
     return { matrix, analysis: remembered(analyses, key, () => analysisOf(subdomain, matrix)), spared: skin.length };
   }
@@ -131,13 +131,13 @@ export function* condenseAll(
       for (const subdomain of batch) tasks.push(yield* taskOf(scratch, subdomain));
       for (const [k, factor] of (yield* choleskyOfEach(ws, tasks)).entries()) {
         if (!factor) throw notDefinite(`the matrix of patch ${batch[k].index}`);
-        const diagonal = diagonalOf(tasks[k].matrix);
+        const { matrix } = tasks[k];
         condensed.push(
           condensedFrom(
             ws,
             batch[k],
             factor,
-            Float64Array.from(batch[k].skin, (local) => diagonal[local]),
+            Float64Array.from(batch[k].skin, (local) => matrix.values[findEntry(matrix, local, local)] ?? 0),
           ),
         );
       }
