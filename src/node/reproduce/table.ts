@@ -1,5 +1,6 @@
 import { BEM } from "./bem.js";
 import { C1 } from "./c1.js";
+import { CONTROL } from "./control.js";
 import type { Reproduction } from "./figures.js";
 import { GAPS } from "./gaps.js";
 import { HIERARCHICAL } from "./hierarchical.js";
@@ -18,6 +19,7 @@ export const REPRODUCTIONS: readonly Reproduction[] = [
   ...GAPS,
   ...C1,
   ...SIMPLICES,
+  ...CONTROL,
   ...SLABS,
   ...BEM,
 ];

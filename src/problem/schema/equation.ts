@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { bemSchema } from "./bem.js";
 import { cahnHilliardSchema } from "./cahnHilliard.js";
+import { controlSchema } from "./control.js";
 import { coefficient, number, option, positive, text, whole } from "./values.js";
 
 const source = option(coefficient, "The right-hand side f. By default it is derived from `exact`, or else zero.");
@@ -88,6 +89,7 @@ export const equationSchema = v.variant("type", [
   }),
   cahnHilliardSchema,
   bemSchema,
+  controlSchema,
 ]);
 
 export type EquationSpec = v.InferOutput<typeof equationSchema>;

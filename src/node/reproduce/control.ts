@@ -1,0 +1,3 @@
+import type { Reproduction } from "./figures.js";
+
+export const CONTROL: readonly Reproduction[] = [];
