@@ -11,9 +11,14 @@ export async function readProblem(path: string): Promise<Problem> {
   const problem = withKnownSpelling(problemSchema, parseJson(decodeText(await readBytes(path)), path));
   if (!isRecord(problem))
     throw fileError(path, undefined, 'expected an object with the keys "geometry" and "equation".');
-  const [holder, key] = isRecord(problem.geometry) ? [problem.geometry, "curves"] : [problem, "geometry"];
-  const given = holder[key];
-  if (typeof given === "string") {
+  const { geometry, equation } = problem;
+  const paths: [holder: unknown, key: string][] = [
+    isRecord(geometry) ? [geometry, "curves"] : [problem, "geometry"],
+    [isRecord(equation) && equation.target, "file"],
+  ];
+  for (const [holder, key] of paths) {
+    const given = isRecord(holder) && holder[key];
+    if (!isRecord(holder) || typeof given !== "string") continue;
     // A path that was typed on Windows works elsewhere too.
     const own = sep === "/" ? given.replaceAll("\\", "/") : given;
     holder[key] = isAbsolute(own) ? own : join(dirname(path), own);

@@ -3,6 +3,26 @@ import type { Field, Numeric } from "../forms/field.js";
 import type { NewtonReport } from "../linalg/newton.js";
 import type { SolverReport } from "../solvers/solver.js";
 
+/** The figures of an optimal control. The field of the result is the state, with the quantities `adjoint`, `control` and `target`. */
+export interface ControlReport {
+  /** The L2 distance of the state from the target. */
+  readonly misfit: number;
+  /** The norm of the control that `equation.cost` names, not squared. */
+  readonly cost: number;
+  /** (misfit^2 + rho cost^2) / 2, with a local rho under the integral, and with any `linearCost`. */
+  readonly objective: number;
+  /** The price of the control, or its least mean on an element. */
+  readonly rho: number;
+  /** The L2 norm of the control as it was recovered; of a boundary control, on the boundary. */
+  readonly l2: number;
+  /** With bounds: the nodes or elements at which one is reached. */
+  readonly active?: number;
+  /** With active sets: the size of the set in each step. */
+  readonly activeSets?: readonly number[];
+  /** With `accuracy`, `budget` or `levels`: which of them ended the refinement, or `limit` for one of size. */
+  readonly stopped?: "accuracy" | "budget" | "levels" | "limit";
+}
+
 /** What `solve` gives. As JSON it is the same without `field` and `modes`. */
 export interface Result {
   readonly elements: number;
@@ -37,6 +57,8 @@ export interface Result {
   readonly flux?: Readonly<Record<string, number>>;
   /** For `laplace-bem` with a compressed matrix: its entries over those of the dense triangle. */
   readonly compression?: number;
+  /** For `control`. */
+  readonly control?: ControlReport;
   readonly solver: SolverReport;
   /** For a nonlinear problem. */
   readonly newton?: NewtonReport;
@@ -56,6 +78,8 @@ export interface Result {
     /** With `adapt`: for marking, refining and building the space, and for the estimator. The top level adds up all steps. */
     readonly refine?: number;
     readonly estimate?: number;
+    /** For `control`: for finding the control from the state. */
+    readonly recover?: number;
   };
   /** What the user should know, as sentences. */
   readonly warnings: readonly string[];
