@@ -1,7 +1,7 @@
 import { assembleMatrix, factorise, memoryUsage, type Problem, type Result, solve } from "../src/index.js";
 import { sumOf } from "../src/base/arrays.js";
 import { checkpointOf } from "../src/problem/checkpoint.js";
-import { against, bestTime, check, printTable } from "./support/harness.js";
+import { against, check, printTable } from "./support/harness.js";
 
 const [LAMBDA, STEP] = [6.15e-4, 1e-3];
 const UNIFORM = {
@@ -24,29 +24,38 @@ function megabytes(): number {
   return (heapUsed + arrayBuffers + memoryUsage().size) / 2 ** 20;
 }
 
+/** The milliseconds to factorise the Jacobian at a step, but for its terms on the boundary, which change no pattern. */
+function luTime({ field }: Result): number {
+  const jacobian = assembleMatrix(
+    field.space,
+    `${1.875 / STEP} * u * v + ${LAMBDA} * laplace(u) * laplace(v) + dot((3 * w^2 - 1) * grad(u) + 6 * w * u * grad(w), grad(v))`,
+    { w: field },
+  );
+  const start = performance.now();
+  factorise(jacobian, { threads: 1 });
+  return performance.now() - start;
+}
+
+/** Factorisations are timed between the steps, so that both meet the same load of the machine. */
 async function run(problem: Omit<Problem, "time">) {
-  const memory: number[] = [];
+  const [memory, lus]: number[][] = [[], []];
   let count = 0;
-  const onStep = () => ++count % 200 === 0 && memory.push(megabytes());
+  const onStep = (step: Result) => {
+    if (++count % 200 === 0) memory.push(megabytes());
+    if (count % 25 === 10 && !problem.adapt) lus.push(luTime(step));
+  };
   const result = await solve({ ...problem, time: { end: 1, steps: 1000 } }, { onStep, threads: 1 });
   const steps = result.steps ?? [];
   check("the mass", 1 + (result.mass ?? NaN), 1 + (steps[0].mass ?? NaN), 1e-9);
-  return { result, steps, memory };
+  return { result, steps, memory, lus };
 }
 
 const [uniform, adaptive] = [await run(UNIFORM), await run(ADAPTIVE)];
 check("the adaptive energy", adaptive.result.energy, uniform.result.energy, 0.05);
 
-// The Jacobian at the last solution, but for its terms on the boundary, which change no pattern.
-const { field } = uniform.result;
-const jacobian = assembleMatrix(
-  field.space,
-  `${1.875 / STEP} * u * v + ${LAMBDA} * laplace(u) * laplace(v) + dot((3 * w^2 - 1) * grad(u) + 6 * w * u * grad(w), grad(v))`,
-  { w: field },
-);
-const lu = 1000 * (await bestTime(() => factorise(jacobian, { threads: 1 })));
+const lu = uniform.lus.toSorted((a, b) => a - b)[uniform.lus.length >> 1];
 printTable("A Cahn-Hilliard step on the 64 x 64 quadratic square, as the mean of 1000, on one thread", [
-  { "step, ms": meanStep(uniform.steps), "LU, ms": lu, ...against(meanStep(uniform.steps) / lu, "at most", 2) },
+  { "step, ms": meanStep(uniform.steps), "median LU, ms": lu, ...against(meanStep(uniform.steps) / lu, "at most", 2) },
 ]);
 
 // The two go on in turns, so that both meet the same load of the machine.

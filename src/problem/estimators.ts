@@ -79,6 +79,8 @@ const bubble: Estimator = (setup) => {
       "adapt.estimator",
       `"bubble" is for equations of fourth order, and this "${problem.equation.type}" is not. Use "residual".`,
     );
+  if ((problem.adapt?.refinement ?? "local") !== "local")
+    refuse("adapt.refinement", `equations of fourth order are refined element by element. Leave it out.`);
   return (outer, { field, modes = [field], eigenvalues }) =>
     outer.scopeSteps(function* (ws) {
       const [space, squares] = [bubbleSpace(field.space), new Float64Array(field.space.elements)];

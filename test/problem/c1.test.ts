@@ -201,6 +201,7 @@ test.each<[object, ErrorCode, RegExp]>([
   [{ space: { subdivisions: 3 }, adapt: {} }, "invalid-problem", /^space.subdivisions: local refinement/],
   [{ adapt: { estimator: "residual" } }, "unsupported", /Use the estimator "bubble"/],
   [{ adapt: { estimator: "field" } }, "invalid-problem", /^adapt.estimator: this is for the equation "cahn-hilliard"/],
+  [{ geometry: { shape: "box" }, adapt: { refinement: "tensor" } }, "invalid-problem", /^adapt.refinement: /],
   [{ adapt: { threshold: 0.1 } }, "invalid-problem", /^adapt.threshold: /],
   [{ boundary: [{ on: "all", dirichlet: 0, nitsche: true }] }, "invalid-problem", /^boundary\[0\].nitsche: /],
   [

@@ -121,7 +121,11 @@ test("periodic sides on C1 splines let a sine grow as a cosine does between wall
     equation: { type: "cahn-hilliard", lambda: 0.01, initial: `0.1 * ${wave}(2 * pi * x)` },
     time: { end: 0.05, steps: 5 },
   });
-  const periodic = await solve({ ...problem("sin"), boundary: [{ on: "left", periodic: "right" }] });
+  const periodic = await solve({
+    ...problem("sin"),
+    space: { degree: 5, subdivisions: [8, 1] },
+    boundary: [{ on: "left", periodic: "right" }],
+  });
   expectClose(periodic.norms.l2, (await solve(problem("cos"))).norms.l2, 1e-6);
 });
 

@@ -61,7 +61,11 @@ function* figuresOf(ws: Workspace, setup: Setup, evolution: Evolution, stepped: 
 
 export const cahnHilliard: Method = function* (ws, { problem, geometry, start, options: { onStep }, onSpace }) {
   const { setup, warnings, material, model, scheme, time, beginning } = setUpCahnHilliard(problem, geometry);
-  const first = firstSpace(setup);
+  // Other splines have kinks where sides are joined.
+  const joined = setup.conditions.periodic.length > 0 && !problem.space?.type;
+  const first = firstSpace(
+    joined ? { ...setup, problem: { ...problem, space: { ...problem.space, type: "c1" } } } : setup,
+  );
   checkRequests(setup, first);
   const following = problem.adapt && followingFor(ws, problem.adapt, material, first);
   const from = time.resume && resumed(time.resume, first, material, time.end, warnings);
