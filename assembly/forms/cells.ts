@@ -94,12 +94,44 @@ function placeOf(list: usize, length: i32, column: i32): i32 {
   return k;
 }
 
+/** `addCellMatrices` where the functions are the local basis. Four columns at a time count the entries of the row before them. */
+// prettier-ignore
+function addPlainMatrices(
+  count: i32, cells: usize, test: usize, trial: usize, pairs: usize, source: usize, patternStart: usize,
+  patternColumns: usize, block: i32, rowStart: usize, values: usize,
+): void {
+  const height = Functions.locals(test), width = Functions.locals(trial);
+  for (let c = 0; c < count; c++, source += 8) {
+    const cell = I.get(cells, c), rows = Functions.dofs(test, cell), columns = Functions.dofs(trial, cell);
+    for (let i = 0, pair = pairs; i < height; i++, pair = I.at(pair, width)) {
+      const row = I.get(rows, i), start = I.get(patternStart, row), length = I.get(patternStart, row + 1) - start;
+      const list = I.at(patternColumns, start), end = I.at(list, length);
+      const target = D.at(values, I.get(rowStart, row) + block * length);
+      for (let j = 0; j < width; j += 4) {
+        let four = v128.load32_splat(I.at(columns, j));
+        four = v128.load32_lane(I.at(columns, min(j + 1, width - 1)), four, 1);
+        four = v128.load32_lane(I.at(columns, min(j + 2, width - 1)), four, 2);
+        four = v128.load32_lane(I.at(columns, min(j + 3, width - 1)), four, 3);
+        let places = i32x4.splat(0);
+        for (let at = list; at != end; at += 4) places = i32x4.sub(places, i32x4.gt_s(four, v128.load32_splat(at)));
+        D.add(target, i32x4.extract_lane(places, 0), D.get(source, I.get(pair, j) * count));
+        if (j + 1 < width) D.add(target, i32x4.extract_lane(places, 1), D.get(source, I.get(pair, j + 1) * count));
+        if (j + 2 < width) D.add(target, i32x4.extract_lane(places, 2), D.get(source, I.get(pair, j + 2) * count));
+        if (j + 3 < width) D.add(target, i32x4.extract_lane(places, 3), D.get(source, I.get(pair, j + 3) * count));
+      }
+    }
+  }
+}
+
 // prettier-ignore
 export function addCellMatrices(
   count: i32, cells: usize, test: usize, trial: usize, pairs: usize, source: usize, patternStart: usize,
   patternColumns: usize, block: i32, rowStart: usize, values: usize, work: usize,
 ): void {
   const height = Functions.locals(test), width = Functions.locals(trial);
+  // Larger bases have rows so long that bisection finds a column sooner.
+  if (width <= 10 && !I.get(test, 3) && !I.get(trial, 3))
+    return addPlainMatrices(count, cells, test, trial, pairs, source, patternStart, patternColumns, block, rowStart, values);
   const combined = D.at(work, height * width);
   for (let c = 0; c < count; c++) {
     const cell = I.get(cells, c);

@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import type { SimplexMesh } from "../../src/geometry/simplex/mesh.js";
 import { patchData } from "../../src/index.js";
 import { Workspace } from "../../src/kernels/workspace.js";
 import { selectionMatrix, type SparseMatrix } from "../../src/linalg/sparse.js";
@@ -67,4 +68,15 @@ export function pyiga({ geometry, degree, subdivisions }: Workload): {
     "bench/peers/pyiga_driver.py",
     JSON.stringify({ patch: patchData(geometry.patches[0]), degree, subdivisions }),
   );
+}
+
+/** The time of a vectorised assembly of the P1 stiffness matrix, and the sum of its squared entries. */
+export function numpyAssembly(mesh: SimplexMesh): { seconds: number; squares: number } {
+  const folder = mkdtempSync(join(tmpdir(), "knotspan-bench-"));
+  try {
+    for (const name of ["vertices", "cells"] as const) writeFileSync(join(folder, name), mesh[name]);
+    return run(["seconds", "squares"], PYTHON, "bench/peers/numpy_assembly.py", folder, `${mesh.dimension}`);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
 }

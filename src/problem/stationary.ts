@@ -1,4 +1,5 @@
 // A stationary problem on one space.
+import { KnotspanError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { short } from "../base/wording.js";
 import type { Indicators } from "../equations/residualEstimator.js";
@@ -107,7 +108,13 @@ export function solveOn(outer: Workspace, setup: Setup, space: Space, guess?: Fl
   return outer.scopeSteps(function* (ws) {
     const start = performance.now();
     const { problem, equation, conditions, quadrature, scheme } = setup;
-    checkSmoothness(space, scheme?.mixed ? 1 : equation.order);
+    if (isLagrange(space) && equation.order > 1 && !scheme?.mixed) {
+      throw new KnotspanError(
+        "unsupported",
+        `space: the equation has derivatives of order ${equation.order}, and functions on simplices have kinks. Use splines, or the equation "biharmonic", which has a mixed method.`,
+      );
+    }
+    if (!scheme?.mixed) checkSmoothness(space, equation.order);
     const { form, load: loadForm } = weakFormOn(setup, space);
     const discretisation = { space, form, quadrature };
     const linear = !setup.nonlinear && problem.modes === undefined;

@@ -1,7 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { lagrangeSpace } from "../../src/api/simplices.js";
-import { geometryInfo, integrate, loadGeometry, solve } from "../../src/index.js";
+import { geometryInfo, integrate, lagrangeSpace, loadGeometry, solve } from "../../src/index.js";
 import { expectClose } from "../support/checks.js";
 import { dataPath } from "../support/data.js";
 

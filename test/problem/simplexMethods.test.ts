@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { lagrangeSpace, timeSlice } from "../../src/api/simplices.js";
 import { randomNumbers, sumOf, tabulate } from "../../src/base/arrays.js";
 import {
   assembleMatrix,
@@ -8,12 +7,14 @@ import {
   type Field,
   field,
   integrate,
+  lagrangeSpace,
   type Problem,
   quasiInterpolant,
   shape,
   solve,
   solveBlocks,
   solveLinear,
+  timeSlice,
 } from "../../src/index.js";
 import { formatField, parseField } from "../../src/problem/fieldFile.js";
 import { lagrangeOn, type LagrangeSpace } from "../../src/spaces/lagrange/space.js";

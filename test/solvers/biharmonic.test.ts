@@ -1,8 +1,16 @@
 import { expect, test } from "vitest";
-import { lagrangeSpace } from "../../src/api/simplices.js";
 import { randomNumbers, sumOf } from "../../src/base/arrays.js";
 import { finish } from "../../src/base/steps.js";
-import { dirichlet, integrate, type Problem, quasiInterpolant, type Shape, shape, solve } from "../../src/index.js";
+import {
+  dirichlet,
+  integrate,
+  lagrangeSpace,
+  type Problem,
+  quasiInterpolant,
+  type Shape,
+  shape,
+  solve,
+} from "../../src/index.js";
 import { withWorkspace } from "../../src/kernels/workspace.js";
 import type { LinearOperator } from "../../src/linalg/operator.js";
 import { dot } from "../../src/linalg/vector.js";

@@ -1,7 +1,19 @@
 import { expect, test } from "vitest";
 import { randomNumbers, tabulate } from "../../src/base/arrays.js";
 import { uniformlyRefined } from "../../src/geometry/simplex/uniform.js";
-import { assembleMatrix, field, integrate, type Problem, shape, solve } from "../../src/index.js";
+import {
+  assembleMatrix,
+  field,
+  integrate,
+  lagrangeSpace,
+  type Problem,
+  quasiInterpolant,
+  refineSpace,
+  refineUniformly,
+  shape,
+  solve,
+  transferField,
+} from "../../src/index.js";
 import { lagrangeOn } from "../../src/spaces/lagrange/space.js";
 import { expectClose } from "../support/checks.js";
 import { cube, jumbledCube, spaceOn } from "../support/simplices.js";
@@ -197,3 +209,41 @@ test.each([1, 2, 3])(
     expect(result.reactions).toHaveLength(1);
   },
 );
+
+test("multigrid solves the heat equation with little diffusion, and works on adaptive meshes", async () => {
+  const boundary = [{ on: "all", dirichlet: 0 }];
+  const solver = { type: "multigrid" } as const;
+  const space = { type: "lagrange", subdivisions: 12 } as const;
+  const equation = { type: "heat", diffusion: 0.02, source: 1 } as const;
+  const [iterated, direct] = await Promise.all(
+    [solver, { type: "direct" } as const].map((own) =>
+      solve({ geometry: cube(2), space, time: { end: 1 }, equation, boundary, solver: own }),
+    ),
+  );
+  expectClose(iterated.field.coefficients, direct.field.coefficients, 1e-8);
+  expect(iterated.solver.iterations).toBeLessThan(15);
+  const refine = [
+    { at: [0, 0], times: 20 },
+    { where: "x^2 + y^2 < 0.1", times: 5 },
+  ];
+  const graded = await solve({
+    geometry: { shape: "lshape" },
+    space: { type: "lagrange", refinements: 3, refine },
+    equation: { type: "poisson", source: 1 },
+    boundary,
+    solver,
+  });
+  expect(graded.dofs).toBeGreaterThan(1000);
+  expect(graded.solver.iterations).toBeLessThan(20);
+});
+
+test("the library refines, transfers and interpolates on simplices", () => {
+  const coarse = lagrangeSpace(shape(cube(2)), { degree: 2, subdivisions: 2, components: 2 });
+  const [formula, fine] = [["x * y", "1 - x^2"], refineSpace(refineUniformly(coarse), [0, 5])];
+  expectClose(
+    transferField(quasiInterpolant(coarse, formula), fine).coefficients,
+    quasiInterpolant(fine, formula).coefficients,
+    1e-14,
+  );
+  expect(() => transferField(quasiInterpolant(fine, formula), coarse)).toThrow(/must be refined from the field's/);
+});

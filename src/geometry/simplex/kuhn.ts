@@ -57,6 +57,20 @@ function cutBox(vertices: Int32Array, dimension: number): number[] {
   return found;
 }
 
+/** In two dimensions either diagonal is conforming. The triangles on the one without the lowest vertex, if it is clearly shorter. */
+function acrossSkewed(box: Int32Array, vertices: Float64Array, count: number): number[] | undefined {
+  let [first, second] = [0, 0];
+  for (let at = 0; at < vertices.length; at += count) {
+    first += (vertices[at + box[3]] - vertices[at + box[0]]) ** 2;
+    second += (vertices[at + box[2]] - vertices[at + box[1]]) ** 2;
+  }
+  const [own, other] =
+    box.indexOf(Math.min(box[0], box[1], box[2], box[3])) % 3 === 0 ? [first, second] : [second, first];
+  if (other > 0.98 * own || new Set(box).size < 4) return undefined;
+  const ends = other === first ? [0, 3] : [1, 2];
+  return [0, 1, 2, 3].flatMap((apex) => (ends.includes(apex) ? [] : [...ends, apex].sort((a, b) => box[a] - box[b])));
+}
+
 export function kuhnMesh(geometry: PatchGeometry, given: readonly PatchGrid[]): SimplexMesh {
   const { parametricDimension: dimension, physicalDimension, patches, collapsedFacets } = geometry;
   const [corners, ordered] = [dimension + 1, cutBox(sequence(2 ** dimension), dimension)];
@@ -87,7 +101,8 @@ export function kuhnMesh(geometry: PatchGeometry, given: readonly PatchGrid[]): 
         rising &&= corner === 0 || box[corner] > box[corner - 1];
       }
       const start = at;
-      for (const corner of rising ? ordered : cutBox(box, dimension)) {
+      const turned = dimension === 2 ? acrossSkewed(box, vertices, count) : undefined;
+      for (const corner of turned ?? (rising ? ordered : cutBox(box, dimension))) {
         for (let k = 0; curved && k < dimension; k++)
           parameters[at * dimension + k] = breaks[k][index[k] + ((corner >> k) & 1)];
         cells[at++] = box[corner];

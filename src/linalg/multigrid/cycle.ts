@@ -1,10 +1,13 @@
+import { sequence } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import { address, type Workspace } from "../../kernels/workspace.js";
 import { inverseOf } from "../direct/factor.js";
 import { analyseMatrix, factorise } from "../direct/factorise.js";
-import { type LinearOperator, matrixOperator, residualOf } from "../operator.js";
+import { incompleteLu } from "../ilu.js";
+import { type LinearOperator, matrixOperator, residualOf, withoutRows } from "../operator.js";
 import { addressesOf, addTransposed, copyMatrix, diagonalOf, multiply, type SparseMatrix } from "../sparse.js";
 import { product, transpose } from "../sparseAlgebra.js";
+import { axpy } from "../vector.js";
 
 /** Gives, in ordinary arrays, the prolongation from the next coarser level each time it is called, or nothing if this level is to be factorised. */
 export type Coarsening = (matrix: SparseMatrix, free: Uint8Array) => SparseMatrix | undefined;
@@ -17,10 +20,38 @@ export function coarseFreeOf({ rows, columns, rowStart, columnIndices }: SparseM
   return coarse;
 }
 
-/**
- * One V-cycle from zero on the free unknowns, with Galerkin products as coarse matrices, a forward Gauss-Seidel sweep
- * before the correction and a backward one after. It is symmetric if the matrix is.
- */
+/** `before` starts from zero, and `after` improves x. */
+type Smoother = Record<"before" | "after", LinearOperator>;
+
+/** A forward sweep and a backward one, which keeps the cycle symmetric. */
+function gaussSeidel(ws: Workspace, matrix: SparseMatrix, free: Uint8Array): Smoother {
+  const [{ rows }, inverse] = [matrix, ws.copy(diagonalOf(matrix))];
+  for (let i = 0; i < rows; i++) inverse[i] = free[i] && inverse[i] !== 0 ? 1 / inverse[i] : 0;
+  const operands = [...addressesOf(matrix), address(inverse)] as const;
+  return {
+    before(b, x) {
+      ws.kernels.clear(rows, address(x));
+      ws.kernels.gaussSeidel(0, rows, 1, ...operands, address(b), address(x));
+    },
+    after: (b, x) => ws.kernels.gaussSeidel(rows - 1, -1, -1, ...operands, address(b), address(x)),
+  };
+}
+
+/** ILU(0), which still smooths where transport outweighs the diagonal and Gauss-Seidel diverges. */
+function incompleteSweeps(ws: Workspace, matrix: SparseMatrix, free: Uint8Array, rest: Float64Array): Smoother {
+  const fixed = sequence(matrix.rows).filter((i) => !free[i]);
+  const [before, change] = [withoutRows(incompleteLu(ws, matrix, free), fixed), ws.rawDoubles(matrix.rows)];
+  return {
+    before,
+    after(b, x) {
+      residualOf(ws, matrixOperator(ws, matrix), b, x, rest);
+      before(rest, change);
+      axpy(ws, 1, change, x);
+    },
+  };
+}
+
+/** One V-cycle from zero on the free unknowns, with Galerkin products as coarse matrices. It is symmetric if the matrix is. */
 export function* vCycle(
   ws: Workspace,
   matrix: SparseMatrix,
@@ -41,17 +72,14 @@ export function* vCycle(
   yield { stage: "levels", fraction: 1 - columns / rows };
   const next = yield* vCycle(ws, galerkin, coarseFree, symmetric, coarsen);
 
-  const inverse = ws.copy(diagonalOf(matrix));
-  for (let i = 0; i < rows; i++) inverse[i] = free[i] && inverse[i] !== 0 ? 1 / inverse[i] : 0;
   const [rest, load, correction] = [rows, columns, columns].map((length) => ws.rawDoubles(length));
-  const operands = [...addressesOf(matrix), address(inverse)] as const;
+  const { before, after } = symmetric ? gaussSeidel(ws, matrix, free) : incompleteSweeps(ws, matrix, free, rest);
   return (b, x) => {
-    ws.kernels.clear(rows, address(x));
-    ws.kernels.gaussSeidel(0, rows, 1, ...operands, address(b), address(x));
+    before(b, x);
     residualOf(ws, matrixOperator(ws, matrix), b, x, rest);
     multiply(ws, restriction, rest, load);
     next(load, correction);
     addTransposed(ws, restriction, correction, x);
-    ws.kernels.gaussSeidel(rows - 1, -1, -1, ...operands, address(b), address(x));
+    after(b, x);
   };
 }

@@ -17,8 +17,8 @@ const published = (name: string, ours: number, reference: number, agreement: Agr
 });
 const checked = (...parts: Parameters<typeof published>): Figure => ({ ...published(...parts), source: "check" });
 
-async function stepsOf(problem: Problem, maxDofs: number): Promise<readonly Result[]> {
-  return (await solve({ ...problem, adapt: { maxDofs } })).steps ?? [];
+async function stepsOf(problem: Problem, maxDofs: number, theta?: number): Promise<readonly Result[]> {
+  return (await solve({ ...problem, adapt: { maxDofs, theta } })).steps ?? [];
 }
 
 /** A figure of adaptive steps at a number of vertices, on the line through the two nearest in a log-log plot. */
@@ -79,8 +79,8 @@ const layer: Reproduction = {
       [81, 1.017e-2, 1.023e-2],
       [614, 9.49e-4, 9.494e-4],
     ]) {
-      yield checked(`${dofs} vertices, error`, atSize(steps, dofs, error), size, { relative: 0.02 });
-      yield checked(`${dofs} vertices, eta`, atSize(steps, dofs, eta), estimate, { relative: 0.02 });
+      yield checked(`${dofs} vertices, error`, atSize(steps, dofs, error), size, { relative: 0.001 });
+      yield checked(`${dofs} vertices, eta`, atSize(steps, dofs, eta), estimate, { relative: 0.001 });
     }
     yield published("rate of the error", rateIn(1, steps.slice(-5), error), 1, { within: 0.1 });
     const resolved = steps.filter(({ dofs }) => dofs >= 42);
@@ -99,7 +99,7 @@ const rotation: Reproduction = {
   paper,
   note: "Only the limits can be reproduced, which takes --full. Without it, the widths are shown beside the paper's on a mesh of like size.",
   async *figures({ full }) {
-    const steps = await stepsOf(ROTATION, full ? 140_000 : 5000);
+    const steps = await stepsOf(ROTATION, full ? 140_000 : 1666, full ? 0.7 : 0.5);
     const { field, dofs } = steps[steps.length - 1];
     const [[a, b], [c, d]] = [0, 1].map((end) => [0.1, 0.9].map((level) => crossing(field, 0, [0.5, end], level)));
     yield checked("overshoot on the first mesh", oscillation(steps[0].field), 0.235, { within: 0.03 });
@@ -119,14 +119,14 @@ const hemker: Reproduction = {
   name: "least-squares-hemker",
   title: "Least squares, E5: Hemker's problem",
   paper,
-  note: "The first mesh differs from the paper's, so only the trend towards the width 0.0723 can be compared: neither figure may be much above the paper's at an equal number of vertices.",
+  note: "The first mesh differs from the paper's, so only the trend towards the width 0.0723 can be compared: neither figure may be much above the paper's at an equal number of vertices. With theta = 0.9 the meshes grow about as fast as the paper's; with 0.5 the width falls more slowly.",
   async *figures({ full }) {
     const rows = [
       [12_048, 0.4873, 0.6315],
       [82_453, 0.1603, 0.1909],
       [227_728, 0.0801, 0.0165],
     ];
-    const steps = await stepsOf(HEMKER, full ? 200_000 : 2000);
+    const steps = await stepsOf(HEMKER, full ? 200_000 : 1200, 0.9);
     const width = ({ field }: Result) => crossing(field, 4, [0, 3], 0.1) - crossing(field, 4, [3, 0], 0.9);
     const overshoot = ({ field }: Result) => oscillation(field);
     if (!full)
@@ -148,7 +148,7 @@ const spaceTime: Reproduction = {
   title: "Least squares, E6: layers in space and in time",
   paper,
   note: "Values are read at equal numbers of vertices.",
-  async *figures() {
+  async *figures({ full }) {
     const measures = {
       "Y error": ({ errors }: Result) => 0.1 * (errors?.h1 ?? NaN),
       "L2 error": ({ errors }: Result) => errors?.l2,
@@ -162,16 +162,25 @@ const spaceTime: Reproduction = {
       for (const [k, [name, of]] of Object.entries(measures).entries())
         yield checked(`uniform, ${n} x ${n}, ${name}`, of(result) ?? NaN, values[k], { relative: 0.005 });
     }
-    const steps = await stepsOf(twoLayers(8), 7152);
+    const steps = await stepsOf(twoLayers(8), full ? 7152 : 1613);
     for (const [dofs, ...values] of [
       [1613, 1.375e-1, 2.89e-3, 1.503e-1],
       [4328, 7.03e-2, 1.03e-3, 7.88e-2],
       [7152, 4.71e-2, 4.81e-4, 5.08e-2],
-    ])
+    ].slice(0, full ? 3 : 1))
       for (const [k, [name, of]] of Object.entries(measures).entries())
-        yield checked(`adaptive, ${dofs} vertices, ${name}`, atSize(steps, dofs, of), values[k], { relative: 0.05 });
-    yield published("adaptive, rate in Y", rateIn(2, steps.slice(-4), measures["Y error"]), 1, { within: 0.5 });
-    yield published("adaptive, rate in L2", rateIn(2, steps.slice(-4), measures["L2 error"]), 2, { within: 0.75 });
+        yield checked(`adaptive, ${dofs} vertices, ${name}`, atSize(steps, dofs, of), values[k], { relative: 0.01 });
+    // The rates are approached from above.
+    for (const [name, rate] of [
+      ["Y error", 1],
+      ["L2 error", 2],
+    ] as const)
+      yield published(
+        `adaptive, rate of the ${name}`,
+        rateIn(2, steps.slice(-4), measures[name]),
+        rate,
+        full ? { relative: 0.35 } : "shown",
+      );
   },
 };
 
@@ -179,27 +188,35 @@ const transport: Reproduction = {
   name: "least-squares-transport",
   title: "Least squares, E7 and E8: transport in two dimensions of space",
   paper,
-  note: "The paper gives trends on far finer meshes. Rates are those of eta in H = vertices^(-1/3), and have not set in on these.",
+  note: "The paper gives trends on far finer meshes. Rates are those of eta in H = vertices^(-1/3); they are shown where they have not set in.",
   async *figures({ full }) {
-    const n = full ? 32 : 12;
+    const [coarse, fine] = full ? [16, 24] : [6, 8];
     const lowest = ({ field }: Result) => largest(field.coefficients.map((value) => -value));
-    for (const diffusion of full ? [1e-3, 1e-5, 1e-6] : [1e-5]) {
-      const terms = { diffusion, velocity: [0, 1], initial: BUMP };
-      const [plain, stable] = [await solve(transient(n, terms, "none")), await solve(transient(n, terms))];
-      yield checked(`E7, eps = ${diffusion}, undershoot beside that of Galerkin`, lowest(stable), lowest(plain), {
-        above: 0,
-      });
-    }
-    for (const [name, terms, uniform] of [
-      ["E7, eps = 1e-3", { diffusion: 1e-3, velocity: [0, 0.3], initial: BUMP }, 1],
-      ["E7, eps = 1e-6", { diffusion: 1e-6, velocity: [0, 1], initial: BUMP }, 0.4],
-      ["E8", { diffusion: 1e-2, velocity: ["sin(2*pi*t)", "cos(2*pi*t)"], source: 1 }, 1],
+    for (const [name, terms, uniform, settled] of [
+      ["E7, eps = 1e-3", { diffusion: 1e-3, velocity: [0, 0.3], initial: BUMP }, 1, false],
+      ["E7, eps = 1e-6", { diffusion: 1e-6, velocity: [0, 1], initial: BUMP }, 0.4, true],
+      ["E8", { diffusion: 1e-2, velocity: ["sin(2*pi*t)", "cos(2*pi*t)"], source: 1 }, 1, false],
     ] as const) {
       const own = { ...terms, velocity: [...terms.velocity] };
-      const results = [await solve(transient(n / 2, own)), await solve(transient(n, own))];
-      yield published(`${name}, uniform rate`, rateIn(3, results, eta), uniform, "shown");
-      const steps = await stepsOf(transient(full ? 8 : 6, own), full ? 20_000 : 1000);
-      yield published(`${name}, adaptive rate`, rateIn(3, steps.slice(-4), eta), 1, "shown");
+      const results = [await solve(transient(coarse, own)), await solve(transient(fine, own))];
+      yield published(`${name}, uniform rate`, rateIn(3, results, eta), uniform, full ? { within: 0.3 } : "shown");
+      if (settled) {
+        const plain = await solve({ ...transient(fine, own, "none"), solver: { type: "direct" } });
+        yield checked(`${name}, undershoot beside Galerkin's`, lowest(results[1]), lowest(plain), { above: 0 });
+      }
+      const steps = await stepsOf(transient(full ? 8 : 4, own), full ? 12_000 : 600, full ? 0.5 : 0.8);
+      yield published(
+        `${name}, adaptive rate`,
+        rateIn(3, steps.slice(-6), eta),
+        1,
+        full && settled ? { within: 0.3 } : "shown",
+      );
+      yield checked(
+        `${name}, adaptive eta beside the uniform one`,
+        atSize(steps, results[1].dofs, eta),
+        eta(results[1]) ?? NaN,
+        { above: 0 },
+      );
     }
   },
 };

@@ -10,7 +10,7 @@ import type { CheckedProblem } from "../schema/problem.js";
 import { bubbleScheme } from "../schemes/bubble.js";
 import { upwindScheme } from "../schemes/galerkinHeat.js";
 import { leastSquaresScheme } from "../schemes/leastSquares.js";
-import { checkMixed, mixedBiharmonic } from "../schemes/mixedBiharmonic.js";
+import { checkMixed, mixedSetup } from "../schemes/mixedBiharmonic.js";
 import { type Setup, setUp } from "../setup.js";
 import { spaceTypeOf } from "../spaces.js";
 import { cylinderFor, simplexSpace } from "../spaceTime.js";
@@ -64,10 +64,9 @@ export function onSimplices(problem: CheckedProblem, geometry: Geometry): { setu
   const setup =
     equation.type === "heat"
       ? heatSetup(problem, equation, geometry)
-      : {
-          ...setUp(problem, geometry),
-          scheme: equation.type === "poisson" ? leastSquaresScheme(equation.testSpace) : mixedBiharmonic,
-        };
+      : equation.type === "poisson"
+        ? { ...setUp(problem, geometry), scheme: leastSquaresScheme(equation.testSpace) }
+        : mixedSetup(setUp(problem, geometry));
   const space = simplexSpace(setup);
   if (equation.type === "biharmonic") checkMixed(setup, space);
   const enriched = equation.type === "heat" && equation.stabilisation === "bubble";

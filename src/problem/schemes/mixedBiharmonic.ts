@@ -58,7 +58,7 @@ function supportsOf({ conditions }: Setup) {
   ];
 }
 
-export const mixedBiharmonic: Scheme = {
+const mixedBiharmonic: Scheme = {
   mixed: true,
   *solve(ws, setup, discretisation, _load, boundary, y) {
     const [start, space, { quadrature }] = [performance.now(), discretisation.space as LagrangeSpace, discretisation];
@@ -123,3 +123,12 @@ export const mixedBiharmonic: Scheme = {
     return (yield* integralsOf(ws, field.space, [square], undefined, rule))[0];
   },
 };
+
+/** Probes and integrals are checked before the solve, when only the name of its quantity is known. */
+export function mixedSetup(setup: Setup): Setup {
+  return {
+    ...setup,
+    equation: { ...setup.equation, quantities: () => ({ laplacian: ZERO }) },
+    scheme: mixedBiharmonic,
+  };
+}

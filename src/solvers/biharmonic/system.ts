@@ -22,7 +22,7 @@ import { withCorners } from "./corners.js";
 import { isReentrant, type Outline, outlineOf } from "./outline.js";
 
 /** Poisson problems up to this size are factorised, since each is solved dozens of times. */
-const FACTORISED = 150_000;
+const FACTORISED = 1_000_000;
 
 export class MixedSystem {
   readonly size: number;
