@@ -29,7 +29,8 @@ function rebuilder(build: () => Space, components: number): () => Space {
   };
 }
 
-function retire(result: Result): Result {
+/** A step that holds the recipe of a large space in its place. */
+export function retire(result: Result): Result {
   const space = result.field.space as Refinable;
   if (space.elements <= KEPT_ELEMENTS) return result;
   const get = rebuilder(space.recipe(), space.components);

@@ -61,7 +61,10 @@ export function checkpointOf(step: Result): Checkpoint {
   const [field, time] = [step?.field, step?.time];
   const rest = resumable.get(field);
   if (!rest || time === undefined)
-    throw new KnotspanError("invalid-argument", `step: expected a result or a step of the equation "cahn-hilliard".`);
+    throw new KnotspanError(
+      "invalid-argument",
+      `step: expected a result of the equation "cahn-hilliard", or a step as onStep gets it.`,
+    );
   const { space, coefficients } = field;
   return {
     format: CHECKPOINT_FORMAT,

@@ -10,7 +10,7 @@ import { Field } from "../../forms/field.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import type { Space } from "../../spaces/space.js";
 import type { TreeSpace } from "../../spaces/tree/treeSpace.js";
-import { levelsOf } from "../adaptive.js";
+import { levelsOf, retire } from "../adaptive.js";
 import { checkedCheckpoint, restored, resumable } from "../checkpoint.js";
 import { frameClock, withoutField } from "../frames.js";
 import type { Method } from "../method.js";
@@ -101,7 +101,8 @@ export const cahnHilliard: Method = function* (ws, { problem, geometry, start, o
       const progress = { stage: "time steps", fraction: (number - 1) / time.steps };
       yield progress;
       const step = yield* mapProgress(take(number), () => progress);
-      if (!keeps) steps.push(withoutField(steps.pop() as Result));
+      const earlier = steps.pop();
+      if (earlier) steps.push(!keeps ? withoutField(earlier) : following ? retire(earlier) : earlier);
       keeps = isFrame(now);
       steps.push(step);
       onStep?.(step);
