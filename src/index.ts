@@ -1,7 +1,7 @@
 // Problems.
 export { solve, type SolveOptions } from "./problem/solve.js";
 export type { Problem } from "./problem/schema/problem.js";
-export type { Result } from "./problem/result.js";
+export type { ControlReport, Result } from "./problem/result.js";
 export { type Checkpoint, checkpointOf } from "./problem/checkpoint.js";
 export { type ErrorCode, KnotspanError } from "./base/errors.js";
 export type { Communicator } from "./kernels/communicator.js";

@@ -115,6 +115,7 @@ export const ESTIMATORS: Record<NonNullable<AdaptSpec["estimator"]>, Estimator> 
   bubble,
   field: () => onlyForInterfaces("estimator"),
   gradient: () => onlyForInterfaces("estimator"),
+  misfit: () => refuse("adapt.estimator", `"misfit" is for the equation "control". Leave it out.`),
 };
 
 /** The estimator that a problem names, or else the one that suits its equation. */

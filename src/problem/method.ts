@@ -54,7 +54,7 @@ export async function methodFor(problem: CheckedProblem, geometry: Geometry, dis
   if (distributed) checkDistributed(problem, spaceType);
   const onSimplices = spaceType === "lagrange";
   if (type === "cahn-hilliard") return (await import("./methods/cahnHilliard.js")).cahnHilliard;
-  if (type === "control") return (await import("./methods/control.js")).control;
+  if (type === "control") return (await import("./methods/control.js")).controlFor(problem);
   if (type === "heat" && !onSimplices) return (await import("./methods/slabs.js")).slabs;
   if (time && type !== "heat") refuse("time", `the equation "${type}" is stationary. Leave it out.`);
   if (type === "laplace-bem") return (await import("./methods/bem.js")).bem;

@@ -15,7 +15,7 @@ function rowsOf(
 }
 
 export function printSummary(result: Result, written?: string): void {
-  const { solver, seconds } = result;
+  const { solver, seconds, control } = result;
   const aid = solver.preconditioner ?? (solver.primals === undefined ? undefined : `${solver.primals} primals`);
   const method =
     solver.factorisation ??
@@ -31,6 +31,14 @@ export function printSummary(result: Result, written?: string): void {
       energy: numberText(result.energy),
       mass: result.mass === undefined ? undefined : numberText(result.mass),
       newton: result.newton && `${result.newton.iterations} iterations`,
+      ...(control && {
+        misfit: numberText(control.misfit),
+        cost: numberText(control.cost),
+        objective: numberText(control.objective),
+        rho: numberText(control.rho),
+        "active bounds": control.active,
+        "stopped by": control.stopped,
+      }),
       ...rowsOf("eigenvalue", result.eigenvalues),
       ...rowsOf("norm", result.norms),
       ...rowsOf("error", result.errors),

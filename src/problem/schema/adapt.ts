@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { MARKINGS } from "../../adapt/marking.js";
 import { number, option, positive, whole } from "./values.js";
 
-export const ESTIMATOR_TYPES = ["residual", "majorant", "bubble", "field", "gradient"] as const;
+export const ESTIMATOR_TYPES = ["residual", "majorant", "bubble", "field", "gradient", "misfit"] as const;
 
 export const markingEntries = {
   marking: option(
@@ -34,7 +34,7 @@ export const interfaceEntries = {
 export const adaptSchema = v.strictObject({
   estimator: option(
     v.picklist(ESTIMATOR_TYPES),
-    'By default "residual", and "bubble" for equations of fourth order; "majorant" is the guaranteed upper bound of the error. "cahn-hilliard" has "field" (the default) and "gradient".',
+    'By default "residual", and "bubble" for equations of fourth order; "majorant" is the guaranteed upper bound of the error. "cahn-hilliard" has "field" (the default) and "gradient". "control" has "misfit", and for "heat" also "residual".',
   ),
   refinement: option(
     v.picklist(["local", "tensor", "patches"]),
