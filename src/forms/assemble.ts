@@ -29,7 +29,7 @@ import {
 } from "./job.js";
 import { valueAt } from "./pointValue.js";
 import { PARAMETER } from "./pullback.js";
-import type { Quadrature } from "./quadrature.js";
+import { gaussCounts, type Quadrature } from "./quadrature.js";
 import { addSeamVector, type SeamJob, seamMatrix } from "./seams/integrals.js";
 import { tensorMatrix } from "./tensor/matrix.js";
 import { addTensorVector, sampleTensor } from "./tensor/vector.js";
@@ -123,7 +123,13 @@ export function jobsOf(
   quadrature: Quadrature,
 ): Job[] {
   const mesh = spaces.mesh ?? spaces.test;
-  const regions = where.regions?.filter((region) => !isSeam(region)) ?? interior(mesh);
+  // Norms ask for extra points, and so for all cells.
+  const { reduced } = quadrature.extra === undefined ? mesh : {};
+  const regions =
+    where.regions?.filter((region) => !isSeam(region)) ??
+    interior(mesh).flatMap(
+      (region) => reduced?.(region.block, gaussCounts([mesh], region.block, quadrature)) ?? region,
+    );
   const nodes = terms.flatMap(({ coefficient, test, trial = test }) => [coefficient, test, trial]);
   if (regions.length > 0 && leavesOf(nodes).some(({ derivative }) => derivative.includes(ACROSS)))
     throw new KnotspanError(

@@ -54,9 +54,10 @@ export interface SampleOptions {
 
 /** Enough parts to look curved, as far as `most` pieces allow. */
 export function defaultParts({ blocks, elements, geometry }: Space, most = 4e5): number {
+  const cells = Math.max(elements, sumOf(blocks.map((block) => (block.kind === "cells" ? block.elements.length : 0))));
   const dimension = geometry.parametricDimension;
   const degree = largest(blocks.flatMap(degreesOf));
-  const perElement = (pieces: number) => (pieces / elements) ** (1 / dimension);
+  const perElement = (pieces: number) => (pieces / cells) ** (1 / dimension);
   const wanted = Math.max(degree + 1, Math.min(32, Math.ceil(perElement([256, 4096, 8000, 8000][dimension - 1]))));
   const flat = degree === 1 && blocks.every((block) => block.kind === "cells" && block.shape.name === "simplex");
   return flat ? 1 : Math.max(1, Math.min(wanted, Math.floor(perElement(most))));

@@ -141,7 +141,7 @@ export function* report(ws: Workspace, setup: Setup, solution: Solution, start: 
     ...(setup.problem.integrals && { integrals: Object.fromEntries(integrals) }),
     ...(reactions.length > 0 && { reactions }),
     seconds: { ...solution.seconds, total: (performance.now() - start) / 1000 },
-    warnings: [...setup.warnings, ...solution.warnings, ...(enclosure?.warnings ?? [])],
+    warnings: [...setup.warnings, ...(space.warnings ?? []), ...solution.warnings, ...(enclosure?.warnings ?? [])],
     field,
   };
 }

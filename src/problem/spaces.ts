@@ -7,6 +7,7 @@ import { extractions, spaceOfExtraction } from "../spaces/extracted.js";
 import { hierarchicalFamily } from "../spaces/hierarchical/family.js";
 import { hasHierarchy } from "../spaces/hierarchical/given.js";
 import { type Space, withComponents } from "../spaces/space.js";
+import { subdividedSpace } from "../spaces/subdivision/space.js";
 import { brokenSpace } from "../spaces/tensor/dgSpace.js";
 import { patchwiseSpace } from "../spaces/tensor/patchwise.js";
 import { joinedSplineSpace, smoothness } from "../spaces/tensor/splineSpace.js";
@@ -15,7 +16,7 @@ import { tSplineFamily } from "../spaces/tspline/family.js";
 import { c1 } from "./factories/c1.js";
 import { lagrange } from "./factories/lagrange.js";
 import { refinedSpace } from "./localRefinement.js";
-import { hierarchyEntries, isSpace, type SpaceSpec } from "./schema/space.js";
+import { hierarchyEntries, isSpace, type SpaceSpec, subdivisionEntries } from "./schema/space.js";
 import { withinSpace } from "./spaceErrors.js";
 
 /** What the rest of a problem asks of its space. */
@@ -86,18 +87,35 @@ const dg: SpaceFactory = (geometry, spec, { components, periodic }) => {
   return brokenSpace(patchesOf(geometry), { ...spec, components });
 };
 
+const subdivision: SpaceFactory = (geometry, spec, { components, periodic }) => {
+  const known = ["type", "refinements", ...Object.keys(subdivisionEntries)];
+  const [stray] = Object.entries(spec).find(([key, value]) => value !== undefined && !known.includes(key)) ?? [];
+  if (stray)
+    throw new KnotspanError(
+      "invalid-problem",
+      `${stray}: "subdivision" is cubic and refined as a whole, by "refinements". Leave it out.`,
+    );
+  if (periodic.length > 0)
+    throw new KnotspanError("unsupported", `type: "subdivision" has no periodic conditions. Close the mesh instead.`);
+  return subdividedSpace(geometry, { ...spec, components });
+};
+
 const SPACES: Record<SpaceType, SpaceFactory> = {
   bspline: splines,
   nurbs: splines,
   tspline: tSplines,
   dg,
   c1,
+  subdivision,
   lagrange,
 };
 
 /** The keys that only some spaces have. */
 const OWNERS: { readonly [K in keyof SpaceSpec]?: readonly SpaceType[] } = {
-  refinements: ["lagrange"],
+  refinements: ["lagrange", "subdivision"],
+  lambda: ["subdivision"],
+  intervals: ["subdivision"],
+  integration: ["subdivision"],
   bubbles: ["lagrange"],
   split: ["bspline", "nurbs"],
   cuts: ["bspline", "nurbs"],
@@ -109,7 +127,8 @@ const OWNERS: { readonly [K in keyof SpaceSpec]?: readonly SpaceType[] } = {
 /** The type of space that is asked for, or else the one that suits the geometry and the `order` of the weak form. */
 export function spaceTypeOf(geometry: Geometry, spec: SpaceSpec | Space, order = 1): string {
   if (spec.type) return spec.type;
-  if (geometry.kind !== "patches") return "lagrange";
+  if (geometry.kind !== "patches")
+    return geometry.kind === "mesh" && geometry.cellType === "polygon" ? "subdivision" : "lagrange";
   return order > 1 && geometry.patches.length > 1 && geometry.interfaces.length > 0 ? "c1" : "bspline";
 }
 

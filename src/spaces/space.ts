@@ -113,6 +113,8 @@ export interface Space {
   readonly elements: number;
   /** The functions have this many continuous derivatives, or -1 if they jump; Infinity on a single element. */
   readonly continuity: number;
+  /** What the user should know of how it was built, as sentences. */
+  readonly warnings?: readonly string[];
   /** @internal */
   readonly blocks: readonly Block[];
   /** @internal For each block, the number from 0 of the connected body that it belongs to. */
@@ -121,6 +123,8 @@ export interface Space {
   readonly unity?: Float64Array;
   /** @internal If processes share the work on its blocks. */
   readonly share?: Share;
+  /** @internal Fewer points than its cells have, for assembly on a whole block with these numbers of Gauss points. */
+  reduced?(block: number, counts: readonly number[]): Region[];
   /** @internal The regions that make up some facets of the geometry. */
   boundary(facets: readonly number[]): Region[];
   /** @internal */

@@ -16,6 +16,7 @@ const PROBLEMS = [
   "thb-adaptive",
   "tspline-corner",
   "yeti-ieti",
+  "subdivision-square",
   "heat-slabs",
   "gap-diffusion",
 ];

@@ -28,3 +28,6 @@ export type { DgSpace, DgSpaceOptions } from "../../spaces/tensor/dgSpace.js";
 export type { SplineSpace, SplineSpaceOptions } from "../../spaces/tensor/splineSpace.js";
 export type { SubstructuredSpaceOptions } from "../../spaces/tensor/substructuredSpace.js";
 export type { TreeSpace } from "../../spaces/tree/treeSpace.js";
+export { limitSurface, subdivisionSpace } from "../subdivision.js";
+export type { EdgeInterval } from "../../spaces/subdivision/intervals.js";
+export type { SubdivisionSpace, SubdivisionSpaceOptions } from "../../spaces/subdivision/space.js";

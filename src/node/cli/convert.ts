@@ -1,3 +1,5 @@
+import { limitSurface, subdivisionSpace } from "../../api/subdivision.js";
+import type { MeshGeometry } from "../../geometry/mesh.js";
 import { type Command, Option } from "commander";
 import { atPlace } from "../../base/errors.js";
 import { boundaryOf } from "../../geometry/build/parts.js";
@@ -11,17 +13,26 @@ import { printTable } from "./terminal.js";
 interface Flags extends Partial<WriteOptions> {
   boundary?: boolean;
   fill?: boolean;
+  limit?: number;
 }
 
-async function convert(input: string, output: string, { boundary, fill, parts, ...flags }: Flags): Promise<void> {
+async function convert(
+  input: string,
+  output: string,
+  { boundary, fill, limit, parts, ...flags }: Flags,
+): Promise<void> {
   const format = flags.format ?? geometryFormatFor(output);
   const source = await loadGeometry(input);
+  const space =
+    limit === undefined
+      ? undefined
+      : atPlace(input, () => subdivisionSpace(source as MeshGeometry, { refinements: limit }));
   const geometry = atPlace(input, () => {
-    const domain = fill ? domainFromCurves(source) : untrimmed(source);
+    const domain = space ? limitSurface(space) : fill ? domainFromCurves(source) : untrimmed(source);
     return boundary ? boundaryOf(domain) : domain;
   });
   writeGeometry(output, geometry, { format, parts });
-  const warnings = [...new Set([...source.warnings, ...geometry.warnings])];
+  const warnings = [...new Set([...source.warnings, ...(space?.warnings ?? []), ...geometry.warnings])];
   const lost = [
     geometry.boundaries.size > 0 && !["json", "gismo", "geopdes"].includes(format) && "the names of the boundary",
     (geometry.subdomains?.size ?? 0) > 1 && !["json", "geopdes"].includes(format) && "the subdomains",
@@ -41,5 +52,10 @@ export function addConvertCommand(program: Command): void {
     .option("--parts <count>", "for OBJ and STL: pieces per knot span in each direction", Number)
     .option("--boundary", "write the boundary curves or faces")
     .option("--fill", "write the domain inside the four curves of the file")
+    .addOption(
+      new Option("--limit <refinements>", "write the subdivision surface of a mesh, refined so many times")
+        .argParser(Number)
+        .conflicts("fill"),
+    )
     .action(convert);
 }

@@ -8,6 +8,7 @@ import { IETI } from "./ieti.js";
 import { MAJORANTS } from "./majorants.js";
 import { SIMPLICES } from "./simplices.js";
 import { SLABS } from "./slabs.js";
+import { SUBDIVISION } from "./subdivision.js";
 import { T_SPLINES } from "./tSplines.js";
 
 /** All that `knotspan reproduce` can recompute. A method adds its list here. */
@@ -22,4 +23,5 @@ export const REPRODUCTIONS: readonly Reproduction[] = [
   ...CONTROL,
   ...SLABS,
   ...BEM,
+  ...SUBDIVISION,
 ];

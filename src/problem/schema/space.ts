@@ -2,7 +2,20 @@ import * as v from "valibot";
 import { HIERARCHIES } from "../../spaces/hierarchical/basis.js";
 import type { Space } from "../../spaces/space.js";
 import { conditionOnPoints } from "./boundary.js";
-import { built, isRecord, list, named, number, oneOf, option, perDirection, point, positive, whole } from "./values.js";
+import {
+  built,
+  described,
+  isRecord,
+  list,
+  named,
+  number,
+  oneOf,
+  option,
+  perDirection,
+  point,
+  positive,
+  whole,
+} from "./values.js";
 
 export const resolutionEntries = {
   degree: option(perDirection(whole(0)), '3 by default, and 1 for "lagrange".'),
@@ -52,6 +65,30 @@ export const subdomainEntries = {
   ),
 };
 
+export const refinementsEntry = option(whole(0), "On meshes: the number of uniform refinements.");
+
+const RATIO = "a number above 1/4 and below 1";
+
+export const subdivisionEntries = {
+  lambda: option(
+    v.pipe(number, v.gtValue(0.25, RATIO), v.ltValue(1, RATIO)),
+    'For "subdivision": the factor by which elements shrink at an extraordinary vertex; 0.26 by default.',
+  ),
+  intervals: option(
+    list(
+      v.strictObject({
+        edge: described(list(whole(0)), "Its two vertices, as the file numbers them."),
+        interval: described(positive, "It holds along the whole strip of faces."),
+      }),
+    ),
+    'For "subdivision": the knot intervals that are not 1.',
+  ),
+  integration: option(
+    v.picklist(["full", "reduced"]),
+    'For "subdivision": "full" (the default) integrates ring by ring at extraordinary vertices, and "reduced" with one rule. ',
+  ),
+};
+
 export const gapEntry = option(
   v.pipe(number, v.minValue(0, "a number from 0")),
   'For "dg": the widest gap between patches to bridge; 0 by default.',
@@ -59,12 +96,12 @@ export const gapEntry = option(
 
 export const spaceOptionsSchema = v.strictObject({
   type: option(
-    v.picklist(["bspline", "nurbs", "tspline", "dg", "c1", "lagrange"]),
-    'By default "bspline" on patches, "c1" on several for an equation of fourth order, and "lagrange" on simplices.',
+    v.picklist(["bspline", "nurbs", "tspline", "dg", "c1", "subdivision", "lagrange"]),
+    'By default "bspline" on patches, "c1" on several for an equation of fourth order, "subdivision" on quads and other polygons, and "lagrange" on simplices.',
   ),
   ...resolutionEntries,
   patches: option(named(v.strictObject(resolutionEntries)), "Other values for single patches, by their number."),
-  refinements: option(whole(0), "On meshes: the number of uniform refinements."),
+  refinements: refinementsEntry,
   bubbles: option(
     v.boolean("true or false"),
     'For "lagrange": adds to each cell the product of its barycentric coordinates.',
@@ -72,6 +109,7 @@ export const spaceOptionsSchema = v.strictObject({
   refine: refineEntry,
   ...hierarchyEntries,
   ...subdomainEntries,
+  ...subdivisionEntries,
   gap: gapEntry,
   penalty: option(
     positive,

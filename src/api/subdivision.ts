@@ -1,0 +1,34 @@
+import * as v from "valibot";
+import { isGeometry } from "../geometry/geometry.js";
+import type { MeshGeometry } from "../geometry/mesh.js";
+import { isSpace, refinementsEntry, subdivisionEntries } from "../problem/schema/space.js";
+import { built, whole } from "../problem/schema/values.js";
+import { validate } from "../problem/validate.js";
+import {
+  limitMesh,
+  subdividedSpace,
+  type SubdivisionSpace,
+  type SubdivisionSpaceOptions,
+} from "../spaces/subdivision/space.js";
+
+const optionsSchema = v.strictObject({
+  refinements: refinementsEntry,
+  ...subdivisionEntries,
+  components: v.optional(whole(1)),
+});
+
+/** Smooth bicubic functions on the limit surface of any mesh of quads or other polygons. */
+export function subdivisionSpace(geometry: MeshGeometry, options: SubdivisionSpaceOptions = {}): SubdivisionSpace {
+  validate(built("a mesh from loadGeometry()", isGeometry), geometry, "geometry");
+  return subdividedSpace(geometry, validate(optionsSchema, options, "options"));
+}
+
+/** The elements of a subdivision space as a mesh of quads with its vertices on the surface. Those of the given mesh come first, at their limit points. */
+export function limitSurface(space: SubdivisionSpace): MeshGeometry {
+  validate(
+    built("a space from subdivisionSpace()", (input) => isSpace(input) && "surface" in input),
+    space,
+    "space",
+  );
+  return limitMesh(space);
+}
