@@ -1,5 +1,11 @@
-import { assembleMatrix, factorise, memoryUsage, type Problem, type Result, solve } from "../src/index.js";
+import { assembleMatrix, memoryUsage, type Problem, type Result, solve } from "../src/index.js";
 import { sumOf } from "../src/base/arrays.js";
+import { finish } from "../src/base/steps.js";
+import { withWorkspace } from "../src/kernels/workspace.js";
+import { analyse } from "../src/linalg/direct/analysis.js";
+import { factorise } from "../src/linalg/direct/factorise.js";
+import { copyMatrix } from "../src/linalg/sparse.js";
+import { dissectionFor } from "../src/solvers/ordering.js";
 import { checkpointOf } from "../src/problem/checkpoint.js";
 import { against, check, printTable } from "./support/harness.js";
 
@@ -24,25 +30,30 @@ function megabytes(): number {
   return (heapUsed + arrayBuffers + memoryUsage().size) / 2 ** 20;
 }
 
-/** The milliseconds to factorise the Jacobian at a step, but for its terms on the boundary, which change no pattern. */
-function luTime({ field }: Result): number {
+/** A function that times the numerical LU factorisation of a step's Jacobian, with its order known. Terms on the boundary change no pattern. */
+function luTimer({ field }: Result): () => number {
   const jacobian = assembleMatrix(
     field.space,
     `${1.875 / STEP} * u * v + ${LAMBDA} * laplace(u) * laplace(v) + dot((3 * w^2 - 1) * grad(u) + 6 * w * u * grad(w), grad(v))`,
     { w: field },
-  );
-  const start = performance.now();
-  factorise(jacobian, { threads: 1 });
-  return performance.now() - start;
+  ).data;
+  const analysis = analyse(jacobian, dissectionFor(field.space, jacobian, new Uint8Array(jacobian.rows).fill(1)));
+  return () =>
+    withWorkspace({ threads: 1 }, (ws) => {
+      const [matrix, start] = [copyMatrix(ws, jacobian), performance.now()];
+      finish(factorise(ws, matrix, analysis, false));
+      return performance.now() - start;
+    });
 }
 
 /** Factorisations are timed between the steps, so that both meet the same load of the machine. */
 async function run(problem: Omit<Problem, "time">) {
   const [memory, lus]: number[][] = [[], []];
   let count = 0;
+  let timeLu: (() => number) | undefined;
   const onStep = (step: Result) => {
     if (++count % 200 === 0) memory.push(megabytes());
-    if (count % 25 === 10 && !problem.adapt) lus.push(luTime(step));
+    if (count % 25 === 10 && !problem.adapt) lus.push((timeLu ??= luTimer(step))());
   };
   const result = await solve({ ...problem, time: { end: 1, steps: 1000 } }, { onStep, threads: 1 });
   const steps = result.steps ?? [];

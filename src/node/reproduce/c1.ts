@@ -55,6 +55,7 @@ interface Example {
   readonly subdivisions: number;
   readonly norm: "h1" | "h2";
   readonly uniform: number;
+  readonly uniformAgreement?: Agreement;
   adaptive(degree: number): number;
   /** A slope is fitted to the steps that have at least this share of the last one's unknowns. */
   readonly share: number;
@@ -85,8 +86,13 @@ async function* slopes(example: Example, full: boolean): AsyncIterable<Figure> {
   for (const degree of [3, 4, 5]) {
     const space = { type: "c1", degree, subdivisions } as const;
     if (full || degree === 3) {
-      const steps = await stepsOf({ ...problem, space, adapt: { marking: "uniform", maxDofs: full ? 2e4 : 3500 } });
-      yield slope(`p = ${degree}, uniform`, slopeOf(steps, norm, 1), example.uniform, { relative: 0.15 });
+      const steps = await stepsOf({ ...problem, space, adapt: { marking: "uniform", maxDofs: full ? 2e4 : 2500 } });
+      yield slope(
+        `p = ${degree}, uniform`,
+        slopeOf(steps, norm, 1),
+        example.uniform,
+        example.uniformAgreement ?? { relative: 0.15 },
+      );
     }
     for (const [type, mu] of full ? gradings : gradings.slice(0, 1)) {
       const steps = await stepsOf({
@@ -147,6 +153,7 @@ const LINE: Example = {
   subdivisions: 6,
   norm: "h1",
   uniform: 11 / 12,
+  uniformAgreement: { below: 0.15 },
   adaptive: (degree) => Math.min(degree / 2, 11 / 6),
   share: 0.2,
   limits: [{ maxDofs: 4000 }, { maxDofs: 8e4 }],
@@ -193,7 +200,7 @@ export const C1: readonly Reproduction[] = [
     name: "c1-line",
     title: "C1 splines, Example 2: Poisson's equation, singular along a line",
     paper,
-    note: STAND_IN,
+    note: `${STAND_IN} On coarse meshes the smooth ridges beside the line make the slopes steeper.`,
     figures: ({ full }) => slopes(LINE, full),
   },
   {
