@@ -17,8 +17,12 @@ const { inputs } = buildSync({
   metafile: true,
   format: "esm",
 }).metafile;
-const gzipped = Object.keys(inputs).reduce((sum, file) => sum + gzipSync(readFileSync(file)).length, 0);
-add("the main entry point and its imports, kB gzipped", gzipped / 1000, 250);
+const atOnce = new Set(["build/browser/index.js"]);
+for (const file of atOnce)
+  for (const { path, kind } of inputs[file].imports) if (kind === "import-statement") atOnce.add(path);
+const kilobytes = (files: string[]) => files.reduce((sum, file) => sum + gzipSync(readFileSync(file)).length, 0) / 1000;
+add("the main entry point and its imports, kB gzipped", kilobytes([...atOnce]), 250);
+add("the same with all that it loads on demand, kB gzipped", kilobytes(Object.keys(inputs)), 250);
 
 const [browser, { url, stop }] = await Promise.all([launchChromium(), startPlayground()]);
 try {

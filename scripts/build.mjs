@@ -1,7 +1,9 @@
 // The build steps: AssemblyScript to an embedded module, TypeScript to bundles and declarations.
 import { execFileSync } from "node:child_process";
 import { chmodSync, writeFileSync } from "node:fs";
+import { deflateRawSync } from "node:zlib";
 import { build } from "esbuild";
+import { deltaOf } from "./delta.mjs";
 
 const FLAGS = "--outFile kernels.wasm -O3 --runtime stub --noAssert --use abort=".split(" ");
 const MEMORY = "--importMemory --sharedMemory --noExportMemory --initialMemory 2 --maximumMemory 65536".split(" ");
@@ -13,14 +15,18 @@ async function compileKernels(features) {
     writeFile: (_name, contents) => void (binary = contents),
   });
   if (error) throw new Error(`The kernels do not compile:\n${stderr}`);
-  return Buffer.from(binary).toString("base64");
+  return Buffer.from(binary);
 }
 
 /** Writes build/wasm.js, which holds the kernels twice: with and without relaxed SIMD. */
 export async function buildKernels() {
   const portable = await compileKernels(["simd", "threads"]);
   const relaxed = await compileKernels(["simd", "threads", "relaxed-simd"]);
-  writeFileSync("build/wasm.js", `export const portable = "${portable}";\nexport const relaxed = "${relaxed}";\n`);
+  const packed = (bytes) => deflateRawSync(bytes, { level: 9 }).toString("base64");
+  writeFileSync(
+    "build/wasm.js",
+    `export const portable = "${packed(portable)}";\nexport const relaxed = "${packed(deltaOf(portable, relaxed))}";\n`,
+  );
 }
 
 const common = { bundle: true, splitting: true, format: "esm", target: "es2022", logLevel: "warning" };

@@ -18,8 +18,11 @@ const [code, site, schema] = ["build", "site", "schema"].map((name) => () => imp
 const sources = ["src", "scripts", "package.json", "package-lock.json", "tsconfig.json", "build/wasm.js"];
 const [schemaFile, bundles] = ["build/problem.schema.json", ["build/node", "build/browser", "build/cli.js"]];
 
-await whenChanged("kernels", ["assembly", "scripts/build.mjs"], ["build/wasm.js"], async () =>
-  (await code()).buildKernels(),
+await whenChanged(
+  "kernels",
+  ["assembly", "src/kernels/panelLayout.ts", "scripts/build.mjs", "scripts/delta.mjs"],
+  ["build/wasm.js"],
+  async () => (await code()).buildKernels(),
 );
 await Promise.all([
   whenChanged("bundles", sources, bundles, async () => (await code()).buildBundles()),

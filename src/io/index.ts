@@ -1,4 +1,4 @@
-export { parseGeometry } from "../problem/geometry.js";
+export { parseGeometry } from "../problem/geometryFile.js";
 export { formatGeometry, type WriteOptions } from "./write.js";
 export { formatField, parseField } from "../problem/fieldFile.js";
 export { formatCsv } from "./csv.js";

@@ -1,4 +1,5 @@
 import { instantiateSync } from "@assemblyscript/loader";
+import { unpack } from "#unpack";
 import { portable, relaxed } from "#wasm";
 import { once } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
@@ -11,17 +12,23 @@ export type Kernels = typeof twins;
 /** `wasm` runs the SIMD kernels, `ts` their plain TypeScript twins. */
 export type Backend = "wasm" | "ts";
 
-function decode(base64: string): Uint8Array<ArrayBuffer> {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return bytes;
+function patched(base: Uint8Array, delta: Uint8Array): Uint8Array<ArrayBuffer> {
+  const numbers = new DataView(delta.buffer, delta.byteOffset);
+  const result = new Uint8Array(numbers.getUint32(0, true));
+  for (let at = 4, filled = 0; at < delta.length;) {
+    const [from, length, fresh] = [0, 4, 8].map((offset) => numbers.getUint32(at + offset, true));
+    result.set(base.subarray(from, from + length), filled);
+    result.set(delta.subarray(at + 12, (at += 12 + fresh)), filled + length);
+    filled += length + fresh;
+  }
+  return result;
 }
 
 export const wasmModule = once(() => {
   try {
-    const fused = decode(relaxed);
-    return new WebAssembly.Module(WebAssembly.validate(fused) ? fused : decode(portable));
+    const plain = unpack(portable);
+    const fused = patched(plain, unpack(relaxed));
+    return new WebAssembly.Module(WebAssembly.validate(fused) ? fused : plain);
   } catch (cause) {
     const cure = `Allow 'wasm-unsafe-eval' in the content security policy, or pass backend: "ts".`;
     throw new KnotspanError("unsupported", `WebAssembly with SIMD cannot be compiled here. ${cure}`, { cause });

@@ -7,16 +7,10 @@ import { box, lshape } from "../geometry/shapes/box.js";
 import { polygon } from "../geometry/shapes/polygon.js";
 import { annulus, ball, disk, sphere } from "../geometry/shapes/round.js";
 import { untrimmed } from "../geometry/trimmed.js";
-import type { Format } from "../io/format.js";
-import { rhino, type RhinoModule } from "../io/formats/rhino.js";
-import { parseJson } from "../io/json.js";
-import { readSource, sourceFile } from "../io/read.js";
-import { checkSize, fileError } from "../io/text.js";
-import { GEOMETRY_VERSION } from "../io/writers/json.js";
-import { withKnownSpelling } from "./keywords.js";
+import type { RhinoModule } from "../io/formats/rhino.js";
+import { checkSize } from "../io/text.js";
 import { inlineMesh } from "./mesh.js";
 import { type GeometrySpec, geometrySchema, type Shape, shapeSchema } from "./schema/geometry.js";
-import { isRecord } from "./schema/values.js";
 import { validate } from "./validate.js";
 
 const SHAPES: { [S in Shape as S["shape"]]: (measures: S) => PatchGeometry } = {
@@ -84,45 +78,14 @@ function curveFile(spec: object): string | undefined {
   return "curves" in spec && typeof spec.curves === "string" ? spec.curves : undefined;
 }
 
-/** Our own format: the `geometry` of a problem, alone or within a problem or a saved field. */
-const json: Format = {
-  title: "knotspan JSON",
-  recognises: ({ head }) => /^\s*(\{|\/[/*])/.test(head),
-  read({ text, name }) {
-    const content = parseJson(text, name);
-    const [part, root] = isRecord(content) && "geometry" in content ? [content.geometry, "geometry"] : [content, ""];
-    const given = withKnownSpelling(geometrySchema, part);
-    const {
-      version,
-      $schema: _schema,
-      description: _description,
-      ...rest
-    } = isRecord(given) ? given : ({} as Record<string, unknown>);
-    if (version !== undefined && Number(version) !== GEOMETRY_VERSION)
-      throw fileError(name, undefined, `only version ${GEOMETRY_VERSION} of the format can be read. Update knotspan.`);
-    const geometry = atPlace(name, () =>
-      inlineGeometry(validate(geometrySchema, isRecord(given) ? rest : given, root)),
-    );
-    return { ...geometry, format: "json" };
-  },
-};
-
-/** Reads a geometry from the contents of a file, whose format it recognises. `name` is for messages. */
-export function parseGeometry(
-  contents: Uint8Array | ArrayBuffer | string,
-  { name = "geometry", rhino: library }: ReadOptions & { readonly name?: string } = {},
-): Geometry {
-  return readSource(sourceFile(contents, name, library), [json]);
-}
-
 async function geometryOf(spec: GeometrySpec, options: ReadOptions = {}): Promise<Geometry> {
   if (isGeometry(spec)) return spec;
   if (typeof spec === "string" || spec instanceof URL || spec instanceof Blob) {
     const name = spec instanceof Blob ? ((spec as Partial<File>).name ?? "geometry") : `${spec}`;
     if (spec instanceof Blob) checkSize(spec.size, name);
     const contents = spec instanceof Blob ? await spec.arrayBuffer() : await readFile(spec);
-    const library =
-      options.rhino ?? (rhino.recognises(sourceFile(contents, name)) ? await loadRhino?.(name) : undefined);
+    const { isRhinoFile, parseGeometry } = await import("./geometryFile.js");
+    const library = options.rhino ?? (isRhinoFile(contents, name) ? await loadRhino?.(name) : undefined);
     return parseGeometry(contents, { name, rhino: library });
   }
   const path = curveFile(spec);
