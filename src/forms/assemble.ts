@@ -252,38 +252,29 @@ export function* matrixOfJobs(
   return total ?? allocateMatrix(ws, trial.dofs, ws.ints(test.dofs + 1));
 }
 
-/** The integral of each expression over each element, or over its part in the given regions, in ordinary arrays. */
-export function elementIntegrals(
-  outer: Workspace,
-  space: Space,
-  exprs: readonly Expr[],
-  regions?: readonly Region[],
-  quadrature: Quadrature = {},
-): Steps<Float64Array[]> {
-  return outer.scopeSteps(function* (ws) {
-    const test = piecewiseConstants(space, exprs.length);
-    const vector = ws.doubles(test.dofs);
-    yield* addJobs(
-      ws,
-      test,
-      allJobsOf(ws, { test, mesh: space }, valueTerms(exprs), { regions }, quadrature),
-      vector,
-      space.share,
-    );
-    return exprs.map((_, c) => part(vector, c, test.size).slice());
-  });
+/** What `keep` makes of the integrals of each expression over the elements, which it gets in the workspace. */
+function overElements<T>(keep: (integrals: Float64Array) => T) {
+  return (
+    outer: Workspace,
+    space: Space,
+    exprs: readonly Expr[],
+    regions?: readonly Region[],
+    quadrature: Quadrature = {},
+  ): Steps<T[]> =>
+    outer.scopeSteps(function* (ws) {
+      const test = piecewiseConstants(space, exprs.length);
+      const vector = ws.doubles(test.dofs);
+      const jobs = allJobsOf(ws, { test, mesh: space }, valueTerms(exprs), { regions }, quadrature);
+      yield* addJobs(ws, test, jobs, vector, space.share);
+      return exprs.map((_, c) => keep(part(vector, c, test.size)));
+    });
 }
 
+/** The integral of each expression over each element, or over its part in the given regions, in ordinary arrays. */
+export const elementIntegrals = /* @__PURE__ */ overElements<Float64Array>((integrals) => integrals.slice());
+
 /** The integral of each expression over the domain or the given regions. */
-export function* integralsOf(
-  ws: Workspace,
-  space: Space,
-  exprs: readonly Expr[],
-  regions?: readonly Region[],
-  quadrature: Quadrature = {},
-): Steps<number[]> {
-  return (yield* elementIntegrals(ws, space, exprs, regions, quadrature)).map(sumOf);
-}
+export const integralsOf = /* @__PURE__ */ overElements(sumOf);
 
 /** A region with the points at which to sample it. */
 export type SampledRegion = Region & { readonly rules: readonly Rule[] };
