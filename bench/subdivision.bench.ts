@@ -14,7 +14,9 @@ async function measure(space: Space) {
 }
 
 const { geometry } = fannedSquare();
-const patch = await measure(splineSpace(shape({ shape: "annulus" }), { degree: 3, subdivisions: [128, 256] }));
+const patch = await measure(
+  splineSpace(shape({ shape: "annulus", angle: 90 }), { degree: 3, subdivisions: [128, 256] }),
+);
 const rows = [];
 for (const refinements of [5, 7]) {
   const building = await bestTime(() => subdivisionSpace(geometry, { refinements }));

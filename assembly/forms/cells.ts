@@ -94,6 +94,26 @@ function placeOf(list: usize, length: i32, column: i32): i32 {
   return k;
 }
 
+/** Adds 16 entries to a short row. Their columns count, all at once, those of the row that come before them. */
+// prettier-ignore
+function addSixteen(list: usize, length: i32, columns: usize, entries: usize, target: usize): void {
+  const c0 = v128.load(columns), c1 = v128.load(columns, 16), c2 = v128.load(columns, 32), c3 = v128.load(columns, 48);
+  let k0 = i32x4.splat(0), k1 = k0, k2 = k0, k3 = k0;
+  for (let at = list, end = I.at(list, length); at != end; at += 4) {
+    const column = v128.load32_splat(at);
+    k0 = i32x4.sub(k0, i32x4.gt_s(c0, column));
+    k1 = i32x4.sub(k1, i32x4.gt_s(c1, column));
+    k2 = i32x4.sub(k2, i32x4.gt_s(c2, column));
+    k3 = i32x4.sub(k3, i32x4.gt_s(c3, column));
+  }
+  for (let j = 0; j < 16; j += 4, k0 = k1, k1 = k2, k2 = k3) {
+    D.add(target, i32x4.extract_lane(k0, 0), D.get(entries, j));
+    D.add(target, i32x4.extract_lane(k0, 1), D.get(entries, j + 1));
+    D.add(target, i32x4.extract_lane(k0, 2), D.get(entries, j + 2));
+    D.add(target, i32x4.extract_lane(k0, 3), D.get(entries, j + 3));
+  }
+}
+
 /** `addCellMatrices` where the functions are the local basis. Four columns at a time count the entries of the row before them. */
 // prettier-ignore
 function addPlainMatrices(
@@ -145,6 +165,7 @@ export function addCellMatrices(
       const row = I.get(rows, i), start = I.get(patternStart, row), length = I.get(patternStart, row + 1) - start;
       const list = I.at(patternColumns, start), target = D.at(values, I.get(rowStart, row) + block * length);
       let j = 0;
+      for (; !right && j + 16 <= width && length <= 128; j += 16) addSixteen(list, length, I.at(columns, j), D.at(line, j), target);
       // Four columns share the loads of the line, and their four searches overlap in the processor.
       for (; right && j + 4 <= columnCount; j += 4) {
         let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0, b = 0;
@@ -188,7 +209,15 @@ export function addCellMatrices(
   }
 }
 
-export function listCells(count: i32, cells: usize, test: usize, trial: usize, next: usize, lists: usize): void {
+export function listCells(
+  count: i32,
+  cells: usize,
+  test: usize,
+  trial: usize,
+  width: i32,
+  next: usize,
+  lists: usize,
+): void {
   for (let c = 0; c < count; c++) {
     const cell = cells ? I.get(cells, c) : c;
     const rows = Functions.dofs(test, cell),
@@ -197,7 +226,9 @@ export function listCells(count: i32, cells: usize, test: usize, trial: usize, n
       const row = I.get(rows, i),
         at = I.get(next, row);
       I.set(next, row, at + 1);
-      if (lists) I.set(lists, at, columns);
+      if (!lists) continue;
+      I.set(lists, width ? at : 2 * at, columns);
+      if (!width) I.set(lists, 2 * at + 1, Functions.count(trial, cell));
     }
   }
 }
@@ -210,7 +241,8 @@ export function patternRows(
     const out = I.at(columns, I.get(rowStart, row));
     let count = 0;
     for (let k = I.get(start, row), end = I.get(start, row + 1); k < end; k++) {
-      for (let list = <usize>I.get(lists, k), last = I.at(list, width); list != last; list += 4) {
+      let list = <usize>I.get(lists, width ? k : 2 * k);
+      for (const last = I.at(list, width ? width : I.get(lists, 2 * k + 1)); list != last; list += 4) {
         const column = load<i32>(list), fresh = I.get(seen, column) != row + 1;
         I.set(seen, column, row + 1);
         if (columns != 0 && fresh) I.set(out, count, column);

@@ -1,39 +1,19 @@
 // Which functions share a cell.
 import { sumOf } from "../../base/arrays.js";
-import { address, type Workspace } from "../../kernels/workspace.js";
+import { address, requireMemory, type Workspace } from "../../kernels/workspace.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
-import { allocateMatrix, product, transpose } from "../../linalg/sparseAlgebra.js";
-import { cellsOf, localSize } from "../../spaces/functions.js";
+
+import { localSize } from "../../spaces/functions.js";
 import type { CellBlock, Region, Space } from "../../spaces/space.js";
 import { functionsRecord } from "./sweep.js";
 
-/** A row for each cell of the regions, with a zero for each function that lives on it. */
-function incidence(ws: Workspace, space: Space, regions: readonly Region[]): SparseMatrix {
-  const lists = regions.map((region) => {
-    const block = space.blocks[region.block] as CellBlock;
-    return { cells: cellsOf(block, region), ...block.functions };
+/** The matrix of one component with a zero wherever a test and a trial function share a cell of the regions. */
+export function cellPattern(ws: Workspace, test: Space, trial: Space, regions: readonly Region[]): SparseMatrix {
+  const widths = regions.map(({ block }) => {
+    const { functions } = trial.blocks[block] as CellBlock;
+    return functions.extraction ? 0 : localSize(functions);
   });
-  const lengths = ws.ints(sumOf(lists.map(({ cells }) => cells.length)) + 1);
-  let [row, at] = [0, 0];
-  for (const { cells, dofStart } of lists)
-    for (const cell of cells) lengths[++row] = dofStart[cell + 1] - dofStart[cell];
-  const matrix = allocateMatrix(ws, space.size, lengths);
-  for (const { cells, dofStart, dofs } of lists) {
-    for (const cell of cells)
-      for (let k = dofStart[cell]; k < dofStart[cell + 1]; k++) matrix.columnIndices[at++] = dofs[k];
-  }
-  matrix.values.fill(0);
-  return matrix;
-}
-
-/** For trial functions that are `width` on every cell. It takes one integer for each test function of a cell. */
-function plainPattern(
-  ws: Workspace,
-  test: Space,
-  trial: Space,
-  regions: readonly Region[],
-  width: number,
-): SparseMatrix {
+  const width = widths.every((own) => own === widths[0]) ? widths[0] : 0;
   const [rows, rowStart] = [test.size, ws.ints(test.size + 1)];
   const columnIndices = ws.scope((scratch) => {
     const operands = regions.map((region) => {
@@ -47,16 +27,17 @@ function plainPattern(
         cells,
         functionsRecord(scratch, left.functions),
         functionsRecord(scratch, right.functions),
+        width,
       ] as const;
     });
     const start = scratch.ints(rows + 2);
     for (const own of operands) ws.kernels.listCells(...own, address(start, 2), 0);
     for (let row = 0; row < rows; row++) start[row + 2] += start[row + 1];
-    const lists = address(scratch.rawInts(start[rows + 1]));
+    const lists = address(scratch.rawInts((width ? 1 : 2) * start[rows + 1]));
     for (const own of operands) ws.kernels.listCells(...own, address(start, 1), lists);
     const pass = (columns: number) =>
       scratch.scope((room) =>
-        ws.parallelRange(rows, 4 * width * start[rows], (kernels, from, to) =>
+        ws.parallelRange(rows, 4 * (width || 16) * start[rows], (kernels, from, to) =>
           kernels.patternRows(
             from,
             to,
@@ -70,27 +51,11 @@ function plainPattern(
         ),
       );
     pass(0);
+    requireMemory(12 * sumOf(rowStart), "a sparse matrix", "Use fewer elements or a lower degree.");
     const indices = ws.rawInts(sumOf(rowStart));
     for (let row = 0; row < rows; row++) rowStart[row + 1] += rowStart[row];
     pass(address(indices));
     return indices;
   });
   return { rows, columns: trial.size, rowStart, columnIndices, values: ws.doubles(columnIndices.length) };
-}
-
-/** The matrix of one component with a zero wherever a test and a trial function share a cell of the regions. */
-export function cellPattern(ws: Workspace, test: Space, trial: Space, regions: readonly Region[]): SparseMatrix {
-  const [width, ...others] = regions.map(({ block }) => {
-    const { functions } = trial.blocks[block] as CellBlock;
-    return functions.extraction ? 0 : localSize(functions);
-  });
-  if (width > 0 && others.every((own) => own === width)) return plainPattern(ws, test, trial, regions, width);
-  return ws.scope((scratch) => {
-    const left = incidence(scratch, test, regions);
-    return product(
-      ws,
-      transpose(scratch, left),
-      test.blocks === trial.blocks ? left : incidence(scratch, trial, regions),
-    );
-  });
 }

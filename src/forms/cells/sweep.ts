@@ -90,7 +90,8 @@ export function sweepCells(
     const { program, terms, rules, region } = job;
     const cells = ws.inside(cellsOf(block, region));
     const counts = rules.map(({ weights }) => weights.length);
-    const size = Math.min(cells.length, 16 * Math.max(1, Math.floor(BATCH / 16 / productOf(counts))));
+    // An odd multiple keeps the values of one cell, which lie a batch apart, out of each other's cache sets.
+    const size = Math.min(cells.length, 16 * (Math.max(0, Math.floor(BATCH / 16 / productOf(counts)) - 1) | 1));
     const batch = program.batch(ws, size * productOf(counts));
     const slots = { at: address(batch.slots), array: batch.stride };
 

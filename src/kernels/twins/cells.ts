@@ -97,13 +97,15 @@ export function addCellMatrices(
 
 /**
  * For each test function i of each cell, writes the address of the cell's trial functions to `lists[next[i]++]`. If
- * `lists` is 0 it only counts, and if `cells` is 0 it takes the first `count`.
+ * `lists` is 0 it only counts, and if `cells` is 0 it takes the first `count`. `width` is the number of trial
+ * functions on every cell, or 0 if that varies: each address is then followed by its number.
  */
 export function listCells(
   count: number,
   cells: number,
   test: number,
   trial: number,
+  width: number,
   next: number,
   lists: number,
 ): void {
@@ -113,13 +115,14 @@ export function listCells(
     const [left, right] = [onCell(test, cell), onCell(trial, cell)];
     for (let i = 0; i < left.count; i++) {
       const at = i32[(next >>> 2) + i32[left.dofs + i]]++;
-      if (lists) i32[(lists >>> 2) + at] = 4 * right.dofs;
+      if (lists)
+        i32.set(width ? [4 * right.dofs] : [4 * right.dofs, right.count], (lists >>> 2) + (width ? at : 2 * at));
     }
   }
 }
 
 /**
- * The union of the lists of `width` columns that `listCells` gave each row. If `columns` is 0 it writes the length of
+ * The union of the lists of columns that `listCells` gave each row. If `columns` is 0 it writes the length of
  * row i to `rowStart[i + 1]`, and else its columns in ascending order. `seen` is a zero for each column.
  */
 // prettier-ignore
@@ -131,8 +134,9 @@ export function patternRows(
     const out = (columns >>> 2) + i32[(rowStart >>> 2) + row];
     let count = 0;
     for (let k = i32[(start >>> 2) + row]; k < i32[(start >>> 2) + row + 1]; k++) {
-      for (let j = 0; j < width; j++) {
-        const column = i32[(i32[(lists >>> 2) + k] >>> 2) + j];
+      const entry = (lists >>> 2) + (width ? k : 2 * k);
+      for (let j = 0; j < (width || i32[entry + 1]); j++) {
+        const column = i32[(i32[entry] >>> 2) + j];
         if (i32[(seen >>> 2) + column] === row + 1) continue;
         i32[(seen >>> 2) + column] = row + 1;
         if (columns) i32[out + count] = column;
