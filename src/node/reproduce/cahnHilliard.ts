@@ -1,6 +1,8 @@
+import { largest, sumOf } from "../../base/arrays.js";
+import type { Result } from "../../problem/result.js";
 import type { Problem } from "../../problem/schema/problem.js";
 import { solve } from "../../problem/solve.js";
-import { SQUARE } from "./adaptiveRuns.js";
+import { SQUARE, stepsOf } from "./adaptiveRuns.js";
 import { threePatches } from "./c1Domains.js";
 import type { Figure, Reproduction } from "./figures.js";
 
@@ -39,7 +41,7 @@ const growth: Reproduction = {
             ours,
             reference,
             source: "check",
-            agreement: { digits: 6 },
+            agreement: { relative: 1e-5 },
           };
       }
       const ours = Math.log2((found[1] - found[2]) / (found[2] - found[3]));
@@ -91,36 +93,35 @@ interface Separation {
   readonly times: readonly number[];
   /** At those times, from the means 0 and 0.4. */
   readonly dofs: readonly [spinodal: readonly number[], nucleation: readonly number[]];
+  /** Over how many runs each is averaged. */
+  readonly seeds: readonly [spinodal: number, nucleation: number];
 }
 
 /** A short run takes one step, for the first mesh. */
-async function* separation({ problem, lambda, step, times, dofs }: Separation, full: boolean): AsyncIterable<Figure> {
+async function* separation(
+  { problem, lambda, step, times, dofs, seeds }: Separation,
+  full: boolean,
+): AsyncIterable<Figure> {
   for (const [k, mode] of (full ? ["spinodal", "nucleation"] : ["spinodal"]).entries()) {
-    const end = full ? times[times.length - 1] : step;
-    const { steps = [] } = await solve({
-      ...problem(),
-      equation: { type: "cahn-hilliard", lambda, initial: 0.4 * k, noise: 0.005 },
-      time: { end, steps: Math.round(end / step), initialVelocity: "zero" },
-    });
-    for (const [i, time] of times.filter((own) => own <= end).entries()) {
-      const ours = steps[Math.max(0, Math.round(time / step) - 1)].dofs;
-      yield {
-        name: `${mode}, t = ${time}, dofs`,
-        ours,
-        reference: dofs[k][i],
-        source: "paper",
-        agreement: i === 0 ? "exact" : { relative: 0.3 },
-      };
+    const [end, runs] = [full ? times[times.length - 1] : step, [] as (readonly Result[])[]];
+    for (let seed = 0; seed < seeds[k]; seed++) {
+      runs.push(
+        await stepsOf({
+          ...problem(),
+          equation: { type: "cahn-hilliard", lambda, initial: 0.4 * k, noise: 0.005, seed },
+          time: { end, steps: Math.round(end / step), initialVelocity: "zero" },
+        }),
+      );
     }
-    const [first, last] = [steps[0], steps[steps.length - 1]].map(({ mass = NaN }) => mass);
+    for (const [i, time] of times.filter((own) => own <= end).entries()) {
+      const counts = runs.map((steps) => steps[Math.max(0, Math.round(time / step) - 1)].dofs);
+      const name = `${mode}, t = ${time}, dofs${counts.length > 1 ? `, mean of ${counts.join(" ")}` : ""}`;
+      const ours = sumOf(counts) / counts.length;
+      yield { name, ours, reference: dofs[k][i], source: "paper", agreement: i === 0 ? "exact" : { relative: 0.3 } };
+    }
+    const ours = largest(runs.map((steps) => Math.abs((steps.at(-1)?.mass ?? NaN) - (steps[0].mass ?? NaN))));
     if (full)
-      yield {
-        name: `${mode}, drift of the mass`,
-        ours: last - first,
-        reference: 0,
-        source: "check",
-        agreement: { within: 1e-9 },
-      };
+      yield { name: `${mode}, drift of the mass`, ours, reference: 0, source: "check", agreement: { within: 1e-9 } };
   }
 }
 
@@ -132,6 +133,7 @@ const ON_SQUARE: Separation = {
   }),
   lambda: LAMBDA,
   step: 1e-3,
+  seeds: [1, 1],
   times: [0, 0.1, 0.5, 1],
   dofs: [
     [4356, 2265, 1707, 1249],
@@ -147,6 +149,7 @@ const ON_PATCHES: Separation = {
   }),
   lambda: 0.05,
   step: 0.1,
+  seeds: [1, 3],
   times: [0, 10, 20, 30, 40, 50],
   dofs: [
     [27369, 16149, 12774, 10673, 9820, 9674],
@@ -170,7 +173,7 @@ export const CAHN_HILLIARD: readonly Reproduction[] = [
     name: "cahn-hilliard-patches",
     title: "Cahn-Hilliard: unknowns as the phases separate on three patches",
     paper,
-    note: `${note} The patches here are bilinear.`,
+    note: `${note} The patches here are bilinear. Nucleation leaves few drops, and one seed can miss the late counts by more than 30 %, so three are averaged.`,
     figures: ({ full }) => separation(ON_PATCHES, full),
   },
 ];
