@@ -78,12 +78,21 @@ function curveFile(spec: object): string | undefined {
   return "curves" in spec && typeof spec.curves === "string" ? spec.curves : undefined;
 }
 
+/** The name and the bytes of a file that a problem refers to. */
+export async function readNamed(
+  file: string | URL | Blob,
+  unnamed: string,
+): Promise<{ name: string; contents: Uint8Array }> {
+  if (!(file instanceof Blob)) return { name: `${file}`, contents: await readFile(file) };
+  const name = (file as Partial<File>).name ?? unnamed;
+  checkSize(file.size, name);
+  return { name, contents: new Uint8Array(await file.arrayBuffer()) };
+}
+
 async function geometryOf(spec: GeometrySpec, options: ReadOptions = {}): Promise<Geometry> {
   if (isGeometry(spec)) return spec;
   if (typeof spec === "string" || spec instanceof URL || spec instanceof Blob) {
-    const name = spec instanceof Blob ? ((spec as Partial<File>).name ?? "geometry") : `${spec}`;
-    if (spec instanceof Blob) checkSize(spec.size, name);
-    const contents = spec instanceof Blob ? await spec.arrayBuffer() : await readFile(spec);
+    const { name, contents } = await readNamed(spec, "geometry");
     const { isRhinoFile, parseGeometry } = await import("./geometryFile.js");
     const library = options.rhino ?? (isRhinoFile(contents, name) ? await loadRhino?.(name) : undefined);
     return parseGeometry(contents, { name, rhino: library });

@@ -9,6 +9,7 @@ import {
   type CellBlock,
   type CellFunctions,
   degreesOf,
+  isSimplices,
   type Location,
   type Region,
   type Space,
@@ -26,7 +27,10 @@ export function localSize({ factors }: CellFunctions): number {
 }
 
 export function cellsOf(block: CellBlock, region: Region): Int32Array {
-  return region.cells ?? sequence(block.elements.length);
+  // The elements of a block of simplices are consecutive, and a large mesh has no room for a second list.
+  return (
+    region.cells ?? (isSimplices(block) && block.elements[0] === 0 ? block.elements : sequence(block.elements.length))
+  );
 }
 
 /** The number of elements in each direction. */

@@ -57,5 +57,8 @@ export function cellPattern(ws: Workspace, test: Space, trial: Space, regions: r
     pass(address(indices));
     return indices;
   });
-  return { rows, columns: trial.size, rowStart, columnIndices, values: ws.doubles(columnIndices.length) };
+  // The indices move into the room that the lists left, which would else stay a hole below the values.
+  const moved = ws.copy(columnIndices);
+  ws.free(columnIndices);
+  return { rows, columns: trial.size, rowStart, columnIndices: moved, values: ws.doubles(moved.length) };
 }

@@ -1,0 +1,239 @@
+// The heat equation with the L2 cost: state and adjoint on one mesh of space and time (Langer, Steinbach, Tröltzsch
+// and Yang 2020). The unknowns are u and q = p / sqrt(rho), which makes their coupling skew and of one size.
+import { KnotspanError } from "../../base/errors.js";
+import type { Steps } from "../../base/steps.js";
+import { refuse } from "../../equations/equation.js";
+import { partialBy } from "../../formula/derivative.js";
+import { add, binary, constant, div, type Expr, isZero, leaf, mul, ONE, sub, ZERO } from "../../formula/expression.js";
+import { TEST } from "../../formula/frame.js";
+import {
+  bilinearJobs,
+  compileLinearForm,
+  elementIntegrals,
+  integralsOf,
+  matrixOf,
+  matrixOfJobs,
+  vectorOf,
+} from "../../forms/assemble.js";
+import { constraintsOf } from "../../forms/dirichlet.js";
+import type { FieldSource, Integral } from "../../forms/job.js";
+import { interpolantOf } from "../../forms/nodal.js";
+import { END } from "../../geometry/cylinder.js";
+import type { Workspace } from "../../kernels/workspace.js";
+import { newton } from "../../linalg/newton.js";
+import { axpy, norm, scale } from "../../linalg/vector.js";
+import { type PairLevels, pairLevels, pairSolver } from "../../solvers/control/pairs.js";
+import { withoutZeros } from "../../solvers/control/tracking.js";
+import { directSolver } from "../../solvers/direct.js";
+import { linearised } from "../../solvers/nonlinear.js";
+import type { SolverReport } from "../../solvers/solver.js";
+import { LinearSystem, type Pattern } from "../../solvers/system.js";
+import { piecewiseConstants } from "../../spaces/functions.js";
+import { simplexRule } from "../../spaces/lagrange/rules.js";
+import type { LagrangeSpace } from "../../spaces/lagrange/space.js";
+import { type Region, withComponents } from "../../spaces/space.js";
+import { fieldOn, formulaOf, type Level, nodalBounds, type Optimum } from "./level.js";
+import type { Model } from "./model.js";
+
+/** Up to so many unknowns in two, three and four dimensions, a factorisation is faster than multigrid. */
+const DIRECT_UNKNOWNS = [500_000, 4000, 2000];
+
+/** R'(u), for a leaf u. */
+export const reactionSlope = (model: Model, u: ReturnType<typeof leaf>) => partialBy(model.reaction(u), u);
+
+/** -(p + e) / rho, within the bounds. */
+function controlOf({ model, rho }: Level, p: Expr, linearCost: Expr): Expr {
+  const [lower, upper] = model.controlBounds ?? [];
+  const free = div(sub(sub(ZERO, p), linearCost), rho);
+  const below = upper ? binary("min", free, upper) : free;
+  return lower ? binary("max", below, lower) : below;
+}
+
+const centroids = (space: LagrangeSpace): Region[] =>
+  space.blocks.map((_, block) => ({ block, rules: [simplexRule(space.simplices.dimension, 1)] }));
+
+/** An expression as one constant on each cell: its mean by the rule of the regions. */
+function* cellMeans(ws: Workspace, space: LagrangeSpace, expr: Expr, regions?: Region[]): Steps<FieldSource> {
+  const [sums, measures] = yield* elementIntegrals(ws, space, [expr, ONE], regions);
+  return fieldOn(
+    piecewiseConstants(space, 1),
+    sums.map((sum, cell) => sum / measures[cell]),
+  );
+}
+
+/**
+ * The terms of both equations that hold the unknowns w. With bounds the control is constant on each cell, and so is
+ * integrated exactly at the centroid; `linearCost` must then be constant on each cell too.
+ */
+export function optimalityForm(level: Level, w: FieldSource, linearCost: Expr): Integral[] {
+  const { model, space, leastRho } = level;
+  const [u, q, v, r, root] = [leaf(w, 0), leaf(w, 1), leaf(TEST, 0), leaf(TEST, 1), constant(Math.sqrt(leastRho))];
+  const names = { u, q, v, r, root, R: model.reaction(u), slope: reactionSlope(model, u) };
+  const inside = formulaOf(
+    model,
+    "(dt(u) + R) * v + dot(grad(u), grad(v)) + (slope * q - dt(q) - u / root) * r + dot(grad(q), grad(r))",
+    names,
+  );
+  const control = mul(sub(ZERO, controlOf(level, mul(root, q), linearCost)), v);
+  return [
+    ...(model.controlBounds
+      ? [{ integrand: inside }, { integrand: control, regions: centroids(space as LagrangeSpace) }]
+      : [{ integrand: add(inside, control) }]),
+    ...model.setup.conditions.natural.map(({ facets, form }) => ({
+      integrand: add(form(u, v), form(q, r)),
+      regions: space.boundary(facets),
+    })),
+  ].filter(({ integrand }) => !isZero(integrand));
+}
+
+/** Solves Jacobian systems: by a factorisation, or by GMRES, which `auto` leaves for a factorisation if it fails. */
+function jacobianSolver(
+  outer: Workspace,
+  { model, space: given }: Level,
+  form: Integral[],
+  fixed: Int32Array,
+  nonlinear: boolean,
+) {
+  const [space, { problem, quadrature }] = [given as LagrangeSpace, model.setup];
+  const { type = "auto", preconditioner, maxIterations } = problem.solver ?? {};
+  if (!["auto", "direct", "gmres", "multigrid"].includes(type))
+    refuse("solver.type", `"heat" with the cost "l2" has "gmres", "multigrid" and "direct", but not "${type}".`);
+  if (preconditioner && !["amg", "ilu"].includes(preconditioner))
+    refuse("solver.preconditioner", `"heat" with the cost "l2" has "amg" and "ilu", but not "${preconditioner}".`);
+  const open = type === "auto" && !preconditioner && !maxIterations;
+  const options = { ...(nonlinear && { tolerance: 1e-7 }), ...(open && { maxIterations: 240 }), ...problem.solver };
+  const [pair, pattern]: [LagrangeSpace, Pattern] = [withComponents(space, 2), {}];
+  const jobs = bilinearJobs(outer, pair, pair, form, quadrature);
+  let direct = type === "direct" || (open && 2 * space.size <= DIRECT_UNKNOWNS[space.simplices.dimension - 2]);
+  let levels: PairLevels | undefined;
+  function* levelsOf(ws: Workspace): Steps<PairLevels> {
+    const laplacian = yield* matrixOf(ws, space, space, [{ integrand: formulaOf(model, "dot(grad(u), grad(v))") }]);
+    const { dofs } = yield* constraintsOf(ws, space, model.lateral);
+    return pairLevels(ws, withoutZeros(ws, laplacian), space.simplices.vertices.subarray(-space.size), dofs);
+  }
+  return (b: Float64Array, x: Float64Array) =>
+    outer.scopeSteps(function* (ws): Steps<{ solver: SolverReport; seconds: number }> {
+      const matrix = yield* matrixOfJobs(ws, pair, pair, jobs);
+      const system = new LinearSystem(ws, pair.dofs, false, fixed, { space: pair, form, quadrature }, matrix, pattern);
+      const start = performance.now();
+      const timed = (solver: SolverReport) => ({ solver, seconds: (performance.now() - start) / 1000 });
+      try {
+        const known = direct ? undefined : (levels ??= yield* ws.scopeSteps(levelsOf));
+        if (known)
+          return timed(
+            yield* ws.scopeSteps(function* (room) {
+              return yield* (yield* pairSolver(room, system, known, options))(b, x);
+            }),
+          );
+      } catch (error) {
+        if (!open || !(error instanceof KnotspanError) || !["not-converged", "singular"].includes(error.code))
+          throw error;
+        direct = true;
+      }
+      return timed(yield* (yield* directSolver(ws, system, options))(b, x));
+    });
+}
+
+export function solvePaired(outer: Workspace, level: Level): Steps<Optimum> {
+  const { model, targetRule, rho, coarse } = level;
+  const { problem, equation, conditions, quadrature } = model.setup;
+  const [space, root] = [level.space as LagrangeSpace, Math.sqrt(level.leastRho)];
+  const [pair, n] = [withComponents(space, 2), space.size];
+  return outer.scopeSteps(function* (ws) {
+    const bounds = model.controlBounds && (yield* nodalBounds(ws, space, model.controlBounds, "controlBounds"));
+    const linearCost =
+      bounds && model.linearCost.op !== "const"
+        ? leaf(yield* cellMeans(ws, space, model.linearCost))
+        : model.linearCost;
+    const essential = [
+      ...conditions.essential.map(({ facets, values }) => ({ facets, values: [values[0], undefined] })),
+      { facets: [...model.lateral.flatMap(({ facets }) => facets), END], values: [undefined, ZERO] },
+    ];
+    const { dofs: fixed, values } = yield* constraintsOf(ws, pair, essential, quadrature);
+    const given = [
+      { integrand: equation.load(leaf(TEST)) },
+      ...conditions.natural.map(({ facets, load }) => ({
+        integrand: load(leaf(TEST)),
+        regions: space.boundary(facets),
+      })),
+    ];
+    const load = yield* vectorOf(
+      ws,
+      pair,
+      given.filter(({ integrand }) => !isZero(integrand)),
+      quadrature,
+    );
+    const tested = { integrand: mul(model.target, leaf(TEST)), regions: targetRule.regions };
+    axpy(ws, -1 / root, yield* vectorOf(ws, space, [tested], targetRule.quadrature), load.subarray(n));
+
+    const [x, rest, change] = [0, 1, 2].map(() => ws.doubles(2 * n));
+    const w = fieldOn(pair, x);
+    const form = optimalityForm(level, w, linearCost);
+    const addForm = compileLinearForm(ws, pair, form, quadrature);
+    function* residual(out: Float64Array): Steps<void> {
+      yield* addForm(out.fill(0));
+      axpy(ws, -1, load, out);
+      for (const dof of fixed) out[dof] = 0;
+    }
+    const solveJacobian = jacobianSolver(ws, level, linearised(form, w), fixed, Boolean(equation.nonlinear));
+    let [solver, seconds]: [SolverReport, number] = [{ type: "direct", iterations: 0, residual: 0 }, 0];
+    function* step(b: Float64Array, out: Float64Array): Steps<void> {
+      const found = yield* solveJacobian(b, out);
+      [solver, seconds] = [found.solver, seconds + found.seconds];
+    }
+    const hold = () => fixed.forEach((dof, i) => (x[dof] = values[i]));
+    hold();
+    yield* residual(rest);
+    const tolerance = problem.newton?.tolerance ?? 1e-8;
+    const negligible = tolerance * norm(ws, rest);
+    if (coarse) {
+      x.set(coarse.carried);
+      scale(ws, 1 / root, x.subarray(n));
+      hold();
+      yield* residual(rest);
+    }
+    const report = equation.nonlinear
+      ? yield* newton(ws, { residual, step, negligible }, x, { ...problem.newton, tolerance })
+      : undefined;
+    if (!report) {
+      yield* step(rest, change);
+      axpy(ws, -1, change, x);
+    }
+
+    scale(ws, root, x.subarray(n));
+    const carried = x.slice();
+    const [u, adjoint] = [carried.subarray(0, n), carried.subarray(n)].map((own) => leaf(fieldOn(space, own)));
+    const cells = bounds && (yield* cellMeans(ws, space, controlOf(level, adjoint, linearCost), centroids(space)));
+    const pointwise = controlOf(level, adjoint, model.linearCost);
+    const z = cells ? leaf(cells) : pointwise;
+    const figures = [
+      mul(z, z),
+      formulaOf(model, "(rho * z / 2 + e) * z", { rho, z, e: linearCost }),
+      equation.form(u, u),
+    ];
+    const [squared, price, energy] = yield* integralsOf(ws, space, figures, undefined, quadrature);
+    const reached = binary(
+      "notEqual",
+      controlOf(level, adjoint, linearCost),
+      controlOf({ ...level, model: { ...model, controlBounds: undefined } }, adjoint, linearCost),
+    );
+    const active =
+      bounds &&
+      (yield* cellMeans(ws, space, reached, centroids(space))).coefficients.filter((share) => share > 0.5).length;
+    // A local rho has no value on a slice in time, so such a control is kept by its values at the vertices.
+    const control = rho.op === "const" ? pointwise : leaf(fieldOn(space, yield* interpolantOf(ws, space, [pointwise])));
+    return {
+      carried,
+      quantities: { adjoint, control, ...(cells && { cellControl: z }) },
+      cost: Math.sqrt(squared),
+      l2: Math.sqrt(squared),
+      price,
+      active,
+      energy,
+      solver,
+      newton: report,
+      freeDofs: n - fixed.filter((dof) => dof < n).length,
+      seconds: { solve: seconds },
+    };
+  });
+}
