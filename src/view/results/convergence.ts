@@ -8,6 +8,7 @@ import { isSpace } from "../../problem/schema/space.js";
 import { setUp } from "../../problem/setup.js";
 import { solve, type SolveOptions } from "../../problem/solve.js";
 import { validate } from "../../problem/validate.js";
+import { isLagrange } from "../../spaces/lagrange/space.js";
 import { degreesOf } from "../../spaces/space.js";
 
 export interface Curve {
@@ -56,9 +57,11 @@ export function convergenceOf(problem: Problem, all: readonly Result[]): Converg
   const steps = all.filter(({ dofs }, k) => all.slice(k + 1).every((later) => later.dofs > dofs));
   if (steps.length < 2) return undefined;
   const last = steps[steps.length - 1];
-  const { blocks, geometry } = last.field.space;
-  const best = largest(blocks.flatMap(degreesOf)) + 1;
-  const energyOrder = best - orderOf(problem, geometry);
+  const { space } = last.field;
+  const { geometry } = space;
+  const best = (isLagrange(space) ? space.element.degree : largest(space.blocks.flatMap(degreesOf))) + 1;
+  // On simplices, an equation of fourth order is solved as two of second order.
+  const energyOrder = best - Math.min(isLagrange(space) ? 1 : Infinity, orderOf(problem, geometry));
   const curve = (name: string, order: number, of: (step: Result) => number | undefined): Curve[] => {
     const values = steps.map((step) => of(step) || null);
     return values.filter(Boolean).length > 1 ? [{ name, order, values }] : [];
