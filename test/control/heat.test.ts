@@ -102,6 +102,14 @@ test("without a reaction Newton's method ends in one step, and with one it conve
   await expectRefusal(hurried, "not-converged", /Its residuals were /);
 });
 
+test("a control that is nearly bang-bang is found, and its misfit hardly depends on rho any more", async () => {
+  const target = "max(abs(x - 0.5), abs(t - 0.5)) < 0.25";
+  const at = (rho: number) => steer(1, 16, { ...L2, target, rho, controlBounds: [-10, 10] });
+  const [dear, cheap] = [await at(1e-5), await at(1e-7)];
+  expectClose(cheap.misfit, dear.misfit, 0.01);
+  expect(cheap.active).toBeGreaterThan(0.75 * cheap.elements);
+});
+
 test("bounds hold exactly, on the cells and at the vertices", async () => {
   const result = await steer(
     1,

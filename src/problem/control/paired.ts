@@ -134,7 +134,7 @@ function jacobianSolver(
     });
 }
 
-export function solvePaired(outer: Workspace, level: Level): Steps<Optimum> {
+function solveOnce(outer: Workspace, level: Level): Steps<Optimum> {
   const { model, targetRule, rho, coarse } = level;
   const { problem, equation, conditions, quadrature } = model.setup;
   const [space, root] = [level.space as LagrangeSpace, Math.sqrt(level.leastRho)];
@@ -236,4 +236,25 @@ export function solvePaired(outer: Workspace, level: Level): Steps<Optimum> {
       seconds: { solve: seconds },
     };
   });
+}
+
+/**
+ * With a small rho a bounded control is nearly bang-bang, and Newton's method finds it only from close by. If that
+ * fails, and its steps were not limited, it follows the optimum down from a rho that is 10,000 times larger.
+ */
+export function* solvePaired(ws: Workspace, level: Level): Steps<Optimum> {
+  const { equation, problem } = level.model.setup;
+  try {
+    return yield* solveOnce(ws, level);
+  } catch (error) {
+    const failed = error instanceof KnotspanError && error.code === "not-converged";
+    if (!failed || !equation.nonlinear || problem.newton?.maxIterations || problem.solver?.maxIterations) throw error;
+  }
+  let coarse: Level["coarse"];
+  for (let exponent = 4; exponent > 0; exponent -= 0.5) {
+    const factor = 10 ** exponent;
+    const dearer = { ...level, rho: mul(constant(factor), level.rho), leastRho: factor * level.leastRho, coarse };
+    coarse = { carried: (yield* solveOnce(ws, dearer)).carried, growth: 1 };
+  }
+  return yield* solveOnce(ws, { ...level, coarse });
 }
