@@ -194,6 +194,7 @@ const SQUARE = [
 ];
 const onMesh = (vertices: number[][], cells: number[][]): Problem => ({
   geometry: { vertices, cells },
+  space: { type: "lagrange" },
   equation: { type: "poisson", reaction: 1, source: 1 },
 });
 
