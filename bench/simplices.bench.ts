@@ -13,8 +13,9 @@ for (const [dimension, subdivisions] of [
   [3, 56],
 ]) {
   const space = lagrangeSpace(cube(dimension), { subdivisions });
+  // Python frees each matrix at once. Here they are collected, within the time, or each run would fault in fresh pages.
   const [ours, peer] = [
-    await bestTime(() => assembleMatrix(space, FORM, {}, options), 2),
+    await bestTime(() => (globalThis.gc?.(), assembleMatrix(space, FORM, {}, options)), 3),
     numpyAssembly(space.simplices),
   ];
   const squares = sumOf(assembleMatrix(space, FORM).data.values.map((entry) => entry ** 2));
