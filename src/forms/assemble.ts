@@ -124,11 +124,12 @@ export function jobsOf(
 ): Job[] {
   const mesh = spaces.mesh ?? spaces.test;
   // Norms ask for extra points, and so for all cells.
-  const { reduced } = quadrature.extra === undefined ? mesh : {};
+  const { assembledOn } = quadrature.extra === undefined ? mesh : {};
+  const order = largest(terms.map(({ test }) => test.derivative.length));
   const regions =
     where.regions?.filter((region) => !isSeam(region)) ??
     interior(mesh).flatMap(
-      (region) => reduced?.(region.block, gaussCounts([mesh], region.block, quadrature)) ?? region,
+      (region) => assembledOn?.(region.block, gaussCounts([mesh], region.block, quadrature), order) ?? region,
     );
   const nodes = terms.flatMap(({ coefficient, test, trial = test }) => [coefficient, test, trial]);
   if (regions.length > 0 && leavesOf(nodes).some(({ derivative }) => derivative.includes(ACROSS)))

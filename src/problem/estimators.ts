@@ -13,7 +13,7 @@ import type { Workspace } from "../kernels/workspace.js";
 import { linearised } from "../solvers/nonlinear.js";
 import { boundsOf } from "./bounds.js";
 import { addPointLoads, pointLoadsOn } from "./pointLoads.js";
-import { type AdaptSpec, interfaceEntries } from "./schema/adapt.js";
+import type { AdaptSpec } from "./schema/adapt.js";
 import type { Setup } from "./setup.js";
 import type { Solution } from "./stationary.js";
 
@@ -102,8 +102,8 @@ const bubble: Estimator = (setup) => {
     });
 };
 
-function onlyForInterfaces(key: string): never {
-  return refuse(`adapt.${key}`, `this is for the equation "cahn-hilliard". Leave it out.`);
+function onlyForInterfaces(): never {
+  return refuse("adapt.estimator", `this is for the equation "cahn-hilliard". Leave it out.`);
 }
 
 export const ESTIMATORS: Record<NonNullable<AdaptSpec["estimator"]>, Estimator> = {
@@ -113,15 +113,14 @@ export const ESTIMATORS: Record<NonNullable<AdaptSpec["estimator"]>, Estimator> 
     (ws, { field }) =>
       boundsOf(ws, setup, field),
   bubble,
-  field: () => onlyForInterfaces("estimator"),
-  gradient: () => onlyForInterfaces("estimator"),
+  field: onlyForInterfaces,
+  gradient: onlyForInterfaces,
   misfit: () => refuse("adapt.estimator", `"misfit" is for the equation "control". Leave it out.`),
 };
 
 /** The estimator that a problem names, or else the one that suits its equation. */
 export const estimatorFor: Estimator = (setup) => {
   const { adapt = {} } = setup.problem;
-  for (const key of Object.keys(interfaceEntries))
-    if (adapt[key as keyof AdaptSpec] !== undefined) onlyForInterfaces(key);
+
   return ESTIMATORS[adapt.estimator ?? (setup.equation.order === 2 ? "bubble" : "residual")](setup);
 };

@@ -8,6 +8,7 @@ import type { ComputeOptions, Workspace } from "../kernels/workspace.js";
 import type { Space } from "../spaces/space.js";
 import { stationary } from "./methods/stationary.js";
 import type { Result } from "./result.js";
+import { interfaceEntries } from "./schema/adapt.js";
 import type { CheckedProblem } from "./schema/problem.js";
 import { spaceTypeOf } from "./spaces.js";
 
@@ -48,20 +49,26 @@ function checkDistributed({ equation, solver: { type = "auto" } = {} }: CheckedP
 }
 
 export async function methodFor(problem: CheckedProblem, geometry: Geometry, distributed: boolean): Promise<Method> {
-  const { equation, space, time } = problem;
+  const { equation, space, time, adapt } = problem;
   const { type } = equation;
   const spaceType = spaceTypeOf(geometry, space ?? {});
   if (distributed) checkDistributed(problem, spaceType);
+  const idle = Object.keys(interfaceEntries).find((key) => adapt?.[key as keyof typeof adapt] !== undefined);
+  if (idle && type !== "cahn-hilliard")
+    refuse(`adapt.${idle}`, `this is for the equation "cahn-hilliard". Leave it out.`);
   const onSimplices = spaceType === "lagrange";
+  if (time && !["heat", "cahn-hilliard", "control"].includes(type))
+    refuse("time", `the equation "${type}" is stationary. Leave it out.`);
+  if (spaceType === "dg") return (await import("./methods/dg.js")).dg;
   if (type === "cahn-hilliard") return (await import("./methods/cahnHilliard.js")).cahnHilliard;
   if (type === "control") return (await import("./methods/control.js")).controlFor(problem);
   if (type === "heat" && !onSimplices) return (await import("./methods/slabs.js")).slabs;
-  if (time && type !== "heat") refuse("time", `the equation "${type}" is stationary. Leave it out.`);
+
   if (type === "laplace-bem") return (await import("./methods/bem.js")).bem;
   const leastSquares = "stabilisation" in equation && equation.stabilisation === "least-squares";
   if (type === "heat" || leastSquares || (type === "biharmonic" && onSimplices))
     return (await import("./methods/simplices.js")).simplices;
   if (distributed) return (await import("./methods/distributed.js")).distributed;
-  if (spaceType === "dg") return (await import("./methods/dg.js")).dg;
+
   return stationary;
 }

@@ -123,8 +123,8 @@ export interface Space {
   readonly unity?: Float64Array;
   /** @internal If processes share the work on its blocks. */
   readonly share?: Share;
-  /** @internal Fewer points than its cells have, for assembly on a whole block with these numbers of Gauss points. */
-  reduced?(block: number, counts: readonly number[]): Region[];
+  /** @internal Where to assemble in place of a whole block, given the numbers of Gauss points and the order of the form. */
+  assembledOn?(block: number, counts: readonly number[], order: number): Region[];
   /** @internal The regions that make up some facets of the geometry. */
   boundary(facets: readonly number[]): Region[];
   /** @internal */

@@ -159,6 +159,14 @@ test("elasticity, plates, modes and forms work, and it is the default on quads",
     probes: [[0.5, 0.5]],
   });
   expectClose(plate.probes, [0.00126532], 0.02);
+  const flat = await solve({
+    geometry: SQUARE,
+    space,
+    equation: { type: "biharmonic" },
+    exact: "1 + x - 2*y",
+    boundary: [{ on: "all", clamped: "exact" }],
+  });
+  expect(flat.errors?.l2).toBeLessThan(1e-7);
   const form = await solve({
     geometry: SQUARE,
     space,

@@ -91,6 +91,12 @@ export const dg: Method = function* (ws, { problem: given, geometry, start, opti
   const space: Space = firstSpace({ ...plain, problem: { ...given, space: scalar } });
   if (essential.some(({ facets }) => facets.some((facet) => seams.has(facet))))
     refuse("boundary", `"interfaces" takes terms of the weak form, but no Dirichlet data.`);
+  const coupled = natural.some(({ facets }) => facets.some((facet) => seams.has(facet)));
+  if (given.equation.type === "form" && plain.equation.order > 0 && seams.size > 0 && !coupled)
+    refuse(
+      "boundary",
+      `nothing couples the patches of a "form" on a "dg" space. Add terms with jump and avg, in { "on": "interfaces" }.`,
+    );
   const terms = schemeOf(plain, scalar);
   const held = essential.flatMap(({ facets, values: [value = ZERO] }) =>
     terms ? [{ facets: facets.filter((facet) => !collapsedFacets.has(facet)), ...terms.onDirichlet(value) }] : [],

@@ -156,6 +156,11 @@ export function cellsOn(mesh: Hybrid, net: Float64Array, { lambda, depth, placeO
         cells: Int32Array.from(cells).sort(),
       }));
     },
+    /** A block without the tiles below some levels. */
+    outerRings(block: number, levels: number): Region[] {
+      const cells = sequence(blocks[block].elements.length).filter((cell) => cell % (3 * depth) < 3 * levels);
+      return [firstTiles[block].length === 0 ? { block } : { block, cells }];
+    },
     /** In place of a whole block of tiles: the points of one Gauss rule on each element, each in the tile that holds it. */
     reduced(block: number, counts: readonly number[]): Region[] {
       if (firstTiles[block].length === 0) return [{ block }];

@@ -78,10 +78,10 @@ export function subdividedSpace(given: Geometry, options: SubdivisionSpaceOption
   const { boundingBox, physicalDimension, regions } = geometry;
   const reach = diameterOf(boundingBox) + largest([...boundingBox.min, ...boundingBox.max].map(Math.abs));
   const edge = Math.sqrt(meshMeasure(geometry) / regions.length);
-  const depth =
-    rings ?? Math.min(400, Math.max(6, Math.ceil(Math.log((SMALLEST * reach) / edge) / Math.log(lambda)) - steps));
+  const ringsTo = (share: number) => Math.ceil(Math.log((share * reach) / edge) / Math.log(lambda)) - steps;
+  const depth = rings ?? Math.min(400, Math.max(6, ringsTo(SMALLEST)));
   const { cells } = mesh.faces;
-  const { reduced, ...parts } = cellsOn(mesh, net, {
+  const { reduced, outerRings, ...parts } = cellsOn(mesh, net, {
     lambda,
     depth,
     placeOf: (face) => [regions[cells[face]], bodies.find(cells[face])],
@@ -100,7 +100,11 @@ export function subdividedSpace(given: Geometry, options: SubdivisionSpaceOption
     continuity: 1,
     bodies: parts.bodies.map((body) => numbers.indexOf(body)),
     warnings,
-    ...(integration === "reduced" && { reduced }),
+    assembledOn(block, counts, order) {
+      if (integration === "reduced") return reduced(block, counts);
+      // With second derivatives, rounding in a tile acts like a spring that grows as one over its area.
+      return order < 2 ? [{ block }] : outerRings(block, Math.max(2, ringsTo(Math.sqrt(SMALLEST))));
+    },
     locate: locator(parts.blocks, physicalDimension, margin, 1e-13 * reach),
     surface: { mesh, net, lambda },
   };

@@ -47,6 +47,7 @@ function historyOf(steps: readonly Result[]): Convergence | undefined {
 
 /** The derivatives that the energy norm holds. Those of boundary elements are halves. */
 function orderOf(problem: Problem, geometry: Geometry): number {
+  if (problem.equation.type === "control") return 1;
   if (problem.equation.type !== "laplace-bem") return setUp(validate(problemSchema, problem), geometry).equation.order;
   return problem.boundary?.[0].neumann === undefined ? -0.5 : 0.5;
 }
@@ -68,6 +69,7 @@ export function convergenceOf(problem: Problem, all: readonly Result[]): Converg
   };
   const change = (of: (step: Result) => number) => (step: Result) => of(last) && Math.abs(of(step) / of(last) - 1);
   const measured = [
+    ...curve("misfit", 2, ({ control }) => control?.misfit),
     ...curve("estimate", energyOrder, ({ estimate }) => estimate),
     ...(energyOrder !== best ? curve("energy error", energyOrder, ({ errors }) => errors?.energy) : []),
     ...curve("L2 error", best, ({ errors }) => errors?.l2),

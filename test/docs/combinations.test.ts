@@ -1,0 +1,117 @@
+// Every space with every equation and every solver gives the right answer, or is refused. The page is written from the outcomes.
+import { format, resolveConfig } from "prettier";
+import { expect, test } from "vitest";
+import { KnotspanError, type Problem, type Result, solve } from "../../src/index.js";
+import { fannedSquare } from "../../src/node/reproduce/subdivision.js";
+import { SOLVER_TYPES } from "../../src/solvers/solver.js";
+
+const [SQUARE, HALVES] = [1, [2, 1]].map((patches) => ({ shape: "box", max: [1, 1], patches }) as const);
+const CORNER = [{ at: [0, 0] }];
+
+const SPACES: Record<string, Pick<Problem, "geometry" | "space">> = {
+  "bspline, nurbs": { geometry: SQUARE, space: { type: "nurbs", subdivisions: 4 } },
+  "on patches": { geometry: HALVES, space: { type: "bspline", subdivisions: 4 } },
+  hierarchical: { geometry: SQUARE, space: { subdivisions: 4, refine: CORNER } },
+  tspline: { geometry: SQUARE, space: { type: "tspline", subdivisions: 4, refine: CORNER } },
+  dg: { geometry: HALVES, space: { type: "dg", subdivisions: 3 } },
+  c1: { geometry: HALVES, space: { type: "c1", subdivisions: 4 } },
+  subdivision: { geometry: fannedSquare().geometry, space: { refinements: 0 } },
+  lagrange: { geometry: SQUARE, space: { type: "lagrange", subdivisions: 2, refinements: 3 } },
+};
+
+const LINEAR = { exact: "1 + x - 2*y", boundary: [{ on: "all", dirichlet: "exact" }] };
+const CLAMPED = { exact: LINEAR.exact, boundary: [{ on: "all", clamped: "exact" }] };
+const HELD = [{ on: "all", dirichlet: 0 }];
+const error = ({ errors }: Result) => (errors?.l2 as number) / 1e-6;
+const near = (value: unknown, expected: number, share: number) => Math.abs((value as number) / expected - 1) / share;
+
+/** Each with its miss, as a share of what is allowed. */
+const EQUATIONS: Record<string, [Omit<Problem, "geometry">, (result: Result) => number]> = {
+  poisson: [{ ...LINEAR, equation: { type: "poisson" } }, error],
+  "poisson, velocity": [{ ...LINEAR, equation: { type: "poisson", velocity: [1, 2] } }, error],
+  "poisson, modes": [
+    { equation: { type: "poisson" }, boundary: HELD, modes: 1 },
+    ({ eigenvalues }) => near(eigenvalues?.[0], 2 * Math.PI ** 2, 0.02),
+  ],
+  elasticity: [
+    { ...LINEAR, exact: ["x + y", "2*x"], equation: { type: "elasticity", young: 1, poissonRatio: 0.3 } },
+    error,
+  ],
+  projection: [{ exact: LINEAR.exact, equation: { type: "projection" } }, error],
+  biharmonic: [{ ...CLAMPED, equation: { type: "biharmonic" } }, error],
+  plate: [{ ...CLAMPED, equation: { type: "plate", poissonRatio: 0.3 } }, error],
+  form: [
+    { ...LINEAR, equation: { type: "form", bilinear: "dot(grad(u), grad(v)) + u * v", linear: "exact * v" } },
+    error,
+  ],
+  "form, nonlinear": [
+    { ...LINEAR, equation: { type: "form", residual: "dot(grad(u), grad(v)) + (u^3 - exact^3) * v" } },
+    error,
+  ],
+  heat: [{ ...LINEAR, exact: "1 + x - t", equation: { type: "heat" }, time: { end: 1, steps: 2 } }, error],
+  "cahn-hilliard": [
+    {
+      equation: { type: "cahn-hilliard", lambda: 0.1, initial: "1e-4 * cos(pi * x)" },
+      time: { end: 0.01, steps: 4 },
+      probes: [[0, 0.5]],
+    },
+    ({ probes }) => near(probes?.[0], 1e-4 * Math.exp(0.01 * Math.PI ** 2 * (1 - 0.1 * Math.PI ** 2)), 0.02),
+  ],
+  "laplace-bem": [
+    { ...LINEAR, equation: { type: "laplace-bem" }, probes: [[0.3, 0.4]] },
+    ({ probes }) => near(probes?.[0], 0.5, 1e-3),
+  ],
+  control: [
+    { equation: { type: "control", target: "sin(pi*x) * sin(pi*y)", rho: 0.1 }, boundary: HELD, probes: [[0.5, 0.5]] },
+    ({ probes }) => near(probes?.[0], 1 / (1 + 0.2 * Math.PI ** 2), 0.03),
+  ],
+};
+
+const REFUSALS = ["unsupported", "invalid-problem"];
+
+test("each combination is solved or refused, as the page says", async () => {
+  const [cells, wrong, sets]: [string[][], string[], string[]] = [[], [], []];
+  for (const [equation, [problem, missOf]] of Object.entries(EQUATIONS)) {
+    const row = [`\`${equation.replace(",", "`,")}${equation.includes(",") ? "" : "`"}`];
+    for (const [space, where] of Object.entries(SPACES)) {
+      const solvers = [];
+      for (const type of SOLVER_TYPES) {
+        try {
+          const miss = missOf(await solve({ ...problem, ...where, solver: { type } }));
+          if (miss <= 1) solvers.push(type);
+          else wrong.push(`${equation}, ${space}, ${type}: misses by ${miss} times what is allowed`);
+        } catch (thrown) {
+          if (!(thrown instanceof KnotspanError && REFUSALS.includes(thrown.code)))
+            wrong.push(`${equation}, ${space}, ${type}: ${thrown}`);
+        }
+      }
+      const names = solvers.map((type) => `\`${type}\``).join(", ");
+      if (names && !sets.includes(names)) sets.push(names);
+      row.push(names ? String.fromCharCode(65 + sets.indexOf(names)) : "");
+    }
+    cells.push(row);
+  }
+  expect(wrong).toEqual([]);
+  const table = (rows: string[][]) =>
+    rows
+      .toSpliced(
+        1,
+        0,
+        rows[0].map(() => "-"),
+      )
+      .map((row) => `| ${row.join(" | ")} |`)
+      .join("\n");
+  const page = `# What works with what
+
+A test solves each equation in each space with each solver, on the unit square, and writes this page. A letter stands for the solvers
+that give the right answer. All others are refused, with the reason. On \`dg\`, a \`form\` works once it has [terms on the interfaces](gaps.md#terms-of-your-own).
+
+${table([["equation", ...Object.keys(SPACES)], ...cells])}
+
+${table([["letter", "solvers"], ...sets.map((names, k) => [String.fromCharCode(65 + k), names])])}
+`;
+  const path = "docs/combinations.md";
+  await expect(await format(page, { ...(await resolveConfig(path)), filepath: path })).toMatchFileSnapshot(
+    `../../${path}`,
+  );
+});
