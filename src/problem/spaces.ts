@@ -129,7 +129,9 @@ export function spaceTypeOf(geometry: Geometry, spec: SpaceSpec | Space, order =
   if (spec.type) return spec.type;
   if (geometry.kind !== "patches")
     return geometry.kind === "mesh" && geometry.cellType === "polygon" ? "subdivision" : "lagrange";
-  return order > 1 && geometry.patches.length > 1 && geometry.interfaces.length > 0 ? "c1" : "bspline";
+  // The patches of a Bezier extraction file are elements, and bring their own smooth functions.
+  const joined = geometry.patches.length > 1 && geometry.interfaces.length > 0 && !extractions.has(geometry);
+  return order > 1 && joined ? "c1" : "bspline";
 }
 
 function describedSpace(geometry: Geometry, spec: SpaceSpec, needs: SpaceNeeds): Space {
