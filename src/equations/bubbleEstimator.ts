@@ -1,11 +1,12 @@
 // The estimator of Antolin, Buffa and Coradello, "A hierarchical approach to the a posteriori error estimation of
 // isogeometric Kirchhoff plates and Kirchhoff-Love shells" (2020). On each element the error is sought among bubbles
 // b of one degree more, which vanish with their gradients on its sides: a(e, b) = f(b) - a(U, b), eta^2 = a(e, e).
-import { productOf, sequence, tabulate } from "../base/arrays.js";
+import { tabulate } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { dotSmall, solveSmall } from "../linalg/small.js";
 import { bernstein } from "../spaces/boxCell.js";
+import { cellwiseSpace } from "../spaces/functions.js";
 import type { CellBlock, LocalBasis, Space } from "../spaces/space.js";
 
 /** The Bernstein polynomials of a degree without the first two and the last two. */
@@ -22,19 +23,7 @@ function bubbles(degree: number): LocalBasis {
 
 /** The bubbles on the cells of a space, one cell after the other. Quadratic splines get the one of degree 4. */
 export function bubbleSpace(space: Space): Space {
-  let size = 0;
-  const blocks = (space.blocks as readonly CellBlock[]).map((block): CellBlock => {
-    const factors = block.functions.factors.map(({ degree }) => bubbles(Math.max(4, degree + 1)));
-    const [locals, cells] = [productOf(factors.map((factor) => factor.size)), block.elements.length];
-    const functions = {
-      factors,
-      dofStart: sequence(cells + 1).map((cell) => cell * locals),
-      dofs: sequence(cells * locals, size),
-    };
-    size += cells * locals;
-    return { ...block, rational: false, functions };
-  });
-  return { ...space, blocks, size, dofs: space.components * size };
+  return cellwiseSpace(space, space.components, ({ degree }) => bubbles(Math.max(4, degree + 1)));
 }
 
 /** Adds a(e, e) to the square of each element, from the matrix of a and the residual on a `bubbleSpace`. */

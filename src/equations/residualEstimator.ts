@@ -1,6 +1,6 @@
 // The residual estimator of a second-order equation P u = f, with h = |Q|^(1/d):
 //   eta(Q)^2 = h^2 |f - P U|^2 on Q + h |jump of the flux|^2 on its inner faces + h |g - flux|^2 on its natural boundary.
-import { productOf, remembered, sequence, sumOf, tabulate } from "../base/arrays.js";
+import { remembered, sumOf, tabulate } from "../base/arrays.js";
 import type { Steps } from "../base/steps.js";
 import { add, type Expr, leaf, mul, nodesOf, sub, sum, unary } from "../formula/expression.js";
 import { across, TEST } from "../formula/frame.js";
@@ -11,7 +11,7 @@ import { nudgedRules } from "../forms/nudge.js";
 import { JACOBIAN } from "../forms/pullback.js";
 import type { Quadrature } from "../forms/quadrature.js";
 import type { Workspace } from "../kernels/workspace.js";
-import { localSize } from "../spaces/functions.js";
+import { cellwiseSpace, localSize } from "../spaces/functions.js";
 import { factorial } from "../spaces/lagrange/rules.js";
 import { legendre, projectionMatrix } from "../spaces/legendre.js";
 import type { FaceSide, Refinable } from "../spaces/refinable.js";
@@ -45,28 +45,11 @@ const EXTRA = 1;
 
 /** Orthonormal polynomials on each box, and on other cells the constant alone. */
 function momentSpace(space: Space, components: number): Space {
-  let size = 0;
-  const blocks = (space.blocks as readonly CellBlock[]).map((block): CellBlock => {
-    const factors = block.functions.factors.map(({ degree, dimension }) =>
-      dimension === 1
-        ? legendre(degree)
-        : {
-            dimension,
-            degree: 0,
-            size: 1,
-            values: (points: Float64Array) => new Float64Array(points.length / dimension).fill(1),
-          },
-    );
-    const [locals, cells] = [productOf(factors.map((factor) => factor.size)), block.elements.length];
-    const functions = {
-      factors,
-      dofStart: sequence(cells + 1).map((cell) => cell * locals),
-      dofs: sequence(cells * locals, size),
-    };
-    size += cells * locals;
-    return { ...block, rational: false, functions };
-  });
-  return { ...space, blocks, components, size, dofs: components * size };
+  return cellwiseSpace(space, components, ({ degree, dimension }) =>
+    dimension === 1
+      ? legendre(degree)
+      : { dimension, degree: 0, size: 1, values: (points) => new Float64Array(points.length / dimension).fill(1) },
+  );
 }
 
 /** Adds h^power times the squared norm of some expressions on each element, or on its part in the regions. */

@@ -10,6 +10,7 @@ import {
   type CellFunctions,
   degreesOf,
   isSimplices,
+  type LocalBasis,
   type Location,
   type Region,
   type Space,
@@ -208,4 +209,21 @@ export function piecewiseConstants(space: Space, components: number): Space {
     boundary,
     locate,
   };
+}
+
+/** Functions that each live on one cell of a space's cell blocks, in the local bases that `factorOf` makes of its own. */
+export function cellwiseSpace(space: Space, components: number, factorOf: (own: LocalBasis) => LocalBasis): Space {
+  let size = 0;
+  const blocks = (space.blocks as readonly CellBlock[]).map((block): CellBlock => {
+    const factors = block.functions.factors.map(factorOf);
+    const [locals, cells] = [productOf(factors.map((factor) => factor.size)), block.elements.length];
+    const functions = {
+      factors,
+      dofStart: sequence(cells + 1).map((cell) => cell * locals),
+      dofs: sequence(cells * locals, size),
+    };
+    size += cells * locals;
+    return { ...block, rational: false, functions };
+  });
+  return { ...space, blocks, components, size, dofs: components * size };
 }

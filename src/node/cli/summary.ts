@@ -30,6 +30,7 @@ export function printSummary(result: Result, written?: string): void {
       solver: `${solver.type} (${method}), residual ${short(solver.residual, 2)}`,
       energy: numberText(result.energy),
       mass: result.mass === undefined ? undefined : numberText(result.mass),
+      gap: result.gap ? numberText(result.gap) : undefined,
       newton: result.newton && `${result.newton.iterations} iterations`,
       ...(control && {
         misfit: numberText(control.misfit),
