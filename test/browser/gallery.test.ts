@@ -2,7 +2,8 @@ import { readdirSync } from "node:fs";
 import type { Page } from "playwright-core";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { settled, startPlayground } from "../../scripts/chromium.mjs";
-import { type Result, solve } from "../../src/index.js";
+import { isShownInTime } from "../../src/forms/timeSlice.js";
+import { type Result, sampleResult, solve } from "../../src/index.js";
 import { readProblem } from "../../src/node/index.js";
 import { expectField, serve, useBrowser } from "../support/browser.js";
 
@@ -50,7 +51,10 @@ test.each(["with", "without"] as const)(
       const expected = inNode.get(name)!;
       expectSame(name, await figuresOn(page), expected);
       await expectField(page).catch((cause) => Promise.reject(new Error(`${name} shows no field.`, { cause })));
-      const frames = (await figuresOn(page)).steps ?? (await figuresOn(page)).eigenvalues?.length ?? 1;
+      const { steps, eigenvalues } = await figuresOn(page);
+      const frames = isShownInTime(expected.field.space)
+        ? sampleResult(expected).length
+        : (steps ?? eigenvalues?.length ?? 1);
       const most = expected.time === undefined ? Infinity : 40;
       expect(await page.getByLabel("Frame").getAttribute("max"), name).toBe(`${Math.min(most, frames) - 1}`);
     }
