@@ -37,3 +37,18 @@ export function atPlace<T>(place: string, work: () => T): T {
     throw new KnotspanError(error.code, `${place}: ${error.message}`, { cause: error.cause });
   }
 }
+
+/** Throws the error for a wrong key of a problem. `place` is the path to the key. */
+export function refuse(place: string, message: string, code: ErrorCode = "invalid-problem"): never {
+  throw new KnotspanError(code, `${place}: ${message}`);
+}
+
+/** The same for a key that is right in itself, but asks for what no method does. */
+export function unsupported(place: string, message: string): never {
+  refuse(place, message, "unsupported");
+}
+
+/** Whether what was caught is a `KnotspanError` with one of some codes. */
+export function hasCode(error: unknown, ...codes: ErrorCode[]): error is KnotspanError {
+  return error instanceof KnotspanError && codes.includes(error.code);
+}

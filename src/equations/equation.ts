@@ -1,5 +1,4 @@
 import type { DiffusionCoefficients } from "../adapt/bounds/diffusion.js";
-import { KnotspanError } from "../base/errors.js";
 import type { Expr } from "../formula/expression.js";
 import type { Value } from "../formula/value.js";
 import { type Coefficient, componentShape, type Data } from "../forms/coefficient.js";
@@ -68,6 +67,4 @@ export function densityOf(data: Data, given: Coefficient = 1): Expr {
   );
 }
 
-export function refuse(place: string, message: string): never {
-  throw new KnotspanError("invalid-problem", `${place}: ${message}`);
-}
+export { refuse } from "../base/errors.js";

@@ -1,11 +1,12 @@
 // u_t - div(A s(grad u) grad u) + b . grad u + c u = f with s(a) = (epsilon + |a|)^(p - 2), tested with v + delta v_t
 // (Toulopoulos 2021).
 import { tabulate } from "../base/arrays.js";
+import { refuse } from "../base/errors.js";
 import { constant, type Expr, leaf, neg, ONE, sum, unary, ZERO } from "../formula/expression.js";
 import type { Value } from "../formula/value.js";
 import type { Coefficient, Data } from "../forms/coefficient.js";
 import { PARAMETER } from "../forms/pullback.js";
-import { type Equation, refuse, sourceOf } from "./equation.js";
+import { type Equation, sourceOf } from "./equation.js";
 import { heat, type HeatOptions } from "./heat.js";
 
 export interface UpwindOptions extends HeatOptions {

@@ -1,7 +1,7 @@
 // The `boundary` list of a problem, as essential conditions and terms of the weak form.
 import { tabulate } from "../base/arrays.js";
-import { atPlace } from "../base/errors.js";
-import { type Equation, exactOf, refuse } from "../equations/equation.js";
+import { atPlace, refuse } from "../base/errors.js";
+import { type Equation, exactOf } from "../equations/equation.js";
 import { nitscheTerms } from "../equations/nitsche.js";
 import { formTerms } from "../equations/userForm.js";
 import { add, type Expr, ZERO } from "../formula/expression.js";

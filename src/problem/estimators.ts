@@ -1,7 +1,7 @@
-import { KnotspanError } from "../base/errors.js";
+import { KnotspanError, refuse } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { addBubbleEnergies, bubbleSpace } from "../equations/bubbleEstimator.js";
-import { type Equation, refuse } from "../equations/equation.js";
+import type { Equation } from "../equations/equation.js";
 import { type Indicators, addResidualIndicators, type Residuals } from "../equations/residualEstimator.js";
 import { strongForm } from "../equations/strongForm.js";
 import { constant, type Expr, mul, neg, ONE, sub, ZERO } from "../formula/expression.js";

@@ -1,8 +1,8 @@
 // From a solution to the figures of a result.
 import { sumOf, tabulate } from "../base/arrays.js";
-import { atPlace } from "../base/errors.js";
+import { atPlace, refuse } from "../base/errors.js";
 import { inStage, type Steps } from "../base/steps.js";
-import { exactOf, refuse } from "../equations/equation.js";
+import { exactOf } from "../equations/equation.js";
 import { type Expr, sub, ZERO } from "../formula/expression.js";
 import { entriesOf, type Value, zipValues } from "../formula/value.js";
 import { integralsOf } from "../forms/assemble.js";

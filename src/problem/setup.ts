@@ -1,4 +1,5 @@
-import { type Equation, refuse } from "../equations/equation.js";
+import { refuse } from "../base/errors.js";
+import type { Equation } from "../equations/equation.js";
 import { Data } from "../forms/coefficient.js";
 import type { Quadrature } from "../forms/quadrature.js";
 import { START } from "../geometry/cylinder.js";

@@ -1,5 +1,5 @@
 // Problems on simplices in space and time.
-import { refuse } from "../equations/equation.js";
+import { refuse } from "../base/errors.js";
 import { cylinderOver, type SpaceTimeGeometry, withNamedEnds } from "../geometry/cylinder.js";
 import type { Geometry } from "../geometry/geometry.js";
 import { untrimmed } from "../geometry/trimmed.js";
@@ -9,6 +9,7 @@ import type { CheckedProblem } from "./schema/problem.js";
 import { isSpace } from "./schema/space.js";
 import type { Setup } from "./setup.js";
 import { withinSpace } from "./spaceErrors.js";
+import { allowOnly } from "./unusedKeys.js";
 
 /** The domain in space and time: that of a built space, or else the geometry times the interval of `time`. */
 export function cylinderFor({ time, space, equation }: CheckedProblem, geometry: Geometry): SpaceTimeGeometry {
@@ -18,9 +19,7 @@ export function cylinderFor({ time, space, equation }: CheckedProblem, geometry:
   }
   if (!time)
     return refuse("time", `the equation "${equation.type}" needs this key, such as { "end": 1, "steps": 16 }.`);
-  const [stray] =
-    Object.entries(time).find(([key, value]) => value !== undefined && key !== "end" && key !== "steps") ?? [];
-  if (stray) refuse(`time.${stray}`, `on simplices, time has only "end" and "steps". Leave it out.`);
+  allowOnly(time, "time.", ["end", "steps"], `on simplices, time has only "end" and "steps".`);
   return withNamedEnds(cylinderOver(untrimmed(geometry), time.end));
 }
 

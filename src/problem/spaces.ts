@@ -18,6 +18,7 @@ import { lagrange } from "./factories/lagrange.js";
 import { refinedSpace } from "./localRefinement.js";
 import { hierarchyEntries, isSpace, type SpaceSpec, subdivisionEntries } from "./schema/space.js";
 import { withinSpace } from "./spaceErrors.js";
+import { allowOnly, checkOwners, refuseKeys } from "./unusedKeys.js";
 
 /** What the rest of a problem asks of its space. */
 export interface SpaceNeeds {
@@ -42,8 +43,6 @@ export function patchesOf(geometry: Geometry): PatchGeometry {
   if (geometry.kind === "patches") return geometry;
   throw new KnotspanError("unsupported", "type: spline spaces need a geometry of patches, and this one is a mesh.");
 }
-
-const HIERARCHY_KEYS = Object.keys(hierarchyEntries) as (keyof typeof hierarchyEntries)[];
 
 const splines: SpaceFactory = (given, spec, { components, periodic, adaptive, patchwise, scope }) => {
   const [geometry, options] = [patchesOf(given), { ...spec, type: spec.type as "bspline" | "nurbs", components }];
@@ -71,12 +70,7 @@ const splines: SpaceFactory = (given, spec, { components, periodic, adaptive, pa
 };
 
 const tSplines: SpaceFactory = (geometry, spec, { components, periodic, scope }) => {
-  const stray = HIERARCHY_KEYS.find((key) => spec[key]);
-  if (stray)
-    throw new KnotspanError(
-      "invalid-problem",
-      `${stray}: this is for hierarchical splines, not T-splines. Leave it out.`,
-    );
+  refuseKeys(spec, "", Object.keys(hierarchyEntries), "this is for hierarchical splines, not T-splines.");
   const family = tSplineFamily(patchesOf(geometry), { ...spec, components }, periodic);
   return withComponents(refinedSpace(family, spec.refine ?? [], scope), components);
 };
@@ -89,12 +83,7 @@ const dg: SpaceFactory = (geometry, spec, { components, periodic }) => {
 
 const subdivision: SpaceFactory = (geometry, spec, { components, periodic }) => {
   const known = ["type", "refinements", ...Object.keys(subdivisionEntries)];
-  const [stray] = Object.entries(spec).find(([key, value]) => value !== undefined && !known.includes(key)) ?? [];
-  if (stray)
-    throw new KnotspanError(
-      "invalid-problem",
-      `${stray}: "subdivision" is cubic and refined as a whole, by "refinements". Leave it out.`,
-    );
+  allowOnly(spec, "", known, `"subdivision" is cubic and refined as a whole, by "refinements".`);
   if (periodic.length > 0)
     throw new KnotspanError("unsupported", `type: "subdivision" has no periodic conditions. Close the mesh instead.`);
   return subdividedSpace(geometry, { ...spec, components });
@@ -136,11 +125,7 @@ export function spaceTypeOf(geometry: Geometry, spec: SpaceSpec | Space, order =
 
 function describedSpace(geometry: Geometry, spec: SpaceSpec, needs: SpaceNeeds): Space {
   const type = spaceTypeOf(geometry, spec, needs.order) as SpaceType;
-  for (const [key, owners] of Object.entries(OWNERS)) {
-    if (spec[key as keyof SpaceSpec] === undefined || owners.includes(type)) continue;
-    const names = owners.map((owner) => `"${owner}"`).join(" or ");
-    throw new KnotspanError("invalid-problem", `${key}: this is for the type ${names}, not "${type}". Leave it out.`);
-  }
+  checkOwners(spec, "", OWNERS, "the type", type);
   return SPACES[type](geometry, spec, needs);
 }
 

@@ -2,6 +2,7 @@
 // the boundary, and Nitsche's method imposes dn(u) = 0. After Bracco, Giannelli, Reali, Torre and Vazquez, "Adaptive
 // isogeometric phase-field modeling of the Cahn-Hilliard equation" (2023).
 import { largest } from "../../base/arrays.js";
+import { refuse } from "../../base/errors.js";
 import { constant, type Expr, leaf } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";
 import type { Value } from "../../formula/value.js";
@@ -9,7 +10,6 @@ import type { Coefficient, Data } from "../../forms/coefficient.js";
 import type { Integral } from "../../forms/job.js";
 import type { Quadrature } from "../../forms/quadrature.js";
 import type { Space } from "../../spaces/space.js";
-import { refuse } from "../equation.js";
 import { inverseHeight } from "../nitsche.js";
 
 export interface Material {

@@ -1,9 +1,8 @@
 // Bounds on the state at the vertices, and on the means of the control around them.
 import { sequence } from "../../base/arrays.js";
-import { KnotspanError } from "../../base/errors.js";
+import { KnotspanError, refuse } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { short } from "../../base/wording.js";
-import { refuse } from "../../equations/equation.js";
 import { leaf, mul } from "../../formula/expression.js";
 import { TEST } from "../../formula/frame.js";
 import { matrixOf, vectorOf } from "../../forms/assemble.js";

@@ -1,11 +1,10 @@
 // Which cells of a control problem to refine.
+import { refuse } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
-import { refuse } from "../../equations/equation.js";
 import { addResidualIndicators } from "../../equations/residualEstimator.js";
 import { constant, type Expr, leaf, neg, sub, ZERO } from "../../formula/expression.js";
 import type { Field } from "../../forms/field.js";
 import type { Workspace } from "../../kernels/workspace.js";
-import { interfaceEntries } from "../schema/adapt.js";
 import { formulaOf, type Level, type Optimum } from "./level.js";
 import type { Model } from "./model.js";
 import { reactionSlope } from "./paired.js";
@@ -20,9 +19,7 @@ export function followsResidual({ setup: { problem }, state, paired }: Model): b
     refuse("adapt.estimator", `the control of "${state}" has "${known.join('" and "')}", but not "${estimator}".`);
   if ((adapt.refinement ?? "local") !== "local")
     refuse("adapt.refinement", `"control" has only "local". For uniform refinement, use equation.levels.`);
-  for (const [key, value] of Object.entries(adapt))
-    if (value !== undefined && key in interfaceEntries)
-      refuse(`adapt.${key}`, `this is for the equation "cahn-hilliard". Leave it out.`);
+
   return estimator === "residual";
 }
 

@@ -1,8 +1,8 @@
 // A control problem on one mesh: what its methods are given, and what they give.
 import { largest } from "../../base/arrays.js";
+import { refuse } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { pointText, short } from "../../base/wording.js";
-import { refuse } from "../../equations/equation.js";
 import { constant, type Expr, leaf, ONE } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";
 import type { Value } from "../../formula/value.js";

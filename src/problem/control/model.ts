@@ -1,6 +1,6 @@
 // A control problem, checked, with its data as expressions.
-import { KnotspanError } from "../../base/errors.js";
-import { type Equation, refuse } from "../../equations/equation.js";
+import { KnotspanError, refuse } from "../../base/errors.js";
+import type { Equation } from "../../equations/equation.js";
 import { type Expr, ONE, ZERO } from "../../formula/expression.js";
 import type { Value } from "../../formula/value.js";
 import type { Data } from "../../forms/coefficient.js";

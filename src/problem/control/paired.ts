@@ -1,8 +1,7 @@
 // The heat equation with the L2 cost: state and adjoint on one mesh of space and time (Langer, Steinbach, Tröltzsch
 // and Yang 2020). The unknowns are u and q = p / sqrt(rho), which makes their coupling skew and of one size.
-import { KnotspanError } from "../../base/errors.js";
+import { KnotspanError, refuse } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
-import { refuse } from "../../equations/equation.js";
 import { partialBy } from "../../formula/derivative.js";
 import { add, binary, constant, div, type Expr, isZero, leaf, mul, ONE, sub, ZERO } from "../../formula/expression.js";
 import { TEST } from "../../formula/frame.js";

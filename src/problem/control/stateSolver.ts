@@ -1,6 +1,6 @@
 // Which solver finds the state, and how far it iterates.
+import { refuse } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
-import { refuse } from "../../equations/equation.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { bramblePasciak, solveBlocks } from "../../solvers/control/blocks.js";
 import { type Effort, massCg } from "../../solvers/control/massCg.js";

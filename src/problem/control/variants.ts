@@ -1,7 +1,7 @@
 // The state-based methods. Each writes the cost of the control B y - g as a quadratic form in the state y.
 import { sequence } from "../../base/arrays.js";
+import { refuse } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
-import { refuse } from "../../equations/equation.js";
 import { add, constant, div, type Expr, isZero, leaf, mul, ONE, sub, ZERO } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";
 import { integralsOf, matrixOf, vectorOf } from "../../forms/assemble.js";

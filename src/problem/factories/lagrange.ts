@@ -18,6 +18,7 @@ import { joinedSplineSpace } from "../../spaces/tensor/splineSpace.js";
 import { refinedLocally } from "../localRefinement.js";
 import type { SpaceSpec } from "../schema/space.js";
 import type { SpaceFactory } from "../spaces.js";
+import { allowOnly } from "../unusedKeys.js";
 
 function refuse(message: string): never {
   throw new KnotspanError("invalid-argument", message);
@@ -72,8 +73,7 @@ export function describedLagrange(
   scope: Scope,
   steps?: number,
 ): LagrangeSpace {
-  const [stray] = Object.entries(spec).find(([key, value]) => value !== undefined && !KEYS.includes(key)) ?? [];
-  if (stray) refuse(`${stray}: the space "lagrange" has no such option. Leave it out.`);
+  allowOnly(spec, "", KEYS, `the space "lagrange" has no such option.`, "invalid-argument");
   const { bubbles = false, refinements = 0 } = spec;
   const degrees = [spec.degree ?? 1].flat();
   const degree = largest(degrees);

@@ -1,11 +1,10 @@
 // Phase separation, step by step.
-import { atPlace, KnotspanError } from "../../base/errors.js";
+import { atPlace, KnotspanError, refuse } from "../../base/errors.js";
 import { mapProgress, type Steps } from "../../base/steps.js";
 import { grouped, short } from "../../base/wording.js";
 import { Evolution } from "../../equations/cahnHilliard/evolution.js";
 import type { Material } from "../../equations/cahnHilliard/model.js";
 import type { Stepped } from "../../equations/cahnHilliard/stepper.js";
-import { refuse } from "../../equations/equation.js";
 import { Field } from "../../forms/field.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import type { Space } from "../../spaces/space.js";

@@ -1,9 +1,10 @@
 // From the keys of a Cahn-Hilliard problem to its model, its scheme and its first space.
 import { largest, sequence } from "../../base/arrays.js";
+import { refuse } from "../../base/errors.js";
 import { short } from "../../base/wording.js";
 import type { Following } from "../../equations/cahnHilliard/evolution.js";
 import { type Material, materialOf, modelOf, whiteNoise } from "../../equations/cahnHilliard/model.js";
-import { type Equation, refuse } from "../../equations/equation.js";
+import type { Equation } from "../../equations/equation.js";
 import { add, constant, mul, ZERO } from "../../formula/expression.js";
 import { cellSizeField } from "../../forms/assemble.js";
 import type { Geometry } from "../../geometry/geometry.js";
@@ -16,6 +17,7 @@ import type { EquationSpec } from "../schema/equation.js";
 import type { CheckedProblem } from "../schema/problem.js";
 import { slabEntries } from "../schema/time.js";
 import { setUp } from "../setup.js";
+import { allowOnly, refuseKeys } from "../unusedKeys.js";
 
 const MOST_STEPS = 1e7;
 
@@ -29,18 +31,13 @@ const OUTLINE: Equation = {
   freeMotions: [],
 };
 
-function refuseKeys(prefix: string, given: object, isForeign: (key: string) => boolean): void {
-  for (const [key, value] of Object.entries(given))
-    if (value !== undefined && isForeign(key))
-      refuse(prefix + key, `the equation "cahn-hilliard" has no use for this. Leave it out.`);
-}
-
 function checkKeys(problem: CheckedProblem): void {
   const { time = {}, adapt = {}, solver = {}, boundary = [] } = problem;
-  refuseKeys("", problem, (key) => ["exact", "modes", "pointLoads", "bounds"].includes(key));
-  refuseKeys("time.", time, (key) => key in slabEntries);
-  refuseKeys("adapt.", adapt, (key) => !["estimator", "maxLevels"].includes(key) && !(key in interfaceEntries));
-  refuseKeys("solver.", solver, (key) => key !== "type");
+  const reason = `the equation "cahn-hilliard" has no use for this.`;
+  refuseKeys(problem, "", ["exact", "modes", "pointLoads", "bounds"], reason);
+  refuseKeys(time, "time.", Object.keys(slabEntries), reason);
+  allowOnly(adapt, "adapt.", ["estimator", "maxLevels", ...Object.keys(interfaceEntries)], reason);
+  allowOnly(solver, "solver.", ["type"], reason);
   if (!["auto", "direct", "gmres"].includes(solver.type ?? "auto"))
     refuse("solver.type", `"cahn-hilliard" has "gmres", which keeps LU factors as its preconditioner, and "direct".`);
   for (const [k, condition] of boundary.entries())

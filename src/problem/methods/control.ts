@@ -1,9 +1,9 @@
 // Optimal control on one mesh, on uniformly refined ones by nested iteration, or on meshes that follow an indicator.
 import { adaptiveLoop, type LoopOptions, type Step } from "../../adapt/loop.js";
 import { sequence, sumOf } from "../../base/arrays.js";
+import { refuse } from "../../base/errors.js";
 import { inStage, type Steps } from "../../base/steps.js";
 import { grouped, short } from "../../base/wording.js";
-import { refuse } from "../../equations/equation.js";
 import { type Expr, leaf, leavesOf, mul, sub } from "../../formula/expression.js";
 import { elementIntegrals, integralsOf } from "../../forms/assemble.js";
 import { Field } from "../../forms/field.js";

@@ -1,5 +1,5 @@
 // The methods that exist on simplices alone. Each is a scheme within the steps of a stationary problem.
-import { refuse } from "../../equations/equation.js";
+import { refuse } from "../../base/errors.js";
 import { heat } from "../../equations/heat.js";
 import { upwindHeat } from "../../equations/upwind.js";
 import type { Geometry } from "../../geometry/geometry.js";
@@ -14,6 +14,7 @@ import { checkMixed, mixedSetup } from "../schemes/mixedBiharmonic.js";
 import { type Setup, setUp } from "../setup.js";
 import { spaceTypeOf } from "../spaces.js";
 import { cylinderFor, simplexSpace } from "../spaceTime.js";
+import { checkOwners, refuseKeys } from "../unusedKeys.js";
 import { solveFrom } from "./stationary.js";
 
 type HeatSpec = Extract<EquationSpec, { type: "heat" }>;
@@ -28,13 +29,8 @@ const OWNERS: { readonly [K in keyof HeatSpec]?: readonly string[] } = {
 
 function heatSetup(problem: CheckedProblem, spec: HeatSpec, geometry: Geometry): Setup {
   const { stabilisation = "none", exponent } = spec;
-  for (const [key, owners] of Object.entries(OWNERS)) {
-    if (spec[key as keyof HeatSpec] !== undefined && !owners.includes(stabilisation))
-      refuse(`equation.${key}`, `this is for the stabilisation "${owners.join('" or "')}", not "${stabilisation}".`);
-  }
-  for (const key of ["epsilon", "linearisation"] as const)
-    if (spec[key] !== undefined && exponent === undefined)
-      refuse(`equation.${key}`, `this needs an "exponent". Leave it out.`);
+  checkOwners(spec, "equation.", OWNERS, "the stabilisation", stabilisation);
+  if (exponent === undefined) refuseKeys(spec, "equation.", ["epsilon", "linearisation"], `this needs an "exponent".`);
   const galerkin = stabilisation === "none" || stabilisation === "upwind";
   const setup = setUp(problem, cylinderFor(problem, geometry), (data) => (galerkin ? upwindHeat : heat)(spec, data));
   if (!galerkin && setup.nonlinear)
