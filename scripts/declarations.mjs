@@ -3,8 +3,10 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import ts from "typescript";
+import { spellOutProblem } from "./problemType.mjs";
 
 export function pruneDeclarations(folder) {
+  spellOutProblem(`${folder}/problem/schema/problem.d.ts`, "build/problem.schema.json");
   const entries = Object.values(JSON.parse(readFileSync("package.json", "utf8")).exports).flatMap(({ types }) =>
     types ? resolve(types) : [],
   );

@@ -7,16 +7,76 @@ export { type ErrorCode, KnotspanError } from "./base/errors.js";
 export type { Communicator } from "./kernels/communicator.js";
 export type { Progress } from "./base/steps.js";
 
-export * from "./api/exports/geometry.js";
-export * from "./api/exports/spaces.js";
-export * from "./api/exports/simplices.js";
+// Geometry.
+export { loadGeometry, type ReadOptions, type Shape, shape } from "./problem/geometry.js";
+export type { RhinoModule } from "./io/formats/rhino.js";
+export { type GeometryInfo, geometryInfo } from "./problem/info.js";
+export type { Geometry } from "./geometry/geometry.js";
+export type { BoundaryPart } from "./geometry/boundary.js";
+export type { BoundingBox, Point } from "./geometry/box.js";
+export { type PatchGeometry, patchGeometry, type PatchGeometryOptions, type PatchSide } from "./geometry/multipatch.js";
+export { type Patch, patch, type PatchData, patchData } from "./geometry/patch.js";
+export { bezierPatches, elevateDegree, evaluatePatch, insertKnots } from "./geometry/refinement.js";
+export { type ClosestPoint, closestPoint } from "./geometry/inversion.js";
+export type { MeshGeometry } from "./geometry/mesh.js";
+export type { TrimmedGeometry } from "./geometry/trimmed.js";
+export type { SpaceTimeGeometry } from "./geometry/cylinder.js";
+
+// Building geometry in code.
+export { arc, type ArcOptions, line } from "./geometry/build/curves.js";
+export { fitPoints, interpolatePoints, type PointSet } from "./geometry/build/fitting.js";
+export { extrude, revolve, type RevolveOptions, ruled } from "./geometry/build/sweeps.js";
+export { coons, geometryFromCurves } from "./geometry/build/coons.js";
+export { transform, type Transformation } from "./geometry/build/transform.js";
+export { patchSides, splitPatch } from "./geometry/build/pieces.js";
+export { boundaryOf, nameBoundaries } from "./geometry/build/parts.js";
+
+// Spaces.
+export type { Space } from "./spaces/space.js";
+export {
+  c1Space,
+  type C1SpaceOptions,
+  dgSpace,
+  extractedSpace,
+  hierarchicalSpace,
+  type HierarchicalSpaceOptions,
+  splineSpace,
+  substructuredSpace,
+  tSplineSpace,
+  type TSplineSpaceOptions,
+} from "./api/spaces.js";
+export type { DgSpace, DgSpaceOptions } from "./spaces/tensor/dgSpace.js";
+export type { SplineSpace, SplineSpaceOptions } from "./spaces/tensor/splineSpace.js";
+export type { SubstructuredSpaceOptions } from "./spaces/tensor/substructuredSpace.js";
+export type { TreeSpace } from "./spaces/tree/treeSpace.js";
+export { lagrangeSpace, type LagrangeSpaceOptions, timeSlice } from "./api/simplices.js";
+export type { LagrangeSpace } from "./spaces/lagrange/space.js";
+export { limitSurface, subdivisionSpace } from "./api/subdivision.js";
+export type { EdgeInterval } from "./spaces/subdivision/intervals.js";
+export type { SubdivisionSpace, SubdivisionSpaceOptions } from "./spaces/subdivision/space.js";
+
+// Adaptivity.
+export {
+  coarsenSpace,
+  isAdmissible,
+  isDualCompatible,
+  localKnotVectors,
+  markElements,
+  overlaySpaces,
+  quasiInterpolant,
+  refineSpace,
+  refineUniformly,
+  transferField,
+} from "./api/refinement.js";
+export type { MarkingOptions } from "./adapt/marking.js";
+export type { LocalRefinement } from "./problem/localRefinement.js";
 
 // Forms and fields.
 export {
   assembleMatrix,
   assembleVector,
   type AssemblyOptions,
-  type Coefficients,
+  type NamedCoefficients,
   dirichlet,
   type DirichletCondition,
   integrate,
@@ -36,7 +96,6 @@ export type { Bounds, BoundsOptions } from "./adapt/bounds/enclosure.js";
 export type { CsrArrays, Matrix } from "./api/matrix.js";
 export { type LinearOptions, solveLinear } from "./api/linear.js";
 export { blockMatrix, type MatrixBlocks, matrixFromCsr } from "./api/matrixAlgebra.js";
-export { formatMatrixMarket, parseMatrixMarket } from "./api/matrixMarket.js";
 export { type Factorisation, factorise, type FactoriseOptions } from "./api/factorisation.js";
 export {
   type BlockOptions,

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import ts from "typescript";
 import { expect, test } from "vitest";
 
@@ -8,22 +8,18 @@ const entryPoints = Object.values(exports).flatMap(
 );
 
 // A change to a list in test/api is a change to what is promised. Update them with `vitest -u`.
-test.each([...entryPoints, ...readdirSync("src/api/exports").map((name) => `src/api/exports/${name}`)])(
-  "%s exports what is listed",
-  async (path) => {
-    const names = ts
-      .createSourceFile(path, readFileSync(path, "utf8"), ts.ScriptTarget.Latest)
-      .statements.flatMap((statement) => {
-        if (ts.isImportDeclaration(statement)) return [];
-        if (!ts.isExportDeclaration(statement)) throw new Error(`${path} may only list exports.`);
-        if (!statement.exportClause || !ts.isNamedExports(statement.exportClause))
-          return [`all of ${(statement.moduleSpecifier as ts.StringLiteral).text}`];
-        return statement.exportClause.elements.map(
-          ({ name, isTypeOnly }) => `${isTypeOnly || statement.isTypeOnly ? "type " : ""}${name.text}`,
-        );
-      });
-    await expect(`${names.sort().join("\n")}\n`).toMatchFileSnapshot(
-      `api/${path.slice(4, -3).replace("api/exports/", "").replace("/index", "")}.txt`,
-    );
-  },
-);
+test.each(entryPoints)("%s exports what is listed", async (path) => {
+  const names = ts
+    .createSourceFile(path, readFileSync(path, "utf8"), ts.ScriptTarget.Latest)
+    .statements.flatMap((statement) => {
+      if (ts.isImportDeclaration(statement)) return [];
+      if (!ts.isExportDeclaration(statement) || !statement.exportClause || !ts.isNamedExports(statement.exportClause))
+        throw new Error(`${path} may only list exports by name.`);
+      return statement.exportClause.elements.map(
+        ({ name, isTypeOnly }) => `${isTypeOnly || statement.isTypeOnly ? "type " : ""}${name.text}`,
+      );
+    });
+  await expect(`${names.sort().join("\n")}\n`).toMatchFileSnapshot(
+    `api/${path.slice(4, -3).replace("/index", "")}.txt`,
+  );
+});

@@ -28,6 +28,7 @@ export const MARKINGS = {
   uniform: (squares: Float64Array) => sequence(squares.length),
 };
 
+/** How elements are chosen for refinement. */
 export interface MarkingOptions {
   /**
    * `doerfler` (the default) marks the fewest elements that hold the share `theta` of the squared indicators,

@@ -22,9 +22,10 @@ import { isSymmetricForm } from "../solvers/system.js";
 import type { Space } from "../spaces/space.js";
 import { Matrix } from "./matrix.js";
 
-/** What the names in a form stand for. */
-export type Coefficients = Readonly<Record<string, Coefficient>>;
+/** What the names in a form stand for, as the `parameters` of a problem. */
+export type NamedCoefficients = Readonly<Record<string, Coefficient>>;
 
+/** Where and how a form is integrated. */
 export interface AssemblyOptions extends ComputeOptions {
   /** A part of the boundary to integrate over, in place of the domain. */
   readonly on?: BoundaryPart;
@@ -40,14 +41,12 @@ const optionsSchema = v.strictObject({
 export const spaceArgument = built<Space>("a space, such as splineSpace() gives", isSpace);
 
 /** The checked arguments that all forms have. */
-export function integration(space: Space, coefficients: Coefficients, options: AssemblyOptions, solution?: Field) {
+export function integration(space: Space, parameters: NamedCoefficients, options: AssemblyOptions, solution?: Field) {
   const { geometry } = validate(spaceArgument, space, "space");
   const { on, quadrature: points, ...compute } = validate(optionsSchema, options, "options");
-  const own = Data.of(geometry, coefficients, "");
+  const own = Data.of(geometry, parameters, "");
   const data = solution
-    ? solution
-        .names()
-        .with(Object.fromEntries(Object.keys(coefficients).map((name) => [name, own.scope.valueOf(name)])))
+    ? solution.names().with(Object.fromEntries(Object.keys(parameters).map((name) => [name, own.scope.valueOf(name)])))
     : own;
   const facets = on === undefined ? undefined : atPlace("options.on", () => facetsOf(geometry, on, data.scope));
   return {
@@ -62,11 +61,11 @@ export function integration(space: Space, coefficients: Coefficients, options: A
 export function assembleMatrix(
   space: Space | { readonly trial: Space; readonly test: Space },
   form: string,
-  coefficients: Coefficients = {},
+  parameters: NamedCoefficients = {},
   options: AssemblyOptions = {},
 ): Matrix {
   const { trial, test } = typeof space === "object" && "trial" in space ? space : { trial: space, test: space };
-  const { data, compute, quadrature, regions } = integration(test, coefficients, options);
+  const { data, compute, quadrature, regions } = integration(test, parameters, options);
   const components = { test: test.components, trial: validate(spaceArgument, trial, "space").components };
   const integrals = [{ integrand: weakForm(data, form, "form", "bilinear", components), regions }];
   const matrix = withWorkspace(compute, (ws) => detachMatrix(finish(matrixOf(ws, test, trial, integrals, quadrature))));
@@ -79,10 +78,10 @@ export function assembleMatrix(
 export function assembleVector(
   space: Space,
   form: string,
-  coefficients: Coefficients = {},
+  parameters: NamedCoefficients = {},
   options: AssemblyOptions = {},
 ): Float64Array {
-  const { data, compute, quadrature, regions } = integration(space, coefficients, options);
+  const { data, compute, quadrature, regions } = integration(space, parameters, options);
   const integrand = weakForm(data, form, "form", "linear", { test: space.components, trial: space.components });
   return withWorkspace(compute, (ws) => finish(vectorOf(ws, space, [{ integrand, regions }], quadrature)).slice());
 }
@@ -91,11 +90,11 @@ export function assembleVector(
 export function integrate<T extends Numeric = number>(
   over: Space | Field,
   formula: Coefficient,
-  coefficients: Coefficients = {},
+  parameters: NamedCoefficients = {},
   options: AssemblyOptions = {},
 ): T {
   const [space, solution] = over instanceof Field ? [over.space, over] : [over, undefined];
-  const { data, compute, quadrature, regions } = integration(space, coefficients, options, solution);
+  const { data, compute, quadrature, regions } = integration(space, parameters, options, solution);
   const value = data.value(formula, "formula");
   return inShapeOf(
     value,
@@ -111,27 +110,28 @@ export interface DirichletCondition {
   readonly value: DirichletData;
 }
 
-/** The coefficients that a value on a part of the boundary fixes, by L2 projection. Several parts are projected together. */
+/** The coefficients that a value on a part of the boundary fixes, by L2 projection. */
 export function dirichlet(
   space: Space,
   on: BoundaryPart,
   value: DirichletData,
-  coefficients?: Coefficients,
+  parameters?: NamedCoefficients,
 ): Constraints;
+/** The coefficients that values on several parts of the boundary fix, by one L2 projection. */
 export function dirichlet(
   space: Space,
   conditions: readonly DirichletCondition[],
-  coefficients?: Coefficients,
+  parameters?: NamedCoefficients,
 ): Constraints;
 export function dirichlet(
   space: Space,
   first: BoundaryPart | readonly DirichletCondition[],
-  second?: DirichletData | Coefficients,
-  third?: Coefficients,
+  second?: DirichletData | NamedCoefficients,
+  third?: NamedCoefficients,
 ): Constraints {
   const several = Array.isArray(first) && first.every((item) => typeof item === "object" && "on" in item);
   const conditions = (several ? first : [{ on: first, value: second }]) as readonly DirichletCondition[];
-  const { data } = integration(space, (several ? (second as Coefficients) : third) ?? {}, {});
+  const { data } = integration(space, (several ? (second as NamedCoefficients) : third) ?? {}, {});
   const essential = conditions.map(({ on, value }) => ({
     facets: atPlace("on", () => facetsOf(space.geometry, validate(partSchema, on), data.scope)),
     values: dirichletValues(data, value, "value", space.components),

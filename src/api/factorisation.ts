@@ -13,6 +13,7 @@ import type { Pattern } from "../solvers/system.js";
 import { checkedConstraints, checkedSquare, fixedOption, systemOf } from "./linear.js";
 import { checkedVector, type Matrix } from "./matrix.js";
 
+/** The options of `factorise`. */
 export interface FactoriseOptions extends ComputeOptions {
   /** Unknowns with given values, such as `dirichlet` gives. */
   readonly fixed?: Constraints;

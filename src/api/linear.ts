@@ -12,6 +12,7 @@ import type { SolverOptions, SolverReport } from "../solvers/solver.js";
 import { LinearSystem, type Pattern } from "../solvers/system.js";
 import { checkedVector, Matrix } from "./matrix.js";
 
+/** The options of `solveLinear`. */
 export interface LinearOptions extends SolverOptions, ComputeOptions {
   /** Unknowns with given values, such as `dirichlet` gives. */
   readonly fixed?: Constraints;

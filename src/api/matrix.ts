@@ -57,6 +57,7 @@ export class Matrix {
     this.discretisation = discretisation;
   }
 
+  /** One entry, which is 0 if it is not stored. Rows and columns count from 0. */
   get(row: number, column: number): number {
     if (
       ![row, column].every(
@@ -107,6 +108,7 @@ export class Matrix {
     );
   }
 
+  /** The transpose. */
   transposed(): Matrix {
     return this.symmetric
       ? this

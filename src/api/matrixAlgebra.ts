@@ -55,6 +55,7 @@ export function matrixFromCsr(arrays: {
   return matrixOf(withWorkspace({}, (ws) => detachMatrix(product(ws, selectionMatrix(rows, sequence(rows)), given))));
 }
 
+/** Rows of matrices, in which `null` is a zero block. */
 export type MatrixBlocks = readonly (readonly (Matrix | null)[])[];
 
 /** The heights of the rows and the widths of the columns of blocks. */

@@ -23,10 +23,12 @@ export function formatMatrixMarket(matrix: Matrix): string {
 
 /** Reads a Matrix Market file: coordinate or array; real, integer or pattern; general, symmetric or skew-symmetric. */
 export function parseMatrixMarket(
-  contents: Uint8Array | string,
+  contents: Uint8Array | ArrayBuffer | string,
   { name = "matrix" }: { readonly name?: string } = {},
 ): Matrix {
-  const lines = decodeText(typeof contents === "string" ? new TextEncoder().encode(contents) : contents).split("\n");
+  const lines = decodeText(
+    typeof contents === "string" ? new TextEncoder().encode(contents) : new Uint8Array(contents),
+  ).split("\n");
   let at = Math.max(
     0,
     lines.findIndex((line) => line.trim() !== ""),

@@ -1,7 +1,7 @@
 // Adaptivity by hand: the parts that `solve` makes its loop of.
 import * as v from "valibot";
 import { mark, type MarkingOptions } from "../adapt/marking.js";
-import { tabulate } from "../base/arrays.js";
+import { sequence, tabulate } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { finish } from "../base/steps.js";
 import { entriesOf } from "../formula/value.js";
@@ -9,17 +9,19 @@ import { type Coefficient, componentShape, Data } from "../forms/coefficient.js"
 import { Field } from "../forms/field.js";
 import { interpolantOf } from "../forms/nodal.js";
 import { quasiInterpolantOf } from "../forms/quasiInterpolant.js";
+import { uniformlyRefined } from "../geometry/simplex/uniform.js";
 import { withWorkspace } from "../kernels/workspace.js";
 import { markingEntries } from "../problem/schema/adapt.js";
 import { isSpace } from "../problem/schema/space.js";
 import { validate } from "../problem/validate.js";
 import { refinementsBetween } from "../spaces/lagrange/prolongation.js";
-import { isLagrange, type LagrangeSpace } from "../spaces/lagrange/space.js";
+import { isLagrange, lagrangeOn, type LagrangeSpace } from "../spaces/lagrange/space.js";
 import { degreesOf, type Space, withComponents } from "../spaces/space.js";
 import { type Forest, overlaid, parameterOf } from "../spaces/tree/forest.js";
 import { coarsenedMesh, overdue, refinedMesh } from "../spaces/tree/grading.js";
 import { isTreeSpace, type TreeSpace, treeSpace } from "../spaces/tree/treeSpace.js";
 import { anchorsOf, dualCompatible } from "../spaces/tspline/anchors.js";
+import type { NamedCoefficients } from "./assembly.js";
 
 function refuse(message: string): never {
   throw new KnotspanError("invalid-argument", message);
@@ -27,7 +29,7 @@ function refuse(message: string): never {
 
 function checked(space: Space, place = "space"): TreeSpace {
   if (isSpace(space) && isTreeSpace(space)) return space;
-  return refuse(`${place}: expected a space from hierarchicalSpace(), tSplineSpace() or an adaptive solve.`);
+  return refuse(`${place}: expected a space from hierarchicalSpace(), tSplineSpace(), c1Space() or an adaptive solve.`);
 }
 
 const onSimplices = (space: Space): space is LagrangeSpace => isSpace(space) && isLagrange(space);
@@ -62,8 +64,9 @@ export function markElements(indicators: ArrayLike<number>, options: MarkingOpti
   );
 }
 
-/** The space after splitting some elements, and as many more as keep the mesh admissible. Simplices are bisected. */
+/** The space after bisecting some simplices, and as many more as keep the mesh conforming. */
 export function refineSpace(space: LagrangeSpace, elements: ArrayLike<number>): LagrangeSpace;
+/** The space after splitting some elements, and as many more as keep the mesh admissible. */
 export function refineSpace(space: Space, elements: ArrayLike<number>): TreeSpace;
 export function refineSpace(space: Space, elements: ArrayLike<number>): Space {
   if (onSimplices(space)) {
@@ -73,6 +76,15 @@ export function refineSpace(space: Space, elements: ArrayLike<number>): Space {
   }
   const own = checked(space);
   return onMesh(own, refinedMesh(own.mesh, own.family.neighbourhood, checkedElements(own, elements)));
+}
+
+/** The space after halving every edge, in time too. Multigrid uses the meshes that it came from. */
+export function refineUniformly(space: LagrangeSpace): LagrangeSpace;
+/** The space after splitting every element. */
+export function refineUniformly(space: Space): TreeSpace;
+export function refineUniformly(space: Space): Space {
+  if (!onSimplices(space)) return refineSpace(space, sequence(checked(space).elements));
+  return withComponents(lagrangeOn(space.geometry, uniformlyRefined(space.simplices), space.element), space.components);
 }
 
 /** The space after undoing each split whose parts are all among the elements, unless admissibility or the geometry needs it. */
@@ -128,9 +140,9 @@ export function transferField(field: Field, space: Space): Field {
 }
 
 /** A function of the space that is near the given one, found cell by cell with no system to solve. Functions of the space come back unchanged. On simplices it interpolates at the nodes. */
-export function quasiInterpolant(space: Space, of: Coefficient): Field {
+export function quasiInterpolant(space: Space, of: Coefficient, parameters: NamedCoefficients = {}): Field {
   const own = onSimplices(space) ? space : checked(space);
-  const components = entriesOf(new Data(own.geometry).shaped(of, "of", componentShape(own.components)));
+  const components = entriesOf(Data.of(own.geometry, parameters, "").shaped(of, "of", componentShape(own.components)));
   return new Field(
     own,
     withWorkspace({}, (ws) =>

@@ -6,16 +6,17 @@ import { Field } from "../forms/field.js";
 import { fieldAtTime, isSpaceTime } from "../forms/timeSlice.js";
 import { cylinderOver, withNamedEnds } from "../geometry/cylinder.js";
 import { type Geometry, isGeometry } from "../geometry/geometry.js";
-import { uniformlyRefined } from "../geometry/simplex/uniform.js";
+
 import { untrimmed } from "../geometry/trimmed.js";
 import { describedLagrange } from "../problem/factories/lagrange.js";
 import type { LocalRefinement } from "../problem/localRefinement.js";
-import { isSpace, refineEntry, resolutionEntries } from "../problem/schema/space.js";
+import { refineEntry, resolutionEntries } from "../problem/schema/space.js";
 import { named, positive, whole } from "../problem/schema/values.js";
 import { validate } from "../problem/validate.js";
-import { isLagrange, lagrangeOn, type LagrangeSpace } from "../spaces/lagrange/space.js";
-import { type Space, withComponents } from "../spaces/space.js";
+import { type LagrangeSpace } from "../spaces/lagrange/space.js";
+import { withComponents } from "../spaces/space.js";
 
+/** The options of `lagrangeSpace`. */
 export interface LagrangeSpaceOptions {
   /** 1 (the default) or 2. */
   readonly degree?: number;
@@ -57,12 +58,6 @@ export function lagrangeSpace(geometry: Geometry, options: LagrangeSpaceOptions 
   const { time, components = 1, ...spec } = validate(optionsSchema, options, "options");
   const domain = time ? withNamedEnds(cylinderOver(untrimmed(geometry), time.end)) : untrimmed(geometry);
   return withComponents(describedLagrange(domain, spec, new Data(domain).scope, time?.steps), components);
-}
-
-/** The space after halving every edge, in time too. Multigrid uses the meshes that it came from. */
-export function refineUniformly(space: Space): LagrangeSpace {
-  if (!isSpace(space) || !isLagrange(space)) refuse("space: expected one from lagrangeSpace().");
-  return withComponents(lagrangeOn(space.geometry, uniformlyRefined(space.simplices), space.element), space.components);
 }
 
 /** A field on simplices in space and time at one time, as a field in space on the cells that the time cuts out. */

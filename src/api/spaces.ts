@@ -46,16 +46,20 @@ const tSplineSchema = v.strictObject({
   refine: refineEntry,
 });
 
+/** The options of `hierarchicalSpace`. */
 export interface HierarchicalSpaceOptions extends HierarchyOptions {
+  /** Local refinement of the first mesh. */
   readonly refine?: readonly LocalRefinement[];
 }
 
-/** The continuity is from 1 to degree - 2, which is the default. */
+/** The options of `c1Space`. The continuity is from 1 to degree - 2, which is the default. */
 export interface C1SpaceOptions extends Omit<HierarchicalSpaceOptions, "type"> {}
 
+/** The options of `tSplineSpace`. */
 export interface TSplineSpaceOptions extends Pick<Resolution, "degree" | "subdivisions"> {
   /** 1 by default. */
   readonly components?: number;
+  /** Local refinement of the first mesh. */
   readonly refine?: readonly LocalRefinement[];
 }
 

@@ -19,7 +19,7 @@ import { lowestModes } from "../solvers/modes.js";
 import { solveByNewton } from "../solvers/nonlinear.js";
 import type { SolverOptions } from "../solvers/solver.js";
 import type { Space } from "../spaces/space.js";
-import { type AssemblyOptions, type Coefficients, integration } from "./assembly.js";
+import { type AssemblyOptions, type NamedCoefficients, integration } from "./assembly.js";
 import {
   checkedConstraints,
   checkedSquare,
@@ -32,6 +32,7 @@ import {
 import { checkedVector, type Matrix } from "./matrix.js";
 import { blockMatrix, blockSizes, type MatrixBlocks } from "./matrixAlgebra.js";
 
+/** The options of `solveBlocks`. */
 export interface BlockOptions extends Omit<LinearOptions, "fixed"> {
   /** For each field, its unknowns with given values, or `null`. */
   readonly fixed?: readonly (Constraints | null)[];
@@ -68,6 +69,7 @@ export function solveBlocks(
   return heights.map((size, i) => x.slice(offsets[i], offsets[i] + size));
 }
 
+/** The options of `solveModes`. */
 export interface ModeOptions extends LinearOptions {
   /** How many of the lowest eigenvalues to find. */
   readonly count: number;
@@ -97,7 +99,9 @@ export function solveModes(
   });
 }
 
+/** The options of `solveNonlinear`. */
 export interface NonlinearOptions extends Omit<AssemblyOptions, "on"> {
+  /** Unknowns with given values, such as `dirichlet` gives. */
   readonly fixed?: Constraints;
   /** Where Newton's method starts. By default, from a smooth extension of the fixed values. */
   readonly initial?: Coefficient;
@@ -118,12 +122,12 @@ const nonlinearSchema = v.object({
 export function solveNonlinear(
   space: Space,
   residual: string,
-  coefficients: Coefficients = {},
+  parameters: NamedCoefficients = {},
   options: NonlinearOptions = {},
 ): { field: Field; newton: NewtonReport } {
   const { fixed, initial, load, newton, solver, ...rest } = options;
   const checked = validate(nonlinearSchema, { fixed, initial, newton, solver }, "options");
-  const { data, compute, quadrature, regions } = integration(space, coefficients, rest);
+  const { data, compute, quadrature, regions } = integration(space, parameters, rest);
   const { components, dofs: size } = space;
   const form = [
     { integrand: weakForm(data, residual, "residual", "residual", { test: components, trial: components }), regions },

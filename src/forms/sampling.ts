@@ -47,6 +47,7 @@ export interface Samples {
   readonly boundaries: readonly BoundaryLabel[];
 }
 
+/** How finely a field is sampled for pictures and files. */
 export interface SampleOptions {
   /** Pieces per element in each direction. By default enough to look curved, and fewer on fine meshes. */
   readonly parts?: number;

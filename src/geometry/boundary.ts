@@ -17,7 +17,10 @@ export type BoundaryPart =
   | string
   | number
   | PatchSide
-  | { readonly where: string | ((...point: number[]) => boolean | number) }
+  | {
+      /** A formula or a function of the coordinates. */
+      readonly where: string | ((...point: number[]) => boolean | number);
+    }
   | readonly BoundaryPart[];
 
 /** The space in which formulas on a geometry live. */

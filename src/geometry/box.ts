@@ -1,5 +1,6 @@
 import { distance } from "../linalg/small.js";
 
+/** The coordinates of a point or a vector. */
 export type Point = readonly number[];
 
 /** A box with sides along the axes. */

@@ -4,14 +4,15 @@ import type { MeshGeometry } from "./mesh.js";
 import type { PatchGeometry } from "./multipatch.js";
 import type { TrimmedGeometry } from "./trimmed.js";
 
-/** What all kinds of geometry have in common. Facets are the pieces of the boundary: sides of patches or of cells. */
+// Facets are the pieces of the boundary: sides of patches or of cells.
+/** What all kinds of geometry have in common. `geometryInfo` tells more. */
 export interface Domain {
   readonly kind: string;
   readonly parametricDimension: number;
   readonly physicalDimension: number;
   /** A box that holds the domain. */
   readonly boundingBox: BoundingBox;
-  /** The facets of each named boundary part. */
+  /** @internal The facets of each named boundary part. */
   readonly boundaries: ReadonlyMap<string, readonly number[]>;
   /** The patches, or on a mesh the regions, of each named or numbered subdomain. */
   readonly subdomains?: ReadonlyMap<string, readonly number[]>;

@@ -22,6 +22,7 @@ import {
 export interface PatchGeometry extends Domain {
   readonly kind: "patches";
   readonly patches: readonly Patch[];
+  /** @internal */
   readonly interfaces: readonly Interface[];
   /** @internal By facet. */
   readonly sides: readonly Side[];
@@ -35,7 +36,8 @@ export interface PatchSide {
   readonly side: string | number;
 }
 
-export interface GeometryOptions {
+/** The names and the unit of a `patchGeometry`. */
+export interface PatchGeometryOptions {
   /** Names for parts of the boundary. */
   readonly boundaries?: Readonly<Record<string, readonly PatchSide[]>>;
   /** Names for lists of patches. */
@@ -79,7 +81,7 @@ export function sideOfFacet({ parametricDimension }: PatchGeometry, facet: numbe
 }
 
 /** The options from which `patchGeometry` builds the same names and topology again. */
-export function optionsOf(geometry: PatchGeometry): GeometryOptions {
+export function optionsOf(geometry: PatchGeometry): PatchGeometryOptions {
   const side = (facet: number) => sideOfFacet(geometry, facet);
   return {
     unit: geometry.unit,
@@ -132,7 +134,7 @@ export function openSeamWarnings(open: readonly Side[], dimension: number): stri
 function joinSides(
   patches: readonly Patch[],
   sides: readonly Side[],
-  { declared }: GeometryOptions,
+  { declared }: PatchGeometryOptions,
   warnings: string[],
 ): Interface[] {
   const name = (facets: readonly number[]) =>
@@ -159,7 +161,10 @@ function joinSides(
 }
 
 /** A geometry from patches. Its interfaces are found from the shapes; a folded patch is refused. */
-export function patchGeometry(given: readonly (Patch | PatchData)[], options: GeometryOptions = {}): PatchGeometry {
+export function patchGeometry(
+  given: readonly (Patch | PatchData)[],
+  options: PatchGeometryOptions = {},
+): PatchGeometry {
   if (given.length === 0) throw new KnotspanError("invalid-geometry", "a geometry needs at least one patch.");
   const built = given.map((item, index) => ("net" in item ? item : atPlace(`patch ${index}`, () => patch(item))));
   const dimension = built[0].bases.length;

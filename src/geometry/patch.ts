@@ -26,10 +26,11 @@ export interface PatchData {
 
 /** A checked patch on open knot vectors. */
 export interface Patch {
+  /** The degree and the knots of each direction. `patchData` gives the control points. */
   readonly bases: readonly SplineBasis[];
   readonly physicalDimension: number;
   readonly rational: boolean;
-  /** The first coordinate of all control points, then the second, and so on. If rational: times the weights, then the weights. */
+  /** @internal The first coordinate of all control points, then the second, and so on. If rational: times the weights, then the weights. */
   readonly net: Float64Array;
 }
 

@@ -2,7 +2,7 @@ import { atPlace, KnotspanError } from "../base/errors.js";
 import { dotSmall } from "../linalg/small.js";
 import type { Geometry } from "../geometry/geometry.js";
 import { type MeshData, type MeshGeometry, meshGeometry, vertexAt } from "../geometry/mesh.js";
-import { type GeometryOptions, type PatchGeometry, patchGeometry } from "../geometry/multipatch.js";
+import { type PatchGeometryOptions, type PatchGeometry, patchGeometry } from "../geometry/multipatch.js";
 import type { Patch } from "../geometry/patch.js";
 import { flattened, planeOf } from "../geometry/plane.js";
 import type { RhinoModule } from "./formats/rhino.js";
@@ -29,7 +29,7 @@ export interface Format {
 }
 
 /** The geometry of a file's patches. Surfaces that lie in one plane become a planar domain. */
-export function fileGeometry(name: string, given: readonly Patch[], options: GeometryOptions): PatchGeometry {
+export function fileGeometry(name: string, given: readonly Patch[], options: PatchGeometryOptions): PatchGeometry {
   const { patches, warnings } = flattened(given);
   try {
     return patchGeometry(patches, { ...options, warnings: [...(options.warnings ?? []), ...warnings] });

@@ -3,3 +3,4 @@ export { formatGeometry, type WriteOptions } from "./write.js";
 export { formatField, parseField } from "../problem/fieldFile.js";
 export { formatCsv } from "./csv.js";
 export { formatVtu } from "./vtu.js";
+export { formatMatrixMarket, parseMatrixMarket } from "../api/matrixMarket.js";

@@ -9,6 +9,7 @@ import { objText, piecesOf, stlText } from "./writers/sampled.js";
 
 export const WRITTEN_FORMATS = ["json", "gismo", "geopdes", "iges", "obj", "stl"] as const;
 
+/** The format in which a geometry is written. */
 export interface WriteOptions {
   /** `obj` and `stl` are sampled, and hold the boundary of a solid. The others are exact. */
   readonly format: (typeof WRITTEN_FORMATS)[number];

@@ -4,6 +4,7 @@ import { short } from "../base/wording.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { axpy, norm } from "./vector.js";
 
+/** When Newton's method stops. */
 export interface NewtonOptions {
   /** The residual to reach, relative to the first; 1e-10 by default. */
   readonly tolerance?: number;
@@ -11,6 +12,7 @@ export interface NewtonOptions {
   readonly maxIterations?: number;
 }
 
+/** How Newton's method went. */
 export interface NewtonReport {
   readonly iterations: number;
   /** The Euclidean norm of the residual at the start and after each iteration. */

@@ -13,10 +13,12 @@ export interface Traffic {
   sumBytes: number;
 }
 
+/** The processes that `mpirun` has started. */
 export interface MpiCommunicator extends Communicator {
   readonly traffic: Readonly<Traffic>;
 }
 
+/** The options of `withMpi`. */
 export interface MpiOptions {
   /** Gets an error before all processes are ended, and gives their exit status. By default it is printed, and the status is 1. */
   readonly onError?: (error: unknown) => number;

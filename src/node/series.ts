@@ -10,6 +10,7 @@ import { whole } from "../problem/schema/values.js";
 import { validate } from "../problem/validate.js";
 import { writeSeries } from "./files.js";
 
+/** The options of `seriesWriter`. */
 export interface SeriesOptions extends SampleOptions {
   /** Writes one of so many steps; 1 by default. */
   readonly every?: number;
@@ -17,6 +18,7 @@ export interface SeriesOptions extends SampleOptions {
   readonly append?: boolean;
 }
 
+/** A series of frames that is being written. */
 export interface SeriesWriter {
   /** Writes a step as the next frame, at its time or else its number. Pass it as `onStep`. */
   readonly onStep: (step: Result) => void;

@@ -1,5 +1,5 @@
 import { atPlace, KnotspanError } from "../base/errors.js";
-import { domainFromCurves } from "../geometry/build/coons.js";
+import { geometryFromCurves } from "../geometry/build/coons.js";
 import { type Geometry, isGeometry } from "../geometry/geometry.js";
 import { type PatchGeometry, patchGeometry } from "../geometry/multipatch.js";
 import { patch, type PatchData } from "../geometry/patch.js";
@@ -10,8 +10,12 @@ import { untrimmed } from "../geometry/trimmed.js";
 import type { RhinoModule } from "../io/formats/rhino.js";
 import { checkSize } from "../io/text.js";
 import { inlineMesh } from "./mesh.js";
-import { type GeometrySpec, geometrySchema, type Shape, shapeSchema } from "./schema/geometry.js";
+import { type GeometrySpec, geometrySchema, shapeSchema } from "./schema/geometry.js";
+import type { Problem } from "./schema/problem.js";
 import { validate } from "./validate.js";
+
+/** A built-in shape, such as `{ shape: "disk", radius: 2 }`. */
+export type Shape = Extract<Problem["geometry"], { shape: string }>;
 
 const SHAPES: { [S in Shape as S["shape"]]: (measures: S) => PatchGeometry } = {
   box,
@@ -50,6 +54,7 @@ export function setRhinoLoader(loader: typeof loadRhino): void {
   loadRhino = loader;
 }
 
+/** What a reader of geometry files may need. */
 export interface ReadOptions {
   /** For Rhino files: the loaded rhino3dm module. In Node, `loadGeometry` loads it by itself. */
   readonly rhino?: RhinoModule;
@@ -63,7 +68,7 @@ export function inlineGeometry(spec: GeometrySpec): Geometry {
   if ("vertices" in spec) return inlineMesh(spec);
   if ("curves" in spec) {
     const curves = spec.curves as readonly PatchData[];
-    return domainFromCurves(curves.map((data, k) => atPlace(`curves[${k}]`, () => patch(data))));
+    return geometryFromCurves(curves.map((data, k) => atPlace(`curves[${k}]`, () => patch(data))));
   }
   const { patches, boundaries, subdomains, unit, apart = [], joined = [] } = spec;
   return patchGeometry(patches, {
@@ -99,7 +104,7 @@ async function geometryOf(spec: GeometrySpec, options: ReadOptions = {}): Promis
   }
   const path = curveFile(spec);
   const curves = path === undefined ? undefined : await geometryOf(path, options);
-  return atPlace(path ?? "geometry", () => (curves ? domainFromCurves(curves) : inlineGeometry(spec)));
+  return atPlace(path ?? "geometry", () => (curves ? geometryFromCurves(curves) : inlineGeometry(spec)));
 }
 
 /** The domain that a checked `geometry` key describes. A model with trimmed faces is refused. */
@@ -109,6 +114,6 @@ export async function resolveGeometry(spec: GeometrySpec): Promise<Geometry> {
 }
 
 /** The geometry that a problem's `geometry` key would give: from a path, a URL, a `File` or a description. */
-export async function loadGeometry(source: GeometrySpec, options: ReadOptions = {}): Promise<Geometry> {
+export async function loadGeometry(source: Problem["geometry"], options: ReadOptions = {}): Promise<Geometry> {
   return geometryOf(validate(geometrySchema, source, "geometry"), options);
 }

@@ -12,9 +12,11 @@ import { interfaceEntries } from "./schema/adapt.js";
 import type { CheckedProblem } from "./schema/problem.js";
 import { spaceTypeOf } from "./spaces.js";
 
+/** The second argument of `solve`. */
 export interface SolveOptions extends ComputeOptions {
   /** Aborts the computation, which then rejects with the code `aborted`. An adaptive run gives its last finished step instead. */
   readonly signal?: AbortSignal;
+  /** Gets the stage of the work, and how far it has come. */
   readonly onProgress?: (progress: Progress) => void;
   /** Gets the result of each step as it ends. A stationary problem without adaptivity has one. */
   readonly onStep?: (step: Result) => void;

@@ -31,6 +31,7 @@ export const DIRICHLET_MODES = ["eliminated", "floating"] as const;
 export type SolverType = (typeof SOLVER_TYPES)[number];
 export type PreconditionerType = (typeof PRECONDITIONER_TYPES)[number];
 
+/** How to solve a linear system, as the `solver` of a problem. */
 export interface SolverOptions {
   /** `auto` by default, which chooses from the sizes and the form. */
   readonly type?: SolverType;

@@ -16,6 +16,7 @@ import { checkSettings, unknownName, type ViewSettings } from "./settings.js";
 import { STYLE } from "./style.js";
 import { createToolbar } from "./toolbar.js";
 
+/** The first settings of a viewer, and whether it has controls. */
 export interface ViewerOptions extends ViewSettings {
   /** Whether to show the controls for the settings; true by default. */
   readonly toolbar?: boolean;

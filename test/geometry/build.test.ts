@@ -5,7 +5,7 @@ import {
   boundaryOf,
   closestPoint,
   coons,
-  domainFromCurves,
+  geometryFromCurves,
   evaluatePatch,
   extrude,
   fitPoints,
@@ -22,7 +22,7 @@ import {
   ruled,
   shape,
   solve,
-  split,
+  splitPatch,
   transform,
 } from "../../src/index.js";
 import { reversed } from "../../src/geometry/build/pieces.js";
@@ -101,7 +101,7 @@ test("a Coons patch has its four curves as sides, in whatever order, direction a
         ]),
       ];
       const curves = order.map((k) => ((flips >> k) & 1 ? reversed(given[k]) : given[k]));
-      const domain = domainFromCurves(curves);
+      const domain = geometryFromCurves(curves);
       for (const [k, curve] of curves.entries()) {
         const side = patchSides(domain.patches[0])[domain.boundaries.get(`curve${k}`)?.[0] ?? NaN];
         for (const t of [0, 0.23, 0.61, 1])
@@ -139,7 +139,7 @@ test("interpolation goes through its points, and a fit converges", () => {
 
 test("split patches join again, and named boundaries take conditions", async () => {
   const ring = ruled(quarter(1), quarter(2));
-  const geometry = nameBoundaries(patchGeometry(split(ring, { u: [0.7, 0.3], v: 0.5 })), {
+  const geometry = nameBoundaries(patchGeometry(splitPatch(ring, { u: [0.7, 0.3], v: 0.5 })), {
     hot: { where: "x^2 + y^2 < 1.01 && x * y > 0" },
     cold: { where: "x^2 + y^2 > 3.99" },
   });
@@ -187,6 +187,6 @@ test.each([
     "invalid-argument",
     /0 and 1 coincide/,
   ],
-  [() => split(quarter(1), { u: 1 }), "invalid-argument", /not between 0 and 1/],
+  [() => splitPatch(quarter(1), { u: 1 }), "invalid-argument", /not between 0 and 1/],
   [() => transform(quarter(1), { translate: [NaN] }), "invalid-argument", /translate/],
 ] as const)("bad input %# is refused", (call, code, message) => expectRefusal(call, code, message));

@@ -1,7 +1,7 @@
 import rhino3dm from "rhino3dm";
 import { describe, expect, test } from "vitest";
 import {
-  domainFromCurves,
+  geometryFromCurves,
   geometryInfo,
   loadGeometry,
   type MeshGeometry,
@@ -178,7 +178,7 @@ describe("IGES", () => {
       "110,0.,1.,5.,0.,3.,5.",
       "110,1.,0.,5.,3.,0.,5.",
     ]);
-    const info = geometryInfo(domainFromCurves(parseGeometry(file)));
+    const info = geometryInfo(geometryFromCurves(parseGeometry(file)));
     expectClose(info.measure, 2 * Math.PI, 1e-12);
     expect(info).toMatchObject({ physicalDimension: 2, unit: "mm", warnings: [expect.stringMatching(/plane z = 5/)] });
   });
@@ -229,7 +229,7 @@ describe("STEP", () => {
       #71=TRIMMED_CURVE('',#31,(#6),(#4),.F.,.CARTESIAN.); #72=TRIMMED_CURVE('',#30,(PARAMETER_VALUE(1.)),(PARAMETER_VALUE(3.)),.T.,.PARAMETER.);
       #73=BEZIER_CURVE('',1,(#3,#6),.UNSPECIFIED.,.F.,.F.); #74=GEOMETRIC_CURVE_SET('',(#70,#71,#72,#73));`;
     const file = stepFile(stepRing().replace("(#62,#11)", "(#74)") + curves);
-    expectClose(geometryInfo(domainFromCurves(parseGeometry(file))).measure, 2 * Math.PI, 1e-12);
+    expectClose(geometryInfo(geometryFromCurves(parseGeometry(file))).measure, 2 * Math.PI, 1e-12);
   });
 });
 

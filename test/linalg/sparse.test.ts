@@ -4,14 +4,13 @@ import { largest, randomNumbers, tabulate } from "../../src/base/arrays.js";
 import {
   blockMatrix,
   factorise,
-  formatMatrixMarket,
   type Matrix,
   matrixFromCsr,
-  parseMatrixMarket,
   solveLinear,
   solveModes,
   type SolverReport,
 } from "../../src/index.js";
+import { formatMatrixMarket, parseMatrixMarket } from "../../src/io/index.js";
 import { expectClose, expectRefusal } from "../support/checks.js";
 
 type Entry = [row: number, column: number, value: number];

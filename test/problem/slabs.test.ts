@@ -44,7 +44,7 @@ const figuresOf = ({ energy, norms, probes, integrals, reactions }: Result) => [
 test("a function of the space is reproduced for any theta, rule, start and solver", async () => {
   const cases = fc.record({
     theta: fc.double({ min: 0, max: 0.11, noNaN: true }),
-    start: fc.constantFrom("weak" as const, "strong" as const),
+    initialValue: fc.constantFrom("weak" as const, "strong" as const),
     type: fc.constantFrom("auto" as const, "direct" as const, "multigrid" as const),
     patches: fc.constantFrom(1, 2),
     dimension: fc.constantFrom(1, 2),

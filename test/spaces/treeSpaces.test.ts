@@ -17,6 +17,7 @@ import {
   type PatchGeometry,
   quasiInterpolant,
   refineSpace,
+  refineUniformly,
   shape,
   splineSpace,
   transferField,
@@ -389,3 +390,10 @@ describe.each([
 function coarsest(space: TreeSpace): TreeSpace {
   return largest(space.levels) === 0 ? space : coarsest(coarsenSpace(space, sequence(space.elements)));
 }
+
+test("a uniform refinement is the tensor space with twice the subdivisions", () => {
+  const square = shape({ shape: "box" });
+  const fine = refineUniformly(hierarchicalSpace(square, { degree: 2, subdivisions: 3 }));
+  expect([fine.elements, fine.dofs]).toEqual([6 * 6, 8 * 8]);
+  expectClose(quasiInterpolant(fine, "k * x^2 * y", { k: 4 }).at([0.5, 0.3]), 0.3, 1e-12);
+});

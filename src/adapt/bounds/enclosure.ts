@@ -19,6 +19,7 @@ import { enrichedSpace, fluxSpace, highestDegree } from "./spaces.js";
 
 type PerComponent = number | readonly number[];
 
+/** The space of the flux and the constants in an error bound. */
 export interface BoundsOptions {
   /** How many times coarser the flux's mesh is, or that for each component. With neither this nor `elevation`, both are chosen. */
   readonly coarsening?: PerComponent;

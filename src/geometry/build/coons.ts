@@ -83,7 +83,7 @@ export function coons(curves: readonly Patch[]): Patch {
 }
 
 /** The domain inside four curves, such as those of a CAD file. Its boundaries are named `curve0` to `curve3`, as given. */
-export function domainFromCurves(source: Geometry | readonly Patch[]): PatchGeometry {
+export function geometryFromCurves(source: Geometry | readonly Patch[]): PatchGeometry {
   if ("kind" in source && source.kind !== "patches")
     throw new KnotspanError("invalid-argument", "expected 4 curves, but this geometry has none.");
   const [curves, unit] = "kind" in source ? [source.patches, source.unit] : [source];

@@ -53,7 +53,7 @@ export function withUnitEnds(curve: Patch): Patch {
 }
 
 /** Cuts a patch at parameters, such as `{ u: 0.5 }` or `{ u: [0.2, 0.4], v: 0.5 }`. In the result u runs fastest. */
-export function split(
+export function splitPatch(
   shape: Patch,
   at: { readonly [direction in "u" | "v" | "w" | "s"]?: number | readonly number[] },
 ): Patch[] {

@@ -58,6 +58,7 @@ export function extrude(shape: Patch, vector: Point): Patch {
   return ruled(shape, transform(shape, { translate: vector }));
 }
 
+/** The axis and the angle of `revolve`. */
 export interface RevolveOptions {
   /** The direction of the axis; z by default. */
   readonly axis?: Point;

@@ -51,7 +51,10 @@ interface Document extends Owned {
 
 /** The loaded module of McNeel's openNURBS library for JavaScript. */
 export interface RhinoModule {
-  readonly File3dm: { fromByteArray(bytes: Uint8Array): unknown };
+  readonly File3dm: {
+    /** Reads the contents of a `.3dm` file. */
+    fromByteArray(bytes: Uint8Array): unknown;
+  };
 }
 
 /** By the number of a unit system. */

@@ -3,7 +3,7 @@ import type { MeshGeometry } from "../../geometry/mesh.js";
 import { type Command, Option } from "commander";
 import { atPlace } from "../../base/errors.js";
 import { boundaryOf } from "../../geometry/build/parts.js";
-import { domainFromCurves } from "../../geometry/build/coons.js";
+import { geometryFromCurves } from "../../geometry/build/coons.js";
 import { untrimmed } from "../../geometry/trimmed.js";
 import { type WriteOptions, WRITTEN_FORMATS } from "../../io/write.js";
 import { loadGeometry } from "../../problem/geometry.js";
@@ -28,7 +28,7 @@ async function convert(
       ? undefined
       : atPlace(input, () => subdivisionSpace(source as MeshGeometry, { refinements: limit }));
   const geometry = atPlace(input, () => {
-    const domain = space ? limitSurface(space) : fill ? domainFromCurves(source) : untrimmed(source);
+    const domain = space ? limitSurface(space) : fill ? geometryFromCurves(source) : untrimmed(source);
     return boundary ? boundaryOf(domain) : domain;
   });
   writeGeometry(output, geometry, { format, parts });

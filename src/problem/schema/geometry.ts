@@ -125,6 +125,6 @@ export const geometrySchema = oneOf(
 );
 
 /** A built-in shape and its measures. */
-export type Shape = v.InferInput<typeof shapeSchema>;
+
 export type GeometrySpec = v.InferOutput<typeof geometrySchema>;
 export type MeshSpec = v.InferOutput<typeof meshSchema>;

@@ -43,5 +43,5 @@ export const problemSchema = v.strictObject({
 });
 
 /** A problem, as a file holds it. In a program, its parts may also be built objects and functions. */
-export type Problem = v.InferInput<typeof problemSchema>;
+export interface Problem extends v.InferInput<typeof problemSchema> {}
 export type CheckedProblem = v.InferOutput<typeof problemSchema>;

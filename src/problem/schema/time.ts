@@ -30,7 +30,7 @@ export const slabEntries = {
     v.pipe(number, v.minValue(0, "a number from 0")),
     'For "heat" on splines: the upwind weight over the length of an element; 0.8 / (degree + 1)^2 by default.',
   ),
-  start: option(
+  initialValue: option(
     v.picklist(["weak", "strong"]),
     'For "heat" on splines: how the initial value is imposed; "weak" by default.',
   ),

@@ -83,7 +83,7 @@ export function planSlabs(
       degree,
       breaks.map((at) => ({ at, multiplicity: 1 })),
     );
-    return { space, basis, theta, strong: k === 0 && time.start === "strong" };
+    return { space, basis, theta, strong: k === 0 && time.initialValue === "strong" };
   });
   return { slabs, warnings: [...warnings] };
 }

@@ -17,6 +17,7 @@ import { locator } from "./locate.js";
 import { prepared } from "./preparation.js";
 import { bezierRows, gathered, limitWeights, polygonRule, refinedNet } from "./rules.js";
 
+/** The options of `subdivisionSpace`. */
 export interface SubdivisionSpaceOptions {
   /** How many times each element is cut in four. By default, enough for a decent picture. */
   readonly refinements?: number;

@@ -8,6 +8,7 @@ import { type Region, type Space, type TensorBlock, withComponents } from "../sp
 import { type PatchResolutions, planBases } from "./knotPlan.js";
 import { smoothness, spaceOnBases } from "./splineSpace.js";
 
+/** The options of `dgSpace`. */
 export interface DgSpaceOptions extends PatchResolutions {
   /** Other values for single patches, by their number. Their neighbours keep their own. */
   readonly patches?: PatchResolutions["patches"];

@@ -13,6 +13,7 @@ import { type Space, type TensorBlock, withComponents } from "../space.js";
 import { facingFunctions, glue } from "./glue.js";
 import { type PatchResolutions, planBases } from "./knotPlan.js";
 
+/** The options of `splineSpace`. */
 export interface SplineSpaceOptions extends PatchResolutions {
   /** `bspline` (the default), or `nurbs`: the B-splines divided by the weight function of the geometry. */
   readonly type?: "bspline" | "nurbs";

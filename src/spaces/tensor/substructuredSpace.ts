@@ -25,6 +25,7 @@ import {
   tileHolds,
 } from "./subdomains.js";
 
+/** The options of `substructuredSpace`. */
 export interface SubstructuredSpaceOptions extends SplineSpaceOptions {
   /** Other values for single patches, by their number. In 2D their neighbours keep their own, coarser knots. */
   readonly patches?: SplineSpaceOptions["patches"];

@@ -1,2 +1,0 @@
-export { lagrangeSpace, type LagrangeSpaceOptions, refineUniformly, timeSlice } from "../simplices.js";
-export type { LagrangeSpace } from "../../spaces/lagrange/space.js";
