@@ -1,6 +1,5 @@
 import { axpy, clear, dot } from "../dense/vector";
 import { D, I, V } from "../memory";
-import { sortColumns } from "../sparse/sort";
 
 /** Reads the record that describes the functions on a set of cells. */
 class Functions {
@@ -94,24 +93,45 @@ function placeOf(list: usize, length: i32, column: i32): i32 {
   return k;
 }
 
-/** Adds 16 entries to a short row. Their columns count, all at once, those of the row that come before them. */
+/** Adds to each entry of a row the one of `line` whose byte offset `places` has for its column. */
+function addByPlaces(list: usize, length: i32, places: usize, line: usize, target: usize): void {
+  for (const end = I.at(list, length & ~3); list != end; list += 16, target += 32) {
+    const a = <usize>I.get(places, load<i32>(list)),
+      b = <usize>I.get(places, load<i32>(list, 4)),
+      c = <usize>I.get(places, load<i32>(list, 8)),
+      d = <usize>I.get(places, load<i32>(list, 12));
+    V.bump(target, V.pair(line + a, line + b));
+    V.bump(target + 16, V.pair(line + c, line + d));
+  }
+  for (let k = 0; k < (length & 3); k++) D.add(target, k, load<f64>(line + <usize>I.get(places, I.get(list, k))));
+}
+
+/** The products of a line with the extraction rows of a cell's functions, four of which share its loads. */
 // prettier-ignore
-function addSixteen(list: usize, length: i32, columns: usize, entries: usize, target: usize): void {
-  const c0 = v128.load(columns), c1 = v128.load(columns, 16), c2 = v128.load(columns, 32), c3 = v128.load(columns, 48);
-  let k0 = i32x4.splat(0), k1 = k0, k2 = k0, k3 = k0;
-  for (let at = list, end = I.at(list, length); at != end; at += 4) {
-    const column = v128.load32_splat(at);
-    k0 = i32x4.sub(k0, i32x4.gt_s(c0, column));
-    k1 = i32x4.sub(k1, i32x4.gt_s(c1, column));
-    k2 = i32x4.sub(k2, i32x4.gt_s(c2, column));
-    k3 = i32x4.sub(k3, i32x4.gt_s(c3, column));
+function extractLine(width: i32, line: usize, count: i32, functions: usize, extraction: usize, out: usize): void {
+  let j = 0;
+  for (; j + 4 <= count; j += 4) {
+    let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0, b = 0;
+    const r0 = Functions.row(functions, extraction, j), r1 = Functions.row(functions, extraction, j + 1);
+    const r2 = Functions.row(functions, extraction, j + 2), r3 = Functions.row(functions, extraction, j + 3);
+    for (; b + 2 <= width; b += 2) {
+      const pair = V.get(line, b);
+      s0 = V.madd(pair, V.get(r0, b), s0);
+      s1 = V.madd(pair, V.get(r1, b), s1);
+      s2 = V.madd(pair, V.get(r2, b), s2);
+      s3 = V.madd(pair, V.get(r3, b), s3);
+    }
+    let t0 = V.sum(s0), t1 = V.sum(s1), t2 = V.sum(s2), t3 = V.sum(s3);
+    if (b < width) {
+      const last = D.get(line, b);
+      t0 += last * D.get(r0, b);
+      t1 += last * D.get(r1, b);
+      t2 += last * D.get(r2, b);
+      t3 += last * D.get(r3, b);
+    }
+    D.set(out, j, t0); D.set(out, j + 1, t1); D.set(out, j + 2, t2); D.set(out, j + 3, t3);
   }
-  for (let j = 0; j < 16; j += 4, k0 = k1, k1 = k2, k2 = k3) {
-    D.add(target, i32x4.extract_lane(k0, 0), D.get(entries, j));
-    D.add(target, i32x4.extract_lane(k0, 1), D.get(entries, j + 1));
-    D.add(target, i32x4.extract_lane(k0, 2), D.get(entries, j + 2));
-    D.add(target, i32x4.extract_lane(k0, 3), D.get(entries, j + 3));
-  }
+  for (; j < count; j++) D.set(out, j, dot(width, Functions.row(functions, extraction, j), line));
 }
 
 /** `addCellMatrices` where the functions are the local basis. Four columns at a time count the entries of the row before them. */
@@ -146,110 +166,100 @@ function addPlainMatrices(
 // prettier-ignore
 export function addCellMatrices(
   count: i32, cells: usize, test: usize, trial: usize, pairs: usize, source: usize, patternStart: usize,
-  patternColumns: usize, block: i32, rowStart: usize, values: usize, work: usize,
+  patternColumns: usize, block: i32, rowStart: usize, values: usize, places: usize, work: usize,
 ): void {
   const height = Functions.locals(test), width = Functions.locals(trial);
-  // Larger bases have rows so long that bisection finds a column sooner.
   if (width <= 10 && !I.get(test, 3) && !I.get(trial, 3))
     return addPlainMatrices(count, cells, test, trial, pairs, source, patternStart, patternColumns, block, rowStart, values);
-  const combined = D.at(work, height * width);
-  for (let c = 0; c < count; c++) {
+  // A zero comes before the entries, for the columns of a row that the cell does not have.
+  const combined = D.at(work, height * width), zero = D.at(combined, width), entries = zero + 8;
+  store<f64>(zero, 0);
+  for (let c = 0; c < count; c++, source += 8) {
     const cell = I.get(cells, c);
     const rows = Functions.dofs(test, cell), left = Functions.extraction(test, cell);
     const columns = Functions.dofs(trial, cell), right = Functions.extraction(trial, cell);
     const columnCount = Functions.count(trial, cell);
-    for (let e = 0; e < height * width; e++) D.set(work, e, D.get(source, I.get(pairs, e) * count + c));
+    // A function may stand twice on a cell, as on a periodic mesh of few cells.
+    let twice = false;
+    for (let j = 0; j < columnCount; j++) {
+      if (I.get(places, I.get(columns, j))) twice = true;
+      I.set(places, I.get(columns, j), 8 * (j + 1));
+    }
+    if (left) for (let e = 0; e < height * width; e++) D.set(work, e, D.get(source, I.get(pairs, e) * count));
     for (let i = 0, n = Functions.count(test, cell); i < n; i++) {
-      const line = left ? combined : D.at(work, i * width);
+      const line = right ? combined : entries;
       if (left) combineRows(height, width, Functions.row(test, left, i), work, line);
+      else for (let b = 0, pair = I.at(pairs, i * width); b < width; b++) D.set(line, b, D.get(source, I.get(pair, b) * count));
+      if (right) extractLine(width, line, columnCount, trial, right, entries);
       const row = I.get(rows, i), start = I.get(patternStart, row), length = I.get(patternStart, row + 1) - start;
       const list = I.at(patternColumns, start), target = D.at(values, I.get(rowStart, row) + block * length);
-      let j = 0;
-      for (; !right && j + 16 <= width && length <= 128; j += 16) addSixteen(list, length, I.at(columns, j), D.at(line, j), target);
-      // Four columns share the loads of the line, and their four searches overlap in the processor.
-      for (; right && j + 4 <= columnCount; j += 4) {
-        let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0, b = 0;
-        const r0 = Functions.row(trial, right, j), r1 = Functions.row(trial, right, j + 1);
-        const r2 = Functions.row(trial, right, j + 2), r3 = Functions.row(trial, right, j + 3);
-        for (; b + 2 <= width; b += 2) {
-          const pair = V.get(line, b);
-          s0 = V.madd(pair, V.get(r0, b), s0);
-          s1 = V.madd(pair, V.get(r1, b), s1);
-          s2 = V.madd(pair, V.get(r2, b), s2);
-          s3 = V.madd(pair, V.get(r3, b), s3);
-        }
-        let t0 = V.sum(s0), t1 = V.sum(s1), t2 = V.sum(s2), t3 = V.sum(s3);
-        if (b < width) {
-          const last = D.get(line, b);
-          t0 += last * D.get(r0, b);
-          t1 += last * D.get(r1, b);
-          t2 += last * D.get(r2, b);
-          t3 += last * D.get(r3, b);
-        }
-        const c0 = I.get(columns, j), c1 = I.get(columns, j + 1), c2 = I.get(columns, j + 2), c3 = I.get(columns, j + 3);
-        let k0 = 0, k1 = 0, k2 = 0, k3 = 0;
-        for (let span = length; span > 1; ) {
-          const half = span >> 1;
-          k0 += half & ((I.get(list, k0 + half) - c0 - 1) >> 31);
-          k1 += half & ((I.get(list, k1 + half) - c1 - 1) >> 31);
-          k2 += half & ((I.get(list, k2 + half) - c2 - 1) >> 31);
-          k3 += half & ((I.get(list, k3 + half) - c3 - 1) >> 31);
-          span -= half;
-        }
-        D.add(target, k0, t0);
-        D.add(target, k1, t1);
-        D.add(target, k2, t2);
-        D.add(target, k3, t3);
-      }
-      for (; j < columnCount; j++) {
-        const entry = right ? dot(width, Functions.row(trial, right, j), line) : D.get(line, j);
-        D.add(target, placeOf(list, length, I.get(columns, j)), entry);
-      }
+      if (!twice && length <= 12 * columnCount) addByPlaces(list, length, places, zero, target);
+      else for (let j = 0; j < columnCount; j++) D.add(target, placeOf(list, length, I.get(columns, j)), D.get(entries, j));
     }
+    for (let j = 0; j < columnCount; j++) I.set(places, I.get(columns, j), 0);
   }
 }
 
 export function listCells(
   count: i32,
   cells: usize,
-  test: usize,
-  trial: usize,
+  keys: usize,
+  listed: usize,
   width: i32,
   next: usize,
   lists: usize,
 ): void {
   for (let c = 0; c < count; c++) {
     const cell = cells ? I.get(cells, c) : c;
-    const rows = Functions.dofs(test, cell),
-      columns = <i32>Functions.dofs(trial, cell);
-    for (let i = 0, n = Functions.count(test, cell); i < n; i++) {
+    const rows = Functions.dofs(keys, cell),
+      columns = <i32>Functions.dofs(listed, cell);
+    for (let i = 0, n = Functions.count(keys, cell); i < n; i++) {
       const row = I.get(rows, i),
         at = I.get(next, row);
       I.set(next, row, at + 1);
       if (!lists) continue;
       I.set(lists, width ? at : 2 * at, columns);
-      if (!width) I.set(lists, 2 * at + 1, Functions.count(trial, cell));
+      if (!width) I.set(lists, 2 * at + 1, Functions.count(listed, cell));
     }
   }
 }
 
 // prettier-ignore
-export function patternRows(
-  from: i32, to: i32, start: usize, lists: usize, width: i32, seen: usize, rowStart: usize, columns: usize,
-): void {
-  for (let row = from; row < to; row++) {
-    const out = I.at(columns, I.get(rowStart, row));
-    let count = 0;
-    for (let k = I.get(start, row), end = I.get(start, row + 1); k < end; k++) {
+export function joinLists(
+  from: i32, to: i32, start: usize, lists: usize, width: i32, rows: i32, seen: usize, lengths: usize, out: usize, room: i32,
+): i32 {
+  const limit = I.at(out, room);
+  for (; from < to && out < limit; from++) {
+    const mark = from + 1;
+    let next = out + 4;
+    for (let k = I.get(start, from), end = I.get(start, mark); k < end; k++) {
       let list = <usize>I.get(lists, width ? k : 2 * k);
-      for (const last = I.at(list, width ? width : I.get(lists, 2 * k + 1)); list != last; list += 4) {
-        const column = load<i32>(list), fresh = I.get(seen, column) != row + 1;
-        I.set(seen, column, row + 1);
-        if (columns != 0 && fresh) I.set(out, count, column);
-        count += <i32>fresh;
+      const count = width ? width : I.get(lists, 2 * k + 1);
+      if (I.at(next, min(count, rows) + 2) > limit) {
+        while ((next -= 4) != out) I.set(seen, load<i32>(next), 0);
+        return from;
+      }
+      for (const last = I.at(list, count); list != last; list += 4) {
+        const row = load<i32>(list), fresh = I.get(seen, row) != mark;
+        I.set(seen, row, mark);
+        store<i32>(next, row);
+        next = I.at(next, <i32>fresh);
       }
     }
-    if (columns) sortColumns(out, count);
-    else I.set(rowStart, row + 1, count);
+    store<i32>(out, <i32>((next - out) >> 2) - 1);
+    for (out += 4; out != next; out += 4) I.set(lengths, load<i32>(out), I.get(lengths, load<i32>(out)) + 1);
+  }
+  return from;
+}
+
+export function spreadColumns(from: i32, to: i32, joined: usize, next: usize, columns: usize): void {
+  for (let column = from; column < to; column++) {
+    const end = I.at(joined, load<i32>(joined) + 1);
+    for (joined += 4; joined != end; joined += 4) {
+      const row = load<i32>(joined),
+        at = I.get(next, row);
+      I.set(next, row, at + 1);
+      I.set(columns, at, column);
+    }
   }
 }

@@ -1,18 +1,33 @@
-import { forEachIndex, stridesOf, sumOf } from "../../base/arrays.js";
+import { forEachIndex, stridesOf } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import { address, type Workspace } from "../../kernels/workspace.js";
 import { freeMatrix, type SparseMatrix } from "../../linalg/sparse.js";
 import { placeBlocks } from "../../linalg/sparseAlgebra.js";
 import { localSize } from "../../spaces/functions.js";
 import type { CellBlock, CellFunctions, LocalBasis, Rule, Space } from "../../spaces/space.js";
-import { type Band, layoutOf, pairBand, tabulateLocal } from "../bands.js";
+import { type Band, entriesIn, layoutOf, pairBand, tabulateLocal } from "../bands.js";
 import type { Couplings, Job } from "../job.js";
 import { cellPattern } from "./pattern.js";
 import { functionsRecord, sweepCells } from "./sweep.js";
 
-/** For coefficients that are constant on a cell: from their one value to the integrals of all pairs of functions. */
-function summedBand(ws: Workspace, test: LocalBasis, trial: LocalBasis, { points, weights }: Rule): Band {
-  const rows = test.size * trial.size;
+/** The pairs of a test and a trial function of one factor, as a coupling: all, or with `half` the upper triangle. */
+function pairsOn(test: LocalBasis, trial: LocalBasis, half: boolean): Int32Array {
+  return layoutOf(
+    test.size,
+    (a) => (half ? a : 0),
+    () => trial.size,
+  );
+}
+
+/** For coefficients that are constant on a cell: from their one value to the integrals of the pairs of functions. */
+function summedBand(
+  ws: Workspace,
+  test: LocalBasis,
+  trial: LocalBasis,
+  { points, weights }: Rule,
+  pairs: Int32Array,
+): Band {
+  const rows = entriesIn(pairs);
   return {
     rows,
     layout: ws.copy(
@@ -23,30 +38,35 @@ function summedBand(ws: Workspace, test: LocalBasis, trial: LocalBasis, { points
       ),
     ),
     table(testDerivative, trialDerivative) {
-      const [left, right, sums] = [
-        test.values(points, testDerivative),
-        trial.values(points, trialDerivative),
-        ws.doubles(rows),
-      ];
+      const [left, right] = [test.values(points, testDerivative), trial.values(points, trialDerivative)];
+      const sums = ws.doubles(rows);
       for (let q = 0; q < weights.length; q++)
-        for (let pair = 0; pair < rows; pair++)
-          sums[pair] +=
-            weights[q] *
-            (left[q * test.size + Math.floor(pair / trial.size)] * right[q * trial.size + (pair % trial.size)]);
+        for (let a = 0, pair = 0; a < test.size; a++)
+          for (let b = pairs[3 * a]; b < trial.size; b++)
+            sums[pair++] += weights[q] * (left[q * test.size + a] * right[q * trial.size + b]);
       return address(sums);
     },
   };
 }
 
-/** For each pair of a local test and trial function, its row among the products of the factors' pairs. */
-function pairTable(test: CellFunctions, trial: CellFunctions): Int32Array {
+/** For each pair of a local test and trial function, its row among the products of the factors' pairs, or its mirror's. */
+function pairTable(test: CellFunctions, trial: CellFunctions, pairs: readonly Int32Array[]): Int32Array {
   const [heights, widths] = [test, trial].map(({ factors }) => factors.map(({ size }) => size));
-  const strides = stridesOf(heights.map((height, k) => height * widths[k]));
+  const [strides, last] = [stridesOf(pairs.map(entriesIn)), pairs.length - 1];
+  const rowOf = (a: readonly number[], b: readonly number[]) =>
+    strides.reduce((row, stride, k) => row + stride * (pairs[k][3 * a[k] + 2] + b[k] - pairs[k][3 * a[k]]), 0);
   const table: number[] = [];
   forEachIndex(heights, (a) =>
-    forEachIndex(widths, (b) => table.push(sumOf(strides.map((stride, k) => stride * (a[k] * widths[k] + b[k]))))),
+    forEachIndex(widths, (b) => table.push(b[last] < pairs[last][3 * a[last]] ? rowOf(b, a) : rowOf(a, b))),
   );
   return Int32Array.from(table);
+}
+
+/** The most functions on one cell. */
+function mostFunctions({ dofStart }: CellFunctions): number {
+  let most = 0;
+  for (let cell = 1; cell < dofStart.length; cell++) most = Math.max(most, dofStart[cell] - dofStart[cell - 1]);
+  return most;
 }
 
 /** The matrix of some jobs on cell blocks. The kernels add straight into its pattern. */
@@ -71,24 +91,32 @@ export function cellMatrix(
       column: column * trial.size,
     }));
     const matrix = test.components * trial.components === 1 ? pattern : placeBlocks(ws, test.dofs, trial.dofs, placed);
+    const places = address(scratch.ints(trial.size));
     for (const job of jobs) {
       yield* scratch.scopeSteps((room) => {
         const [left, right] = [test, trial].map((space) => (space.blocks[job.region.block] as CellBlock).functions);
+        // The local matrices of a symmetric form are integrated for the upper triangle of the last factor only.
+        const half = Boolean(job.symmetric) && targets.every(({ row, column }) => row === column);
+        const pairs = left.factors.map((factor, k) =>
+          pairsOn(factor, right.factors[k], half && k === left.factors.length - 1),
+        );
         const records = [
           functionsRecord(room, left),
           functionsRecord(room, right),
-          address(room.copy(pairTable(left, right))),
+          address(room.copy(pairTable(left, right, pairs))),
         ] as const;
-        const work = address(room.rawDoubles((localSize(left) + 1) * localSize(right)));
+        const widest = right.extraction ? mostFunctions(right) : localSize(right);
+        const work = address(room.rawDoubles((localSize(left) + 1) * localSize(right) + widest + 1));
         return sweepCells(room, test.blocks[job.region.block] as CellBlock, test.geometry.physicalDimension, job, {
           bands: job.rules.map((rule, k) =>
             job.pairRule
-              ? summedBand(room, left.factors[k], right.factors[k], job.pairRule)
+              ? summedBand(room, left.factors[k], right.factors[k], job.pairRule, pairs[k])
               : pairBand(
                   room,
                   tabulateLocal(left.factors[k], rule),
                   tabulateLocal(right.factors[k], rule),
                   rule.weights,
+                  pairs[k],
                 ),
           ),
           targetOf: (term) =>
@@ -98,7 +126,7 @@ export function cellMatrix(
             // prettier-ignore
             ws.kernels.addCellMatrices(
               count, cells, ...records, address(values), address(pattern.rowStart), address(pattern.columnIndices), place,
-              address(matrix.rowStart, row * test.size), address(matrix.values), work,
+              address(matrix.rowStart, row * test.size), address(matrix.values), places, work,
             );
           },
         });

@@ -65,11 +65,12 @@ export function addCellVectors(
 /**
  * Adds the cells' local matrices to a CSR matrix whose rows are made of blocks with the given scalar pattern; `block`
  * says which. The entry for local test function a and trial function b is line `pairs[a * width + b]` of `source`.
+ * For the kernel, `places` is a zero for each column, and `work` has room for a cell's trial functions and one more too.
  */
 // prettier-ignore
 export function addCellMatrices(
   count: number, cells: number, test: number, trial: number, pairs: number, source: number, patternStart: number,
-  patternColumns: number, block: number, rowStart: number, values: number, work: number,
+  patternColumns: number, block: number, rowStart: number, values: number, _places: number, work: number,
 ): void {
   const { f64, i32 } = heap();
   for (let c = 0; c < count; c++) {
@@ -96,15 +97,15 @@ export function addCellMatrices(
 }
 
 /**
- * For each test function i of each cell, writes the address of the cell's trial functions to `lists[next[i]++]`. If
- * `lists` is 0 it only counts, and if `cells` is 0 it takes the first `count`. `width` is the number of trial
+ * For each function i in `keys` of each cell, writes the address of the cell's `listed` functions to `lists[next[i]++]`. If
+ * `lists` is 0 it only counts, and if `cells` is 0 it takes the first `count`. `width` is the number of listed
  * functions on every cell, or 0 if that varies: each address is then followed by its number.
  */
 export function listCells(
   count: number,
   cells: number,
-  test: number,
-  trial: number,
+  keys: number,
+  listed: number,
   width: number,
   next: number,
   lists: number,
@@ -112,7 +113,7 @@ export function listCells(
   const { i32 } = heap();
   for (let c = 0; c < count; c++) {
     const cell = cells ? i32[(cells >>> 2) + c] : c;
-    const [left, right] = [onCell(test, cell), onCell(trial, cell)];
+    const [left, right] = [onCell(keys, cell), onCell(listed, cell)];
     for (let i = 0; i < left.count; i++) {
       const at = i32[(next >>> 2) + i32[left.dofs + i]]++;
       if (lists)
@@ -122,28 +123,44 @@ export function listCells(
 }
 
 /**
- * The union of the lists of columns that `listCells` gave each row. If `columns` is 0 it writes the length of
- * row i to `rowStart[i + 1]`, and else its columns in ascending order. `seen` is a zero for each column.
+ * For each column from `from` on, joins the lists of rows that `listCells` gave it, writes their number and then the rows
+ * to `out`, and adds 1 to the length of each. `seen` starts as a zero for each row. It stops where the `room` of
+ * `out`, which is at least 2 rows + 3, might not hold one more column, and returns that column.
  */
 // prettier-ignore
-export function patternRows(
-  from: number, to: number, start: number, lists: number, width: number, seen: number, rowStart: number, columns: number,
-): void {
+export function joinLists(
+  from: number, to: number, start: number, lists: number, width: number, rows: number, seen: number, lengths: number,
+  out: number, room: number,
+): number {
   const { i32 } = heap();
-  for (let row = from; row < to; row++) {
-    const out = (columns >>> 2) + i32[(rowStart >>> 2) + row];
-    let count = 0;
-    for (let k = i32[(start >>> 2) + row]; k < i32[(start >>> 2) + row + 1]; k++) {
+  const end = (out >>> 2) + room;
+  let column = from;
+  for (let at = out >>> 2; column < to && at < end; column++) {
+    const head = at++;
+    for (let k = i32[(start >>> 2) + column]; k < i32[(start >>> 2) + column + 1]; k++) {
       const entry = (lists >>> 2) + (width ? k : 2 * k);
-      for (let j = 0; j < (width || i32[entry + 1]); j++) {
-        const column = i32[(i32[entry] >>> 2) + j];
-        if (i32[(seen >>> 2) + column] === row + 1) continue;
-        i32[(seen >>> 2) + column] = row + 1;
-        if (columns) i32[out + count] = column;
-        count++;
+      const count = width || i32[entry + 1];
+      if (at + Math.min(count, rows) + 2 > end) {
+        while (--at > head) i32[(seen >>> 2) + i32[at]] = 0;
+        return column;
+      }
+      for (let j = 0; j < count; j++) {
+        const row = i32[(i32[entry] >>> 2) + j];
+        if (i32[(seen >>> 2) + row] === column + 1) continue;
+        i32[(seen >>> 2) + row] = column + 1;
+        i32[at++] = row;
       }
     }
-    if (columns) i32.subarray(out, out + count).sort();
-    else i32[(rowStart >>> 2) + row + 1] = count;
+    i32[head] = at - head - 1;
+    for (let k = head + 1; k < at; k++) i32[(lengths >>> 2) + i32[k]]++;
+  }
+  return column;
+}
+
+/** Appends each column to the rows that `joinLists` found for it, at `columns[next[row]++]`. So they need no sorting. */
+export function spreadColumns(from: number, to: number, joined: number, next: number, columns: number): void {
+  const { i32 } = heap();
+  for (let column = from, at = joined >>> 2; column < to; column++) {
+    for (let count = i32[at++]; count > 0; count--) i32[(columns >>> 2) + i32[(next >>> 2) + i32[at++]]++] = column;
   }
 }
