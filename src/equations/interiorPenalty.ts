@@ -34,7 +34,8 @@ export function interiorPenalty(data: Data, { A, b }: DiffusionCoefficients, { p
             { u, v, p: flux(u), q: flux(v) },
           )
         : formula("((eta * scale + inflow) * jump(u) - dot(avg(A * grad(u)), n)) * v", { u, v }),
-    onDirichlet: (value: Expr) => penaltyTerms(data, flux, value, formula("eta * rho * rate + inflow", {}), symmetric),
+    onDirichlet: (value: Expr) =>
+      penaltyTerms(data, flux, [value], formula("eta * rho * rate + inflow", {}), symmetric),
     /** The squares of the norms: inside, on Dirichlet sides, and on seams by traces and by jumps. */
     squares: (e: Value) =>
       ["dot(A * grad(e), grad(e))", "rho * rate * e^2", "scale * e^2", "scale * jump(e)^2 / 2"].map((text) =>

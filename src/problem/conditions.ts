@@ -13,6 +13,9 @@ import type { Interface } from "../geometry/topology.js";
 import { periodicPairs } from "./periodic.js";
 import type { ConditionSpec, DirichletData } from "./schema/boundary.js";
 
+/** A Dirichlet condition, with its place in the user's list. */
+export type Held = Essential & { readonly index?: number };
+
 /** Terms on a part of the boundary. */
 export interface Natural {
   readonly facets: readonly number[];
@@ -22,12 +25,16 @@ export interface Natural {
   /** What the flux of a solution u should be there, where that is known. */
   flux?(u: Value): Value;
   /** The Dirichlet condition that the terms impose weakly. */
-  readonly imposes?: Essential;
+  readonly imposes?: Held;
+  /** Whether they only tie patches to each other, and so hold no body in place. */
+  readonly ties?: boolean;
+  /** What they add to the squared norm of an error, if not form(e, e). */
+  square?(e: Value): Expr;
 }
 
 export interface Conditions {
   /** In the order of the list. */
-  readonly essential: readonly Essential[];
+  readonly essential: readonly Held[];
   readonly natural: readonly Natural[];
   readonly periodic: readonly Interface[];
 }
@@ -130,8 +137,11 @@ function checkKeys(spec: ConditionSpec, place: string, equation: Equation, data:
     refuse(place, `"exact" needs the key "exact" in the problem.`);
   if ((clamped ?? simplySupported) !== undefined && equation.order < 2)
     refuse(`${place}.${kinds[0]}`, `this is for fourth-order equations. Use "dirichlet".`);
-  if (spec.nitsche && (dirichlet === undefined || !equation.coefficients))
-    refuse(`${place}.nitsche`, `this is for "dirichlet" with the equation "poisson". Leave it out.`);
+  if (spec.nitsche && (dirichlet === undefined || !equation.flux || equation.order > 1))
+    refuse(
+      `${place}.nitsche`,
+      `this is for "dirichlet" with the equation "poisson", "heat" or "elasticity". Leave it out.`,
+    );
   if (moment !== undefined && (clamped ?? spec.periodic) !== undefined)
     refuse(`${place}.moment`, `it has no effect on a side that is ${kinds[0]}.`);
 }
@@ -173,9 +183,9 @@ export function conditionsFor(
       const values = dirichletValues(data, spec[key], `${place}.${key}`, components);
       const fixed = all.filter((c) => values[c]);
       claim(index, facets, fixed.length === components ? [...fixed, -1] : fixed, true);
-      const condition = { facets, values, slope: clamped !== undefined };
-      if (spec.nitsche && equation.flux && values[0]) {
-        const terms = nitscheTerms(data, equation.flux, values[0], spec.nitsche === true ? 10 : spec.nitsche);
+      const condition = { facets, values, slope: clamped !== undefined, index };
+      if (spec.nitsche && equation.flux) {
+        const terms = nitscheTerms(data, equation.flux, values, spec.nitsche === true ? 10 : spec.nitsche);
         natural.push({ facets: sides, ...terms, imposes: condition });
       } else essential.push(condition);
     }

@@ -1,5 +1,5 @@
 // From a solution to the figures of a result.
-import { sumOf, tabulate } from "../base/arrays.js";
+import { sumOf } from "../base/arrays.js";
 import { atPlace, refuse } from "../base/errors.js";
 import { inStage, type Steps } from "../base/steps.js";
 import { exactOf } from "../equations/equation.js";
@@ -7,7 +7,6 @@ import { type Expr, sub, ZERO } from "../formula/expression.js";
 import { entriesOf, type Value, zipValues } from "../formula/value.js";
 import { integralsOf } from "../forms/assemble.js";
 import type { Coefficient } from "../forms/coefficient.js";
-import { traceDofs } from "../forms/dirichlet.js";
 import { Field, inShapeOf, type Numeric, valuesAt } from "../forms/field.js";
 import { locateOrRefuse } from "../forms/pointValue.js";
 import { accurate } from "../forms/quadrature.js";
@@ -17,6 +16,7 @@ import type { Workspace } from "../kernels/workspace.js";
 import { isLagrange } from "../spaces/lagrange/space.js";
 import type { Space } from "../spaces/space.js";
 import { boundsOf, diffusionProblemOf, wantsBounds } from "./bounds.js";
+import { reactionsOf } from "./reactions.js";
 import type { Result } from "./result.js";
 import type { Setup } from "./setup.js";
 import type { Solution } from "./stationary.js";
@@ -83,27 +83,13 @@ function* normsOf(ws: Workspace, setup: Setup, field: Field): Steps<Pick<Result,
   ];
   const [size, inside, ...squares] = yield* integralsOf(ws, space, exprs, undefined, rule);
   let energy = scheme ? yield* scheme.squaredError(ws, setup, field, exact as Expr, rule) : inside;
-  for (const { facets, form } of inForm ? conditions.natural : [])
-    energy += (yield* integralsOf(ws, space, [form(error, error)], space.boundary(facets), rule))[0];
+  for (const { facets, form, square } of inForm ? conditions.natural : [])
+    energy += (yield* integralsOf(ws, space, [square?.(error) ?? form(error, error)], space.boundary(facets), rule))[0];
   const errors = Object.fromEntries(squares.map((square, k) => [["l2", "h1", "h2"][k], Math.sqrt(square)]));
   return {
     norms: { l2: Math.sqrt(size) },
     errors: { l2: errors.l2, ...errors, ...(energy >= 0 && (inForm || scheme) && { energy: Math.sqrt(energy) }) },
   };
-}
-
-/** The residual, added up over each essential condition. A dof on several is shared equally among them. */
-function reactionsOf({ conditions, equation }: Setup, space: Space, residual: Float64Array): Numeric[] {
-  const lists = conditions.essential.map((condition) => new Set(traceDofs(space, condition)));
-  const sharers = new Uint16Array(space.dofs);
-  for (const list of lists) for (const dof of list) sharers[dof]++;
-  // The initial condition comes last, and has no reaction.
-  return lists.slice(0, equation.start && -1).map((list) => {
-    const total = tabulate(space.components, () => 0);
-    for (const dof of list)
-      total[Math.floor(dof / space.size)] += (residual[dof] * (space.unity?.[dof % space.size] ?? 1)) / sharers[dof];
-    return total.length === 1 ? total[0] : total;
-  });
 }
 
 /** `start` is when the work on this result began. */
@@ -125,7 +111,7 @@ export function* report(ws: Workspace, setup: Setup, solution: Solution, start: 
     ]);
   }
   if (indicators) field.elementData.indicator ??= indicators.squares.map(Math.sqrt);
-  const reactions = residual ? reactionsOf(setup, space, residual) : [];
+  const reactions = residual ? yield* reactionsOf(ws, setup, field, residual) : [];
   return {
     elements: space.elements,
     dofs: space.dofs,

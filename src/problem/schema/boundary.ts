@@ -39,7 +39,7 @@ export const conditionSchema = v.strictObject({
   dirichlet: option(dirichletData, 'The value of u, or "exact". A component that is null stays free.'),
   nitsche: option(
     oneOf([v.boolean("true, false or a number"), positive], (input) => Number(typeof input !== "boolean")),
-    'Beside `dirichlet`, for "poisson": imposes it weakly, with the penalty 10 (p + 1) / h. A number replaces the 10.',
+    'Beside `dirichlet`, for "poisson", "heat" and "elasticity": imposes it weakly, with the penalty 10 (p + 1) / h. A number replaces the 10.',
   ),
   neumann: option(coefficient, 'The flux or traction, or "exact".'),
   robin: option(
