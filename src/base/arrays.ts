@@ -29,6 +29,39 @@ export function largest(values: ArrayLike<number>): number {
   return most;
 }
 
+/** The smallest value, or Infinity if there is none. */
+export function smallest(values: ArrayLike<number>): number {
+  let least = Infinity;
+  for (let i = 0; i < values.length; i++) least = Math.min(least, values[i]);
+  return least;
+}
+
+/** The largest absolute value, or 0 if there is none. */
+export function largestSize(values: ArrayLike<number>): number {
+  let most = 0;
+  for (let i = 0; i < values.length; i++) most = Math.max(most, Math.abs(values[i]));
+  return most;
+}
+
+export function factorial(n: number): number {
+  return productOf(tabulate(n, (k) => k + 1));
+}
+
+/** An array with room for at least `length` entries: the given one, or a longer copy. */
+export function withRoom<T extends Int32Array | Float64Array | Uint8Array>(array: T, length: number): T {
+  if (length <= array.length) return array;
+  const longer = new (array.constructor as new (length: number) => T)(Math.ceil(1.5 * length));
+  longer.set(array);
+  return longer;
+}
+
+/** The lists one after the other.  */
+export function concatenated(arrays: readonly Int32Array[]): Int32Array {
+  const all = new Int32Array(sumOf(arrays.map(({ length }) => length)));
+  arrays.reduce((at, array) => (all.set(array, at), at + array.length), 0);
+  return all;
+}
+
 /** Visits every index of a box in order, the first entry fastest. The array passed to `visit` is reused. */
 export function forEachIndex(sizes: readonly number[], visit: (index: readonly number[], flat: number) => void): void {
   const index = sizes.map(() => 0);

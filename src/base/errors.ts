@@ -52,3 +52,8 @@ export function unsupported(place: string, message: string): never {
 export function hasCode(error: unknown, ...codes: ErrorCode[]): error is KnotspanError {
   return error instanceof KnotspanError && codes.includes(error.code);
 }
+
+/** Throws an error whose message has its place already, or gets it from `atPlace`. */
+export function fail(code: ErrorCode, message: string): never {
+  throw new KnotspanError(code, message);
+}

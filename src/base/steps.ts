@@ -84,3 +84,8 @@ export async function drive<T>(
     next = steps.next();
   }
 }
+
+/** `start` is a time from `performance.now()`. */
+export function secondsSince(start: number): number {
+  return (performance.now() - start) / 1000;
+}

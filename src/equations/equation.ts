@@ -1,6 +1,6 @@
 import type { DiffusionCoefficients } from "../adapt/bounds/diffusion.js";
-import type { Expr } from "../formula/expression.js";
-import type { Value } from "../formula/value.js";
+import { type Expr, ONE } from "../formula/expression.js";
+import { inner, times, type Value } from "../formula/value.js";
 import { type Coefficient, componentShape, type Data } from "../forms/coefficient.js";
 import type { Quantities } from "../forms/field.js";
 
@@ -58,13 +58,13 @@ export function sourceOf(
   return exact ? strong(exact) : data.shaped(given ?? 0, "equation.source", componentShape(components));
 }
 
+/** The integrand of the mass form, for modes. */
+export function massForm({ mass, density = ONE }: Equation, u: Value, v: Value): Expr {
+  return mass?.(u, v) ?? (inner(times(density, u), v) as Expr);
+}
+
 export function densityOf(data: Data, given: Coefficient = 1): Expr {
-  return data.guarded(
-    data.scalar(given, "equation.density"),
-    "equation.density",
-    "a > 0",
-    "the density must be positive",
-  );
+  return data.checked(given, "equation.density", "a > 0", "the density must be positive");
 }
 
 export { refuse } from "../base/errors.js";

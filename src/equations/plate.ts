@@ -53,10 +53,9 @@ export function plate(options: PlateOptions, data: Data): Equation {
     refuse("equation.type", "a plate needs a planar domain, or an interval for a beam.");
   if (options.poissonRatio === undefined && data.geometry.physicalDimension === 2)
     refuse("equation", `the key "poissonRatio" is missing.`);
-  const checked = (given: Coefficient, place: string, condition: string, rule: string) =>
-    data.guarded(data.scalar(given, place), place, condition, rule);
-  const D = checked(options.rigidity ?? 1, "equation.rigidity", "a > 0", "the rigidity must be positive");
-  const nu = checked(
+
+  const D = data.checked(options.rigidity ?? 1, "equation.rigidity", "a > 0", "the rigidity must be positive");
+  const nu = data.checked(
     options.poissonRatio ?? 0,
     "equation.poissonRatio",
     "a > -1 && a <= 0.5",

@@ -1,8 +1,8 @@
 // The residual estimator of a second-order equation P u = f, with h = |Q|^(1/d):
 //   eta(Q)^2 = h^2 |f - P U|^2 on Q + h |jump of the flux|^2 on its inner faces + h |g - flux|^2 on its natural boundary.
-import { remembered, sumOf, tabulate } from "../base/arrays.js";
+import { factorial, remembered, sumOf, tabulate } from "../base/arrays.js";
 import type { Steps } from "../base/steps.js";
-import { add, type Expr, leaf, mul, nodesOf, sub, sum, unary } from "../formula/expression.js";
+import { add, type Expr, isGuard, leaf, mul, nodesOf, sub, sum, unary } from "../formula/expression.js";
 import { across, TEST } from "../formula/frame.js";
 import { cellSizeField, elementIntegrals, samplesOf, vectorOf } from "../forms/assemble.js";
 import type { Essential } from "../forms/dirichlet.js";
@@ -12,7 +12,6 @@ import { JACOBIAN } from "../forms/pullback.js";
 import type { Quadrature } from "../forms/quadrature.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { cellwiseSpace, localSize } from "../spaces/functions.js";
-import { factorial } from "../spaces/lagrange/rules.js";
 import { legendre, projectionMatrix } from "../spaces/legendre.js";
 import type { FaceSide, Refinable } from "../spaces/refinable.js";
 import { type CellBlock, degreesOf, isSimplices, type Region, type Space } from "../spaces/space.js";
@@ -108,8 +107,7 @@ function mayJump(flux: readonly Expr[], u: FieldSource): boolean {
   const isComparison = ({ op }: Expr) => /^(less|equal|notEqual)/.test(op);
   return nodesOf(flux).some((node) => {
     if (node.op === "leaf") return node.source !== u && ["callback", "field", "cellSize"].includes(node.source.kind);
-    // The check of a coefficient's range selects between it and NaN.
-    if (node.op === "select") return !node.args.some((arg) => arg.op === "const" && Number.isNaN(arg.value));
+    if (node.op === "select") return !isGuard(node);
     return ["floor", "sign", "atan2"].includes(node.op) || node.args.some(isComparison);
   });
 }

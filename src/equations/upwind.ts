@@ -40,12 +40,7 @@ function weightOf({ stabilisation, theta, weight }: UpwindOptions, data: Data, A
     refuse("equation.theta", `it has no effect beside "weight". Leave one out.`);
   const h = timeStep(data);
   const place = weight === undefined ? "equation.theta" : "equation.weight";
-  const given = data.guarded(
-    data.with({ h }).scalar(weight ?? theta ?? 0.2, place),
-    place,
-    "a >= 0",
-    "it must not be negative",
-  );
+  const given = data.with({ h }).checked(weight ?? theta ?? 0.2, place, "a >= 0", "it must not be negative");
   return weight === undefined
     ? (data.scope.builtIn("given * h^2 / max(h, tr(A * I) / tr(I))", { given, h, A }) as Expr)
     : given;

@@ -142,6 +142,11 @@ export class Data {
       );
     return holds.op === "const" ? value : label(select(holds, value, constant(NaN)), { place, text: "", rule });
   }
+
+  /** The same for what the user gave. */
+  checked(given: Coefficient, place: string, condition: string, rule: string): Expr {
+    return this.guarded(this.scalar(given, place), place, condition, rule);
+  }
 }
 
 /** The shape of the values of a function with this many components. */

@@ -23,6 +23,11 @@ export interface Constraints {
   readonly values: Float64Array;
 }
 
+/** Gives the fixed coefficients of a vector their values. */
+export function impose({ dofs, values }: Constraints, vector: Float64Array): void {
+  for (let i = 0; i < dofs.length; i++) vector[dofs[i]] = values[i];
+}
+
 /** Values for the components of a function on some facets. A component without one stays free. */
 export interface Essential {
   readonly facets: readonly number[];

@@ -1,5 +1,5 @@
 // Quadrature that is graded towards points and sides where an integrand is singular.
-import { largest, remembered, tabulate } from "../base/arrays.js";
+import { largestSize, remembered, tabulate } from "../base/arrays.js";
 import { basisRange, bernsteinBasis } from "../geometry/basis.js";
 import { diameterOf, type Point } from "../geometry/box.js";
 import { closestPoint } from "../geometry/inversion.js";
@@ -55,7 +55,7 @@ export function gradedRule(n: number, breaks: readonly number[], targets: readon
 /** The parameter of a point on a patch, in a list that is empty if it is not on it. */
 function parametersOn(shape: Patch, point: Point): number[][] {
   const { parameter, distance } = closestPoint(shape, point);
-  return distance <= AT_END * diameterOf(hullOf(shape)) + 1e-15 * largest(point.map(Math.abs)) ? [parameter] : [];
+  return distance <= AT_END * diameterOf(hullOf(shape)) + 1e-15 * largestSize(point) ? [parameter] : [];
 }
 
 const onPatches = new WeakMap<Singularities, Map<Patch, number[][]>>();
@@ -114,6 +114,20 @@ export function gradedRegions(
   const block = space.blocks[region.block] as CellBlock;
   const known = remembered(onCells, singular, () => new WeakMap<CellBlock["map"], Map<number, number[][]>>());
   const targets = remembered(known, block.map, () => cellTargets(space, region.block, singular));
+  return regionsByTarget(block, region, targets, (own) =>
+    block.shape
+      .rules(counts, region.face)
+      .map((rule, k) => (k === (region.face ?? -2) >> 1 ? rule : gradedRule(counts[k], [0, 1], own[k]))),
+  );
+}
+
+/** The cells of a region that have no target, and then those with equal ones together, with the rules for that. */
+export function regionsByTarget<T>(
+  block: CellBlock,
+  region: Region,
+  targets: ReadonlyMap<number, T>,
+  rulesFor: (target: T) => Rule[],
+): Region[] {
   if (targets.size === 0) return [region];
   const alike = new Map<string, number[]>();
   const plain = cellsOf(block, region).filter((cell) => {
@@ -123,11 +137,7 @@ export function gradedRegions(
   const graded = Array.from(alike.values(), (cells) => ({
     ...region,
     cells: Int32Array.from(cells),
-    rules: block.shape
-      .rules(counts, region.face)
-      .map((rule, k) =>
-        k === (region.face ?? -2) >> 1 ? rule : gradedRule(counts[k], [0, 1], (targets.get(cells[0]) as number[][])[k]),
-      ),
+    rules: rulesFor(targets.get(cells[0]) as T),
   }));
   return [{ ...region, cells: plain }, ...graded];
 }

@@ -2,6 +2,7 @@ import { largest, sumOf } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { basisRange, breaksOf } from "../geometry/basis.js";
 import { subdivide } from "../geometry/patch.js";
+import { highestDegree } from "../spaces/functions.js";
 import { compositeRule, pointRule } from "../spaces/gauss.js";
 import { simplexRule } from "../spaces/lagrange/rules.js";
 import { isLagrange } from "../spaces/lagrange/space.js";
@@ -27,7 +28,7 @@ export const MOST_GAUSS_POINTS = 64;
  * up to six more where the mesh is so coarse that they are needed and cost little.
  */
 export function accurate(quadrature: Quadrature, space: Space, least: number): Quadrature {
-  const degree = largest(space.blocks.flatMap(degreesOf));
+  const degree = highestDegree(space);
   const affordable = Math.floor((1e5 / space.elements) ** (1 / space.geometry.parametricDimension)) - degree - 1;
   return { ...quadrature, extra: Math.max(least, Math.min(6, affordable)) };
 }

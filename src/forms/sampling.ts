@@ -1,4 +1,4 @@
-import { largest, productOf, sumOf, tabulate } from "../base/arrays.js";
+import { concatenated, largest, productOf, sumOf, tabulate } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { finish } from "../base/steps.js";
 import { leaf } from "../formula/expression.js";
@@ -93,12 +93,8 @@ function latticeOf(
   return { rules, points: productOf(sizes), corners: gridCorners(sizes), elements };
 }
 
-function concatenated(arrays: readonly Int32Array[]): Int32Array {
-  if (arrays.length === 1) return arrays[0];
-  const all = new Int32Array(sumOf(arrays.map(({ length }) => length)));
-  arrays.reduce((at, array) => (all.set(array, at), at + array.length), 0);
-  return all;
-}
+/** The lists of a single block can be huge, and need no copy. */
+const joined = (lists: readonly Int32Array[]) => (lists.length === 1 ? lists[0] : concatenated(lists));
 
 /** `pieces` is the number of pieces of each block. */
 function outerFacesOf(space: Space, parts: number, pieces: readonly number[]): Int32Array {
@@ -164,8 +160,8 @@ export function sampleField(field: Field, { parts = defaultParts(field.space) }:
     ...(space.geometry.kind === "space-time" && { time: true }),
     points: position.values,
     pieceShape,
-    corners: concatenated(lattices.map(({ corners }) => corners)),
-    elements: concatenated(lattices.map(({ elements }) => elements)),
+    corners: joined(lattices.map(({ corners }) => corners)),
+    elements: joined(lattices.map(({ elements }) => elements)),
     elementData: Object.fromEntries(Object.entries(field.elementData).map(([name, values]) => [name, values.slice()])),
     // Derivatives are taken just inside the elements, since the map may be singular on their rims.
     quantities: [solution, ...sample(field.quantities(u), 1e-6)],

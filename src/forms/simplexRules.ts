@@ -1,13 +1,12 @@
 // Quadrature on simplices. Their maps are affine, so many integrands are polynomials and need few points.
-import { largest, remembered } from "../base/arrays.js";
+import { largest } from "../base/arrays.js";
 import { type Expr, fold, type Leaf } from "../formula/expression.js";
 import { diameterOf } from "../geometry/box.js";
 import { cellsNear } from "../geometry/simplex/locate.js";
-import { cellsOf } from "../spaces/functions.js";
 import { onCorners, ruleOf, type WeightedPoint, weightedPoints } from "../spaces/lagrange/rules.js";
 import type { LagrangeSpace } from "../spaces/lagrange/space.js";
 import type { Region, Rule } from "../spaces/space.js";
-import { gradedRule, type Singularities } from "./graded.js";
+import { gradedRule, regionsByTarget, type Singularities } from "./graded.js";
 
 /** The degree of each expression as a polynomial on a cell, or Infinity. */
 export function polynomialDegrees(exprs: readonly Expr[], degreeOf: (leaf: Leaf) => number): number[] {
@@ -63,15 +62,7 @@ export function gradedSimplices(
       return reach;
     });
   }
-  if (targets.size === 0) return [region];
-  const alike = new Map<string, number[]>();
-  const plain = cellsOf(space.blocks[region.block], region).filter((cell) => {
-    if (targets.has(cell)) remembered(alike, `${targets.get(cell)}`, () => []).push(cell);
-    return !targets.has(cell);
-  });
-  const graded = Array.from(alike.values(), (cells) => {
-    const [apex, target] = targets.get(cells[0]) as [number[], 0 | 1];
-    return { ...region, cells: Int32Array.from(cells), rules: [conicalRule(apex, count, target, face)] };
-  });
-  return [{ ...region, cells: plain }, ...graded];
+  return regionsByTarget(space.blocks[region.block], region, targets, ([apex, target]) => [
+    conicalRule(apex, count, target, face),
+  ]);
 }

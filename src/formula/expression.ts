@@ -124,6 +124,16 @@ export function isConstant(expr: Expr, value: number): boolean {
 
 export const isZero = (expr: Expr): boolean => isConstant(expr, 0);
 
+/** Whether a node is the check of a coefficient's range, which selects between its second argument and NaN. */
+export function isGuard({ op, args }: Expr): boolean {
+  return op === "select" && args[2].op === "const" && Number.isNaN(args[2].value);
+}
+
+/** Whether a node jumps at some values of its arguments. */
+export function isSwitch({ op }: Expr): boolean {
+  return ["less", "lessEqual", "equal", "notEqual", "floor", "sign", "atan2"].includes(op);
+}
+
 export function label(expr: Expr, origin: Origin): Expr {
   if (expr.op === "const" || expr.op === "leaf") return expr;
   return { op: "label", origin, args: [expr], hash: hashNode("label", [expr.hash]) };

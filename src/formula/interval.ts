@@ -1,6 +1,6 @@
 // Interval arithmetic: ranges that hold all values of an expression over a box, up to rounding.
 import { OPERATIONS } from "../kernels/opcodes.js";
-import { type Expr, fold, type Leaf } from "./expression.js";
+import { type Expr, fold, isGuard, type Leaf } from "./expression.js";
 
 export type Interval = readonly [low: number, high: number];
 
@@ -72,7 +72,6 @@ export function rangeOf(root: Expr, ofLeaf: (leaf: Leaf) => Interval, patch: num
     if (expr.op === "const") return [expr.value, expr.value];
     if (expr.op === "leaf") return ofLeaf(expr);
     if (expr.op === "label" || expr.op === "byPatch") return args[expr.op === "label" ? 0 : patch];
-    const otherwise = expr.op === "select" && expr.args[2];
-    return otherwise && otherwise.op === "const" && Number.isNaN(otherwise.value) ? args[1] : rangeOfNode(expr, args);
+    return isGuard(expr) ? args[1] : rangeOfNode(expr, args);
   })[0];
 }

@@ -1,5 +1,5 @@
 // Univariate B-splines.
-import { KnotspanError } from "../base/errors.js";
+import { fail } from "../base/errors.js";
 
 /** The B-splines of one degree on a knot vector. */
 export interface SplineBasis {
@@ -54,6 +54,36 @@ export function openBasis(degree: number, breakpoints: readonly Breakpoint[]): S
   return { degree, knots: Float64Array.from(knots) };
 }
 
+/** The open basis in which each inner break stands equally often. */
+export function basisOnBreaks(degree: number, breaks: readonly number[], multiplicity = 1): SplineBasis {
+  return openBasis(
+    degree,
+    breaks.map((at) => ({ at, multiplicity })),
+  );
+}
+
+/** The basis of a higher degree with the same smoothness, which contains the given one. */
+export function elevatedBasis(basis: SplineBasis, by: number): SplineBasis {
+  return openBasis(
+    basis.degree + by,
+    breakpointsOf(basis).map(({ at, multiplicity }) => ({ at, multiplicity: multiplicity + by })),
+  );
+}
+
+/** The same splines on a part of their range. */
+export function basisBetween(basis: SplineBasis, low: number, high: number): SplineBasis {
+  const inner = breakpointsOf(basis).filter(({ at }) => at > low && at < high);
+  return openBasis(basis.degree, [{ at: low, multiplicity: 1 }, ...inner, { at: high, multiplicity: 1 }]);
+}
+
+/** The basis with a new knot in the middle of each span, or of those that `chosen` holds for. */
+export function halvedBasis(basis: SplineBasis, multiplicity: number, chosen?: (span: number) => boolean): SplineBasis {
+  const points = breakpointsOf(basis).flatMap((point, i, all) =>
+    i > 0 && (chosen?.(i - 1) ?? true) ? [{ at: (all[i - 1].at + point.at) / 2, multiplicity }, point] : [point],
+  );
+  return openBasis(basis.degree, points);
+}
+
 /** The Bernstein polynomials on an interval. */
 export function bernsteinBasis(degree: number, low = 0, high = 1): SplineBasis {
   return { degree, knots: new Float64Array(2 * degree + 2).fill(low).fill(high, degree + 1) };
@@ -61,29 +91,34 @@ export function bernsteinBasis(degree: number, low = 0, high = 1): SplineBasis {
 
 /** Checks a degree and a knot vector, which need not be open. `direction` names them in errors. */
 export function checkedBasis(degree: number, values: ArrayLike<number>, direction: string): SplineBasis {
-  const refuse = (message: string) => new KnotspanError("invalid-geometry", message);
   if (!Number.isInteger(degree) || degree < 1 || degree > HIGHEST_DEGREE) {
-    throw refuse(`the degree in ${direction} must be a whole number from 1 to ${HIGHEST_DEGREE}, not ${degree}.`);
+    fail(
+      "invalid-geometry",
+      `the degree in ${direction} must be a whole number from 1 to ${HIGHEST_DEGREE}, not ${degree}.`,
+    );
   }
   const basis = { degree, knots: Float64Array.from(values) };
   const { knots } = basis;
   for (const [i, knot] of knots.entries()) {
-    if (!Number.isFinite(knot)) throw refuse(`knot ${i + 1} in ${direction} is not a finite number.`);
+    if (!Number.isFinite(knot)) fail("invalid-geometry", `knot ${i + 1} in ${direction} is not a finite number.`);
     if (knot < knots[i - 1])
-      throw refuse(
+      fail(
+        "invalid-geometry",
         `the knots in ${direction} decrease from ${knots[i - 1]} to ${knot} at knot ${i + 1}. Put them in ascending order.`,
       );
   }
   if (knots.length < 2 * degree + 2) {
-    throw refuse(
+    fail(
+      "invalid-geometry",
       `degree ${degree} needs at least ${2 * degree + 2} knots in ${direction}, but there are ${knots.length}. Repeat the first and the last knot ${degree + 1} times.`,
     );
   }
   const [low, high] = basisRange(basis);
-  if (!(low < high)) throw refuse(`the knots in ${direction} span no interval.`);
+  if (!(low < high)) fail("invalid-geometry", `the knots in ${direction} span no interval.`);
   const crowded = breakpointsOf(basis).find(({ multiplicity }) => multiplicity > degree + 1);
   if (crowded)
-    throw refuse(
+    fail(
+      "invalid-geometry",
       `the knot ${crowded.at} stands ${crowded.multiplicity} times in ${direction}, but degree ${degree} allows at most ${degree + 1}.`,
     );
   return basis;

@@ -1,4 +1,4 @@
-import { KnotspanError } from "../base/errors.js";
+import { fail, KnotspanError } from "../base/errors.js";
 import { didYouMean, excerpt, listOf, pointText } from "../base/wording.js";
 import { evaluate, leavesOf } from "../formula/expression.js";
 import { COORDINATE, type Frame } from "../formula/frame.js";
@@ -40,10 +40,6 @@ export function boundaryNames(geometry: Geometry): string[] {
   return [...new Set([...geometry.boundaries.keys(), ...sides])];
 }
 
-function refuse(message: string): never {
-  throw new KnotspanError("invalid-problem", message);
-}
-
 /** A condition on the coordinates. They are rounded to 12 digits of the domain's size, so that `x == 1` can hold. */
 export function pointTest(
   geometry: Geometry,
@@ -56,7 +52,7 @@ export function pointTest(
   if (typeof where === "function") return (point) => Boolean(where(...point.map(rounded)));
   const condition = asScalar(scope.formula(where));
   if (leavesOf([condition]).some(({ source, derivative }) => source !== COORDINATE || derivative.length > 0)) {
-    refuse(`${excerpt(where)} may depend on the coordinates only.`);
+    fail("invalid-problem", `${excerpt(where)} may depend on the coordinates only.`);
   }
   return (point) => {
     const [value] = evaluate([condition], ({ component }) => rounded(point[component]));
@@ -70,21 +66,23 @@ function facetsWhere(geometry: Geometry, holds: (point: Point) => boolean): numb
   const facets = geometry.outerFacets.filter((facet) => {
     const answers = geometry.facetPoints(facet).map(holds);
     if (answers.includes(true) && answers.includes(false)) {
-      refuse(
+      fail(
+        "invalid-problem",
         `the condition holds on a part of ${geometry.facetName(facet)} only. It must select whole sides: change it, or split the patch there.`,
       );
     }
     return answers[0];
   });
-  return facets.length > 0 ? facets : refuse("the condition holds on no side of the boundary.");
+  return facets.length > 0 ? facets : fail("invalid-problem", "the condition holds on no side of the boundary.");
 }
 
 function sideFacet(geometry: Geometry, side: PatchSide): number {
   if (geometry.kind === "space-time") return sideFacet(geometry.base, side);
-  if (geometry.kind !== "patches") refuse('a mesh has no patches. Use a name, or { "where": "x == 0" }.');
+  if (geometry.kind !== "patches")
+    fail("invalid-problem", 'a mesh has no patches. Use a name, or { "where": "x == 0" }.');
   const facet = facetOf(geometry.patches, side);
   if (geometry.outerFacets.includes(facet) || geometry.collapsedFacets.has(facet)) return facet;
-  return refuse(`${geometry.facetName(facet)} is an interface, not a part of the boundary.`);
+  return fail("invalid-problem", `${geometry.facetName(facet)} is an interface, not a part of the boundary.`);
 }
 
 /** The facets of a part of the boundary, in ascending order. `rest` gives those that `"rest"` stands for. */
@@ -109,7 +107,8 @@ export function facetsOf(
       : ["all", ...boundaryNames(geometry)].filter((own) => own.toLowerCase() === typed.toLowerCase());
     const name = alike.length === 1 ? alike[0] : typed;
     if (name === "all") return geometry.outerFacets;
-    if (name === "rest") return rest ?? refuse(`"rest" has a meaning only in the list of boundary conditions.`);
+    if (name === "rest")
+      return rest ?? fail("invalid-problem", `"rest" has a meaning only in the list of boundary conditions.`);
     const named = geometry.boundaries.get(name) ?? geometry.boundaries.get(geometry.boundaryNumbers?.get(name) ?? name);
     if (named) return named;
     if (spatial.kind === "patches" && spatial.patches.length === 1 && /^([uvws][01]|[1-8])$/.test(name))
@@ -119,7 +118,10 @@ export function facetsOf(
       names.length > 0
         ? `This geometry has: ${listOf(names)}.`
         : `This geometry has no names: use "all"${spatial.kind === "patches" ? ', { "patch": 0, "side": "u0" }' : ""} or { "where": "x == 0" }.`;
-    return refuse(`no boundary is named "${excerpt(name)}".${didYouMean(name, [...names, "all", "rest"])} ${known}`);
+    return fail(
+      "invalid-problem",
+      `no boundary is named "${excerpt(name)}".${didYouMean(name, [...names, "all", "rest"])} ${known}`,
+    );
   };
   return [...new Set(collect(part))].sort((a, b) => a - b);
 }

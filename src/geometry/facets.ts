@@ -90,3 +90,30 @@ export class FacetTable {
     return this.slots[this.slotOf(this.neighbours.length, vertices)];
   }
 }
+
+/**
+ * For each polygon 1, or -1 if it must be turned to agree with the first of its connected piece. Where no turning
+ * makes all agree, `clash` has two neighbours that do not.
+ */
+export function orientingSigns(mesh: Cells, neighbours: Int32Array): { signs: Int8Array; clash?: [number, number] } {
+  const { cells, cellStart } = mesh;
+  const signs = new Int8Array(cellStart.length - 1);
+  let clash: [number, number] | undefined;
+  for (let seed = 0; seed < signs.length; seed++) {
+    if (signs[seed] !== 0) continue;
+    signs[seed] = 1;
+    for (const stack = [seed]; stack.length > 0;) {
+      const cell = stack.pop() as number;
+      for (let facet = cellStart[cell]; facet < cellStart[cell + 1]; facet++) {
+        if (neighbours[facet] < 0) continue;
+        const other = cellOfFacet(mesh, neighbours[facet]);
+        const sign = cells[facet] === cells[neighbours[facet]] ? -signs[cell] : signs[cell];
+        if (signs[other] === -sign) clash ??= [cell, other];
+        if (signs[other] !== 0) continue;
+        signs[other] = sign;
+        stack.push(other);
+      }
+    }
+  }
+  return { signs, clash };
+}

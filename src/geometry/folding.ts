@@ -1,4 +1,4 @@
-import { largest, productOf, tabulate } from "../base/arrays.js";
+import { largest, largestSize, productOf, smallest, tabulate } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { pointText, short } from "../base/wording.js";
 import { determinant } from "../linalg/small.js";
@@ -38,7 +38,7 @@ function jacobians(shape: Patch, grid: number[][]): { values: Float64Array; boun
   });
   return {
     values,
-    bound: productOf(tangents.map((parts) => largest(parts.map((part) => largest(part.map(Math.abs)))))),
+    bound: productOf(tangents.map((parts) => largest(parts.map((part) => largestSize(part))))),
   };
 }
 
@@ -49,7 +49,7 @@ function coarseRange(shape: Patch): { low: number; high: number; extended: boole
     shape,
     gridOf(shape, (degree) => dimension * degree - Number(!shape.rational)),
   );
-  const [high, low] = [largest(values), -largest(values.map((value) => -value))];
+  const [high, low] = [largest(values), smallest(values)];
   return { low, high, extended: Math.max(high, -low) > (dimension === shape.physicalDimension ? 1e-13 : 1e-7) * bound };
 }
 

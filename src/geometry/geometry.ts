@@ -47,3 +47,14 @@ export function isGeometry(value: unknown): value is Geometry {
     typeof value === "object" && value !== null && "facetPoints" in value && typeof value.facetPoints === "function"
   );
 }
+
+/** Those of some facets that have a measure; by default, of the whole boundary. */
+export function properFacets({ outerFacets, collapsedFacets }: Domain, facets = outerFacets): number[] {
+  return facets.filter((facet) => !collapsedFacets.has(facet));
+}
+
+/** The facets of the boundary that have a measure, and are in none of some parts. */
+export function facetsBesides(domain: Domain, parts: readonly { readonly facets: readonly number[] }[]): number[] {
+  const taken = new Set(parts.flatMap(({ facets }) => facets));
+  return properFacets(domain).filter((facet) => !taken.has(facet));
+}

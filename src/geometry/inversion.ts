@@ -2,7 +2,7 @@ import { forEachIndex, remembered } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { distance, dotSmall, solveSmall } from "../linalg/small.js";
 import { basisRange, breaksOf } from "./basis.js";
-import { diameterOf, type Point } from "./box.js";
+import { boxHolds, diameterOf, type Point } from "./box.js";
 import { hullOf, type Patch, sampleGrid, subdivide, tangentsAt } from "./patch.js";
 
 /** A point of a patch, and how far it is from the one that was asked for. */
@@ -82,4 +82,25 @@ export function closestPoint(shape: Patch, target: Point): ClosestPoint {
     if (!best || found.distance < best.distance) best = found;
   }
   return best as ClosestPoint;
+}
+
+/**
+ * Which of some patches is nearest to a point, if one is within `reach`. The search ends at the first that is within
+ * `enough`. `shapeAt` gets the least distance so far, and may leave out a patch that it knows to be further away.
+ */
+export function nearestPatch(
+  count: number,
+  shapeAt: (index: number, least: number) => Patch | undefined,
+  point: Point,
+  reach: number,
+  enough: number,
+): { index: number; parameter: number[] } | undefined {
+  let best: { index: number; parameter: number[] } | undefined;
+  for (let index = 0, least = reach; index < count && least > enough; index++) {
+    const shape = shapeAt(index, least);
+    if (!shape || !boxHolds(hullOf(shape), point, least)) continue;
+    const found = closestPoint(shape, point);
+    if (found.distance <= least) [best, least] = [{ index, parameter: found.parameter }, found.distance];
+  }
+  return best;
 }

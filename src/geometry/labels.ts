@@ -1,6 +1,6 @@
 import { boundaryNames, facetsOf } from "./boundary.js";
 import type { Point } from "./box.js";
-import type { Geometry } from "./geometry.js";
+import { type Geometry, properFacets } from "./geometry.js";
 
 /** The name of a part of the boundary, and a point on it at which to write the name. */
 export interface BoundaryLabel {
@@ -15,7 +15,7 @@ const MOST_LABELS = 64;
 export function boundaryLabels(geometry: Geometry): BoundaryLabel[] {
   const labelled = new Set<number>();
   const label = (name: string, facets: readonly number[]): BoundaryLabel[] => {
-    const proper = facets.filter((facet) => !geometry.collapsedFacets.has(facet));
+    const proper = properFacets(geometry, facets);
     if (proper.length === 0) return [];
     for (const facet of proper) labelled.add(facet);
     const points = geometry.facetPoints(proper[proper.length >> 1]);

@@ -1,7 +1,7 @@
 // Meshes of simplices or polygons. A facet is numbered by a place in `cells`: on a simplex it lies opposite the vertex
 // at that place, and on a polygon it runs from that vertex to the next.
-import { sequence, tabulate } from "../base/arrays.js";
-import { KnotspanError } from "../base/errors.js";
+import { factorial, largest, sequence, tabulate } from "../base/arrays.js";
+import { fail } from "../base/errors.js";
 import { excerpt, grouped } from "../base/wording.js";
 import { dotSmall } from "../linalg/small.js";
 import type { Point } from "./box.js";
@@ -61,25 +61,24 @@ function extentOf({ vertices, physicalDimension: n, cells }: MeshData): { min: n
 
 /** A mesh with its facets matched. Last coordinates that are zero everywhere are dropped, and triangles are simplices. */
 export function meshGeometry(data: MeshData): MeshGeometry {
-  const refuse = (message: string) => new KnotspanError("invalid-geometry", message);
   const { cells, cellStart, physicalDimension: given } = data;
   const count = cellStart.length - 1;
-  if (count < 1) throw refuse("the mesh has no cells.");
+  if (count < 1) fail("invalid-geometry", "the mesh has no cells.");
   const cellType = cells.length === 3 * count ? "simplex" : data.cellType;
   const dimension = cellType === "polygon" ? 2 : cellStart[1] - 1;
   if (dimension < 1 || dimension > given)
-    throw refuse(`a simplex of ${dimension + 1} vertices does not fit points of ${given} coordinates.`);
+    fail("invalid-geometry", `a simplex of ${dimension + 1} vertices does not fit points of ${given} coordinates.`);
   const { vertexNumbers = sequence(data.vertices.length / given), cellNumbers = sequence(count) } = data;
   for (let c = 0; c < count; c++) {
     const corners = cellStart[c + 1] - cellStart[c];
     if (cellType === "polygon" ? corners < 3 : corners !== dimension + 1) {
       const expected = cellType === "polygon" ? "at least 3" : dimension + 1;
-      throw refuse(`cell ${cellNumbers[c]} has ${corners} vertices, but it needs ${expected}.`);
+      fail("invalid-geometry", `cell ${cellNumbers[c]} has ${corners} vertices, but it needs ${expected}.`);
     }
   }
   const { min, max } = extentOf(data);
   const size = Math.hypot(...max.map((x, k) => x - min[k]));
-  if (!(size > 0 && size < 1e150)) throw refuse(`the mesh has the size ${size}. Check its vertices.`);
+  if (!(size > 0 && size < 1e150)) fail("invalid-geometry", `the mesh has the size ${size}. Check its vertices.`);
   const n = Math.max(dimension, min.findLastIndex((low, k) => Math.max(-low, max[k]) > 1e-13 * size) + 1);
   const vertices =
     n === given
@@ -125,7 +124,7 @@ export function meshGeometry(data: MeshData): MeshGeometry {
     regions,
     neighbours,
     innerParts,
-    patchCount: regions.reduce((most, region) => Math.max(most, region), 0) + 1,
+    patchCount: largest(regions) + 1,
     outerFacets,
     collapsedFacets: new Set(),
     facetPoints: (facet) => [centreOf(facetVertices(shape, facet))],
@@ -176,7 +175,7 @@ export function meshMeasure(mesh: MeshGeometry): number {
     }
     total += Math.sqrt(square);
   }
-  return total / [1, 2, 6, 24][dimension - 1];
+  return total / factorial(dimension);
 }
 
 /** Collects cells one by one, with the named groups that each is in. Cells in the same groups make a region. */

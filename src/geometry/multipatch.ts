@@ -1,11 +1,11 @@
 import { forEachIndex } from "../base/arrays.js";
 import { atPlace, KnotspanError } from "../base/errors.js";
 import { listOf, short } from "../base/wording.js";
-import { type BoundingBox, boxAround, boxHolds, diameterOf, type Point } from "./box.js";
+import { type BoundingBox, boxAround, diameterOf, type Point } from "./box.js";
 import { checkFolding } from "./folding.js";
 import type { Domain } from "./geometry.js";
-import { closestPoint } from "./inversion.js";
-import { hullOf, type Patch, patch, type PatchData, patchData, pointAt } from "./patch.js";
+import { nearestPatch } from "./inversion.js";
+import { hullOf, inDimension, patch, type Patch, type PatchData, pointAt } from "./patch.js";
 import {
   atShares,
   facetName,
@@ -100,14 +100,7 @@ function inCommonSpace(patches: readonly Patch[]): readonly Patch[] {
   const size = patches.reduce((most, shape) => Math.max(most, diameterOf(hullOf(shape))), 0);
   const used = ({ min, max }: BoundingBox) => min.findLastIndex((low, k) => Math.max(-low, max[k]) > 1e-13 * size) + 1;
   const dimension = patches.reduce((most, shape) => Math.max(most, used(hullOf(shape))), patches[0].bases.length);
-  return patches.map((shape) => {
-    if (shape.physicalDimension === dimension) return shape;
-    const data = patchData(shape);
-    return patch({
-      ...data,
-      points: data.points.map((point) => Array.from({ length: dimension }, (_, k) => point[k] ?? 0)),
-    });
-  });
+  return patches.map((shape) => inDimension(shape, dimension));
 }
 
 /** Warnings about sides of the boundary that touch or nearly meet. */
@@ -250,12 +243,6 @@ export function locatePoint(
   point: Point,
 ): { patch: number; parameter: number[] } | undefined {
   const size = diameterOf(boundingBox);
-  let best: { patch: number; parameter: number[] } | undefined;
-  let margin = 1e-6 * size;
-  for (let index = 0; index < patches.length && margin > 1e-13 * size; index++) {
-    if (!boxHolds(hullOf(patches[index]), point, margin)) continue;
-    const { parameter, distance } = closestPoint(patches[index], point);
-    if (distance <= margin) [best, margin] = [{ patch: index, parameter }, distance];
-  }
-  return best;
+  const found = nearestPatch(patches.length, (index) => patches[index], point, 1e-6 * size, 1e-13 * size);
+  return found && { patch: found.index, parameter: found.parameter };
 }

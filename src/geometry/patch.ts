@@ -1,5 +1,5 @@
 import { boxIndices, productOf, remembered, tabulate } from "../base/arrays.js";
-import { KnotspanError } from "../base/errors.js";
+import { fail } from "../base/errors.js";
 import {
   basisRange,
   basisSize,
@@ -42,24 +42,24 @@ export function netSizes({ bases }: { readonly bases: readonly SplineBasis[] }):
 
 /** Builds a patch from its data. Knot vectors that are not open are clamped, which keeps the shape. */
 export function patch({ degree, knots, points, weights }: PatchData): Patch {
-  const refuse = (message: string) => new KnotspanError("invalid-geometry", message);
   const vectors = (typeof knots[0] === "number" ? [knots] : knots) as readonly (readonly number[])[];
   if (vectors.length < 1 || vectors.length > 4)
-    throw refuse(`expected 1 to 4 knot vectors, but got ${vectors.length}.`);
+    fail("invalid-geometry", `expected 1 to 4 knot vectors, but got ${vectors.length}.`);
   const degrees = typeof degree === "number" ? vectors.map(() => degree) : degree;
   if (degrees.length !== vectors.length)
-    throw refuse(`there are ${degrees.length} degrees for ${vectors.length} knot vectors.`);
+    fail("invalid-geometry", `there are ${degrees.length} degrees for ${vectors.length} knot vectors.`);
   const bases = vectors.map((vector, k) => checkedBasis(degrees[k], vector, DIRECTIONS[k]));
   const sizes = netSizes({ bases });
   const count = productOf(sizes);
   const expected = sizes.length > 1 ? `${sizes.join(" x ")} = ${count}` : count;
   if (points.length !== count)
-    throw refuse(`there are ${points.length} control points, but the knot vectors call for ${expected}.`);
+    fail("invalid-geometry", `there are ${points.length} control points, but the knot vectors call for ${expected}.`);
   if (weights && weights.length !== count)
-    throw refuse(`there are ${weights.length} weights, but the knot vectors call for ${expected}.`);
+    fail("invalid-geometry", `there are ${weights.length} weights, but the knot vectors call for ${expected}.`);
   const physicalDimension = points[0].length;
   if (physicalDimension < bases.length || physicalDimension > 4) {
-    throw refuse(
+    fail(
+      "invalid-geometry",
       `a patch with ${bases.length} knot vectors needs points of ${bases.length} to 4 coordinates, not ${physicalDimension}.`,
     );
   }
@@ -67,10 +67,14 @@ export function patch({ degree, knots, points, weights }: PatchData): Patch {
   const net = new Float64Array(count * (physicalDimension + Number(rational)));
   for (const [i, point] of points.entries()) {
     const weight = weights?.[i] ?? 1;
-    if (!(weight > 0 && weight < Infinity)) throw refuse(`weight ${i + 1} is ${weight}, but weights must be positive.`);
+    if (!(weight > 0 && weight < Infinity))
+      fail("invalid-geometry", `weight ${i + 1} is ${weight}, but weights must be positive.`);
     if (point.length !== physicalDimension)
-      throw refuse(`control point ${i + 1} has ${point.length} coordinates, but the first has ${physicalDimension}.`);
-    if (!point.every(Number.isFinite)) throw refuse(`control point ${i + 1} is not finite.`);
+      fail(
+        "invalid-geometry",
+        `control point ${i + 1} has ${point.length} coordinates, but the first has ${physicalDimension}.`,
+      );
+    if (!point.every(Number.isFinite)) fail("invalid-geometry", `control point ${i + 1} is not finite.`);
     for (let k = 0; k < physicalDimension; k++) net[k * count + i] = rational ? weight * point[k] : point[k];
     if (rational) net[physicalDimension * count + i] = weight;
   }
@@ -106,6 +110,13 @@ export function patchData(shape: Patch): PatchData & { readonly degree: number[]
     points: controlPoints(shape),
     ...(weights && { weights: [...weights] }),
   };
+}
+
+/** The patch with zeros added to its coordinates, or with the last ones cut off. */
+export function inDimension(shape: Patch, dimension: number): Patch {
+  if (shape.physicalDimension === dimension) return shape;
+  const data = patchData(shape);
+  return patch({ ...data, points: data.points.map((point) => tabulate(dimension, (k) => point[k] ?? 0)) });
 }
 
 const hulls = new WeakMap<Patch, BoundingBox>();

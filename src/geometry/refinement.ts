@@ -1,15 +1,7 @@
 // Operations that change how a patch is written, and keep its shape.
 import { forEachIndex } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
-import {
-  basisRange,
-  bernsteinBasis,
-  breakpointsOf,
-  breaksOf,
-  checkedBasis,
-  HIGHEST_DEGREE,
-  openBasis,
-} from "./basis.js";
+import { basisRange, bernsteinBasis, breaksOf, checkedBasis, elevatedBasis, HIGHEST_DEGREE } from "./basis.js";
 import type { Point } from "./box.js";
 import { DIRECTIONS, inBases, type Patch, pointAt } from "./patch.js";
 
@@ -57,10 +49,7 @@ export function elevateDegree(shape: Patch, by: number | readonly number[] = 1):
         `by: expected a whole number from 0 to ${HIGHEST_DEGREE - basis.degree}, but got ${step}.`,
       );
     }
-    return openBasis(
-      basis.degree + step,
-      breakpointsOf(basis).map(({ at, multiplicity }) => ({ at, multiplicity: multiplicity + step })),
-    );
+    return elevatedBasis(basis, step);
   });
   return inBases(shape, bases);
 }

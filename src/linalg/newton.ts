@@ -1,6 +1,6 @@
-import { KnotspanError } from "../base/errors.js";
+import { hasCode, KnotspanError } from "../base/errors.js";
 import { inStage, type Steps } from "../base/steps.js";
-import { short } from "../base/wording.js";
+import { historyText, short } from "../base/wording.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { axpy, norm } from "./vector.js";
 
@@ -43,8 +43,7 @@ export function newton(
     yield* system.residual(residual);
     const residuals = [norm(ws, residual)];
     const failure = (reason: string, cure: string, cause?: unknown) => {
-      const shown = residuals.map((value) => short(value, 3));
-      const history = (shown.length > 12 ? [...shown.slice(0, 4), "...", ...shown.slice(-7)] : shown).join(", ");
+      const history = historyText(residuals.map((value) => short(value, 3)));
       return new KnotspanError("not-converged", `Newton's method ${reason}. Its residuals were ${history}. ${cure}`, {
         cause,
       });
@@ -61,7 +60,7 @@ export function newton(
       try {
         yield* inStage(`Newton ${iterations + 1}`, system.step(residual, step.fill(0)));
       } catch (error) {
-        if (!(error instanceof KnotspanError) || error.code !== "singular") throw error;
+        if (!hasCode(error, "singular")) throw error;
         throw failure(
           `met a singular Jacobian in iteration ${iterations + 1}`,
           `Check the boundary conditions. ${stalled}`,
@@ -79,7 +78,7 @@ export function newton(
         try {
           yield* system.residual(residual);
         } catch (error) {
-          if (error instanceof KnotspanError && error.code === "not-finite") continue;
+          if (hasCode(error, "not-finite")) continue;
           throw error;
         }
         if (norm(ws, residual) <= (1 - 1e-4 * 2 ** -halvings) * current) break;

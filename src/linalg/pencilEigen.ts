@@ -1,6 +1,6 @@
 // All eigenpairs of a banded pencil. The dense work is one reduction to tridiagonal form and its reflections; the
 // vectors come from inverse iteration, which costs n^2 where the rotations of the QR algorithm would cost 6 n^3.
-import { largest, randomNumbers } from "../base/arrays.js";
+import { largestSize, randomNumbers } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { address, type Workspace } from "../kernels/workspace.js";
 import { type Eigenpairs, tridiagonalEigenvalues, tridiagonalise } from "./symmetricEigen.js";
@@ -59,11 +59,7 @@ function byInverseIteration(ws: Workspace, a: Float64Array, n: number, vectors: 
   const [diagonal, beside] = tridiagonalise(ws, a, n);
   const values = diagonal.slice();
   tridiagonalEigenvalues(values, beside.slice());
-  const [gap, upper, random] = [
-    CLUSTER * largest(values.sort().map(Math.abs)),
-    new Float64Array(3 * n),
-    randomNumbers(1),
-  ];
+  const [gap, upper, random] = [CLUSTER * largestSize(values.sort()), new Float64Array(3 * n), randomNumbers(1)];
   for (let j = 0, shift = -Infinity; j < n; j++) {
     const x = part(vectors, j, n);
     for (let i = 0; i < n; i++) x[i] = random() - 0.5;

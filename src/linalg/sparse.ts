@@ -66,6 +66,10 @@ export function selectionMatrix(columns: number, columnIndices: Int32Array, valu
   };
 }
 
+export function diagonalMatrix(values: Float64Array): SparseMatrix {
+  return selectionMatrix(values.length, sequence(values.length), values);
+}
+
 export function isDiagonal({ rows, columns, rowStart, columnIndices }: SparseMatrix): boolean {
   if (rows !== columns || columnIndices.length !== rows) return false;
   for (let i = 0; i < rows; i++) if (rowStart[i] !== i || columnIndices[i] !== i) return false;
@@ -121,4 +125,16 @@ export function diagonalOf(matrix: SparseMatrix): Float64Array {
     if (at >= 0) diagonal[row] = matrix.values[at];
   }
   return diagonal;
+}
+
+/** A matrix applied to each component of a function, all in ordinary arrays. */
+export function timesEach(
+  { rows, columns, rowStart, columnIndices, values }: SparseMatrix,
+  x: Float64Array,
+): Float64Array {
+  const y = new Float64Array((x.length / columns) * rows);
+  for (let first = 0, at = 0; first < x.length; first += columns)
+    for (let row = 0; row < rows; row++, at++)
+      for (let k = rowStart[row]; k < rowStart[row + 1]; k++) y[at] += values[k] * x[first + columnIndices[k]];
+  return y;
 }

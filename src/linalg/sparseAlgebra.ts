@@ -1,7 +1,7 @@
 // New sparse matrices from old ones. Results are in the workspace that is passed; the inputs may be anywhere.
-import { sumOf } from "../base/arrays.js";
+import { sumOf, tabulate } from "../base/arrays.js";
 import { address, requireMemory, type Workspace } from "../kernels/workspace.js";
-import { addressesOf, borrowMatrix, findEntry, type SparseMatrix } from "./sparse.js";
+import { addressesOf, borrowMatrix, detachMatrix, diagonalOf, findEntry, type SparseMatrix } from "./sparse.js";
 
 /** A matrix with arbitrary entries. `rowStart` holds the length of row i at i + 1, and is summed up in place. */
 export function allocateMatrix(ws: Workspace, columns: number, rowStart: Int32Array): SparseMatrix {
@@ -136,4 +136,31 @@ export function addInPlace(a: SparseMatrix, b: SparseMatrix): boolean {
   }
   for (let k = 0; k < places.length; k++) a.values[places[k]] += b.values[k];
   return true;
+}
+
+/** A matrix that acts on each of several components, in ordinary arrays. */
+export function componentwise(ws: Workspace, matrix: SparseMatrix, components: number): SparseMatrix {
+  if (components === 1) return matrix;
+  const parts = tabulate(components, (c) => ({ matrix, row: c * matrix.rows, column: c * matrix.columns }));
+  return ws.scope((scratch) =>
+    detachMatrix(placeBlocks(scratch, components * matrix.rows, components * matrix.columns, parts)),
+  );
+}
+
+/** A symmetric matrix without the entries that are zero but for rounding. It may then fall apart, as a Laplacian in space does on a Kuhn mesh of space and time. */
+export function withoutZeros(ws: Workspace, matrix: SparseMatrix): SparseMatrix {
+  const { rows, rowStart, columnIndices, values } = matrix;
+  const [sizes, lengths] = [diagonalOf(matrix).map(Math.sqrt), ws.ints(rows + 1)];
+  const counts = (row: number, k: number) => Math.abs(values[k]) >= 1e-13 * sizes[row] * sizes[columnIndices[k]];
+  for (let row = 0; row < rows; row++)
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) lengths[row + 1] += Number(counts(row, k));
+  const result = allocateMatrix(ws, rows, lengths);
+  for (let row = 0, at = 0; row < rows; row++) {
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) {
+      if (!counts(row, k)) continue;
+      result.columnIndices[at] = columnIndices[k];
+      result.values[at++] = values[k];
+    }
+  }
+  return result;
 }

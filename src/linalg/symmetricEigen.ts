@@ -1,3 +1,4 @@
+import { largestSize } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { address, type Workspace } from "../kernels/workspace.js";
 
@@ -67,7 +68,7 @@ export function tridiagonalEigenvalues(
 export function symmetricEigen(ws: Workspace, a: Float64Array, n: number): Eigenpairs {
   const vectors = ws.rawDoubles(n * n);
   return ws.scope((scratch) => {
-    const size = a.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0) || 1;
+    const size = largestSize(a) || 1;
     ws.kernels.axpby(n * n, 0, address(a), 1 / size, address(a));
     const [diagonal, beside] = tridiagonalise(scratch, a, n);
     const q = scratch.doubles(n * n);

@@ -1,8 +1,8 @@
 // A stationary problem on meshes that follow its error.
-import { adaptiveLoop } from "../adapt/loop.js";
+import { adaptiveLoop, type LoopOptions, type LoopParts, type Step } from "../adapt/loop.js";
 import { sumOf } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
-import { inStage, type Steps } from "../base/steps.js";
+import { inStage, secondsSince, type Steps } from "../base/steps.js";
 import { Field } from "../forms/field.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { isRefinable, type Refinable } from "../spaces/refinable.js";
@@ -42,6 +42,44 @@ export function retire(result: Result): Result {
   return { ...result, field: light(result.field), ...(result.modes && { modes: result.modes.map(light) }) };
 }
 
+export interface RunParts extends Pick<LoopParts<Result>, "onStep">, Partial<Pick<LoopParts<Result>, "retire">> {
+  /** As for the loop. `begun` is when the work on the step began, which includes making its space. */
+  solve(space: Refinable, guess: Float64Array | undefined, begun: number): Steps<Step<Result>>;
+}
+
+/** The adaptive loop as one result: the last step, with all steps and the times of all. `start` is when the work began. */
+export function* adaptiveRun(first: Refinable, options: LoopOptions, start: number, parts: RunParts): Steps<Result> {
+  let begun = start;
+  const { results, warning } = yield* adaptiveLoop<Result>(first, options, {
+    *solve(space, guess) {
+      const refine = secondsSince(begun);
+      const { result, ...rest } = yield* parts.solve(space, guess, begun);
+      return { ...rest, result: { ...result, seconds: { ...result.seconds, refine } } };
+    },
+    retire: parts.retire ?? ((result) => result),
+    onStep(result) {
+      parts.onStep?.(result);
+      begun = performance.now();
+    },
+  });
+  const last = results[results.length - 1];
+  const spent = (Object.keys(last.seconds) as (keyof Result["seconds"])[]).map((key) => [
+    key,
+    sumOf(results.map(({ seconds }) => seconds[key] ?? 0)),
+  ]);
+  const idle = options.marking === "uniform" && options.theta !== undefined;
+  return {
+    ...last,
+    steps: results,
+    seconds: { ...Object.fromEntries(spent), total: secondsSince(start) },
+    warnings: [
+      ...last.warnings,
+      ...(idle ? ["adapt.theta has no effect on uniform marking."] : []),
+      ...(warning ? [warning] : []),
+    ],
+  };
+}
+
 export interface AdaptiveHooks {
   /** Gets each space before the problem is solved on it. */
   onSpace(space: Space): void;
@@ -77,16 +115,14 @@ export function* solveAdaptively(
   }
   const named = estimatorFor(setup);
   const own = setup.scheme?.estimates && spec.estimator === undefined;
-  let begun = start;
-  const { results, warning } = yield* adaptiveLoop<Result>(first, spec, {
-    *solve(space, guess) {
+  return yield* adaptiveRun(first, spec, start, {
+    *solve(space, guess, begun) {
       hooks.onSpace(space);
-      const refine = (performance.now() - begun) / 1000;
       const solution = yield* solveOn(ws, setup, space, guess);
       const solved = performance.now();
       const { squares, oscillations } =
         (own && solution.indicators) || (yield* inStage("estimate", named(ws, solution)));
-      const estimate = (performance.now() - solved) / 1000;
+      const estimate = secondsSince(solved);
       solution.field.elementData.indicator = squares.map(Math.sqrt);
       const { seconds, warnings, field, ...figures } = yield* report(ws, setup, solution, begun);
       const result = {
@@ -94,34 +130,15 @@ export function* solveAdaptively(
         ...levelsOf(field),
         estimate: Math.sqrt(sumOf(squares)),
         ...(oscillations && space.blocks[0].kind === "cells" && { oscillation: Math.sqrt(sumOf(oscillations)) }),
-        seconds: { ...seconds, refine, estimate },
+        seconds: { ...seconds, estimate },
         warnings,
         field,
       };
       return { result, coefficients: field.coefficients, squares };
     },
     retire,
-    onStep(result) {
-      hooks.onStep?.(result);
-      begun = performance.now();
-    },
+    onStep: hooks.onStep,
   });
-  const last = results[results.length - 1];
-  const spent = (key: keyof Result["seconds"]) => sumOf(results.map(({ seconds }) => seconds[key] ?? 0));
-  const idle =
-    spec.marking === "uniform" && spec.theta !== undefined ? [`adapt.theta has no effect on uniform marking.`] : [];
-  return {
-    ...last,
-    steps: results,
-    seconds: {
-      assemble: spent("assemble"),
-      solve: spent("solve"),
-      total: (performance.now() - start) / 1000,
-      refine: spent("refine"),
-      estimate: spent("estimate"),
-    },
-    warnings: [...last.warnings, ...idle, ...(warning ? [warning] : [])],
-  };
 }
 
 /** The number of levels of a field's mesh, if it has levels. The level of each element goes to the output with the field. */

@@ -3,12 +3,13 @@ import { type Constants, constantsOf } from "../adapt/bounds/constants.js";
 import type { DiffusionProblem } from "../adapt/bounds/diffusion.js";
 import { type Bounds, enclose } from "../adapt/bounds/enclosure.js";
 import { remembered } from "../base/arrays.js";
-import { KnotspanError } from "../base/errors.js";
+import { unsupported } from "../base/errors.js";
 import { inStage, type Steps } from "../base/steps.js";
 import { add, type Expr, leaf, ONE, ZERO } from "../formula/expression.js";
 import { TEST, TRIAL } from "../formula/frame.js";
 import type { Field } from "../forms/field.js";
 import { bilinearTerms, isSymmetric } from "../forms/terms.js";
+import { facetsBesides } from "../geometry/geometry.js";
 import type { Workspace } from "../kernels/workspace.js";
 import type { Setup } from "./setup.js";
 
@@ -18,20 +19,22 @@ export function wantsBounds({ problem }: Setup): boolean {
 
 /** The problem in the form that has bounds. Any other is refused. */
 export function diffusionProblemOf({ problem, geometry, data, equation, conditions }: Setup): DiffusionProblem {
-  function refuse(message: string): never {
-    throw new KnotspanError("unsupported", `${problem.bounds ? "bounds" : "adapt.estimator"}: ${message}`);
-  }
+  const place = problem.bounds ? "bounds" : "adapt.estimator";
   const [{ coefficients }, { scope }] = [equation, data];
   if (!coefficients || problem.modes)
-    refuse(
+    unsupported(
+      place,
       `there are error bounds for solutions of "poisson" only. For others, use adapt with the residual estimator.`,
     );
   if (geometry.kind !== "patches" || scope.frame.embedded)
-    refuse("there are error bounds on intervals, planar domains and solids made of patches only.");
+    unsupported(place, "there are error bounds on intervals, planar domains and solids made of patches only.");
   if (problem.pointLoads?.length || conditions.periodic.length > 0 || conditions.natural.some(({ flux }) => !flux)) {
-    refuse("there are no error bounds with point loads, periodic sides or typed boundary terms.");
+    unsupported(
+      place,
+      "there are no error bounds with point loads, periodic sides, Nitsche's method or typed boundary terms.",
+    );
   }
-  if (conditions.essential.length === 0) refuse("error bounds need a Dirichlet condition.");
+  if (conditions.essential.length === 0) unsupported(place, "error bounds need a Dirichlet condition.");
   if (
     !isSymmetric(
       bilinearTerms(
@@ -39,11 +42,10 @@ export function diffusionProblemOf({ problem, geometry, data, equation, conditio
       ),
     )
   )
-    refuse("error bounds need a symmetric diffusion.");
+    unsupported(place, "error bounds need a symmetric diffusion.");
 
-  const held = new Set(conditions.essential.flatMap(({ facets }) => facets));
   const natural = new Map<string, { facets: number[]; alpha: Expr; g: Expr }>();
-  for (const facet of geometry.outerFacets.filter((own) => !held.has(own) && !geometry.collapsedFacets.has(own))) {
+  for (const facet of facetsBesides(geometry, conditions.essential)) {
     const own = conditions.natural.filter(({ facets }) => facets.includes(facet));
     const alpha = own.reduce((total, { form }) => add(total, form(ONE, ONE)), ZERO);
     const g = own.reduce((total, { load }) => add(total, load(ONE)), ZERO);

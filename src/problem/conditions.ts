@@ -9,6 +9,7 @@ import { entriesOf, inner, isScalar, times, type Value, zipValues } from "../for
 import { type Coefficient, componentShape, type Data } from "../forms/coefficient.js";
 import type { Essential } from "../forms/dirichlet.js";
 import { type BoundaryPart, facetsOf } from "../geometry/boundary.js";
+import { properFacets } from "../geometry/geometry.js";
 import type { Interface } from "../geometry/topology.js";
 import { periodicPairs } from "./periodic.js";
 import type { ConditionSpec, DirichletData } from "./schema/boundary.js";
@@ -177,7 +178,7 @@ export function conditionsFor(
     const { neumann, robin, clamped } = spec;
     checkKeys(spec, place, equation, data);
     if (facets.length === 0) warnings.push(`${place} has no effect: it names no part of the boundary.`);
-    const sides = facets.filter((facet) => !geometry.collapsedFacets.has(facet));
+    const sides = properFacets(geometry, facets);
     for (const key of ["dirichlet", "clamped", "simplySupported"] as const) {
       if (spec[key] === undefined) continue;
       const values = dirichletValues(data, spec[key], `${place}.${key}`, components);

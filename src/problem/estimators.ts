@@ -1,12 +1,12 @@
 import { KnotspanError, refuse } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { addBubbleEnergies, bubbleSpace } from "../equations/bubbleEstimator.js";
-import type { Equation } from "../equations/equation.js";
+import { type Equation, massForm } from "../equations/equation.js";
 import { type Indicators, addResidualIndicators, type Residuals } from "../equations/residualEstimator.js";
 import { strongForm } from "../equations/strongForm.js";
-import { constant, type Expr, mul, neg, ONE, sub, ZERO } from "../formula/expression.js";
+import { constant, type Expr, mul, neg, sub, ZERO } from "../formula/expression.js";
 import { functionValue, TEST } from "../formula/frame.js";
-import { entriesOf, inner, times, type Value } from "../formula/value.js";
+import { entriesOf, type Value } from "../formula/value.js";
 import { matrixOf, vectorOf } from "../forms/assemble.js";
 import type { FieldSource } from "../forms/job.js";
 import type { Workspace } from "../kernels/workspace.js";
@@ -23,8 +23,8 @@ type Estimator = (setup: Setup) => (ws: Workspace, solution: Solution) => Steps<
 /** The integrand of a(u, v) less the load, or for a mode less its inertia. */
 function weakResidual(equation: Equation, u: Value, v: Value, eigenvalue?: number): Expr {
   if (eigenvalue === undefined) return sub(equation.form(u, v), equation.load(v));
-  const mass = equation.mass?.(u, v) ?? (inner(times(equation.density ?? ONE, u), v) as Expr);
-  return sub(equation.form(u, v), mul(constant(eigenvalue), mass));
+
+  return sub(equation.form(u, v), mul(constant(eigenvalue), massForm(equation, u, v)));
 }
 
 /** The strong form at a solution or a mode. Where an equation or a condition states none, it comes from the weak one. */

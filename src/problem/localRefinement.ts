@@ -1,6 +1,6 @@
 // The list `refine` of a space.
 import { forEachIndex, sequence } from "../base/arrays.js";
-import { atPlace, KnotspanError } from "../base/errors.js";
+import { atPlace, fail } from "../base/errors.js";
 import type { Scope } from "../formula/scope.js";
 import { pointTest } from "../geometry/boundary.js";
 import type { Point } from "../geometry/box.js";
@@ -35,10 +35,6 @@ function elementsWhere({ tensor }: Family, mesh: Forest, holds: (point: Point) =
   });
 }
 
-function refuse(message: string): never {
-  throw new KnotspanError("invalid-argument", message);
-}
-
 /** How to find and split the elements of one kind of mesh. */
 interface Splitting<M> {
   where(mesh: M, holds: (point: Point) => boolean): ArrayLike<number>;
@@ -57,20 +53,25 @@ export function refinedLocally<M>(
   let mesh = coarsest;
   for (const [index, { at, where, times = 1 }] of refinements.entries()) {
     atPlace(`refine[${index}]`, () => {
-      if ((at === undefined) === (where === undefined)) refuse(`expected exactly one of "at" and "where".`);
+      if ((at === undefined) === (where === undefined))
+        fail("invalid-argument", `expected exactly one of "at" and "where".`);
       const holds = where !== undefined && pointTest(geometry, where, scope);
       const marked = () => {
         if (holds) return splitting.where(mesh, holds);
         const found = at?.length === geometry.physicalDimension ? splitting.at(mesh, at) : undefined;
         if (found !== undefined) return [found];
-        return refuse(
+        return fail(
+          "invalid-argument",
           `[${at?.join(", ")}] is not a point of the domain. Give the ${geometry.physicalDimension} coordinates of one that is.`,
         );
       };
       for (let round = 0; round < times; round++) {
         const elements = marked();
         if (elements.length === 0)
-          refuse(`the condition holds in no element. Widen it, use more subdivisions, or name a point with "at".`);
+          fail(
+            "invalid-argument",
+            `the condition holds in no element. Widen it, use more subdivisions, or name a point with "at".`,
+          );
         mesh = splitting.split(mesh, elements);
       }
     });

@@ -1,9 +1,9 @@
 // An eigenvalue problem on one space.
 import { tabulate } from "../base/arrays.js";
-import type { Steps } from "../base/steps.js";
-import { type Expr, isZero, ONE } from "../formula/expression.js";
+import { secondsSince, type Steps } from "../base/steps.js";
+import { massForm } from "../equations/equation.js";
+import { isZero } from "../formula/expression.js";
 import { functionValue, TEST, TRIAL } from "../formula/frame.js";
-import { inner, times } from "../formula/value.js";
 import { matrixOf } from "../forms/assemble.js";
 import type { Constraints } from "../forms/dirichlet.js";
 import type { Workspace } from "../kernels/workspace.js";
@@ -24,10 +24,10 @@ export function* solveModes(
 ): Steps<Outcome> {
   const { space, quadrature } = discretisation;
   const [trial, test] = [TRIAL, TEST].map((source) => functionValue(source, space.components));
-  const integrand = equation.mass?.(trial, test) ?? (inner(times(equation.density ?? ONE, trial), test) as Expr);
+  const integrand = massForm(equation, trial, test);
   const start = performance.now();
   const mass = yield* matrixOf(ws, space, space, [{ integrand }], quadrature);
-  const assembling = (performance.now() - start) / 1000;
+  const assembling = secondsSince(start);
   const system = LinearSystem.of(ws, discretisation, dofs);
   const { values, vectors, report } = yield* lowestModes(ws, system, mass, problem.modes ?? 1, problem.solver ?? {});
   u.set(part(vectors, 0, u.length));

@@ -5,7 +5,7 @@ import { functionValue, TEST, TRIAL } from "../formula/frame.js";
 import type { Value } from "../formula/value.js";
 import { vectorOf } from "../forms/assemble.js";
 import type { Data } from "../forms/coefficient.js";
-import type { Constraints } from "../forms/dirichlet.js";
+import { type Constraints, impose } from "../forms/dirichlet.js";
 import { diameterOf } from "../geometry/box.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { dot } from "../linalg/vector.js";
@@ -55,7 +55,7 @@ export function* solveNonlinear(
   guessed: boolean,
 ): Steps<Outcome> {
   if (!guessed) yield* firstGuess(ws, setup.data, discretisation.space, setup.equation.initial, constraints, u);
-  for (const [i, dof] of constraints.dofs.entries()) u[dof] = constraints.values[i];
+  impose(constraints, u);
   const { tangent, seconds, ...outcome } = yield* solveByNewton(
     ws,
     discretisation,

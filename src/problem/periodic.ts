@@ -1,4 +1,4 @@
-import { KnotspanError } from "../base/errors.js";
+import { fail } from "../base/errors.js";
 import type { Geometry } from "../geometry/geometry.js";
 import { controlPoints } from "../geometry/patch.js";
 import { type Interface, matchSides, type Side } from "../geometry/topology.js";
@@ -27,12 +27,11 @@ export function periodicPairs(
   opposite: readonly number[],
   components: number,
 ): Interface[] {
-  const refuse = (message: string) => new KnotspanError("invalid-problem", message);
   if (geometry.kind === "space-time") return periodicPairs(geometry.base, facets, opposite, components);
-  if (geometry.kind !== "patches") throw refuse("periodic conditions need a geometry of patches.");
+  if (geometry.kind !== "patches") fail("invalid-problem", "periodic conditions need a geometry of patches.");
   const [own, others] = [facets, opposite].map((list) => list.map((facet) => geometry.sides[facet]));
   if (own.length !== others.length)
-    throw refuse(`the two parts must have equally many sides, but have ${own.length} and ${others.length}.`);
+    fail("invalid-problem", `the two parts must have equally many sides, but have ${own.length} and ${others.length}.`);
   const centre = (sides: readonly Side[], k: number) =>
     sides.reduce((sum, side) => sum + side.centre[k], 0) / sides.length;
   const shift = geometry.boundingBox.min.map((_, k) => centre(others, k) - centre(own, k));
@@ -43,7 +42,8 @@ export function periodicPairs(
       matchSides(side, nearest, 1, shift) ??
       (own.length === 1 && components === 1 ? turnedPair(side, nearest) : undefined);
     if (match) return match;
-    throw refuse(
+    fail(
+      "invalid-problem",
       `no translation takes ${geometry.facetName(side.facet)} to a side of the opposite part. The two must have one shape and parameterisation.`,
     );
   });

@@ -1,7 +1,7 @@
 // From a solution to the figures of a result.
 import { sumOf } from "../base/arrays.js";
 import { atPlace, refuse } from "../base/errors.js";
-import { inStage, type Steps } from "../base/steps.js";
+import { inStage, secondsSince, type Steps } from "../base/steps.js";
 import { exactOf } from "../equations/equation.js";
 import { type Expr, sub, ZERO } from "../formula/expression.js";
 import { entriesOf, type Value, zipValues } from "../formula/value.js";
@@ -12,6 +12,7 @@ import { locateOrRefuse } from "../forms/pointValue.js";
 import { accurate } from "../forms/quadrature.js";
 import { type BoundaryPart, facetsOf } from "../geometry/boundary.js";
 import type { Point } from "../geometry/box.js";
+import { properFacets } from "../geometry/geometry.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { isLagrange } from "../spaces/lagrange/space.js";
 import type { Space } from "../spaces/space.js";
@@ -41,7 +42,7 @@ function requestsOf({ problem, geometry }: Setup, field: Field) {
     return {
       name,
       value: names.value(of, place),
-      regions: facets && space.boundary(facets.filter((facet) => !geometry.collapsedFacets.has(facet))),
+      regions: facets && space.boundary(properFacets(geometry, facets)),
     };
   });
   return { probes, integrals };
@@ -126,7 +127,7 @@ export function* report(ws: Workspace, setup: Setup, solution: Solution, start: 
     ...(probes && { probes }),
     ...(setup.problem.integrals && { integrals: Object.fromEntries(integrals) }),
     ...(reactions.length > 0 && { reactions }),
-    seconds: { ...solution.seconds, total: (performance.now() - start) / 1000 },
+    seconds: { ...solution.seconds, total: secondsSince(start) },
     warnings: [...setup.warnings, ...(space.warnings ?? []), ...solution.warnings, ...(enclosure?.warnings ?? [])],
     field,
   };

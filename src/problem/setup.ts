@@ -3,7 +3,7 @@ import type { Equation } from "../equations/equation.js";
 import { Data } from "../forms/coefficient.js";
 import type { Quadrature } from "../forms/quadrature.js";
 import { START } from "../geometry/cylinder.js";
-import type { Geometry } from "../geometry/geometry.js";
+import { facetsBesides, type Geometry } from "../geometry/geometry.js";
 import { type Conditions, conditionsFor } from "./conditions.js";
 import { equationFor } from "./equations.js";
 import { quadratureFor } from "./quadrature.js";
@@ -85,8 +85,10 @@ export function setUp(
     refuse("exact", "modes have no one exact solution to compare with. Leave it out.");
   const mixed = problem.equation.type === "biharmonic" && spaceTypeOf(geometry, problem.space ?? {}) === "lagrange";
   warnings.push(...idleOptions(problem, nonlinear, mixed));
-  const held = new Set(conditions.essential.flatMap(({ facets }) => facets));
-  if (problem.equation.type === "biharmonic" && geometry.outerFacets.some((facet) => !held.has(facet))) {
+  if (
+    problem.equation.type === "biharmonic" &&
+    facetsBesides(geometry, [...conditions.essential, ...conditions.periodic]).length > 0
+  ) {
     warnings.push(
       `With a free side the biharmonic form is not coercive, and the solution may not converge. The equation "plate" is well posed there.`,
     );

@@ -1,6 +1,6 @@
 // The choice between a direct and an iterative solver. It depends on sizes alone, never on timings or threads.
 import { productOf, sumOf } from "../base/arrays.js";
-import { KnotspanError } from "../base/errors.js";
+import { hasCode } from "../base/errors.js";
 import { netSizes } from "../geometry/patch.js";
 import { memoryLimit } from "../kernels/workspace.js";
 import { isSplineSpace } from "../spaces/tensor/splineSpace.js";
@@ -64,7 +64,7 @@ const tornOrWhole: SolverFactory = function* (ws, system, options) {
   try {
     return yield* ietiSolver(ws, system, options);
   } catch (error) {
-    if (!(error instanceof KnotspanError) || !["singular", "too-large"].includes(error.code)) throw error;
+    if (!hasCode(error, "singular", "too-large")) throw error;
     return yield* (expectedDirectBytes(system) < 0.8 * memoryLimit() ? directSolver : cgSolver)(ws, system, options);
   }
 };
@@ -94,7 +94,7 @@ export const autoSolver: SolverFactory = function* (ws, system, options) {
     try {
       return yield* solver(b, x);
     } catch (error) {
-      if (!(error instanceof KnotspanError) || error.code !== "not-converged" || !fallback) throw error;
+      if (!hasCode(error, "not-converged") || !fallback) throw error;
       [solver, fallback] = [yield* fallback(ws, system, options), undefined];
       return yield* solver(b, x.fill(0));
     }

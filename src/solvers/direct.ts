@@ -6,7 +6,7 @@ import { analyse, type Analysis } from "../linalg/direct/analysis.js";
 import { requireFactorMemory } from "../linalg/direct/cholesky.js";
 import { type Factor, inverseOf } from "../linalg/direct/factor.js";
 import { analyseMatrix, factorise, singularMatrix, type SingularError } from "../linalg/direct/factorise.js";
-import { matrixOperator, residualOf, withoutRows } from "../linalg/operator.js";
+import { type LinearOperator, matrixOperator, residualOf, withoutRows } from "../linalg/operator.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { axpy, norm } from "../linalg/vector.js";
 import { isLagrange } from "../spaces/lagrange/space.js";
@@ -56,6 +56,11 @@ export function* factorOf(ws: Workspace, system: LinearSystem): Steps<Factor> {
   const matrix = yield* system.matrix();
   const singular = system.discretisation ? singularOn(system.discretisation.space) : singularMatrix;
   return yield* factorise(ws, matrix, analysisOf(ws, system, matrix), system.symmetric, singular);
+}
+
+/** The product with the inverse on the free unknowns, by a factorisation. It gives zero for the others. */
+export function* directInverse(ws: Workspace, system: LinearSystem): Steps<LinearOperator> {
+  return inverseOf(ws, yield* factorOf(ws, system)).apply;
 }
 
 /** Solves with a factor of the system's matrix, and refines the solution for as long as that helps and is needed. */

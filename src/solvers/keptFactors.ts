@@ -1,5 +1,5 @@
 // A run of systems whose matrix changes slowly. The factors of an earlier one precondition GMRES while they serve.
-import { KnotspanError } from "../base/errors.js";
+import { hasCode } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { Workspace } from "../kernels/workspace.js";
 import { gmres } from "../linalg/krylov/gmres.js";
@@ -45,7 +45,7 @@ export class KeptFactors {
       this.lost += Math.max(0, report.iterations - USUAL);
       return report;
     } catch (error) {
-      if (fresh || !(error instanceof KnotspanError) || error.code !== "not-converged") throw error;
+      if (fresh || !hasCode(error, "not-converged")) throw error;
       this.discard();
       return yield* this.solve(matrix, b, x.fill(0), tolerance);
     }

@@ -1,7 +1,8 @@
+import { largestSize } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { grouped } from "../base/wording.js";
-import type { Constraints } from "../forms/dirichlet.js";
+import { type Constraints, impose } from "../forms/dirichlet.js";
 import { requireMemory, type Workspace } from "../kernels/workspace.js";
 import { requireFactorMemory } from "../linalg/direct/cholesky.js";
 import { residualOf } from "../linalg/operator.js";
@@ -64,12 +65,12 @@ export function withConstraints(
       const b = scratch.copy(load);
       if (values.some((value) => value !== 0)) {
         const lift = scratch.doubles(b.length);
-        for (const [i, dof] of fixed.entries()) lift[dof] = values[i];
+        impose({ dofs: fixed, values }, lift);
         residualOf(ws, yield* system.operator(1), load, lift, b);
       }
       for (const dof of fixed) b[dof] = x[dof] = 0;
       // A right-hand side of size 1 keeps the squares in the solvers from overflowing, whatever the units.
-      const size = 2 ** Math.round(Math.log2(b.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1));
+      const size = 2 ** Math.round(Math.log2(largestSize(b) || 1));
       for (const vector of [b, x]) scale(ws, 1 / size, vector);
       const report = yield* solver(b, x);
       if (!Number.isFinite(norm(ws, x) * size)) {
@@ -79,7 +80,7 @@ export function withConstraints(
         );
       }
       scale(ws, size, x);
-      for (const [i, dof] of fixed.entries()) x[dof] = values[i];
+      impose({ dofs: fixed, values }, x);
       return report;
     });
 }

@@ -3,7 +3,6 @@ import { KnotspanError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { analyse } from "../linalg/direct/analysis.js";
-import { inverseOf } from "../linalg/direct/factor.js";
 import { conjugateGradients } from "../linalg/krylov/cg.js";
 import { type LinearOperator, matrixOperator, residualOf, withoutRows } from "../linalg/operator.js";
 import { dissectionOf } from "../linalg/ordering/coordinates.js";
@@ -11,9 +10,10 @@ import { copyMatrix, diagonalOf, multiply, scaleMatrix, type SparseMatrix } from
 import { combine, placeBlocks, product, transpose } from "../linalg/sparseAlgebra.js";
 import { multiplyEntries } from "../linalg/vector.js";
 import type { LagrangeSpace } from "../spaces/lagrange/space.js";
-import { directSolver, factorOf } from "./direct.js";
+import { directInverse, directSolver } from "./direct.js";
+import { limitsOf } from "./limits.js";
 import { firstGroups, groupsOf } from "./simplexOrdering.js";
-import { DEFAULT_TOLERANCE, type Solver, type SolverOptions } from "./solver.js";
+import type { Solver, SolverOptions } from "./solver.js";
 import { LinearSystem } from "./system.js";
 
 /** All matrices are in the workspace. */
@@ -40,7 +40,7 @@ function* wholeOf(ws: Workspace, { riesz, coupling, fixed }: ResidualSystem): St
     ]),
   );
   const all = Int32Array.from([...riesz.fixed, ...fixed.map((dof) => rows + dof)]);
-  return new LinearSystem(ws, rows + columns, true, all, undefined, matrix);
+  return LinearSystem.ofMatrix(ws, matrix, true, all);
 }
 
 /**
@@ -82,20 +82,13 @@ function* schurPreconditioner(
     const smooth = product(scratch, transpose(scratch, embedding), a, embedding);
     return combine(ws, 1, smooth, 1, product(scratch, transpose(scratch, scaled), scaled));
   });
-  return inverseOf(ws, yield* factorOf(ws, new LinearSystem(ws, matrix.rows, true, fixed, undefined, matrix))).apply;
+  return yield* directInverse(ws, LinearSystem.ofMatrix(ws, matrix, true, fixed));
 }
 
 /** CG on B^T A^-1 B, with A factorised. */
-function* schurSolver(
-  ws: Workspace,
-  system: ResidualSystem,
-  { tolerance = DEFAULT_TOLERANCE, maxIterations = 10_000 }: SolverOptions,
-): Steps<Solver> {
+function* schurSolver(ws: Workspace, system: ResidualSystem, options: SolverOptions): Steps<Solver> {
   const { riesz, coupling, fixed } = system;
-  const [{ apply: inverse }, preconditioner] = [
-    inverseOf(ws, yield* factorOf(ws, riesz)),
-    yield* schurPreconditioner(ws, system),
-  ];
+  const [inverse, preconditioner] = [yield* directInverse(ws, riesz), yield* schurPreconditioner(ws, system)];
   const back = withoutRows(matrixOperator(ws, transpose(ws, coupling)), fixed);
   const [rest, image, load] = [riesz.size, riesz.size, coupling.columns].map((length) => ws.rawDoubles(length));
   const operator: LinearOperator = (x, y) => {
@@ -107,7 +100,7 @@ function* schurSolver(
     const [f, p, u] = [b.subarray(0, riesz.size), x.subarray(0, riesz.size), x.subarray(riesz.size)];
     inverse(f, image);
     back(image, load);
-    const report = yield* conjugateGradients(ws, operator, load, u, { tolerance, maxIterations, preconditioner });
+    const report = yield* conjugateGradients(ws, operator, load, u, { ...limitsOf(options), preconditioner });
     residualOf(ws, matrixOperator(ws, coupling), f, u, rest);
     inverse(rest, p);
     return { type: "cg", ...report };

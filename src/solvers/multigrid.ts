@@ -1,5 +1,4 @@
 // V-cycles on simplices, and on any matrix.
-import { tabulate } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { type SimplexMesh, vertexCount } from "../geometry/simplex/mesh.js";
@@ -7,7 +6,7 @@ import type { Workspace } from "../kernels/workspace.js";
 import { type Coarsening, vCycle } from "../linalg/multigrid/cycle.js";
 import { algebraicCoarsening } from "../linalg/multigrid/rugeStueben.js";
 import { detachMatrix, type SparseMatrix } from "../linalg/sparse.js";
-import { placeBlocks, product } from "../linalg/sparseAlgebra.js";
+import { componentwise, product } from "../linalg/sparseAlgebra.js";
 import { linearEmbedding, vertexProlongation } from "../spaces/lagrange/prolongation.js";
 import { isLagrange, type LagrangeSpace } from "../spaces/lagrange/space.js";
 import type { Preconditioner } from "./fastDiagonalisation.js";
@@ -15,15 +14,6 @@ import type { LinearSystem } from "./system.js";
 
 /** Levels with at most this many unknowns are factorised. */
 const COARSEST = 400;
-
-/** A matrix that acts on each of several components, in ordinary arrays. */
-export function componentwise(ws: Workspace, matrix: SparseMatrix, components: number): SparseMatrix {
-  if (components === 1) return matrix;
-  const parts = tabulate(components, (c) => ({ matrix, row: c * matrix.rows, column: c * matrix.columns }));
-  return ws.scope((scratch) =>
-    detachMatrix(placeBlocks(scratch, components * matrix.rows, components * matrix.columns, parts)),
-  );
-}
 
 /**
  * From a space to its linear functions, then through the meshes that it was refined from, and on algebraically.

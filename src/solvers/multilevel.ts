@@ -1,20 +1,21 @@
 // A V-cycle on THB-splines or T-splines. Each coarser mesh merges elements everywhere, not on the finest level alone,
 // so the sizes fall geometrically however many levels there are, and a cycle costs a few products with the matrix.
-import { largest } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { type Coarsening, vCycle } from "../linalg/multigrid/cycle.js";
+import { componentwise } from "../linalg/sparseAlgebra.js";
+import { highestDegree } from "../spaces/functions.js";
 import { isLagrange } from "../spaces/lagrange/space.js";
 import { leavesOf } from "../formula/expression.js";
 import { TEST } from "../formula/frame.js";
-import { degreesOf, type Space } from "../spaces/space.js";
+import type { Space } from "../spaces/space.js";
 import { dualMatrix, type Pieces } from "../spaces/tree/duals.js";
 import type { Forest } from "../spaces/tree/forest.js";
 import { mergedMesh, regraded } from "../spaces/tree/grading.js";
 import { type Family, isTreeSpace, piecesOf, type TreeSpace } from "../spaces/tree/treeSpace.js";
 import type { Preconditioner } from "./fastDiagonalisation.js";
-import { componentwise, multigridPays } from "./multigrid.js";
+import { multigridPays } from "./multigrid.js";
 import type { LinearSystem } from "./system.js";
 
 /** Levels with at most this many unknowns are factorised. */
@@ -35,7 +36,7 @@ export function multilevelPays(system: LinearSystem): boolean {
   // Nor does it smooth the error of a fourth-order equation, or that in the coupled functions of C1 edges.
   const leaves = leavesOf(system.discretisation?.form.map(({ integrand }) => integrand) ?? [], TEST);
   if (space.type === "c1" || leaves.some(({ derivative }) => derivative.length > 1)) return false;
-  const degree = largest(space.blocks.flatMap(degreesOf));
+  const degree = highestDegree(space);
   return (
     size >=
     ([[], [0, 2000, 2000, 3000, 30_000], [0, 2000, 2000, 20_000]][space.geometry.parametricDimension - 1]?.[degree] ??

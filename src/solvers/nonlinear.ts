@@ -1,4 +1,4 @@
-import type { Steps } from "../base/steps.js";
+import { secondsSince, type Steps } from "../base/steps.js";
 import { differentiate } from "../formula/derivative.js";
 import { leaf, ZERO } from "../formula/expression.js";
 import { TRIAL } from "../formula/frame.js";
@@ -58,7 +58,7 @@ export function* solveByNewton(
     *residual(out: Float64Array) {
       const start = performance.now();
       yield* addResidual(residual.fill(0));
-      seconds += (performance.now() - start) / 1000;
+      seconds += secondsSince(start);
       axpy(ws, -1, load, residual);
       out.set(residual);
       for (const dof of fixed) out[dof] = 0;

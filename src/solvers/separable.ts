@@ -1,6 +1,6 @@
 // Separable approximations of a form's coefficients on a tensor patch (Montardini, Sangalli and Tani, "Robust
 // isogeometric preconditioners for the Stokes system based on the fast diagonalization method", 2018).
-import { forEachIndex, largest, productOf, sumOf, tabulate } from "../base/arrays.js";
+import { forEachIndex, largest, largestSize, productOf, sumOf, tabulate } from "../base/arrays.js";
 import { finish } from "../base/steps.js";
 import { type Expr, sum } from "../formula/expression.js";
 import type { Job } from "../forms/job.js";
@@ -71,7 +71,7 @@ export function separableFits(ws: Workspace, block: TensorBlock, job: Job, compo
     const [first, mass] = [c * derivatives.length, (c + 1) * derivatives.length - 1];
     const leading = order > 0 ? tabulate(dimension, (k) => first + k) : [mass];
     const logarithm = (e: number) => {
-      const floor = 1e-14 * largest(coarse.values[e].map(Math.abs)) || 1e-100;
+      const floor = 1e-14 * largestSize(coarse.values[e]) || 1e-100;
       return (value: number) => Math.log(Math.max(Math.abs(value), floor));
     };
     const means = leading.map((e) => sumOf(coarse.values[e].map(logarithm(e))) / coarse.values[e].length);

@@ -1,5 +1,5 @@
-import { largest, productOf, sumOf } from "../base/arrays.js";
-import { finish, type Steps } from "../base/steps.js";
+import { productOf, sumOf } from "../base/arrays.js";
+import { finish, secondsSince, type Steps } from "../base/steps.js";
 import { leaf, substitute } from "../formula/expression.js";
 import { TRIAL } from "../formula/frame.js";
 import { compileLinearForm, couplingsOf, matrixOf } from "../forms/assemble.js";
@@ -11,7 +11,8 @@ import { address, memoryLimit, type Workspace } from "../kernels/workspace.js";
 import type { Analysis } from "../linalg/direct/analysis.js";
 import { type LinearOperator, matrixOperator } from "../linalg/operator.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
-import { degreesOf, type Space } from "../spaces/space.js";
+import { highestDegree } from "../spaces/functions.js";
+import type { Space } from "../spaces/space.js";
 
 /** A bilinear form on one space. */
 export interface Discretisation {
@@ -94,6 +95,17 @@ export class LinearSystem {
     );
   }
 
+  /** With a matrix in the workspace that belongs to no one form. */
+  static ofMatrix(
+    ws: Workspace,
+    matrix: SparseMatrix,
+    symmetric: boolean,
+    fixed: Int32Array,
+    pattern?: Pattern,
+  ): LinearSystem {
+    return new LinearSystem(ws, matrix.rows, symmetric, fixed, undefined, matrix, pattern);
+  }
+
   /** The entries of the matrix, or about that many. */
   get entries(): number {
     return this.stored?.values.length ?? expectedEntries(this.discretisation as Discretisation);
@@ -104,7 +116,7 @@ export class LinearSystem {
     const { space, form, quadrature } = this.discretisation as Discretisation;
     const start = performance.now();
     this.stored = yield* matrixOf(this.ws, space, space, form, quadrature);
-    this.seconds += (performance.now() - start) / 1000;
+    this.seconds += secondsSince(start);
     return this.stored;
   }
 
@@ -116,9 +128,7 @@ export class LinearSystem {
     const bytes = (space.blocks.length > 1 ? 24 : 12) * this.entries + 160 * this.size;
     // Assembly costs about as much as this many matrix-free products.
     const worth =
-      1.7 +
-      (space.components * (largest(space.blocks.flatMap(degreesOf)) + 1) ** (space.geometry.parametricDimension - 1)) /
-        10;
+      1.7 + (space.components * (highestDegree(space) + 1) ** (space.geometry.parametricDimension - 1)) / 10;
     if (products > worth && bytes < 0.7 * memoryLimit()) return matrixOperator(this.ws, yield* this.matrix());
     return (this.matrixFree ??= matrixFreeOperator(this.ws, discretisation));
   }

@@ -1,6 +1,6 @@
 // Questions about single basis functions, for any space.
-import { productOf, sequence, stridesOf, tabulate } from "../base/arrays.js";
-import { breaksOf, evaluationRows, openBasis } from "../geometry/basis.js";
+import { largest, productOf, sequence, stridesOf, tabulate } from "../base/arrays.js";
+import { basisOnBreaks, breaksOf, evaluationRows } from "../geometry/basis.js";
 import { applyRow, tensorRow } from "../geometry/net.js";
 import { netSizes, sideIndices, weightAt } from "../geometry/patch.js";
 import { selectionMatrix } from "../linalg/sparse.js";
@@ -32,6 +32,10 @@ export function cellsOf(block: CellBlock, region: Region): Int32Array {
   return (
     region.cells ?? (isSimplices(block) && block.elements[0] === 0 ? block.elements : sequence(block.elements.length))
   );
+}
+
+export function highestDegree(space: Space): number {
+  return largest(space.blocks.flatMap(degreesOf));
 }
 
 /** The number of elements in each direction. */
@@ -184,12 +188,7 @@ export function piecewiseConstants(space: Space, components: number): Space {
         },
       };
     }
-    const bases = block.bases.map((basis) =>
-      openBasis(
-        0,
-        breaksOf(basis).map((at) => ({ at, multiplicity: 1 })),
-      ),
-    );
+    const bases = block.bases.map((basis) => basisOnBreaks(0, breaksOf(basis)));
     const count = productOf(netSizes({ bases }));
     const extraction =
       count === space.elements ? undefined : selectionMatrix(space.elements, sequence(count, block.firstElement));

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { largest, productOf, randomNumbers, sequence, sumOf, tabulate } from "../../src/base/arrays.js";
+import { factorial, largest, productOf, randomNumbers, sequence, sumOf, tabulate } from "../../src/base/arrays.js";
 import { bisected } from "../../src/geometry/simplex/bisection.js";
 import { extruded } from "../../src/geometry/simplex/extrusion.js";
 import { nearestCell } from "../../src/geometry/simplex/locate.js";
@@ -8,7 +8,7 @@ import { cellCount, cornersOf, pointOf, type SimplexMesh } from "../../src/geome
 import { uniformlyRefined } from "../../src/geometry/simplex/uniform.js";
 import { patchData, patchGeometry, type Problem, type Shape, shape, solve } from "../../src/index.js";
 import { distance } from "../../src/linalg/small.js";
-import { factorial, simplexRule } from "../../src/spaces/lagrange/rules.js";
+import { simplexRule } from "../../src/spaces/lagrange/rules.js";
 import { expectClose } from "../support/checks.js";
 import {
   cube,

@@ -146,3 +146,16 @@ test.each<[object, ErrorCode, RegExp]>([
     message,
   ),
 );
+
+test("periodic sides of a biharmonic problem are not free", async () => {
+  const { warnings } = await solve({
+    geometry: { shape: "box" },
+    space: { type: "c1", subdivisions: 4 },
+    equation: { type: "biharmonic", source: 1 },
+    boundary: [
+      { on: "left", periodic: "right" },
+      { on: "rest", clamped: 0 },
+    ],
+  });
+  expect(warnings).toEqual([]);
+});

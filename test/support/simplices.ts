@@ -1,5 +1,5 @@
 import { expect } from "vitest";
-import { randomNumbers, sequence, sumOf, tabulate } from "../../src/base/arrays.js";
+import { factorial, randomNumbers, sequence, sumOf, tabulate } from "../../src/base/arrays.js";
 import { Data } from "../../src/forms/coefficient.js";
 import { cylinderOver } from "../../src/geometry/cylinder.js";
 import type { Geometry } from "../../src/geometry/geometry.js";
@@ -10,7 +10,6 @@ import { shape } from "../../src/index.js";
 import { describedLagrange } from "../../src/problem/factories/lagrange.js";
 import { inlineMesh } from "../../src/problem/mesh.js";
 import { neighboursOf } from "../../src/spaces/lagrange/faces.js";
-import { factorial } from "../../src/spaces/lagrange/rules.js";
 
 export const cube = (dimension: number) => ({ shape: "box", max: tabulate(dimension, () => 1) }) as const;
 

@@ -1,7 +1,7 @@
 // Majorants see only errors that vanish on the Dirichlet sides. What the solution misses there is extended into the
 // first layer of elements, and the energy of that extension bounds what it causes.
 import { remembered, sumOf } from "../../base/arrays.js";
-import { KnotspanError } from "../../base/errors.js";
+import { hasCode } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { add, div, type Expr, isZero, leaf, mul, ONE, sub, sum, ZERO } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";
@@ -10,6 +10,7 @@ import { integralsOf, vectorOf } from "../../forms/assemble.js";
 import { traceDofs } from "../../forms/dirichlet.js";
 import type { FieldSource } from "../../forms/job.js";
 import type { Quadrature } from "../../forms/quadrature.js";
+import { properFacets } from "../../geometry/geometry.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { constrainedSolver } from "../../solvers/linear.js";
 import { LinearSystem } from "../../solvers/system.js";
@@ -81,10 +82,7 @@ export function* boundaryErrorOf(
   const data = [...byValue.values()];
   let [missed, size] = [0, 0];
   for (const { facets, value } of data) {
-    const [regions, gap] = [
-      space.boundary(facets.filter((facet) => !geometry.collapsedFacets.has(facet))),
-      sub(value, leaf(field)),
-    ];
+    const [regions, gap] = [space.boundary(properFacets(geometry, facets)), sub(value, leaf(field))];
     const squares = yield* integralsOf(ws, space, [mul(gap, gap), mul(value, value)], regions, {
       ...quadrature,
       points,
@@ -121,7 +119,7 @@ export function* boundaryErrorOf(
       doubt: jumps ? unaccounted("they may jump or be singular") : undefined,
     };
   } catch (error) {
-    if (!(error instanceof KnotspanError) || error.code !== "not-finite") throw error;
+    if (!hasCode(error, "not-finite")) throw error;
     return { value: 0, drift: 0, doubt: unaccounted("their formula is not finite inside the domain") };
   }
 }

@@ -11,10 +11,9 @@ import { diameterOf } from "../../geometry/box.js";
 import { tightBox } from "../../geometry/extent.js";
 import { hullOf } from "../../geometry/patch.js";
 import type { Workspace } from "../../kernels/workspace.js";
-import { inverseOf } from "../../linalg/direct/factor.js";
 import { multiply } from "../../linalg/sparse.js";
 import { dot, norm, scale } from "../../linalg/vector.js";
-import { factorOf } from "../../solvers/direct.js";
+import { directInverse } from "../../solvers/direct.js";
 import { LinearSystem } from "../../solvers/system.js";
 import { joinedSplineSpace } from "../../spaces/tensor/splineSpace.js";
 import { type DiffusionProblem, formula } from "./diffusion.js";
@@ -85,10 +84,7 @@ function discreteConstants(outer: Workspace, problem: DiffusionProblem): Steps<{
       problem.dirichlet.map(({ facets }) => ({ facets, values: [ZERO] })),
     );
     const form = [{ integrand: formula(problem, "dot(A * grad(u), grad(v))", { u, v }) }];
-    const { apply } = inverseOf(
-      ws,
-      yield* factorOf(ws, LinearSystem.of(ws, { space, form, quadrature: { extra: 1 } }, dofs)),
-    );
+    const inverse = yield* directInverse(ws, LinearSystem.of(ws, { space, form, quadrature: { extra: 1 } }, dofs));
     const found: number[] = [];
     for (const regions of [undefined, space.boundary(problem.natural.flatMap(({ facets }) => facets))]) {
       const mass = yield* matrixOf(ws, space, space, [{ integrand: mul(u, v), regions }], { extra: 1 });
@@ -96,7 +92,7 @@ function discreteConstants(outer: Workspace, problem: DiffusionProblem): Steps<{
       let quotient = 0;
       for (let step = 0; step < 40 && norm(ws, load) > 0; step++) {
         scale(ws, 1 / norm(ws, load), load);
-        apply(load, x);
+        inverse(load, x);
         multiply(ws, mass, x, next);
         quotient = dot(ws, x, next) / dot(ws, x, load);
         load.set(next);

@@ -6,7 +6,7 @@ import { entriesOf } from "../../formula/value.js";
 import type { FieldSource } from "../../forms/job.js";
 import { accurate, type Quadrature } from "../../forms/quadrature.js";
 import type { Workspace } from "../../kernels/workspace.js";
-import { elementCounts } from "../../spaces/functions.js";
+import { elementCounts, highestDegree } from "../../spaces/functions.js";
 import { type Space, withComponents } from "../../spaces/space.js";
 import { isSplineSpace } from "../../spaces/tensor/splineSpace.js";
 import { boundaryErrorOf } from "./boundaryError.js";
@@ -15,7 +15,7 @@ import { type DiffusionProblem, elementSums, energyForm, formula, untilSettled }
 import { mayJump } from "./inspection.js";
 import { type FluxSpaces, type Majorant, majorantOf, minimiseMajorant } from "./majorant.js";
 import { bestTestFunction, minorantOf } from "./minorant.js";
-import { enrichedSpace, fluxSpace, highestDegree } from "./spaces.js";
+import { enrichedSpace, fluxSpace } from "./spaces.js";
 
 type PerComponent = number | readonly number[];
 

@@ -1,6 +1,6 @@
 // What can be known about a coefficient everywhere, and not only at quadrature points.
 import { forEachIndex, largest, remembered } from "../../base/arrays.js";
-import { evaluate, type Expr, leavesOf, nodesOf } from "../../formula/expression.js";
+import { evaluate, type Expr, isSwitch, leavesOf, nodesOf } from "../../formula/expression.js";
 import { COORDINATE } from "../../formula/frame.js";
 import { rangeOf } from "../../formula/interval.js";
 import { breakpointsOf, breaksOf, openBasis } from "../../geometry/basis.js";
@@ -52,8 +52,6 @@ export function lowerBoundOf(geometry: PatchGeometry, expr: Expr): number {
   return least;
 }
 
-const SWITCHES = ["less", "lessEqual", "equal", "notEqual", "floor", "sign", "atan2"];
-
 /**
  * Whether an expression may jump. Between sample points at which its comparisons or branches differ, the switch is
  * found by bisection, and the values on its two sides are compared. A callback or `byPatch` may always jump.
@@ -61,7 +59,7 @@ const SWITCHES = ["less", "lessEqual", "equal", "notEqual", "floor", "sign", "at
 export function mayJump(geometry: PatchGeometry, expr: Expr): boolean {
   const nodes = nodesOf([expr]);
   if (nodes.some((node) => node.op === "byPatch" || (node.op === "leaf" && node.source !== COORDINATE))) return true;
-  const switches = nodes.filter(({ op }) => SWITCHES.includes(op));
+  const switches = nodes.filter(isSwitch);
   if (switches.length === 0) return false;
   const parts = partsPerPatch(geometry);
   let [size, widest] = [0, 0];

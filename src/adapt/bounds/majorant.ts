@@ -10,8 +10,7 @@ import type { FieldSource } from "../../forms/job.js";
 import type { Quadrature } from "../../forms/quadrature.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { type Placed, placeBlocks } from "../../linalg/sparseAlgebra.js";
-import { inverseOf } from "../../linalg/direct/factor.js";
-import { factorOf } from "../../solvers/direct.js";
+import { directInverse } from "../../solvers/direct.js";
 import { LinearSystem, type Pattern } from "../../solvers/system.js";
 import type { Space } from "../../spaces/space.js";
 import type { Constants } from "./constants.js";
@@ -117,7 +116,7 @@ export function* minimiseMajorant(
       }
       const system =
         spaces.length > 1
-          ? new LinearSystem(ws, size, true, none, undefined, placeBlocks(ws, size, size, blocks), pattern)
+          ? LinearSystem.ofMatrix(ws, placeBlocks(ws, size, size, blocks), true, none, pattern)
           : new LinearSystem(
               ws,
               size,
@@ -127,7 +126,7 @@ export function* minimiseMajorant(
               undefined,
               pattern,
             );
-      inverseOf(ws, yield* factorOf(ws, system)).apply(load, x);
+      (yield* directInverse(ws, system))(load, x);
       return x.slice();
     });
     const y = spaces.flatMap((space, k) => {

@@ -1,16 +1,13 @@
 // The spaces in which fluxes and the minorant's test functions are sought.
-import { largest, tabulate } from "../../base/arrays.js";
+import { tabulate } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
-import { type Breakpoint, breakpointsOf, openBasis, type SplineBasis } from "../../geometry/basis.js";
+import { type Breakpoint, breakpointsOf, elevatedBasis, openBasis, type SplineBasis } from "../../geometry/basis.js";
+import { highestDegree } from "../../spaces/functions.js";
 import { degreesOf, type Space } from "../../spaces/space.js";
 import { planBases } from "../../spaces/tensor/knotPlan.js";
 import { isSplineSpace, spaceOnBases } from "../../spaces/tensor/splineSpace.js";
 import { forestOf } from "../../spaces/tree/forest.js";
 import { isTreeSpace, treeSpace } from "../../spaces/tree/treeSpace.js";
-
-export function highestDegree(space: Space): number {
-  return largest(space.blocks.flatMap(degreesOf));
-}
 
 /** A hierarchical space of a higher degree on the same mesh, with the same continuity or the highest. */
 function elevatedHierarchy(space: Space, by: number, smooth: boolean): Space {
@@ -84,14 +81,10 @@ export function fluxSpace(space: Space, coarsening: number, elevation: readonly 
 /** The space after one degree elevation, which contains it. */
 export function enrichedSpace(space: Space): Space {
   if (!isSplineSpace(space)) return elevatedHierarchy(space, 1, false);
-  const raised = (basis: SplineBasis) =>
-    openBasis(
-      basis.degree + 1,
-      breakpointsOf(basis).map(({ at, multiplicity }) => ({ at, multiplicity: multiplicity + 1 })),
-    );
+
   return spaceOnBases(
     space.geometry,
-    space.blocks.map(({ bases }) => bases.map(raised)),
+    space.blocks.map(({ bases }) => bases.map((basis) => elevatedBasis(basis, 1))),
     space.joints,
     space.type as "bspline" | "nurbs",
   );

@@ -1,13 +1,16 @@
 // The curves or surfaces on which boundary elements live, as bodies whose normals point out of the material.
-import { forEachIndex, largest, productOf, sumOf, tabulate } from "../../base/arrays.js";
+import { forEachIndex, largest, productOf, sumOf } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { byPatch, constant } from "../../formula/expression.js";
-import { basisRange, breaksOf } from "../../geometry/basis.js";
+import { breaksOf } from "../../geometry/basis.js";
 import { boxAround, boxHolds, diameterOf, type Point } from "../../geometry/box.js";
+import { reversed } from "../../geometry/build/pieces.js";
+import { padded } from "../../geometry/build/vectors.js";
+import { properFacets } from "../../geometry/geometry.js";
 import { closestPoint } from "../../geometry/inversion.js";
 import { type PatchGeometry, patchGeometry, sideOfFacet } from "../../geometry/multipatch.js";
-import { hullOf, netSizes, type Patch, patch, patchData, pointAt, tangentsAt } from "../../geometry/patch.js";
+import { hullOf, inDimension, type Patch, pointAt, tangentsAt } from "../../geometry/patch.js";
 import { atShares } from "../../geometry/topology.js";
 import { DOUBLE } from "../../kernels/panelLayout.js";
 import type { Workspace } from "../../kernels/workspace.js";
@@ -43,26 +46,14 @@ const MARK = [0.4321, 0.5347];
 /** The same geometry with more coordinates, which are zero. */
 export function lifted(geometry: PatchGeometry, dimension: number): PatchGeometry {
   if (geometry.physicalDimension === dimension) return geometry;
-  const padded = (point: Point) => tabulate(dimension, (k) => point[k] ?? 0);
+  const lift = (point: Point) => padded(point, dimension);
   return {
     ...geometry,
     physicalDimension: dimension,
-    patches: geometry.patches.map(patchData).map((data) => patch({ ...data, points: data.points.map(padded) })),
-    boundingBox: { min: padded(geometry.boundingBox.min), max: padded(geometry.boundingBox.max) },
-    facetPoints: (facet) => geometry.facetPoints(facet).map(padded),
-    innerPoint: () => padded(geometry.innerPoint()),
-  };
-}
-
-/** The patch with its first direction run backwards, which turns its normal. */
-function turned(shape: Patch): Patch {
-  const [[n], [basis, ...rest]] = [netSizes(shape), shape.bases];
-  const [low, high] = basisRange(basis);
-  const knots = basis.knots.toReversed().map((knot) => (knot === low ? high : knot === high ? low : low + high - knot));
-  return {
-    ...shape,
-    bases: [{ ...basis, knots }, ...rest],
-    net: shape.net.map((_, i) => shape.net[i + n - 1 - 2 * (i % n)]),
+    patches: geometry.patches.map((shape) => inDimension(shape, dimension)),
+    boundingBox: { min: lift(geometry.boundingBox.min), max: lift(geometry.boundingBox.max) },
+    facetPoints: (facet) => geometry.facetPoints(facet).map(lift),
+    innerPoint: () => lift(geometry.innerPoint()),
   };
 }
 
@@ -93,8 +84,11 @@ function connected(geometry: PatchGeometry): { bodies: Omit<Body, "within">[]; s
   const { patches, interfaces, outerFacets, collapsedFacets } = geometry;
   const sides = 2 * geometry.parametricDimension;
   const links = patches.map((): { facet: number; other: number; sign: number }[] => []);
-  for (const { facets, reversed } of interfaces) {
-    const sign = SENSE[facets[0] % sides] * SENSE[facets[1] % sides] * (reversed[0] ? 1 : -1);
+  for (const {
+    facets,
+    reversed: [backwards],
+  } of interfaces) {
+    const sign = SENSE[facets[0] % sides] * SENSE[facets[1] % sides] * (backwards ? 1 : -1);
     for (const [k, facet] of facets.entries())
       links[Math.floor(facet / sides)].push({ facet, other: Math.floor(facets[1 - k] / sides), sign });
   }
@@ -128,7 +122,7 @@ function withSigns(geometry: PatchGeometry, signs: readonly number[]): PatchGeom
   const side = (facet: number) =>
     sideOfFacet(geometry, signs[Math.floor(facet / sides)] < 0 && facet % sides < 2 ? facet ^ 1 : facet);
   const interfaces = geometry.interfaces.map(({ facets }) => [side(facets[0]), side(facets[1])] as const);
-  const patches = geometry.patches.map((shape, k) => (signs[k] < 0 ? turned(shape) : shape));
+  const patches = geometry.patches.map((shape, k) => (signs[k] < 0 ? reversed(shape) : shape));
   const declared = { interfaces, boundary: geometry.outerFacets.map(side), binding: true };
   return lifted(patchGeometry(patches, { unit: geometry.unit, declared }), geometry.physicalDimension);
 }
@@ -169,9 +163,7 @@ function coinciding({ patches }: PatchGeometry): [number, number] | undefined {
 /** The boundary of a domain, or the curves or surfaces themselves. */
 export function* boundaryOf(ws: Workspace, given: PatchGeometry): Steps<Boundary> {
   const isDomain = given.parametricDimension === given.physicalDimension;
-  const origins = isDomain
-    ? given.outerFacets.filter((facet) => !given.collapsedFacets.has(facet))
-    : given.patches.map((_, k) => k);
+  const origins = isDomain ? properFacets(given) : given.patches.map((_, k) => k);
   const surface = isDomain
     ? patchGeometry(
         origins.map((facet) => given.sides[facet].shape),

@@ -1,5 +1,5 @@
 // Data and solutions as one polynomial on each panel, and the finer cells on which data are close to that.
-import { largest, productOf, remembered, sequence, tabulate } from "../../base/arrays.js";
+import { largest, largestSize, productOf, remembered, sequence, tabulate } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import type { Expr } from "../../formula/expression.js";
 import { samplesOf } from "../../forms/assemble.js";
@@ -116,7 +116,7 @@ export function* resolving(
   for (let space = given; ;) {
     const { cells } = space;
     const values = yield* gaussSamples(ws, space, expr, n);
-    size ||= largest(values.map(Math.abs));
+    size ||= largestSize(values);
     transformed(values, d, conversions(n).toLegendre);
     const [split, { counts, deepest, children }] = [new Uint8Array(cells.child.length), cells.grid];
     let [wanted, possible] = [0, true];

@@ -3,7 +3,7 @@
 // whose trace gives V phi = (K + s / 2) g for Dirichlet data, and whose flux gives W u = (s / 2 - K') phi for Neumann data.
 // On a screen, the unknown is the jump across it, and the data have no layer.
 import { sumOf } from "../../base/arrays.js";
-import type { Steps } from "../../base/steps.js";
+import { secondsSince, type Steps } from "../../base/steps.js";
 import { byPatch, constant, type Expr, leaf, leavesOf, mul, ONE, ZERO } from "../../formula/expression.js";
 import { TEST } from "../../formula/frame.js";
 import { elementIntegrals, vectorOf } from "../../forms/assemble.js";
@@ -183,7 +183,7 @@ export function* solveBoundary(
   });
   const energy = dot(ws, x, load);
   if (neumann) yield* addConstants(ws, problem, panels, given, x);
-  const seconds = { assemble: (assembled - start) / 1000, solve: (performance.now() - assembled) / 1000 };
+  const seconds = { assemble: (assembled - start) / 1000, solve: secondsSince(assembled) };
   const field = new Field(space, x.slice());
   const unknown = leaf(new Field(panels.space, field.coefficients));
   const found = yield* densityOf(ws, panels, unknown, panels.degree);

@@ -1,10 +1,10 @@
 // The cells of a curve or surface as the kernels take them, in the order of a cluster tree.
-import { largest, productOf, remembered, tabulate } from "../../base/arrays.js";
+import { productOf, remembered, tabulate } from "../../base/arrays.js";
 import { PANEL_BEND, PANEL_DEGREES, PANEL_NET, PANEL_SIZE } from "../../kernels/panelLayout.js";
 import { address, type Workspace } from "../../kernels/workspace.js";
 import { type Cluster, clusterTree } from "../../linalg/clusters.js";
 import type { LeafSpace } from "../../spaces/boundary/restriction.js";
-import { degreesOf } from "../../spaces/space.js";
+import { highestDegree } from "../../spaces/functions.js";
 import { transformBoxes } from "../../spaces/tree/boxes.js";
 
 /** How well boundary integrals are computed. */
@@ -139,7 +139,7 @@ export function panelsOf(ws: Workspace, space: LeafSpace, integration: Integrati
     integration,
     dimension,
     count,
-    degree: largest(space.blocks.flatMap(degreesOf)),
+    degree: highestDegree(space),
     root,
     cellOf: order,
     records: ws.copy(sorted(records)),

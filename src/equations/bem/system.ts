@@ -7,7 +7,8 @@ import { byColumns, DenseAlgebra, from, transposed } from "../../linalg/dense.js
 import { conjugateGradients } from "../../linalg/krylov/cg.js";
 import { identityOperator, type LinearOperator, withoutRows } from "../../linalg/operator.js";
 import { axpy, dot, norm } from "../../linalg/vector.js";
-import { DEFAULT_TOLERANCE, type Solver, type SolverOptions } from "../../solvers/solver.js";
+import { limitsOf } from "../../solvers/limits.js";
+import type { Solver, SolverOptions } from "../../solvers/solver.js";
 import type { LeafSpace } from "../../spaces/boundary/restriction.js";
 import { blockMatrix, denseMatrix, type Operator } from "./galerkin.js";
 import { multilevelPreconditioner } from "./preconditioner.js";
@@ -79,7 +80,7 @@ function* direct(ws: Workspace, system: System): Steps<SystemSolver> {
 }
 
 function* iterative(ws: Workspace, system: System, options: SystemOptions, compressed: boolean): Steps<SystemSolver> {
-  const { tolerance = DEFAULT_TOLERANCE, maxIterations = 10_000, preconditioner: name = "multilevel" } = options;
+  const { preconditioner: name = "multilevel" } = options;
   const matrix = yield* blockMatrix(ws, system, compressed);
   const [assembled, product, free] = [performance.now(), matrix.operator(), new Uint8Array(matrix.size).fill(1)];
   for (const dof of system.fixed) free[dof] = 0;
@@ -89,7 +90,7 @@ function* iterative(ws: Workspace, system: System, options: SystemOptions, compr
   };
   const preconditioner = name === "none" ? identityOperator : yield* multilevelPreconditioner(ws, system, free);
   function* solve(b: Float64Array, x: Float64Array): ReturnType<Solver> {
-    const limits = { tolerance, maxIterations, preconditioner };
+    const limits = { ...limitsOf(options), preconditioner };
     return {
       type: "cg",
       preconditioner: name,

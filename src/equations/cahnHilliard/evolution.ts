@@ -1,7 +1,7 @@
 // The solution as time goes on, on a mesh that may follow its interfaces.
 import { sequence } from "../../base/arrays.js";
-import { KnotspanError } from "../../base/errors.js";
-import type { Steps } from "../../base/steps.js";
+import { hasCode, KnotspanError } from "../../base/errors.js";
+import { secondsSince, type Steps } from "../../base/steps.js";
 import { short } from "../../base/wording.js";
 import type { Expr } from "../../formula/expression.js";
 import type { Workspace } from "../../kernels/workspace.js";
@@ -93,7 +93,7 @@ export class Evolution {
   private remeshing<T>(work: () => T): T {
     const start = performance.now();
     const result = work();
-    this.spent.refine += (performance.now() - start) / 1000;
+    this.spent.refine += secondsSince(start);
     return result;
   }
 
@@ -162,7 +162,7 @@ export class Evolution {
     try {
       return yield* this.attempt(length);
     } catch (error) {
-      if (!(error instanceof KnotspanError) || !["not-converged", "not-finite"].includes(error.code)) throw error;
+      if (!hasCode(error, "not-converged", "not-finite")) throw error;
       if (halvings === HALVINGS) {
         const history = /Its residuals were .*?\d\. /.exec(error.message)?.[0] ?? "";
         throw new KnotspanError(

@@ -1,18 +1,17 @@
 // The generalised-alpha method (Jansen, Whiting and Hulbert 2000) for M u' + K u + F(u) = 0 on one space.
-import { largest } from "../../base/arrays.js";
+import { largestSize } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
-import { finish, type Steps } from "../../base/steps.js";
+import { finish, secondsSince, type Steps } from "../../base/steps.js";
 import { type Expr, leaf } from "../../formula/expression.js";
 import { compileLinearForm, matrixOf, vectorOf } from "../../forms/assemble.js";
 import type { FieldSource, Integral } from "../../forms/job.js";
 import { Workspace } from "../../kernels/workspace.js";
-import { inverseOf } from "../../linalg/direct/factor.js";
 import { newton, type NewtonOptions, type NewtonReport } from "../../linalg/newton.js";
 import type { LinearOperator } from "../../linalg/operator.js";
 import { freeMatrix, multiply, type SparseMatrix } from "../../linalg/sparse.js";
 import { combine } from "../../linalg/sparseAlgebra.js";
 import { axpby, axpy, dot, norm } from "../../linalg/vector.js";
-import { factorOf } from "../../solvers/direct.js";
+import { directInverse } from "../../solvers/direct.js";
 import { KeptFactors } from "../../solvers/keptFactors.js";
 import { linearised } from "../../solvers/nonlinear.js";
 import type { SolverReport } from "../../solvers/solver.js";
@@ -82,7 +81,7 @@ export class Stepper {
   private *timed<T>(steps: Steps<T>): Steps<T> {
     const start = performance.now();
     const result = yield* steps;
-    this.seconds += (performance.now() - start) / 1000;
+    this.seconds += secondsSince(start);
     return result;
   }
 
@@ -118,7 +117,7 @@ export class Stepper {
     const { space, pattern, model } = this;
     const discretisation = { space, form: this.tangent, quadrature: model.quadrature };
     const system = new LinearSystem(ws, space.dofs, symmetric, new Int32Array(0), discretisation, matrix, pattern);
-    return inverseOf(ws, yield* factorOf(ws, system)).apply;
+    return yield* directInverse(ws, system);
   }
 
   /** The functions whose integrals against the basis are given. With `penalised`, their normal derivative is kept near 0. */
@@ -196,8 +195,7 @@ export class Stepper {
     w.set(guess ?? before);
     if (guess) axpby(ws, 1 - alphaF, before, alphaF, w);
     // Rough data have huge rates, which say nothing of where they go.
-    else if (length * Math.max(largest(rates), -rates.reduce((a, b) => Math.min(a, b))) < this.model.well)
-      axpy(ws, alphaF * length, rates, w);
+    else if (length * largestSize(rates) < this.model.well) axpy(ws, alphaF * length, rates, w);
 
     const assembled = (room: Workspace) => this.assembled(room, this.tangent);
     const inverted = (room: Workspace, matrix: SparseMatrix) => this.inverted(room, matrix, false);

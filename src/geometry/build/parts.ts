@@ -1,6 +1,6 @@
 import { atPlace } from "../../base/errors.js";
 import { type BoundaryPart, facetsOf } from "../boundary.js";
-import type { Geometry } from "../geometry.js";
+import { type Geometry, properFacets } from "../geometry.js";
 import { type PatchGeometry, patchGeometry } from "../multipatch.js";
 import { check } from "./vectors.js";
 
@@ -20,7 +20,7 @@ export function nameBoundaries<G extends Geometry>(geometry: G, parts: Readonly<
 /** The boundary, or a part of it, as a geometry of curves or surfaces. */
 export function boundaryOf(geometry: Geometry, part: BoundaryPart = "all"): PatchGeometry {
   check(geometry.kind === "patches" && geometry.parametricDimension > 1, "expected a geometry of surfaces or volumes.");
-  const facets = facetsOf(geometry, part).filter((facet) => !geometry.collapsedFacets.has(facet));
+  const facets = properFacets(geometry, facetsOf(geometry, part));
   check(facets.length > 0, "this geometry is closed, and has no boundary.");
   return patchGeometry(
     facets.map((facet) => geometry.sides[facet].shape),

@@ -1,6 +1,6 @@
 // Parts of patches, and changes of their parameters.
 import { productOf, stridesOf, tabulate } from "../../base/arrays.js";
-import { basisRange, breakpointsOf, openBasis, type SplineBasis } from "../basis.js";
+import { basisBetween, basisRange, type SplineBasis } from "../basis.js";
 import { DIRECTIONS, inBases, netSizes, type Patch, sidePatch } from "../patch.js";
 import { check } from "./vectors.js";
 
@@ -19,9 +19,7 @@ export function restricted(shape: Patch, direction: number, from: number, to: nu
     `the parameters from ${from} to ${to} hold no part of the range ${basisRange(basis).join(" to ")}.`,
   );
   if (low === basisRange(basis)[0] && high === basisRange(basis)[1]) return shape;
-  const inner = breakpointsOf(basis).filter(({ at }) => at > low && at < high);
-  const [first, last] = [low, high].map((at) => ({ at, multiplicity: 1 }));
-  return inBases(shape, shape.bases.with(direction, openBasis(basis.degree, [first, ...inner, last])));
+  return inBases(shape, shape.bases.with(direction, basisBetween(basis, low, high)));
 }
 
 /** The same patch with one direction running backwards. */

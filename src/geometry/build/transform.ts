@@ -1,10 +1,9 @@
 // Affine maps.
 import { productOf, tabulate } from "../../base/arrays.js";
-import { dotSmall } from "../../linalg/small.js";
 import type { Point } from "../box.js";
 import { optionsOf, type PatchGeometry, patchGeometry } from "../multipatch.js";
 import { netSizes, type Patch, weightsOf } from "../patch.js";
-import { check, checkedAxis, checkedPoint, cross, direction, padded } from "./vectors.js";
+import { check, checkedAxis, checkedPoint, cross, direction } from "./vectors.js";
 
 /** The rows of a matrix, each followed by its entry of the offset. */
 export type Affine = readonly Point[];
@@ -26,10 +25,6 @@ export function composed(outer: Affine, inner: Affine): Affine {
   return outer.map((row) =>
     inner[0].map((_, j) => inner.reduce((sum, from, k) => sum + row[k] * from[j], j === inner.length ? row[j] : 0)),
   );
-}
-
-export function mapPoint(map: Affine, point: Point): number[] {
-  return map.map((row) => dotSmall(padded(point, row.length - 1), row) + row[row.length - 1]);
 }
 
 /** The image of a patch. Coordinates that it lacks count as zero. */

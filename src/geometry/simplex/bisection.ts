@@ -1,18 +1,9 @@
 // Tagged bisection (Maubach 1995). Any mesh whose cells agree on an order of their vertices can start it: every face
 // is then cut alike from both sides, and d rounds halve every edge, so the closure ends.
-import { largest, sequence, tabulate } from "../../base/arrays.js";
+import { largest, sequence, tabulate, withRoom } from "../../base/arrays.js";
 import { distance } from "../../linalg/small.js";
 import { EdgeTable } from "./edges.js";
-import {
-  BoundaryList,
-  cellCount,
-  pointOf,
-  reordered,
-  requireCells,
-  type SimplexMesh,
-  vertexCount,
-  withRoom,
-} from "./mesh.js";
+import { BoundaryList, cellCount, pointOf, reordered, requireCells, type SimplexMesh, vertexCount } from "./mesh.js";
 import { refinedFrom } from "./midpoints.js";
 
 /** The label of a face inside the domain. */

@@ -1,4 +1,4 @@
-import { withRoom } from "./mesh.js";
+import { withRoom } from "../../base/arrays.js";
 
 /** Numbers pairs of vertices in the order in which they are first met. Each vertex has a chain of those with higher partners. */
 export class EdgeTable {

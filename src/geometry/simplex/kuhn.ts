@@ -1,7 +1,8 @@
 // Grids on patches, cut into simplices. Each box is the cone from its lowest-numbered vertex over the faces opposite,
 // which are cut in the same way. That is conforming for any numbering, and Kuhn's mesh for that of a grid.
-import { forEachIndex, largest, productOf, sequence, stridesOf, sumOf } from "../../base/arrays.js";
+import { forEachIndex, largest, largestSize, productOf, sequence, stridesOf, sumOf } from "../../base/arrays.js";
 import { DisjointSets } from "../../base/disjointSets.js";
+import { properFacets } from "../geometry.js";
 import type { PatchGeometry } from "../multipatch.js";
 import { controlPoints, type Patch, sampleGrid, sideIndices } from "../patch.js";
 import { BoundaryList, type MeshPart, requireCells, type SimplexMesh } from "./mesh.js";
@@ -19,7 +20,7 @@ function isStraight(shape: Patch): boolean {
   if (shape.rational || shape.bases.some(({ degree }) => degree > 1)) return false;
   if (shape.physicalDimension <= 2 || shape.bases.length === 1) return true;
   const points = controlPoints(shape);
-  const size = largest(shape.net.map(Math.abs));
+  const size = largestSize(shape.net);
   const isSum = (point: number[], i: number) =>
     point.every((x, k) => Math.abs(points[i & (i - 1)][k] + points[i & -i][k] - points[0][k] - x) <= 1e-14 * size);
   return points.length === 2 ** shape.bases.length && points.every(isSum);
@@ -72,7 +73,7 @@ function acrossSkewed(box: Int32Array, vertices: Float64Array, count: number): n
 }
 
 export function kuhnMesh(geometry: PatchGeometry, given: readonly PatchGrid[]): SimplexMesh {
-  const { parametricDimension: dimension, physicalDimension, patches, collapsedFacets } = geometry;
+  const { parametricDimension: dimension, physicalDimension, patches } = geometry;
   const [corners, ordered] = [dimension + 1, cutBox(sequence(2 ** dimension), dimension)];
   const room = ordered.length * sumOf(given.map(({ breaks }) => productOf(breaks.map(({ length }) => length - 1))));
   requireCells(room / corners, dimension);
@@ -84,7 +85,7 @@ export function kuhnMesh(geometry: PatchGeometry, given: readonly PatchGrid[]): 
     new BoundaryList(),
     [] as MeshPart[],
   ];
-  const outer = new Set(geometry.outerFacets.filter((facet) => !collapsedFacets.has(facet)));
+  const outer = new Set(properFacets(geometry));
   const box = new Int32Array(2 ** dimension);
   let at = 0;
   for (const [patch, { breaks, numbers, body }] of grids.entries()) {

@@ -132,14 +132,6 @@ export function inCommonOrder(mesh: SimplexMesh): SimplexMesh {
   return mesh.tags ? { ...reordered(mesh, ascending), tags: undefined } : mesh;
 }
 
-/** An array with room for at least `length` entries: the given one, or a longer copy. */
-export function withRoom<T extends Int32Array | Float64Array | Uint8Array>(array: T, length: number): T {
-  if (length <= array.length) return array;
-  const longer = new (array.constructor as new (length: number) => T)(Math.ceil(1.5 * length));
-  longer.set(array);
-  return longer;
-}
-
 export function longestEdge(mesh: SimplexMesh): number {
   const [{ cells, vertices }, corners, count] = [mesh, mesh.dimension + 1, vertexCount(mesh)];
   let most = 0;

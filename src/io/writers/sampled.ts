@@ -5,7 +5,7 @@ import { KnotspanError } from "../../base/errors.js";
 import { breaksOf } from "../../geometry/basis.js";
 import { diameterOf, type Point } from "../../geometry/box.js";
 import { cross, minus, padded, unit } from "../../geometry/build/vectors.js";
-import { cellOfFacet, FacetTable, facetVertices } from "../../geometry/facets.js";
+import { FacetTable, facetVertices, orientingSigns } from "../../geometry/facets.js";
 import { CellList, type MeshGeometry, vertexAt, verticesOfCell } from "../../geometry/mesh.js";
 import type { PatchGeometry } from "../../geometry/multipatch.js";
 import { sampleGrid, subdivide, tangentsAt } from "../../geometry/patch.js";
@@ -45,21 +45,7 @@ function oriented({ points, cells }: Pieces): Pieces {
     list.close(0, []);
   }
   const mesh = { ...list.data(), cellType: "polygon" } as const;
-  const { neighbours } = new FacetTable(mesh, 2);
-  const signs = new Int8Array(cells.length);
-  for (let seed = 0; seed < cells.length; seed++) {
-    if (signs[seed] !== 0) continue;
-    signs[seed] = 1;
-    for (const stack = [seed]; stack.length > 0;) {
-      const cell = stack.pop() as number;
-      for (let facet = mesh.cellStart[cell]; facet < mesh.cellStart[cell + 1]; facet++) {
-        const other = neighbours[facet] < 0 ? cell : cellOfFacet(mesh, neighbours[facet]);
-        if (signs[other] !== 0) continue;
-        signs[other] = mesh.cells[facet] === mesh.cells[neighbours[facet]] ? -signs[cell] : signs[cell];
-        stack.push(other);
-      }
-    }
-  }
+  const { signs } = orientingSigns(mesh, new FacetTable(mesh, 2).neighbours);
   return { points, cells: cells.map((cell, c) => (signs[c] < 0 ? cell.toReversed() : cell)) };
 }
 

@@ -1,5 +1,5 @@
 // Multifrontal LU and LDL^T. Pivots that a front cannot use make its parent larger, so sizes are not known in advance.
-import { sumOf } from "../../base/arrays.js";
+import { concatenated, sumOf } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import { address, type Workspace } from "../../kernels/workspace.js";
 import { DenseAlgebra } from "../dense.js";
@@ -71,10 +71,8 @@ type Finished = Pick<DenseFront, "size" | "summed" | "f" | "rows" | "columns"> &
 
 /** The unknowns of a front: those that its children left over, then its own. */
 function unknownsOf(front: Front, children: readonly Finished[], which: "rows" | "columns"): Int32Array {
-  const lists = [...children.map((child) => child[which].subarray(child.done, child.summed)), front.rows];
-  const all = new Int32Array(sumOf(lists.map(({ length }) => length)));
-  lists.reduce((at, list) => (all.set(list, at), at + list.length), 0);
-  return all;
+  const leftOver = children.map((child) => child[which].subarray(child.done, child.summed));
+  return concatenated([...leftOver, front.rows]);
 }
 
 /** Factorises a matrix in the workspace with equilibration and pivoting. For a singular one, it gives an unknown that has no pivot. */

@@ -1,16 +1,16 @@
 // Bounds on the state at the vertices, and on the means of the control around them.
-import { sequence } from "../../base/arrays.js";
+import { largestSize, sequence } from "../../base/arrays.js";
 import { KnotspanError, refuse } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
-import { short } from "../../base/wording.js";
+import { historyText, short } from "../../base/wording.js";
 import { leaf, mul } from "../../formula/expression.js";
 import { TEST } from "../../formula/frame.js";
 import { matrixOf, vectorOf } from "../../forms/assemble.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { matrixOperator, residualOf } from "../../linalg/operator.js";
-import { selectionMatrix, type SparseMatrix } from "../../linalg/sparse.js";
+import { diagonalMatrix, type SparseMatrix } from "../../linalg/sparse.js";
 import { combine } from "../../linalg/sparseAlgebra.js";
-import { activeSets, type Box, historyText, largestSize } from "../../solvers/control/activeSets.js";
+import { activeSets, type Box } from "../../solvers/control/activeSets.js";
 import { LEAST_SLACK, solveBlocks } from "../../solvers/control/blocks.js";
 import { interiorPoint, type Springs } from "../../solvers/control/interiorPoint.js";
 import type { Reduced, Tracking } from "../../solvers/control/tracking.js";
@@ -138,8 +138,6 @@ function* controlRows(ws: Workspace, { level, equation, variant, lumped }: Bound
   };
 }
 
-const diagonal = (values: Float64Array) => selectionMatrix(values.length, sequence(values.length), values);
-
 /** Solves for y. Bounds on the state fix unknowns, and those on the control add rows to a block system. */
 export function* solveBounded(
   ws: Workspace,
@@ -183,8 +181,8 @@ export function* solveBounded(
   } else {
     const respond = ([own, { stiffness, pull }]: readonly Springs[]) =>
       ws.scopeSteps(function* (room) {
-        const hessian = combine(room, 1, variant.hessian, 1, diagonal(own.stiffness));
-        const weight = diagonal(stiffness.map((spring, i) => (spring ? lumped[i] ** 2 / spring : 1)));
+        const hessian = combine(room, 1, variant.hessian, 1, diagonalMatrix(own.stiffness));
+        const weight = diagonalMatrix(stiffness.map((spring, i) => (spring ? lumped[i] ** 2 / spring : 1)));
         const load = variant.load.map((f, i) => f + own.pull[i]);
         ({ solver } = yield* rows.solve(
           { hessian, load },

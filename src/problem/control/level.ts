@@ -1,5 +1,5 @@
 // A control problem on one mesh: what its methods are given, and what they give.
-import { largest } from "../../base/arrays.js";
+import { factorial, largest, smallest } from "../../base/arrays.js";
 import { refuse } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { pointText, short } from "../../base/wording.js";
@@ -11,7 +11,6 @@ import type { FieldSource } from "../../forms/job.js";
 import { interpolantOf } from "../../forms/nodal.js";
 import { pointOf } from "../../geometry/simplex/mesh.js";
 import type { Workspace } from "../../kernels/workspace.js";
-import { factorial } from "../../spaces/lagrange/rules.js";
 import { isLagrange, type LagrangeSpace } from "../../spaces/lagrange/space.js";
 import type { Space } from "../../spaces/space.js";
 import type { ControlReport } from "../result.js";
@@ -64,20 +63,20 @@ export function* levelOn(ws: Workspace, model: Model, space: Space, coarse?: Lev
   const [power, factor] = [state === "poisson" && cost === "l2" ? 4 : 2, isLagrange(space) ? factorial(dimension) : 1];
   const natural = (measure: number) => (factor * measure) ** (power / dimension);
   const [measures, sums] = yield* elementIntegrals(ws, space, rho && rho.op !== "const" ? [ONE, rho] : [ONE]);
-  const least = (values: Float64Array) => values.reduce((low, value) => Math.min(low, value), Infinity);
+
   if (rho && sums) {
     const means = sums.map((sum, cell) => sum / measures[cell]);
     return {
       ...level,
       rho,
-      leastRho: least(means),
+      leastRho: smallest(means),
       stiff: largest(means.map((mean, cell) => mean / natural(measures[cell]))) > 100,
     };
   }
-  const smallest = natural(least(measures));
+  const finest = natural(smallest(measures));
   // Twelve digits make 1/256 of what rounding leaves of it.
-  const value = rho?.op === "const" ? rho.value : Number(((spec.kappa ?? 1) ** power * smallest).toPrecision(12));
-  return { ...level, rho: constant(value), leastRho: value, stiff: value > 100 * smallest };
+  const value = rho?.op === "const" ? rho.value : Number(((spec.kappa ?? 1) ** power * finest).toPrecision(12));
+  return { ...level, rho: constant(value), leastRho: value, stiff: value > 100 * finest };
 }
 
 /** The place of a vertex, for messages. */

@@ -139,10 +139,7 @@ export function modelOf(given: CheckedProblem, geometry: Geometry, file?: Target
     paired: state === "heat" && cost === "l2",
     target: targetOf(spec.target, data, file),
     source: data.scalar(spec.source ?? 0, "equation.source"),
-    rho:
-      spec.rho === undefined
-        ? undefined
-        : data.guarded(data.scalar(spec.rho, "equation.rho"), "equation.rho", "a > 0", "rho must be positive"),
+    rho: spec.rho === undefined ? undefined : data.checked(spec.rho, "equation.rho", "a > 0", "rho must be positive"),
     linearCost: data.scalar(spec.linearCost ?? 0, "equation.linearCost"),
     reaction: (u) => (spec.reaction === undefined ? ZERO : data.with({ u }).scalar(spec.reaction, "equation.reaction")),
     stateBounds: rangeOf(data, spec, "stateBounds"),

@@ -1,7 +1,7 @@
 // The heat equation with the L2 cost: state and adjoint on one mesh of space and time (Langer, Steinbach, Tröltzsch
 // and Yang 2020). The unknowns are u and q = p / sqrt(rho), which makes their coupling skew and of one size.
-import { KnotspanError, refuse } from "../../base/errors.js";
-import type { Steps } from "../../base/steps.js";
+import { hasCode, refuse } from "../../base/errors.js";
+import { secondsSince, type Steps } from "../../base/steps.js";
 import { partialBy } from "../../formula/derivative.js";
 import { add, binary, constant, div, type Expr, isZero, leaf, mul, ONE, sub, ZERO } from "../../formula/expression.js";
 import { TEST } from "../../formula/frame.js";
@@ -14,15 +14,15 @@ import {
   matrixOfJobs,
   vectorOf,
 } from "../../forms/assemble.js";
-import { constraintsOf } from "../../forms/dirichlet.js";
+import { constraintsOf, impose } from "../../forms/dirichlet.js";
 import type { FieldSource, Integral } from "../../forms/job.js";
 import { interpolantOf } from "../../forms/nodal.js";
 import { END } from "../../geometry/cylinder.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { newton } from "../../linalg/newton.js";
+import { withoutZeros } from "../../linalg/sparseAlgebra.js";
 import { axpy, norm, scale } from "../../linalg/vector.js";
 import { type PairLevels, pairLevels, pairSolver } from "../../solvers/control/pairs.js";
-import { withoutZeros } from "../../solvers/control/tracking.js";
 import { directSolver } from "../../solvers/direct.js";
 import { linearised } from "../../solvers/nonlinear.js";
 import type { SolverReport } from "../../solvers/solver.js";
@@ -115,7 +115,7 @@ function jacobianSolver(
       const matrix = yield* matrixOfJobs(ws, pair, pair, jobs);
       const system = new LinearSystem(ws, pair.dofs, false, fixed, { space: pair, form, quadrature }, matrix, pattern);
       const start = performance.now();
-      const timed = (solver: SolverReport) => ({ solver, seconds: (performance.now() - start) / 1000 });
+      const timed = (solver: SolverReport) => ({ solver, seconds: secondsSince(start) });
       try {
         const known = direct ? undefined : (levels ??= yield* ws.scopeSteps(levelsOf));
         if (known)
@@ -125,8 +125,7 @@ function jacobianSolver(
             }),
           );
       } catch (error) {
-        if (!open || !(error instanceof KnotspanError) || !["not-converged", "singular"].includes(error.code))
-          throw error;
+        if (!open || !hasCode(error, "not-converged", "singular")) throw error;
         direct = true;
       }
       return timed(yield* (yield* directSolver(ws, system, options))(b, x));
@@ -180,7 +179,7 @@ function solveOnce(outer: Workspace, level: Level): Steps<Optimum> {
       const found = yield* solveJacobian(b, out);
       [solver, seconds] = [found.solver, seconds + found.seconds];
     }
-    const hold = () => fixed.forEach((dof, i) => (x[dof] = values[i]));
+    const hold = () => impose({ dofs: fixed, values }, x);
     hold();
     yield* residual(rest);
     const tolerance = problem.newton?.tolerance ?? 1e-8;
@@ -246,7 +245,7 @@ export function* solvePaired(ws: Workspace, level: Level): Steps<Optimum> {
   try {
     return yield* solveOnce(ws, level);
   } catch (error) {
-    const failed = error instanceof KnotspanError && error.code === "not-converged";
+    const failed = hasCode(error, "not-converged");
     if (!failed || !equation.nonlinear || problem.newton?.maxIterations || problem.solver?.maxIterations) throw error;
   }
   let coarse: Level["coarse"];

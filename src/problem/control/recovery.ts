@@ -3,11 +3,10 @@ import { sumOf, tabulate } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import { matrixOf } from "../../forms/assemble.js";
 import type { Workspace } from "../../kernels/workspace.js";
-import { inverseOf } from "../../linalg/direct/factor.js";
 import { type LinearOperator, matrixOperator } from "../../linalg/operator.js";
 import { axpby, dot, multiplyEntries } from "../../linalg/vector.js";
 import { type Effort, type Mass, massCg } from "../../solvers/control/massCg.js";
-import { factorOf } from "../../solvers/direct.js";
+import { directInverse } from "../../solvers/direct.js";
 import { fastDiagonalisation } from "../../solvers/fastDiagonalisation.js";
 import { plainTensorBlocks } from "../../solvers/ordering.js";
 import { LinearSystem } from "../../solvers/system.js";
@@ -19,10 +18,10 @@ export function* massOf(ws: Workspace, { model, space }: Level, lumped: Float64A
   if (isLagrange(space)) return { lumped };
   const form = [{ integrand: formulaOf(model, "u * v") }];
   const system = LinearSystem.of(ws, { space, form, quadrature: model.setup.quadrature }, held);
-  const { apply } = plainTensorBlocks(space)
-    ? fastDiagonalisation(ws, system)
-    : inverseOf(ws, yield* factorOf(ws, system));
-  return { lumped, inverse: apply };
+  return {
+    lumped,
+    inverse: plainTensorBlocks(space) ? fastDiagonalisation(ws, system).apply : yield* directInverse(ws, system),
+  };
 }
 
 /**

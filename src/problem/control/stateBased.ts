@@ -1,5 +1,6 @@
 // The state first, and then the control from it (Langer, Löscher, Steinbach and Yang 2025).
-import { inStage, type Steps } from "../../base/steps.js";
+import { inStage, secondsSince, type Steps } from "../../base/steps.js";
+import { impose } from "../../forms/dirichlet.js";
 import { leaf, mul } from "../../formula/expression.js";
 import { TEST } from "../../formula/frame.js";
 import { integralsOf, vectorOf } from "../../forms/assemble.js";
@@ -18,11 +19,11 @@ export function solveStateBased(outer: Workspace, level: Level): Steps<Optimum> 
   const [{ quadrature }, n] = [model.setup, space.dofs];
   return outer.scopeSteps(function* (ws) {
     const equation = yield* stateEquationOn(ws, level);
-    const { dofs, values } = equation.constraints;
+    const { dofs } = equation.constraints;
     const lumped = yield* vectorOf(ws, space, [{ integrand: leaf(TEST) }], quadrature);
     const both = coarse ? ws.copy(coarse.carried) : ws.doubles(2 * n);
     const [y, control] = [both.subarray(0, n), both.subarray(n)];
-    for (const [i, dof] of dofs.entries()) y[dof] = values[i];
+    impose(equation.constraints, y);
 
     // The matrices of the state are given back before the control needs its own.
     const { measured, seconds, ...outcome } = yield* ws.scopeSteps(function* (room) {
@@ -63,7 +64,7 @@ export function solveStateBased(outer: Workspace, level: Level): Steps<Optimum> 
       price: Math.max(0, measured.weighted) / 2,
       energy,
       freeDofs: n - dofs.length,
-      seconds: { solve: (seconds.solved - seconds.start) / 1000, recover: (performance.now() - seconds.solved) / 1000 },
+      seconds: { solve: (seconds.solved - seconds.start) / 1000, recover: secondsSince(seconds.solved) },
     };
   });
 }

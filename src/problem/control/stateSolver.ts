@@ -5,10 +5,11 @@ import type { Workspace } from "../../kernels/workspace.js";
 import { bramblePasciak, solveBlocks } from "../../solvers/control/blocks.js";
 import { type Effort, massCg } from "../../solvers/control/massCg.js";
 import type { Reduced } from "../../solvers/control/tracking.js";
+import { limitsOf } from "../../solvers/limits.js";
 import { constrainedSolver } from "../../solvers/linear.js";
 import { plainTensorBlocks } from "../../solvers/ordering.js";
 import { groupsOf } from "../../solvers/simplexOrdering.js";
-import { DEFAULT_TOLERANCE, type SolverReport } from "../../solvers/solver.js";
+import type { SolverReport } from "../../solvers/solver.js";
 import { LinearSystem } from "../../solvers/system.js";
 import { isLagrange } from "../../spaces/lagrange/space.js";
 import type { Level } from "./level.js";
@@ -21,8 +22,7 @@ export type StateSolver = (y: Float64Array, held: Int32Array) => Steps<SolverRep
 /** On the finer levels of nested iteration, the start is nearly as good as the mesh allows. A rho that stays the same ends that. */
 export function effortOn({ model, space, coarse, stiff }: Level): Effort {
   const { spec, state, rho, setup, stateBounds, controlBounds } = model;
-  const { tolerance = DEFAULT_TOLERANCE, maxIterations = 10_000 } = setup.problem.solver ?? {};
-  const full = { tolerance, maxIterations };
+  const full = limitsOf(setup.problem.solver ?? {});
   if (coarse && spec.nestedSteps) return { ...full, steps: spec.nestedSteps };
   if (!coarse || setup.problem.adapt || stiff || rho?.op === "const" || stateBounds || controlBounds) return full;
   if (state !== "poisson")

@@ -2,7 +2,7 @@
 import { largest, sequence, tabulate } from "../../base/arrays.js";
 import { atPlace } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
-import { div, type Expr, leaf, nodesOf, unary } from "../../formula/expression.js";
+import { div, type Expr, isSwitch, leaf, nodesOf, unary } from "../../formula/expression.js";
 import { coordinateNames } from "../../formula/frame.js";
 import { elementIntegrals } from "../../forms/assemble.js";
 import type { Coefficient, Data } from "../../forms/coefficient.js";
@@ -11,9 +11,10 @@ import type { Quadrature } from "../../forms/quadrature.js";
 import { gridFunction, gridOfLists } from "../../io/measured/grid.js";
 import { gridOfCsv } from "../../io/measured/gridCsv.js";
 import type { Workspace } from "../../kernels/workspace.js";
+import { highestDegree } from "../../spaces/functions.js";
 import { ruleOf, simplexRule, type WeightedPoint, weightedPoints } from "../../spaces/lagrange/rules.js";
 import { isLagrange, type LagrangeSpace } from "../../spaces/lagrange/space.js";
-import { degreesOf, type Region, type Space } from "../../spaces/space.js";
+import type { Region, Space } from "../../spaces/space.js";
 import type { ControlSpec } from "../schema/control.js";
 import { isRecord } from "../schema/values.js";
 
@@ -46,9 +47,7 @@ const SPARE_POINTS = 6e5;
 const COARSE_ELEMENTS = 50_000;
 
 function mayJump(target: Expr): boolean {
-  return nodesOf([target]).some((node) =>
-    node.op === "leaf" ? node.source.kind !== "coordinate" : /^(less|equal|notEqual|floor|sign|atan2)/.test(node.op),
-  );
+  return nodesOf([target]).some((node) => (node.op === "leaf" ? node.source.kind !== "coordinate" : isSwitch(node)));
 }
 
 /**
@@ -80,7 +79,7 @@ export function* targetRuleOn(ws: Workspace, space: Space, target: Expr, quadrat
     Math.max(2, Math.floor(Math.min(SPARE_POINTS / cells / points, 4096 / points, 32 ** dimension) ** (1 / dimension)));
   if (quadrature.subdivisions || quadrature.singular) return { quadrature };
   if (!isLagrange(space)) {
-    const points = (largest(space.blocks.flatMap(degreesOf)) + 2) ** dimension;
+    const points = (highestDegree(space) + 2) ** dimension;
     return {
       quadrature: { ...quadrature, extra: 1, subdivisions: mayJump(target) ? partsFor(space.elements, points) : 1 },
     };

@@ -1,18 +1,19 @@
 // The state-based methods. Each writes the cost of the control B y - g as a quadratic form in the state y.
-import { sequence } from "../../base/arrays.js";
 import { refuse } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { add, constant, div, type Expr, isZero, leaf, mul, ONE, sub, ZERO } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";
 import { integralsOf, matrixOf, vectorOf } from "../../forms/assemble.js";
-import { type Constraints, constraintsOf, traceDofs } from "../../forms/dirichlet.js";
+import { type Constraints, constraintsOf, impose, traceDofs } from "../../forms/dirichlet.js";
 import type { Integral } from "../../forms/job.js";
 import { END } from "../../geometry/cylinder.js";
+import { facetsBesides } from "../../geometry/geometry.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { matrixOperator, residualOf } from "../../linalg/operator.js";
-import { copyMatrix, multiply, selectionMatrix, type SparseMatrix } from "../../linalg/sparse.js";
+import { copyMatrix, diagonalMatrix, multiply, type SparseMatrix } from "../../linalg/sparse.js";
+import { withoutZeros } from "../../linalg/sparseAlgebra.js";
 import { axpy, dot } from "../../linalg/vector.js";
-import { innerInverse, type InnerSolver, type Tracking, withoutZeros } from "../../solvers/control/tracking.js";
+import { innerInverse, type InnerSolver, type Tracking } from "../../solvers/control/tracking.js";
 import { constrainedSolver } from "../../solvers/linear.js";
 import { atField, LinearSystem } from "../../solvers/system.js";
 import { isLagrange } from "../../spaces/lagrange/space.js";
@@ -42,9 +43,7 @@ export interface Variant extends Tracking {
 
 /** The facets that no condition names. */
 export function unnamedFacets({ setup: { conditions, geometry } }: Model): number[] {
-  const named = new Set([...conditions.essential, ...conditions.natural].flatMap(({ facets }) => facets));
-  for (const { facets } of conditions.periodic) for (const facet of facets) named.add(facet);
-  return geometry.outerFacets.filter((facet) => !named.has(facet) && !geometry.collapsedFacets.has(facet));
+  return facetsBesides(geometry, [...conditions.essential, ...conditions.natural, ...conditions.periodic]);
 }
 
 export function* stateEquationOn(ws: Workspace, { model, space }: Level): Steps<StateEquation> {
@@ -94,7 +93,7 @@ function uncontrolled(outer: Workspace, { model, space }: Level, { form, load, c
   return outer.scopeSteps(function* (ws) {
     if (!load.some(Boolean) && !constraints.values.some(Boolean)) return undefined;
     const y = ws.doubles(space.dofs);
-    for (const [i, dof] of constraints.dofs.entries()) y[dof] = constraints.values[i];
+    impose(constraints, y);
     const system = LinearSystem.of(ws, { space, form, quadrature: model.setup.quadrature }, idle);
     yield* (yield* constrainedSolver(ws, system, {}))(
       load,
@@ -176,7 +175,7 @@ function* normMatrix(
   const { setup, state, cost, spec } = model;
   if (cost === "l2" && isLagrange(space) && spec.lumping !== false) {
     const lumped = yield* vectorOf(ws, space, [{ integrand: mul(weight, leaf(TEST)) }], setup.quadrature);
-    return copyMatrix(ws, selectionMatrix(space.dofs, sequence(space.dofs), lumped));
+    return copyMatrix(ws, diagonalMatrix(lumped));
   }
   const gradients = formulaOf(model, `dot(grad(u), grad(v)) + ${state === "wave" ? "dt(u) * dt(v)" : "0"}`);
   // Where nothing holds the test functions, the gradient alone is no norm.

@@ -1,6 +1,6 @@
 // The space `lagrange`, and its mesh, from their options.
-import { largest, sequence, tabulate } from "../../base/arrays.js";
-import { KnotspanError } from "../../base/errors.js";
+import { factorial, largest, sequence, tabulate } from "../../base/arrays.js";
+import { fail, KnotspanError } from "../../base/errors.js";
 import type { Scope } from "../../formula/scope.js";
 import { breaksOf } from "../../geometry/basis.js";
 import type { Point } from "../../geometry/box.js";
@@ -20,10 +20,6 @@ import type { SpaceSpec } from "../schema/space.js";
 import type { SpaceFactory } from "../spaces.js";
 import { allowOnly } from "../unusedKeys.js";
 
-function refuse(message: string): never {
-  throw new KnotspanError("invalid-argument", message);
-}
-
 const KEYS = ["type", "degree", "subdivisions", "patches", "refinements", "refine", "bubbles"];
 
 /** The mesh of the domain in space: the user's own, or Kuhn simplices on the grid of the linear splines. */
@@ -31,14 +27,15 @@ function spatialMesh(given: Geometry, { subdivisions, patches, refinements }: Sp
   const geometry = untrimmed(given);
   if (geometry.kind === "mesh") {
     if (subdivisions ?? patches)
-      refuse(
+      fail(
+        "invalid-argument",
         `${patches ? "patches" : "subdivisions"}: this is for patches, and the geometry is a mesh. Use "refinements".`,
       );
     return givenMesh(geometry).mesh;
   }
   for (const [index, own] of Object.entries(patches ?? {}))
     if ((own.degree ?? own.continuity) !== undefined)
-      refuse(`patches.${index}: on simplices, only "subdivisions" may differ by patch.`);
+      fail("invalid-argument", `patches.${index}: on simplices, only "subdivisions" may differ by patch.`);
   // A mesh that is refined uniformly starts from the knot spans.
   const options = { degree: 1, patches, subdivisions: subdivisions ?? (refinements === undefined ? undefined : 1) };
   const { blocks, size, bodies } = joinedSplineSpace(geometry, options, []);
@@ -63,7 +60,7 @@ function cellsWhere(mesh: SimplexMesh, holds: (point: Point) => boolean): Int32A
 
 /** As many time steps as a cube of as many cells has along an edge. */
 function decentSteps(mesh: SimplexMesh): number {
-  return Math.max(2, Math.round((cellCount(mesh) / [1, 2, 6][mesh.dimension - 1]) ** (1 / mesh.dimension)));
+  return Math.max(2, Math.round((cellCount(mesh) / factorial(mesh.dimension)) ** (1 / mesh.dimension)));
 }
 
 /** On a domain in space and time, the mesh in space is extruded in `steps` before it is refined locally. */
@@ -78,10 +75,11 @@ export function describedLagrange(
   const degrees = [spec.degree ?? 1].flat();
   const degree = largest(degrees);
   if (degrees.some((own) => own !== degree) || (degree !== 1 && degree !== 2))
-    refuse(`degree: the space "lagrange" has the degree 1 or 2, not ${degrees.join(", ")}.`);
+    fail("invalid-argument", `degree: the space "lagrange" has the degree 1 or 2, not ${degrees.join(", ")}.`);
   if (bubbles && degree > geometry.parametricDimension)
-    refuse("bubbles: on intervals the degree 2 has them already. Leave them out.");
-  if (geometry.physicalDimension > 4) refuse("type: with time, a domain may have at most three coordinates.");
+    fail("invalid-argument", "bubbles: on intervals the degree 2 has them already. Leave them out.");
+  if (geometry.physicalDimension > 4)
+    fail("invalid-argument", "type: with time, a domain may have at most three coordinates.");
   let mesh = spatialMesh(geometry, spec);
   requireCells(cellCount(mesh) * 2 ** (mesh.dimension * refinements), mesh.dimension);
   for (let level = 0; level < refinements; level++) mesh = uniformlyRefined(mesh);
@@ -98,7 +96,7 @@ export function describedLagrange(
     at: (own, point) => cellAt(geometry, own, point)?.cell,
     split(own, cells) {
       if (Array.from(cells).some((cell) => (own.levels?.[cell] ?? 0) >= deepestLevel(own)))
-        refuse("the cells are too small to be split again. Use fewer rounds.");
+        fail("invalid-argument", "the cells are too small to be split again. Use fewer rounds.");
       return bisected(own, cells);
     },
   });

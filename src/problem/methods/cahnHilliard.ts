@@ -1,6 +1,6 @@
 // Phase separation, step by step.
-import { atPlace, KnotspanError, refuse } from "../../base/errors.js";
-import { mapProgress, type Steps } from "../../base/steps.js";
+import { atPlace, hasCode, refuse } from "../../base/errors.js";
+import { mapProgress, secondsSince, type Steps } from "../../base/steps.js";
 import { grouped, short } from "../../base/wording.js";
 import { Evolution } from "../../equations/cahnHilliard/evolution.js";
 import type { Material } from "../../equations/cahnHilliard/model.js";
@@ -75,9 +75,9 @@ export const cahnHilliard: Method = function* (ws, { problem, geometry, start, o
 
   const evolution = new Evolution(ws, model, scheme, space, following);
   const [steps, isFrame, length] = [[] as Result[], frameClock(time.end, KEPT_FRAMES), time.end / time.steps];
-  const secondsSince = (begun: number, before = { assemble: 0, refine: 0 }): Result["seconds"] => {
+  const spentSince = (begun: number, before = { assemble: 0, refine: 0 }): Result["seconds"] => {
     const [assemble, refine] = (["assemble", "refine"] as const).map((key) => evolution.seconds[key] - before[key]);
-    const total = (performance.now() - begun) / 1000;
+    const total = secondsSince(begun);
     return { assemble, solve: total - assemble - refine, total, ...(following && { refine }) };
   };
   const closing: string[] = [];
@@ -92,7 +92,7 @@ export const cahnHilliard: Method = function* (ws, { problem, geometry, start, o
     const stepped = yield* evolution.advance(now, Math.abs((next - now) / length - 1) < 1e-6 ? length : next - now);
     const { field, ...figures } = yield* figuresOf(ws, setup, evolution, stepped, (now = next));
     resumable.set(field, { rates: stepped.rates, material: { ...material } });
-    return { ...figures, seconds: secondsSince(begun, before), warnings, field };
+    return { ...figures, seconds: spentSince(begun, before), warnings, field };
   }
   try {
     yield* evolution.begin(from?.state ?? beginning);
@@ -107,7 +107,7 @@ export const cahnHilliard: Method = function* (ws, { problem, geometry, start, o
       onStep?.(step);
     }
   } catch (error) {
-    if (steps.length === 0 || !(error instanceof KnotspanError) || error.code !== "aborted") throw error;
+    if (steps.length === 0 || !hasCode(error, "aborted")) throw error;
     closing.push(
       `The run was aborted at t = ${short(steps[steps.length - 1].time ?? 0)}, before time.end = ${short(time.end)}.`,
     );
@@ -118,5 +118,5 @@ export const cahnHilliard: Method = function* (ws, { problem, geometry, start, o
     closing.push(
       `Newton's method failed on ${grouped(evolution.halved)} of the steps, which were taken in shorter ones. Raise time.steps.`,
     );
-  return { ...steps[steps.length - 1], steps, seconds: secondsSince(start), warnings: [...warnings, ...closing] };
+  return { ...steps[steps.length - 1], steps, seconds: spentSince(start), warnings: [...warnings, ...closing] };
 };

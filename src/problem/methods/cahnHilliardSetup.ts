@@ -7,7 +7,7 @@ import { type Material, materialOf, modelOf, whiteNoise } from "../../equations/
 import type { Equation } from "../../equations/equation.js";
 import { add, constant, mul, ZERO } from "../../formula/expression.js";
 import { cellSizeField } from "../../forms/assemble.js";
-import type { Geometry } from "../../geometry/geometry.js";
+import { facetsBesides, type Geometry } from "../../geometry/geometry.js";
 import { requireMemory, type Workspace } from "../../kernels/workspace.js";
 import type { Space } from "../../spaces/space.js";
 import { refinedMesh } from "../../spaces/tree/grading.js";
@@ -52,8 +52,7 @@ export function setUpCahnHilliard(problem: CheckedProblem, geometry: Geometry) {
   checkKeys(problem);
   const setup = setUp(problem, geometry, () => OUTLINE);
   const [{ data, conditions, quadrature }, warnings] = [setup, [...setup.warnings]];
-  const joined = new Set(conditions.periodic.flatMap(({ facets }) => facets));
-  const walls = geometry.outerFacets.filter((facet) => !joined.has(facet) && !geometry.collapsedFacets.has(facet));
+  const walls = facetsBesides(geometry, conditions.periodic);
   const material = materialOf(spec, data);
   // The fastest mode grows at the rate nu^2 / (4 lambda).
   const steps = time.steps ?? Math.ceil((time.end * material.nu ** 2) / (2 * material.lambda));

@@ -1,8 +1,8 @@
 // Optimal control on one mesh, on uniformly refined ones by nested iteration, or on meshes that follow an indicator.
-import { adaptiveLoop, type LoopOptions, type Step } from "../../adapt/loop.js";
+import type { LoopOptions, Step } from "../../adapt/loop.js";
 import { sequence, sumOf } from "../../base/arrays.js";
 import { refuse } from "../../base/errors.js";
-import { inStage, type Steps } from "../../base/steps.js";
+import { inStage, secondsSince, type Steps } from "../../base/steps.js";
 import { grouped, short } from "../../base/wording.js";
 import { type Expr, leaf, leavesOf, mul, sub } from "../../formula/expression.js";
 import { elementIntegrals, integralsOf } from "../../forms/assemble.js";
@@ -15,7 +15,7 @@ import { isRefinable, type Refinable } from "../../spaces/refinable.js";
 import type { Space } from "../../spaces/space.js";
 import { bisecting } from "../../spaces/tensor/bisection.js";
 import { isSplineSpace } from "../../spaces/tensor/splineSpace.js";
-import { levelsOf } from "../adaptive.js";
+import { adaptiveRun, levelsOf } from "../adaptive.js";
 import { followsResidual, residualIndicators } from "../control/indicators.js";
 import { fieldOn, type Level, levelOn } from "../control/level.js";
 import { type Model, modelOf } from "../control/model.js";
@@ -47,7 +47,7 @@ function* solveLevel(
   const level = yield* levelOn(ws, model, space, coarse);
   const optimum = yield* (model.paired ? solvePaired : solveStateBased)(ws, level);
   const { carried, cost, l2, price, active, activeSets, seconds, warnings = [] } = optimum;
-  const assemble = (performance.now() - begun) / 1000 - seconds.solve - (seconds.recover ?? 0);
+  const assemble = secondsSince(begun) - seconds.solve - (seconds.recover ?? 0);
   const quantities = { ...optimum.quantities, target: yield* shownTarget(ws, model, space) };
   const field = new Field(space, carried.slice(0, space.dofs), setup.data, () => quantities);
 
@@ -105,11 +105,10 @@ function* solveOnMeshes(ws: Workspace, run: Run, model: Model, first: Space): St
   const options: LoopOptions = adapt
     ? { ...(goal && { maxSteps: 500 }), ...adapt }
     : { marking: "uniform", maxSteps: levels, maxDofs: levels ? Infinity : most };
-  let [begun, before] = [run.start, first.dofs];
-  const { results, warning } = yield* adaptiveLoop<Result>(adapt ? (first as Refinable) : halving(first), options, {
-    *solve(refinable, carried) {
+  let before = first.dofs;
+  const result = yield* adaptiveRun(adapt ? (first as Refinable) : halving(first), options, run.start, {
+    *solve(refinable, carried, begun) {
       run.onSpace(refinable);
-      const refine = (performance.now() - begun) / 1000;
       // The field gets a space that refines as any other does.
       const space = isLagrange(refinable) ? lagrangeOn(refinable.geometry, refinable.simplices) : refinable;
       const step = yield* solveLevel(
@@ -120,42 +119,20 @@ function* solveOnMeshes(ws: Workspace, run: Run, model: Model, first: Space): St
         begun,
       );
       before = space.dofs;
-      return { ...step, result: { ...step.result, seconds: { ...step.result.seconds, refine } } };
+      return step;
     },
-    retire: (result) => result,
-    onStep(result) {
-      run.options.onStep?.(result);
-      begun = performance.now();
-    },
+    onStep: run.options.onStep,
   });
-  const last = results[results.length - 1];
-  const control = last.control as ControlReport;
-  const { stopped = results.length === levels ? "levels" : "limit" } = control;
-  const warnings = [
-    ...last.warnings,
-    ...(warning ? [adapt ? warning : warning.replace("Adaptivity", "Nested iteration")] : []),
-  ];
+  const control = result.control as ControlReport;
+  const { stopped = result.steps?.length === levels ? "levels" : "limit" } = control;
+  const warnings = result.warnings.map((warning) =>
+    adapt ? warning : warning.replace("Adaptivity", "Nested iteration"),
+  );
   if (accuracy && (stopped === "levels" || stopped === "limit"))
     warnings.push(
-      `equation.accuracy was not reached: the misfit is ${short(control.misfit)} with ${grouped(last.dofs)} dofs. Raise ${adapt ? "the limits of adapt" : "equation.levels"} to go on.`,
+      `equation.accuracy was not reached: the misfit is ${short(control.misfit)} with ${grouped(result.dofs)} dofs. Raise ${adapt ? "the limits of adapt" : "equation.levels"} to go on.`,
     );
-  if (adapt?.marking === "uniform" && adapt.theta !== undefined)
-    warnings.push("adapt.theta has no effect on uniform marking.");
-  const spent = (key: keyof Result["seconds"]) => sumOf(results.map(({ seconds }) => seconds[key] ?? 0));
-  const total = (performance.now() - run.start) / 1000;
-  return {
-    ...last,
-    control: goal || levels ? { ...control, stopped } : control,
-    steps: results,
-    seconds: {
-      assemble: spent("assemble"),
-      solve: spent("solve"),
-      ...(!model.paired && { recover: spent("recover") }),
-      refine: spent("refine"),
-      total,
-    },
-    warnings,
-  };
+  return { ...result, control: goal || levels ? { ...control, stopped } : control, warnings };
 }
 
 /** The method for a problem, once the file of its target is read. */

@@ -1,7 +1,7 @@
 // The heat equation with a bubble on each cell, and the term theta h (ub)_t (vb)_t on the bubbles alone
 // (Toulopoulos 2017). They are eliminated before the solve, and recovered after it.
 import { KnotspanError } from "../../base/errors.js";
-import type { Steps } from "../../base/steps.js";
+import { secondsSince, type Steps } from "../../base/steps.js";
 import { constant, type Expr, leaf, sub } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";
 import { matrixOf } from "../../forms/assemble.js";
@@ -25,12 +25,7 @@ function weightOf(
   theta: Coefficient = element.degree > 1 ? "h" : 1,
 ): Expr {
   const h = constant(longestEdge(simplices));
-  const given = data.guarded(
-    data.with({ h }).scalar(theta, "equation.theta"),
-    "equation.theta",
-    "a >= 0",
-    "it must not be negative",
-  );
+  const given = data.with({ h }).checked(theta, "equation.theta", "a >= 0", "it must not be negative");
   return data.scope.builtIn("given * h", { given, h }) as Expr;
 }
 
@@ -101,7 +96,7 @@ export function bubbleScheme(theta?: Coefficient): Scheme {
         { ...discretisation, space: nodal },
         condensed(ws, matrix, size, rest),
       );
-      const assembling = (performance.now() - start) / 1000;
+      const assembling = secondsSince(start);
       const solver = yield* (yield* constrainedSolver(ws, system, setup.problem.solver ?? {}))(
         rest.subarray(0, size),
         fixed,

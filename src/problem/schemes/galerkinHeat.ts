@@ -3,6 +3,7 @@ import { KnotspanError } from "../../base/errors.js";
 import { inStage, type Steps } from "../../base/steps.js";
 import { short } from "../../base/wording.js";
 import type { UpwindEquation } from "../../equations/upwind.js";
+import { impose } from "../../forms/dirichlet.js";
 import { type Expr, leaf, mul, sub } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";
 import { integralsOf } from "../../forms/assemble.js";
@@ -33,7 +34,7 @@ const picard: Scheme["solve"] = function* (ws, setup, { space, quadrature }, loa
   if (conditions.natural.some(({ nonlinear }) => nonlinear))
     throw new KnotspanError("unsupported", `equation.linearisation: a boundary term with a "residual" needs "newton".`);
   const { tolerance = 1e-6, maxIterations = 100 } = problem.newton ?? {};
-  for (const [i, dof] of dofs.entries()) u[dof] = values[i];
+  impose({ dofs, values }, u);
   const [before, residual, pattern, residuals]: [Float64Array, Float64Array, Pattern, number[]] = [
     ws.rawDoubles(u.length),
     ws.rawDoubles(u.length),
@@ -56,7 +57,7 @@ const picard: Scheme["solve"] = function* (ws, setup, { space, quadrature }, loa
     const kept = Float64Array.from(dofs, (dof) => residual[dof]);
     for (const dof of dofs) residual[dof] = 0;
     residuals.push(norm(ws, residual));
-    for (const [i, dof] of dofs.entries()) residual[dof] = kept[i];
+    impose({ dofs, values: kept }, residual);
     return energy;
   };
   measure();

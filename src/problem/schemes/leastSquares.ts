@@ -1,7 +1,7 @@
 // Convection and diffusion by minimising the residual in the dual of the energy norm, over a richer test space.
 // The function p that represents the residual is the error indicator.
 import { KnotspanError } from "../../base/errors.js";
-import type { Steps } from "../../base/steps.js";
+import { secondsSince, type Steps } from "../../base/steps.js";
 import { constant, type Expr, leaf, sub, ZERO } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";
 import { isScalar } from "../../formula/value.js";
@@ -107,7 +107,7 @@ export function leastSquaresScheme(choice?: TestSpace): Scheme {
       const f = yield* vectorOf(ws, test, loadForm, quadrature);
       addPointLoads(test, pointLoadsOn(ws, setup, test), f);
       yield* riesz.matrix();
-      const assembling = (performance.now() - start) / 1000;
+      const assembling = secondsSince(start);
 
       const [b, x, lift] = [ws.doubles(test.size + u.length), ws.doubles(test.size + u.length), ws.doubles(u.length)];
       for (const [i, dof] of constraints.dofs.entries()) [lift[dof], u[dof]] = [constraints.values[i], 0];

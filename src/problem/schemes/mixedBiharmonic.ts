@@ -1,5 +1,6 @@
 // The biharmonic equation with linear elements for the solution y and for u = -laplace(y).
 import { KnotspanError } from "../../base/errors.js";
+import { secondsSince } from "../../base/steps.js";
 import { pointText } from "../../base/wording.js";
 import { type Expr, isZero, leaf, mul, neg, ONE, sum, ZERO } from "../../formula/expression.js";
 import { NORMAL, TEST } from "../../formula/frame.js";
@@ -7,6 +8,7 @@ import { integralsOf, vectorOf } from "../../forms/assemble.js";
 import { constraintsOf, traceDofs } from "../../forms/dirichlet.js";
 import type { FieldSource } from "../../forms/job.js";
 import { linearTerms } from "../../forms/terms.js";
+import { facetsBesides } from "../../geometry/geometry.js";
 import { matrixOperator, residualOf } from "../../linalg/operator.js";
 import { multiply } from "../../linalg/sparse.js";
 import { axpby, axpy, dot, scale } from "../../linalg/vector.js";
@@ -27,8 +29,7 @@ export function checkMixed({ geometry, conditions, problem }: Setup, { element }
     refuse("geometry", "needs a planar domain. Use splines.");
   if (element.degree !== 1 || element.bubbles) refuse("space", "takes the degree 1, without bubbles.");
   if (problem.adapt) refuse("adapt", "has no estimator. Use space.refine, or splines.");
-  const held = new Set(conditions.essential.flatMap(({ facets }) => facets));
-  const free = geometry.outerFacets.find((facet) => !held.has(facet) && !geometry.collapsedFacets.has(facet));
+  const [free] = facetsBesides(geometry, conditions.essential);
   if (free !== undefined)
     refuse("boundary", `needs every side clamped or simply supported, and ${geometry.facetName(free)} is neither.`);
   if (
@@ -100,7 +101,7 @@ const mixedBiharmonic: Scheme = {
     axpby(ws, -area, f, 0, x.subarray(size));
     residualOf(ws, system.blockOperator(), x, known, b);
     for (const dof of system.fixedInBlocks()) b[dof] = 0;
-    const assembling = (performance.now() - start) / 1000;
+    const assembling = secondsSince(start);
 
     const solver = yield* (yield* mixedSolver(ws, system, problem.solver ?? {}))(b, x.fill(0));
     axpy(ws, 1, known, x);

@@ -8,7 +8,8 @@ import { identityOperator, matrixOperator, residualOf } from "../../linalg/opera
 import { placeBlocks } from "../../linalg/sparseAlgebra.js";
 import { axpy, gather, scale } from "../../linalg/vector.js";
 import { directSolver } from "../direct.js";
-import { DEFAULT_TOLERANCE, type Solver, type SolverOptions } from "../solver.js";
+import { limitsOf } from "../limits.js";
+import type { Solver, SolverOptions } from "../solver.js";
 import { LinearSystem } from "../system.js";
 import type { MixedSystem } from "./system.js";
 
@@ -19,12 +20,7 @@ function* schurSolver(
   type: "cg" | "gradient",
   options: SolverOptions,
 ): Steps<Solver> {
-  const {
-    tolerance = DEFAULT_TOLERANCE,
-    maxIterations = 10_000,
-    preconditioner: name = "multilevel",
-    cornerCorrection = true,
-  } = options;
+  const { preconditioner: name = "multilevel", cornerCorrection = true } = options;
   const [{ size, clamped }, inverse, operator] = [
     system,
     yield* system.exactInverse(),
@@ -41,7 +37,7 @@ function* schurSolver(
     residualOf(ws, mass, g, u, rest);
     restrict(rest, load);
     const method = type === "cg" ? conjugateGradients : steepestDescent;
-    const report = yield* method(ws, operator, load, values, { tolerance, maxIterations, preconditioner });
+    const report = yield* method(ws, operator, load, values, { ...limitsOf(options), preconditioner });
     extend(values, rest);
     axpy(ws, 1, rest, u);
     residualOf(ws, mass, g, u, rest);
@@ -52,12 +48,7 @@ function* schurSolver(
 }
 
 function* blockSolver(ws: Workspace, system: MixedSystem, options: SolverOptions): Steps<Solver> {
-  const {
-    tolerance = DEFAULT_TOLERANCE,
-    maxIterations = 10_000,
-    preconditioner: name = "multilevel",
-    cornerCorrection = true,
-  } = options;
+  const { preconditioner: name = "multilevel", cornerCorrection = true } = options;
   const operator = system.blockOperator();
   const preconditioner =
     name === "none" ? identityOperator : yield* system.blockPreconditioner(cornerCorrection, options.extensionSteps);
@@ -65,7 +56,7 @@ function* blockSolver(ws: Workspace, system: MixedSystem, options: SolverOptions
     return {
       type: "minres",
       preconditioner: name,
-      ...(yield* minres(ws, operator, b, x, { tolerance, maxIterations, preconditioner })),
+      ...(yield* minres(ws, operator, b, x, { ...limitsOf(options), preconditioner })),
     };
   };
 }
@@ -81,7 +72,7 @@ export function mixedSolver(ws: Workspace, system: MixedSystem, options: SolverO
       { matrix: negated, row: 0, column: size },
       { matrix: negated, row: size, column: 0 },
     ]);
-    return directSolver(ws, new LinearSystem(ws, 2 * size, true, system.fixedInBlocks(), undefined, matrix), options);
+    return directSolver(ws, LinearSystem.ofMatrix(ws, matrix, true, system.fixedInBlocks()), options);
   }
   if (preconditioner !== "multilevel" && preconditioner !== "none")
     throw new KnotspanError(

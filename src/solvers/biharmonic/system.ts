@@ -1,20 +1,19 @@
 // The mixed system of Ciarlet and Raviart for u = -laplace(y), with linear elements:
 //   M u - K y = g on the inner and the clamped vertices,   K u = f on the inner ones.
 // Its solvers are those of Zulehner (2013). Vectors have an entry for every vertex, but those on the boundary alone.
-import { finish, type Steps } from "../../base/steps.js";
+import type { Steps } from "../../base/steps.js";
 import { constant, type Expr, leaf } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";
 import { matrixOf } from "../../forms/assemble.js";
 import { Data } from "../../forms/coefficient.js";
 import type { Workspace } from "../../kernels/workspace.js";
-import { inverseOf } from "../../linalg/direct/factor.js";
-import { conjugateGradients } from "../../linalg/krylov/cg.js";
+import { cgInverse } from "../../linalg/krylov/inverse.js";
 import { vCycle } from "../../linalg/multigrid/cycle.js";
 import { type LinearOperator, matrixOperator, residualOf, withoutRows } from "../../linalg/operator.js";
 import { multiply, type SparseMatrix } from "../../linalg/sparse.js";
 import { axpy, gather, scale, scatterAdd } from "../../linalg/vector.js";
 import type { LagrangeSpace } from "../../spaces/lagrange/space.js";
-import { factorOf } from "../direct.js";
+import { directInverse } from "../direct.js";
 import { geometricCoarsening } from "../multigrid.js";
 import { LinearSystem } from "../system.js";
 import { boundaryLevels } from "./boundaryLevels.js";
@@ -75,14 +74,8 @@ export class MixedSystem {
   *exactInverse(): Steps<LinearOperator> {
     const { ws, size, poisson } = this;
     if (this.inverse || poisson.fixed.length === size) return this.inverse ?? (yield* this.vCycle());
-    if (size <= FACTORISED) return (this.inverse = inverseOf(ws, yield* factorOf(ws, poisson)).apply);
-    const options = { tolerance: 1e-13, maxIterations: 1000, preconditioner: yield* this.vCycle() };
-    const [operator, inner] = [withoutRows(matrixOperator(ws, this.stiffness), poisson.fixed), ws.rawDoubles(size)];
-    return (this.inverse = (b, x) => {
-      inner.set(b);
-      for (const vertex of poisson.fixed) inner[vertex] = 0;
-      finish(conjugateGradients(ws, operator, inner, x.fill(0), options));
-    });
+    if (size <= FACTORISED) return (this.inverse = yield* directInverse(ws, poisson));
+    return (this.inverse = cgInverse(ws, this.stiffness, poisson.fixed, yield* this.vCycle(), 1e-13));
   }
 
   /** So many steps of Richardson's iteration with the V-cycle, from zero. This is symmetric, as the inverse is. */

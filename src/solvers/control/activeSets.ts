@@ -1,6 +1,8 @@
 // The primal-dual active set method (Hintermüller, Ito and Kunisch 2002).
+import { largestSize } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
 import { inStage, type Steps } from "../../base/steps.js";
+import { historyText } from "../../base/wording.js";
 import { LEAST_SLACK } from "./blocks.js";
 
 /** Bounds on some values. They are infinite where there is none. */
@@ -16,11 +18,6 @@ export interface Response {
   readonly values: Float64Array;
   readonly forces: Float64Array;
 }
-
-export const largestSize = (values: Float64Array) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-
-export const historyText = (list: readonly (number | string)[]) =>
-  (list.length > 12 ? [...list.slice(0, 4), "...", ...list.slice(-7)] : list).join(", ");
 
 /** The changes that a response asks for. Rounding alone asks for none. */
 function changesOf(box: Box, { values, forces }: Response): { index: number; side: number }[] {

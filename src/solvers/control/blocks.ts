@@ -5,14 +5,20 @@ import type { Workspace } from "../../kernels/workspace.js";
 import { analyse } from "../../linalg/direct/analysis.js";
 import { conjugateGradients } from "../../linalg/krylov/cg.js";
 import type { IterationReport } from "../../linalg/krylov/iteration.js";
-import { type LinearOperator, matrixOperator, residualOf, withoutRows } from "../../linalg/operator.js";
+import {
+  identityOperator,
+  type LinearOperator,
+  matrixOperator,
+  residualOf,
+  withoutRows,
+} from "../../linalg/operator.js";
 import { dissectionOf } from "../../linalg/ordering/coordinates.js";
 import {
   addTransposed,
+  diagonalMatrix,
   diagonalOf,
   multiply,
   scaleMatrix,
-  selectionMatrix,
   type SparseMatrix,
 } from "../../linalg/sparse.js";
 import { placeBlocks, transpose } from "../../linalg/sparseAlgebra.js";
@@ -58,13 +64,7 @@ export function solveBlocks(
     const matrix = ws.scope((scratch) => {
       const parts = couplings.flatMap(({ matrix: rows, weight, load: g }, k) => {
         const sizes = weight ? diagonalOf(weight) : schurDiagonal(rows, diagonal);
-        const own =
-          weight ??
-          selectionMatrix(
-            n,
-            sequence(n),
-            sizes.map((size) => slack * size),
-          );
+        const own = weight ?? diagonalMatrix(sizes.map((size) => slack * size));
         scales.set(sizes, k * n);
         b.set(g, k * n);
         return [
@@ -84,10 +84,7 @@ export function solveBlocks(
     multiplyEntries(ws, scales, b, b);
     const lists = [...couplings.map(({ idle }) => idle), held];
     const fixed = Int32Array.from(lists.flatMap((list, k) => Array.from(list, (dof) => k * n + dof)));
-    const [system, kept] = [
-      new LinearSystem(ws, last + n, true, fixed, undefined, matrix),
-      Array.from(held, (dof) => y[dof]),
-    ];
+    const [system, kept] = [LinearSystem.ofMatrix(ws, matrix, true, fixed), Array.from(held, (dof) => y[dof])];
     if (groups)
       system.pattern.analysis = analyse(
         matrix,
@@ -115,7 +112,7 @@ function* overshooting(
   idle: Int32Array,
   inner: InnerSolver,
 ): Steps<LinearOperator> {
-  const system = new LinearSystem(ws, weight.rows, true, idle, undefined, weight);
+  const system = LinearSystem.ofMatrix(ws, weight, true, idle);
   const preconditioner = withoutRows((yield* preconditionerFor(ws, system, inner)).apply, idle);
   const random = randomNumbers(1);
   const probe = ws.copy(Float64Array.from(system.free, (free) => free * random()));
@@ -191,7 +188,7 @@ export function bramblePasciak(
       tolerance,
       maxIterations,
       inner: product,
-      preconditioner: (r, z) => z.set(r),
+      preconditioner: identityOperator,
     });
     axpy(ws, 1, part(x, 1, n), y);
     return report;

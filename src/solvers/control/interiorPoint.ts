@@ -1,10 +1,10 @@
 // A primal-dual interior-point method (Wright, Primal-Dual Interior-Point Methods, 1997). Where bounds on a state and on
 // its control hold at the same vertices their multipliers are not unique, and active sets would never settle.
-import { sumOf } from "../../base/arrays.js";
+import { largestSize, sumOf } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
 import { inStage, type Steps } from "../../base/steps.js";
-import { short } from "../../base/wording.js";
-import { type Box, historyText, largestSize } from "./activeSets.js";
+import { historyText, short } from "../../base/wording.js";
+import type { Box } from "./activeSets.js";
 
 /** Adds stiffness value^2 / 2 - pull value to the objective, for each value of a box. */
 export interface Springs {

@@ -1,13 +1,12 @@
 // Tracking problems as one positive definite system for the state: (H + B^T A^-1 B) y = f + B^T A^-1 g.
-import { finish, type Steps } from "../../base/steps.js";
+import type { Steps } from "../../base/steps.js";
 import type { Workspace } from "../../kernels/workspace.js";
-import { inverseOf } from "../../linalg/direct/factor.js";
-import { conjugateGradients } from "../../linalg/krylov/cg.js";
+import { cgInverse, type InnerInverse } from "../../linalg/krylov/inverse.js";
 import { type LinearOperator, matrixOperator, residualOf, withoutRows } from "../../linalg/operator.js";
 import { addTransposed, diagonalOf, multiply, type SparseMatrix } from "../../linalg/sparse.js";
-import { allocateMatrix } from "../../linalg/sparseAlgebra.js";
+import { withoutZeros } from "../../linalg/sparseAlgebra.js";
 import { axpy, multiplyEntries, scale } from "../../linalg/vector.js";
-import { factorOf } from "../direct.js";
+import { directInverse } from "../direct.js";
 import { preconditionerFor } from "../iterative.js";
 import { LinearSystem } from "../system.js";
 
@@ -26,31 +25,10 @@ export interface Tracking {
   readonly coupling?: Coupling;
 }
 
-/** Solves on the unknowns that are not idle, and sets the others to zero. A factor ignores the tolerance. */
-export type Inverse = (b: Float64Array, x: Float64Array, tolerance?: number) => void;
-
 /** How to invert a matrix that is too large to factorise, and from how many unknowns on. */
 export interface InnerSolver {
   readonly preconditioner: "amg" | "jacobi";
   readonly from: number;
-}
-
-/** A symmetric matrix without the entries that are zero but for rounding. On Kuhn meshes, a Laplacian in space then falls apart into levels of time. */
-export function withoutZeros(ws: Workspace, matrix: SparseMatrix): SparseMatrix {
-  const { rows, rowStart, columnIndices, values } = matrix;
-  const [sizes, lengths] = [diagonalOf(matrix).map(Math.sqrt), ws.ints(rows + 1)];
-  const counts = (row: number, k: number) => Math.abs(values[k]) >= 1e-13 * sizes[row] * sizes[columnIndices[k]];
-  for (let row = 0; row < rows; row++)
-    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) lengths[row + 1] += Number(counts(row, k));
-  const result = allocateMatrix(ws, rows, lengths);
-  for (let row = 0, at = 0; row < rows; row++) {
-    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) {
-      if (!counts(row, k)) continue;
-      result.columnIndices[at] = columnIndices[k];
-      result.values[at++] = values[k];
-    }
-  }
-  return result;
 }
 
 export function* innerInverse(
@@ -58,20 +36,15 @@ export function* innerInverse(
   matrix: SparseMatrix,
   idle: Int32Array,
   inner: InnerSolver,
-): Steps<Inverse> {
-  const system = new LinearSystem(ws, matrix.rows, true, idle, undefined, matrix);
+): Steps<InnerInverse> {
+  const system = LinearSystem.ofMatrix(ws, matrix, true, idle);
   if (matrix.values.length === matrix.rows || idle.length === matrix.rows) {
     const inverse = ws.copy(diagonalOf(matrix).map((entry, i) => system.free[i] / entry));
     return (b, x) => multiplyEntries(ws, inverse, b, x);
   }
-  if (matrix.rows < inner.from) return inverseOf(ws, yield* factorOf(ws, system)).apply;
+  if (matrix.rows < inner.from) return yield* directInverse(ws, system);
   const preconditioner = withoutRows((yield* preconditionerFor(ws, system, inner)).apply, idle);
-  const [operator, rest] = [withoutRows(matrixOperator(ws, matrix), idle), ws.rawDoubles(matrix.rows)];
-  return (b, x, tolerance = 1e-12) => {
-    rest.set(b);
-    for (const row of idle) rest[row] = 0;
-    finish(conjugateGradients(ws, operator, rest, x.fill(0), { tolerance, maxIterations: 1000, preconditioner }));
-  };
+  return cgInverse(ws, matrix, idle, preconditioner, 1e-12);
 }
 
 /** A tracking problem in the state alone. */

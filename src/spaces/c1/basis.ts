@@ -1,7 +1,7 @@
 // Hierarchical C1 splines (Bracco, Giannelli, Kapl and Vazquez, "Adaptive isogeometric methods with C1 (truncated)
 // hierarchical splines on planar multi-patch domains", 2023). The splines of one level are not independent on a cell,
 // so the hierarchy is carried from level to level by two-scale masks.
-import { largest, remembered, sequence, sumOf, tabulate } from "../../base/arrays.js";
+import { largest, remembered, sequence, sumOf, tabulate, withRoom } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
 import { bernsteinBasis, twoScale } from "../../geometry/basis.js";
 import { halving, type Stencil } from "../hierarchical/axis.js";
@@ -111,10 +111,7 @@ function extractor(pool: RowPool, n: number, slots: Slots): (site: Site) => { do
   /** Where the coefficients of a function start in `sums`. */
   const startOf = (dof: number) => {
     const start = size * slots.of(dof);
-    if (start < sums.length) return start;
-    const larger = new Float64Array(2 * sums.length);
-    larger.set(sums);
-    sums = larger;
+    sums = withRoom(sums, start + size);
     return start;
   };
   const addRow = (dof: number, factor: number, own: Float64Array) => {

@@ -1,7 +1,7 @@
-import { largest } from "../../base/arrays.js";
-import { KnotspanError } from "../../base/errors.js";
+import { largest, largestSize } from "../../base/arrays.js";
+import { refuse, unsupported } from "../../base/errors.js";
 import { short } from "../../base/wording.js";
-import { breakpointsOf, breaksOf, openBasis, type SplineBasis } from "../../geometry/basis.js";
+import { basisOnBreaks, breaksOf, elevatedBasis } from "../../geometry/basis.js";
 import { diameterOf } from "../../geometry/box.js";
 import type { PatchGeometry } from "../../geometry/multipatch.js";
 import { hullOf, inBases } from "../../geometry/patch.js";
@@ -26,8 +26,8 @@ export type C1Options = Omit<HierarchyOptions, "type">;
 /** Hierarchical splines need so many elements along each side of a patch. */
 const REFINABLE = 4;
 
-function refuse(key: string, message: string): never {
-  throw new KnotspanError(key === "type" ? "unsupported" : "invalid-argument", `${key}: ${message}`);
+function wrongOption(key: string, message: string): never {
+  refuse(key, message, "invalid-argument");
 }
 
 function degreesFor({
@@ -39,17 +39,18 @@ function degreesFor({
   const only = (key: string, given: number | readonly number[]) => {
     const values = [given].flat();
     if (values.length > 2 || new Set(values).size !== 1)
-      refuse(key, `a "c1" space has the same in both directions. Give one number.`);
+      wrongOption(key, `a "c1" space has the same in both directions. Give one number.`);
     return values[0];
   };
   const p = only("degree", degree);
   const r = only("continuity", continuity ?? p - 2);
-  if (p < 3) refuse("degree", `a "c1" space needs a degree of at least 3, but got ${p}.`);
-  if (r < 1 || r > p - 2) refuse("continuity", `a "c1" space needs one from 1 to degree - 2 = ${p - 2}, but got ${r}.`);
+  if (p < 3) wrongOption("degree", `a "c1" space needs a degree of at least 3, but got ${p}.`);
+  if (r < 1 || r > p - 2)
+    wrongOption("continuity", `a "c1" space needs one from 1 to degree - 2 = ${p - 2}, but got ${r}.`);
   for (const [patch, own] of Object.entries(patches))
     if ((own.degree ?? own.continuity) !== undefined)
-      refuse(`patches.${patch}`, `a "c1" space has one degree and one continuity. Give only subdivisions here.`);
-  if (hierarchy === "simplified") refuse("hierarchy", `a "c1" space has the bases "thb" and "hb".`);
+      wrongOption(`patches.${patch}`, `a "c1" space has one degree and one continuity. Give only subdivisions here.`);
+  if (hierarchy === "simplified") wrongOption("hierarchy", `a "c1" space has the bases "thb" and "hb".`);
   return [p, r];
 }
 
@@ -76,7 +77,7 @@ function familyOn(
   const demand = (elements: number, purpose: string) => {
     const patch = grid.counts.findIndex((counts) => counts.some((count) => count < elements));
     if (patch < 0) return;
-    refuse(
+    wrongOption(
       "subdivisions",
       `${purpose} needs at least ${elements} elements along each side of a patch, and patch ${patch} has ${grid.counts[patch].join(" x ")}. Use more.`,
     );
@@ -87,14 +88,7 @@ function familyOn(
     `a "c1" space of degree ${degree} and continuity ${continuity}`,
   );
   const layout = layoutOf(skeleton, grid, degree, multiplicity);
-  const bases = breaks.map((lists) =>
-    lists.map((list) =>
-      openBasis(
-        degree,
-        list.map((at) => ({ at, multiplicity })),
-      ),
-    ),
-  );
+  const bases = breaks.map((lists) => lists.map((list) => basisOnBreaks(degree, list, multiplicity)));
   const tensor = {
     ...spaceOnBases(geometry, bases, joints, "bspline"),
     continuity: joints.length > 0 ? 1 : continuity,
@@ -124,7 +118,7 @@ function worstCell(family: Family, mesh: Forest): { node: number; defect: number
   const { blocks } = family.tensor;
   const pieces = piecesOf(family, family.basisOn(mesh));
   const nets = blocks.map(({ patch, bases }, index) => {
-    const elevated = patch.bases.map((basis, k) => elevatedBasis(basis, bases[k].degree));
+    const elevated = patch.bases.map((basis, k) => elevatedBasis(basis, bases[k].degree - basis.degree));
     return cellMap(mesh, index, inBases(patch, elevated)).net;
   });
   const locals = (blocks[0].bases[0].degree + 1) ** 2;
@@ -143,19 +137,12 @@ function worstCell(family: Family, mesh: Forest): { node: number; defect: number
       for (let k = dofStart[cell]; k < dofStart[cell + 1]; k++)
         for (let a = 0; a < locals; a++)
           rest[a] -= coefficients[c * pieces.size + dofs[k]] * extraction.values[extraction.rows[k] + a];
-      return largest(rest.map(Math.abs));
+      return largestSize(rest);
     });
     return Math.hypot(...gaps) / sizes[patch];
   });
   const defect = largest(defects);
   return { node: mesh.leaves[Math.max(0, defects.indexOf(defect))], defect };
-}
-
-function elevatedBasis(basis: SplineBasis, degree: number): SplineBasis {
-  return openBasis(
-    degree,
-    breakpointsOf(basis).map(({ at, multiplicity }) => ({ at, multiplicity: multiplicity + degree - basis.degree })),
-  );
 }
 
 /**
@@ -168,7 +155,7 @@ function checkCoordinates(geometry: PatchGeometry, skeleton: Skeleton, degree: n
   const { node, defect } = worstCell(family, mesh);
   if (defect <= MOST_DEFECT) return;
   const [patch, face] = [mesh.patch[node], [0, 1, 2, 3].find((own) => touchesSide(mesh, node, own))];
-  refuse(
+  unsupported(
     "type",
     `a "c1" space of continuity ${continuity} needs patches that are C${continuity} with sides that are C${continuity + 1}, and misses the coordinates x and y by ${short(defect, 2)} of the patch's size ${face === undefined ? `inside patch ${patch}` : `beside ${geometry.facetName(4 * patch + face)}`}. Lower the continuity, or use bilinear patches.`,
   );
@@ -177,19 +164,19 @@ function checkCoordinates(geometry: PatchGeometry, skeleton: Skeleton, degree: n
 /** C1 splines on a planar analysis-suitable geometry, also across the `periodic` sides. */
 export function c1Family(geometry: PatchGeometry, options: C1Options, periodic: readonly Interface[]): Family {
   if (geometry.parametricDimension !== 2 || geometry.physicalDimension !== 2)
-    refuse("type", `a "c1" space needs a planar domain. On other geometries, smooth splines need a single patch.`);
+    unsupported("type", `a "c1" space needs a planar domain. On other geometries, smooth splines need a single patch.`);
   checkConforming(geometry);
   const [degree, continuity] = degreesFor(options);
   const edges = edgesOf(geometry, geometry.interfaces);
   for (const [index, { rational, bases }] of geometry.patches.entries()) {
     const most = largest(bases.map((basis) => basis.degree));
     if (rational)
-      refuse(
+      unsupported(
         "type",
         `a "c1" space needs polynomial patches, and patch ${index} is rational. Use a "polygon", or one patch with the type "nurbs".`,
       );
     if (most > degree)
-      refuse("degree", `a "c1" space needs at least that of the geometry, and patch ${index} has ${most}.`);
+      wrongOption("degree", `a "c1" space needs at least that of the geometry, and patch ${index} has ${most}.`);
   }
   const skeleton = skeletonOf(geometry, edges);
   // Bilinear patches always pass.

@@ -2,7 +2,7 @@
 // of each patch into its interior is alpha d + beta t for one transversal vector d(s). The edge is analysis-suitable
 // if alpha and beta can be linear. A function with the trace f0 and the derivative f1 along d is then C1 if its
 // derivative into each patch is alpha f1 + beta f0'.
-import { largest, sumOf } from "../../base/arrays.js";
+import { largest, largestSize, sumOf } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
 import { short } from "../../base/wording.js";
 import { basisRange, breaksOf, parameterAt } from "../../geometry/basis.js";
@@ -102,7 +102,7 @@ function betasOf(points: readonly number[], alphas: readonly Linear[], parallels
   const restOf = (betas: Linear[]) =>
     points.map((s, i) => sumOf(betas.map((beta, k) => partners[k][i] * (parallels[k][i] - linearAt(beta, s)))));
   let betas = parallels.map((values) => leastSquares(hats, values, 0));
-  if (largest(restOf(betas).map(Math.abs)) > ROUNDING) {
+  if (largestSize(restOf(betas)) > ROUNDING) {
     const columns = partners.flatMap((partner) => hats.map((hat) => hat.map((x, i) => x * partner[i])));
     const change = leastSquares(columns, restOf(betas), 1e-10);
     betas = betas.map((beta, k) => beta.map((x, end) => x + change[2 * k + end]));
@@ -116,7 +116,7 @@ function betasOf(points: readonly number[], alphas: readonly Linear[], parallels
   );
   return {
     betas: betas.map((beta, k) => beta.map((x, end) => x - lambda[end] * alphas[k][end])),
-    defect: largest(restOf(betas).map(Math.abs)),
+    defect: largestSize(restOf(betas)),
   };
 }
 

@@ -2,7 +2,7 @@
 // planar domains" (2019), on any level and one cell at a time. They have only the two layers of Bernstein coefficients
 // that are next to an edge, which follow from their trace f0 and their transversal derivative f1.
 import { largest, once, remembered, sumOf, tabulate } from "../../base/arrays.js";
-import { openBasis } from "../../geometry/basis.js";
+import { basisOnBreaks } from "../../geometry/basis.js";
 import { dotSmall, solveSmall } from "../../linalg/small.js";
 import { type Axis, axisOf, type Stencil } from "../hierarchical/axis.js";
 import { blossomRow } from "../tree/duals.js";
@@ -30,16 +30,7 @@ export interface Layout extends Skeleton {
 export function layoutOf(skeleton: Skeleton, grid: Grid, degree: number, multiplicity: number): Layout {
   const [known, shared] = [new Map<string, Stencil>(), new Map<string, Axis>()];
   const axis = (breaks: readonly number[], own: number, times: number) =>
-    remembered(shared, `${own} ${times} ${breaks}`, () =>
-      axisOf(
-        openBasis(
-          own,
-          breaks.map((at) => ({ at, multiplicity: times })),
-        ),
-        times,
-        known,
-      ),
-    );
+    remembered(shared, `${own} ${times} ${breaks}`, () => axisOf(basisOnBreaks(own, breaks, times), times, known));
   return {
     ...skeleton,
     grid,

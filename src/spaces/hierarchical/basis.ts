@@ -1,7 +1,7 @@
 // Hierarchical B-splines on each leaf, found by carrying the functions of a cell down to its children. Truncation
 // (Giannelli, Juettler and Speleers 2012) drops a function's share of the B-splines that the next level has.
-import { remembered, sequence, tabulate } from "../../base/arrays.js";
-import { RowPool, transformBoxes, withRoom } from "../tree/boxes.js";
+import { remembered, sequence, tabulate, withRoom } from "../../base/arrays.js";
+import { RowPool, transformBoxes } from "../tree/boxes.js";
 import type { Forest } from "../tree/forest.js";
 import type { TreeBasis } from "../tree/treeSpace.js";
 import type { Axis } from "./axis.js";

@@ -1,13 +1,6 @@
 // From the coefficients of a function to those of the same function in a larger space. Matrices are in ordinary arrays.
-import { sequence, tabulate } from "../../base/arrays.js";
-import {
-  cellCount,
-  firstChildOf,
-  type Origin,
-  type SimplexMesh,
-  vertexCount,
-  withRoom,
-} from "../../geometry/simplex/mesh.js";
+import { sequence, tabulate, withRoom } from "../../base/arrays.js";
+import { cellCount, firstChildOf, type Origin, type SimplexMesh, vertexCount } from "../../geometry/simplex/mesh.js";
 import { findEntry, type SparseMatrix } from "../../linalg/sparse.js";
 import { lagrangeBasis } from "./element.js";
 import { type Element, numberingOf } from "./numbering.js";
@@ -131,16 +124,4 @@ export function refinementsBetween(coarse: SimplexMesh, fine: SimplexMesh): Simp
     chain.unshift(mesh);
   }
   return chain;
-}
-
-/** A matrix applied to each component of a function. */
-export function prolonged(
-  { rows, columns, rowStart, columnIndices, values }: SparseMatrix,
-  x: Float64Array,
-): Float64Array {
-  const y = new Float64Array((x.length / columns) * rows);
-  for (let first = 0, at = 0; first < x.length; first += columns)
-    for (let row = 0; row < rows; row++, at++)
-      for (let k = rowStart[row]; k < rowStart[row + 1]; k++) y[at] += values[k] * x[first + columnIndices[k]];
-  return y;
 }

@@ -1,5 +1,5 @@
 // Quadrature on the simplex with the vertices 0, e_1, ..., e_d. All weights are positive, and all points inside.
-import { productOf, remembered, sumOf, tabulate } from "../../base/arrays.js";
+import { factorial, remembered, sumOf, tabulate } from "../../base/arrays.js";
 import { simplexLattice } from "../../geometry/simplex/lattice.js";
 import { tridiagonalEigenvalues } from "../../linalg/symmetricEigen.js";
 import type { Rule } from "../space.js";
@@ -8,10 +8,6 @@ import type { Rule } from "../space.js";
 export interface WeightedPoint {
   readonly shares: readonly number[];
   readonly weight: number;
-}
-
-export function factorial(n: number): number {
-  return productOf(tabulate(n, (k) => k + 1));
 }
 
 /** The Gauss rule on [0, 1] for the density (b + 1) s^b, from the recurrence of Jacobi's polynomials (Golub and Welsch 1969). */

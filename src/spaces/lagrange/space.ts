@@ -6,12 +6,13 @@ import { locatePoint } from "../../geometry/multipatch.js";
 import { bisected, deepestLevel } from "../../geometry/simplex/bisection.js";
 import { type Nearby, nearestCell } from "../../geometry/simplex/locate.js";
 import { cellCount, partOf, type SimplexMesh } from "../../geometry/simplex/mesh.js";
+import { timesEach } from "../../linalg/sparse.js";
 import type { Refinable } from "../refinable.js";
 import type { CellBlock, CellFunctions, Space } from "../space.js";
 import { lagrangeBasis, simplexShape } from "./element.js";
 import { boundaryRegions, innerFaces } from "./faces.js";
 import { type Element, numberingOf } from "./numbering.js";
-import { prolongationTo, prolonged, refinementsBetween } from "./prolongation.js";
+import { prolongationTo, refinementsBetween } from "./prolongation.js";
 
 /** Lagrange elements on simplices. The coefficients are the values at the vertices, then at the middles of the edges, then the heights of any bubbles. */
 export interface LagrangeSpace extends Refinable {
@@ -110,7 +111,7 @@ export function lagrangeOn(geometry: Geometry, mesh: SimplexMesh, element: Eleme
       const chain = refinementsBetween((from as LagrangeSpace).simplices, mesh);
       if (!chain) throw new Error("The mesh was not refined from that of the function.");
       return chain.reduce<Float64Array>(
-        (x, finer) => prolonged(prolongationTo(finer, element), x),
+        (x, finer) => timesEach(prolongationTo(finer, element), x),
         coefficients.slice(),
       );
     },

@@ -2,7 +2,7 @@
 import { tabulate } from "../../base/arrays.js";
 import { bernsteinBasis } from "../../geometry/basis.js";
 import type { Point } from "../../geometry/box.js";
-import { closestPoint } from "../../geometry/inversion.js";
+import { nearestPatch } from "../../geometry/inversion.js";
 import { transformNet } from "../../geometry/net.js";
 import type { CellBlock, Location } from "../space.js";
 import { bezierRows } from "./rules.js";
@@ -48,18 +48,18 @@ export function locator(blocks: readonly CellBlock[], dimension: number, margin:
         if (square <= margin ** 2) near.push({ block, cell, gap: Math.sqrt(square) });
       }
     }
-    let [best, least]: [Location | undefined, number] = [undefined, margin];
-    for (const { block, cell, gap } of near.sort((a, b) => a.gap - b.gap)) {
-      if (gap > least || least <= enough) break;
-      const shape = {
+    near.sort((a, b) => a.gap - b.gap);
+    const shapeAt = (index: number, least: number) => {
+      const { block, cell, gap } = near[index];
+      if (gap > least) return undefined;
+      return {
         bases: BASES,
         physicalDimension: dimension,
         rational: false,
         net: bezierNet(blocks[block], cell, dimension),
       };
-      const { parameter, distance } = closestPoint(shape, point);
-      if (distance <= least) [best, least] = [{ block, cell, parameter }, distance];
-    }
-    return best;
+    };
+    const found = nearestPatch(near.length, shapeAt, point, margin, enough);
+    return found && { block: near[found.index].block, cell: near[found.index].cell, parameter: found.parameter };
   };
 }

@@ -2,7 +2,7 @@
 import { tabulate } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
 import { listOf } from "../../base/wording.js";
-import { FacetTable, MANY_NEIGHBOURS } from "../../geometry/facets.js";
+import { FacetTable, MANY_NEIGHBOURS, orientingSigns } from "../../geometry/facets.js";
 import { type MeshGeometry, vertexAt, verticesOfCell } from "../../geometry/mesh.js";
 import { distance } from "../../linalg/small.js";
 import { cyclesOf, type Faces, quartered, valencesOf } from "./faces.js";
@@ -62,23 +62,11 @@ function orientedPolygons(mesh: MeshGeometry): Polygon[] {
     };
   });
   const { start, corners, twins } = facesOf(polygons, vertexNumbers.length);
-  const faceOf = polygons.flatMap(({ cell, corners: own }) => own.map(() => cell));
-  const signs = new Int8Array(polygons.length);
-  for (let seed = 0; seed < signs.length; seed++) {
-    for (const stack = signs[seed] === 0 ? [((signs[seed] = 1), seed)] : []; stack.length > 0;) {
-      const face = stack.pop() as number;
-      for (let h = start[face]; h < start[face + 1]; h++) {
-        if (twins[h] < 0) continue;
-        const [other, sign] = [faceOf[twins[h]], corners[h] === corners[twins[h]] ? -signs[face] : signs[face]];
-        if (signs[other] === -sign)
-          refuse(
-            `the mesh cannot be oriented, like a Möbius strip: it comes back turned over between the faces ${cellNumbers[face]} and ${cellNumbers[other]}. Cut it open there.`,
-          );
-        if (signs[other] === 0) stack.push(other);
-        signs[other] = sign;
-      }
-    }
-  }
+  const { signs, clash } = orientingSigns({ cellType: "polygon", cellStart: start, cells: corners }, twins);
+  if (clash)
+    refuse(
+      `the mesh cannot be oriented, like a Möbius strip: it comes back turned over between the faces ${cellNumbers[clash[0]]} and ${cellNumbers[clash[1]]}. Cut it open there.`,
+    );
   return polygons.map((polygon, f) => (signs[f] < 0 ? reversed(polygon) : polygon));
 }
 

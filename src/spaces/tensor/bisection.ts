@@ -1,18 +1,18 @@
 // Tensor-product adaptivity: the knot spans of a marked element are halved across the whole patch, and on through its interfaces.
 import { forEachIndex, largest } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
-import { breakpointsOf, openBasis, type SplineBasis, twoScale } from "../../geometry/basis.js";
+import { breakpointsOf, halvedBasis, type SplineBasis, twoScale } from "../../geometry/basis.js";
 import { transformNet } from "../../geometry/net.js";
 import { netSizes } from "../../geometry/patch.js";
+import { timesEach } from "../../linalg/sparse.js";
 import type { Refinable } from "../refinable.js";
 import type { Space, TensorBlock } from "../space.js";
+import { MOST_HALVINGS } from "../tree/forest.js";
 import { alongSide } from "./knotPlan.js";
 import { spaceOnBases, type SplineSpace } from "./splineSpace.js";
 
 /** By patch and direction, a number for each span. */
 type PerSpan = readonly (readonly (readonly number[])[])[];
-
-export const DEEPEST = 36;
 
 /** Which spans to halve: those of the marked elements, and all that run along them. */
 function spansToHalve({ blocks, joints, geometry }: SplineSpace, depths: PerSpan, marked: ArrayLike<number>): PerSpan {
@@ -49,12 +49,7 @@ function halved(basis: SplineBasis, spans: readonly number[]): SplineBasis {
   const multiplicity = points
     .slice(1, -1)
     .reduce((least, point) => Math.min(least, point.multiplicity), points.length > 2 ? Infinity : 1);
-  return openBasis(
-    basis.degree,
-    points.flatMap((point, i) =>
-      spans[i] ? [point, { at: (point.at + points[i + 1].at) / 2, multiplicity }] : [point],
-    ),
-  );
+  return halvedBasis(basis, multiplicity, (i) => spans[i] === 1);
 }
 
 /** The coefficients of a function in a space of tensor blocks that contains it, block by block. */
@@ -66,10 +61,7 @@ export function transferOnPatches(from: Space, to: Space, coefficients: Float64A
     const matrices = coarse.bases.map((basis, k) => twoScale(basis, bases[k]));
     for (let c = 0; c < components; c++) {
       const given = coefficients.subarray(c * from.size, (c + 1) * from.size);
-      const local = own ? new Float64Array(own.rows) : given;
-      for (let i = 0; own && i < own.rows; i++)
-        for (let k = own.rowStart[i]; k < own.rowStart[i + 1]; k++)
-          local[i] += own.values[k] * given[own.columnIndices[k]];
+      const local = own ? timesEach(own, given) : given;
       for (const [i, value] of transformNet(local, netSizes(coarse), matrices).entries()) {
         const at = extraction?.rowStart[i] ?? i;
         // A B-spline at a hanging knot follows others.
@@ -102,7 +94,7 @@ export function bisecting(
   const refinable: Refinable = {
     ...space,
     levels,
-    deepest: DEEPEST,
+    deepest: MOST_HALVINGS,
     joinedFacets: new Set(space.joints.flatMap(({ facets }) => facets)),
     refined(marked) {
       const halve = spansToHalve(space, depths, marked);

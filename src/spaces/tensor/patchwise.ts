@@ -6,7 +6,8 @@ import { matchingSeams } from "../../geometry/seams.js";
 import { elementCounts } from "../functions.js";
 import type { Refinable } from "../refinable.js";
 import { type TensorBlock, withComponents } from "../space.js";
-import { DEEPEST, transferOnPatches } from "./bisection.js";
+import { MOST_HALVINGS } from "../tree/forest.js";
+import { transferOnPatches } from "./bisection.js";
 import type { SeamRegion } from "./dgSpace.js";
 import { planAxes } from "./knotPlan.js";
 import { smoothness, type SplineSpaceOptions } from "./splineSpace.js";
@@ -33,7 +34,7 @@ export function patchwiseSpace(geometry: PatchGeometry, options: SplineSpaceOpti
     return {
       ...space,
       levels,
-      deepest: DEEPEST,
+      deepest: MOST_HALVINGS,
       groupStart: starts,
       seams,
       joinedFacets: new Set(),

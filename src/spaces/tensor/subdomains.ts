@@ -14,14 +14,6 @@ export interface Tile {
   readonly bases: readonly SplineBasis[];
 }
 
-/** The basis with a new knot in the middle of each element. */
-export function halved(basis: SplineBasis, multiplicity: number): SplineBasis {
-  const points = breakpointsOf(basis).flatMap((point, i, all) =>
-    i === 0 ? [point] : [{ at: (all[i - 1].at + point.at) / 2, multiplicity }, point],
-  );
-  return openBasis(basis.degree, points);
-}
-
 /** Cuts a tile into `parts` in each direction, which share its elements equally. */
 export function splitTile(tile: Tile, parts: number): Tile[] {
   const points = tile.bases.map(breakpointsOf);

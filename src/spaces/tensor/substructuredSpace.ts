@@ -4,7 +4,7 @@ import { remembered, sumOf } from "../../base/arrays.js";
 import { DisjointSets } from "../../base/disjointSets.js";
 import { KnotspanError } from "../../base/errors.js";
 import { pointText } from "../../base/wording.js";
-import { basisRange, basisSize, breakpointsOf, openBasis, parameterAt, twoScale } from "../../geometry/basis.js";
+import { basisBetween, basisRange, basisSize, halvedBasis, parameterAt, twoScale } from "../../geometry/basis.js";
 import type { Point } from "../../geometry/box.js";
 import { locatePoint, type PatchGeometry } from "../../geometry/multipatch.js";
 import { inBases, netSizes, type Patch, sideIndices } from "../../geometry/patch.js";
@@ -14,16 +14,7 @@ import { checkConforming } from "../extracted.js";
 import { type Space, type TensorBlock, withComponents } from "../space.js";
 import { alongSide, planAxes } from "./knotPlan.js";
 import { spaceOnBases, type SplineSpaceOptions } from "./splineSpace.js";
-import {
-  type Contact,
-  contactsOf,
-  halved,
-  nestedIn,
-  splitTile,
-  type Tile,
-  tileFacets,
-  tileHolds,
-} from "./subdomains.js";
+import { type Contact, contactsOf, nestedIn, splitTile, type Tile, tileFacets, tileHolds } from "./subdomains.js";
 
 /** The options of `substructuredSpace`. */
 export interface SubstructuredSpaceOptions extends SplineSpaceOptions {
@@ -74,7 +65,9 @@ function tilesOf(geometry: PatchGeometry, options: SubstructuredSpaceOptions): T
         "invalid-argument",
         `cuts[${k}]: the subdomain is too small to cut again. Use fewer cuts.`,
       );
-    const bases = tile.bases.map((basis, axis) => halved(basis, basis.degree - plans[tile.patch][axis].continuity));
+    const bases = tile.bases.map((basis, axis) =>
+      halvedBasis(basis, basis.degree - plans[tile.patch][axis].continuity),
+    );
     tiles.splice(index, 1, ...splitTile({ ...tile, bases }, 2));
   }
   return tiles;
@@ -82,12 +75,10 @@ function tilesOf(geometry: PatchGeometry, options: SubstructuredSpaceOptions): T
 
 /** The map of a patch on the parameters of a tile. */
 function shapeOf(whole: Patch, { bases }: Tile): Patch {
-  const own = whole.bases.map((basis, k) => {
-    const [low, high] = basisRange(bases[k]);
-    const inner = breakpointsOf(basis).filter(({ at }) => at > low && at < high);
-    return openBasis(basis.degree, [{ at: low, multiplicity: 1 }, ...inner, { at: high, multiplicity: 1 }]);
-  });
-  return inBases(whole, own);
+  return inBases(
+    whole,
+    whole.bases.map((basis, k) => basisBetween(basis, ...basisRange(bases[k]))),
+  );
 }
 
 /** In 2D: side `fine` of a contact in terms of the other side, if it can represent that. */

@@ -77,11 +77,3 @@ export class RowPool {
     return this.values.slice(0, this.used);
   }
 }
-
-/** The same integers with room for at least so many. */
-export function withRoom(array: Int32Array, length: number): Int32Array {
-  if (length <= array.length) return array;
-  const larger = new Int32Array(Math.ceil(1.5 * length));
-  larger.set(array);
-  return larger;
-}

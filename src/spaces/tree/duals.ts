@@ -1,7 +1,7 @@
 // Functionals that are dual to a basis. The coefficient of a B-spline is the blossom, at its inner knots, of the
 // polynomial on any one cell of its support. THB-splines keep those coefficients, and dual-compatible T-splines have them.
-import { largest, sequence } from "../../base/arrays.js";
-import type { SparseMatrix } from "../../linalg/sparse.js";
+import { largest, sequence, withRoom } from "../../base/arrays.js";
+import { type SparseMatrix, timesEach } from "../../linalg/sparse.js";
 import { localSize } from "../functions.js";
 import type { CellBlock, CellFunctions } from "../space.js";
 import { tensorProduct } from "./boxes.js";
@@ -88,12 +88,7 @@ export function dualMatrix(fine: Pieces, coarse: Pieces, floor = 0): SparseMatri
     const cell = coarse.cells.leafOf[host] - coarse.cells.firstLeaf[patch];
     const locals = localsByPatch[patch];
     const most = used + dofStart[cell + 1] - dofStart[cell];
-    if (most > entries.length) {
-      const larger = [new Int32Array(2 * most), new Float64Array(2 * most)] as const;
-      larger[0].set(columnIndices);
-      larger[1].set(entries);
-      [columnIndices, entries] = larger;
-    }
+    if (most > entries.length) [columnIndices, entries] = [withRoom(columnIndices, most), withRoom(entries, most)];
     for (let j = dofStart[cell]; j < dofStart[cell + 1]; j++) {
       let sum = 0;
       for (let a = 0, at = rows[j]; a < locals; a++) sum += weights[a] * values[at + a];
@@ -130,18 +125,7 @@ export function coefficientsFromDuals(space: Pieces, values: Float64Array): Floa
 
 /** The coefficients in `fine` of a function of `coarse`, which it must contain. */
 export function transferred(fine: Pieces, coarse: Pieces, coefficients: Float64Array): Float64Array {
-  const { rowStart, columnIndices, values } = dualMatrix(fine, coarse);
-  const components = coefficients.length / coarse.size;
-  const result = new Float64Array(components * fine.size);
-  for (let c = 0; c < components; c++) {
-    for (let i = 0; i < fine.size; i++) {
-      let sum = 0;
-      for (let k = rowStart[i]; k < rowStart[i + 1]; k++)
-        sum += values[k] * coefficients[c * coarse.size + columnIndices[k]];
-      result[c * fine.size + i] = sum;
-    }
-  }
-  return coefficientsFromDuals(fine, result);
+  return coefficientsFromDuals(fine, timesEach(dualMatrix(fine, coarse), coefficients));
 }
 
 /**
