@@ -1,8 +1,9 @@
 import * as v from "valibot";
 import { KnotspanError } from "../base/errors.js";
 import { Data } from "../forms/coefficient.js";
-import { isGeometry } from "../geometry/geometry.js";
+import { type Geometry, isGeometry } from "../geometry/geometry.js";
 import type { PatchGeometry } from "../geometry/multipatch.js";
+import { untrimmed } from "../geometry/trimmed.js";
 import { type LocalRefinement, refinedSpace } from "../problem/localRefinement.js";
 import {
   gapEntry,
@@ -63,60 +64,61 @@ export interface TSplineSpaceOptions extends Pick<Resolution, "degree" | "subdiv
   readonly refine?: readonly LocalRefinement[];
 }
 
-function checked(geometry: PatchGeometry): PatchGeometry {
+function checked(geometry: Geometry): PatchGeometry {
+  if (isGeometry(geometry) && geometry.kind === "trimmed") untrimmed(geometry);
   if (isGeometry(geometry) && geometry.kind === "patches") return geometry;
   throw new KnotspanError(
     "invalid-argument",
-    "geometry: expected patches from shape(), patchGeometry() or loadGeometry().",
+    "geometry: expected patches from shape(), patchGeometry() or loadGeometry(). On a mesh, use lagrangeSpace() or subdivisionSpace().",
   );
 }
 
 /** Tensor-product splines on each patch of a geometry, continuous across its interfaces. */
-export function splineSpace(geometry: PatchGeometry, options: SplineSpaceOptions = {}): SplineSpace {
+export function splineSpace(geometry: Geometry, options: SplineSpaceOptions = {}): SplineSpace {
   return joinedSplineSpace(checked(geometry), validate(splineSchema, options, "options"), []);
 }
 
 /** Continuous tensor-product splines on subdomains whose meshes may differ, for the solvers `ieti` and `bddc` or any other. */
-export function substructuredSpace(geometry: PatchGeometry, options: SubstructuredSpaceOptions = {}): Space {
+export function substructuredSpace(geometry: Geometry, options: SubstructuredSpaceOptions = {}): Space {
   return spaceOnSubdomains(checked(geometry), validate(substructuredSchema, options, "options"));
 }
 
 /** Splines on each patch with meshes and degrees of their own. Forms couple them with `jump` and `avg` on the part `interfaces`. */
-export function dgSpace(geometry: PatchGeometry, options: DgSpaceOptions = {}): DgSpace {
+export function dgSpace(geometry: Geometry, options: DgSpaceOptions = {}): DgSpace {
   return brokenSpace(checked(geometry), validate(dgSchema, options, "options"));
 }
 
 /** Hierarchical splines, truncated by default, whose first level is the `splineSpace` with the same options. */
-export function hierarchicalSpace(geometry: PatchGeometry, options: HierarchicalSpaceOptions = {}): TreeSpace {
+export function hierarchicalSpace(geometry: Geometry, options: HierarchicalSpaceOptions = {}): TreeSpace {
   const own = validate(hierarchicalSchema, options, "options");
   const family = hierarchicalFamily(checked(geometry), own, []);
   return withComponents(refinedSpace(family, own.refine ?? [], new Data(geometry).scope), own.components ?? 1);
 }
 
 /** Splines that are C1 across the patches of a planar analysis-suitable geometry. They can be refined locally. */
-export function c1Space(geometry: PatchGeometry, options: C1SpaceOptions = {}): TreeSpace {
+export function c1Space(geometry: Geometry, options: C1SpaceOptions = {}): TreeSpace {
   const own = validate(c1Schema, options, "options");
   const family = c1Family(checked(geometry), own, []);
   return withComponents(refinedSpace(family, own.refine ?? [], new Data(geometry).scope), own.components ?? 1);
 }
 
 /** Dual-compatible T-splines of odd degree on one patch with two or three directions. */
-export function tSplineSpace(geometry: PatchGeometry, options: TSplineSpaceOptions = {}): TreeSpace {
+export function tSplineSpace(geometry: Geometry, options: TSplineSpaceOptions = {}): TreeSpace {
   const own = validate(tSplineSchema, options, "options");
   const family = tSplineFamily(checked(geometry), own, []);
   return withComponents(refinedSpace(family, own.refine ?? [], new Data(geometry).scope), own.components ?? 1);
 }
 
 /** The functions that a Bezier extraction file (`.iga`) holds along with its geometry. */
-export function extractedSpace(geometry: PatchGeometry, options: { readonly components?: number } = {}): Space {
-  const extraction = extractions.get(geometry);
+export function extractedSpace(geometry: Geometry, options: { readonly components?: number } = {}): Space {
+  const extraction = extractions.get(checked(geometry));
   if (!extraction)
     throw new KnotspanError(
       "invalid-argument",
       "geometry: expected one that was read from a Bezier extraction file, unchanged.",
     );
   return withComponents(
-    spaceOfExtraction(geometry, extraction),
+    spaceOfExtraction(checked(geometry), extraction),
     validate(v.strictObject({ components }), options, "options").components ?? 1,
   );
 }

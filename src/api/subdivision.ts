@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { isGeometry } from "../geometry/geometry.js";
+import { type Geometry, isGeometry } from "../geometry/geometry.js";
 import type { MeshGeometry } from "../geometry/mesh.js";
 import { isSpace, refinementsEntry, subdivisionEntries } from "../problem/schema/space.js";
 import { built, whole } from "../problem/schema/values.js";
@@ -18,7 +18,7 @@ const optionsSchema = v.strictObject({
 });
 
 /** Smooth bicubic functions on the limit surface of any mesh of quads or other polygons. */
-export function subdivisionSpace(geometry: MeshGeometry, options: SubdivisionSpaceOptions = {}): SubdivisionSpace {
+export function subdivisionSpace(geometry: Geometry, options: SubdivisionSpaceOptions = {}): SubdivisionSpace {
   validate(built("a mesh from loadGeometry()", isGeometry), geometry, "geometry");
   return subdividedSpace(geometry, validate(optionsSchema, options, "options"));
 }

@@ -4,6 +4,7 @@ import { dirname, join, resolve } from "node:path";
 import { transformSync } from "esbuild";
 import { expect, test } from "vitest";
 import { parseJson } from "../../src/io/json.js";
+import { REPRODUCTIONS } from "../../src/node/reproduce/table.js";
 import { temporaryFolder } from "../support/cli.js";
 import { blocksOf, needsBrowser, PAGES, programOf } from "../support/pages.js";
 
@@ -74,4 +75,15 @@ test("the README lists every page, and every example has a picture", () => {
     examples.filter((name) => !existsSync(`docs/images/${name}.png`)),
     "Run npm run docs:images.",
   ).toEqual([]);
+});
+
+test("the page of the papers cites each, and names its tables", () => {
+  const sections = readFileSync("docs/papers.md", "utf8").replace(/\s+/g, " ").split(" ## ");
+  for (const { name, paper } of REPRODUCTIONS)
+    expect
+      .soft(
+        sections.find((text) => text.includes(paper)),
+        paper,
+      )
+      .toContain(`\`${name}\``);
 });

@@ -1,4 +1,5 @@
 // Affine maps.
+import type { Geometry } from "../geometry.js";
 import { productOf, tabulate } from "../../base/arrays.js";
 import type { Point } from "../box.js";
 import { optionsOf, type PatchGeometry, patchGeometry } from "../multipatch.js";
@@ -100,15 +101,14 @@ function affineOf(steps: Transformation, least: number): Affine {
   ].reduce((inner, outer) => composed(outer, inner));
 }
 
-/** A patch or a geometry under an affine map. A geometry keeps its names. Vectors of more coordinates lift it into their space. */
+/** A patch under an affine map. Vectors of more coordinates lift it into their space. */
 export function transform(shape: Patch, steps: Transformation): Patch;
-export function transform(shape: PatchGeometry, steps: Transformation): PatchGeometry;
-export function transform(shape: Patch | PatchGeometry, steps: Transformation): Patch | PatchGeometry {
+/** A geometry of patches under an affine map, with its names. */
+export function transform(shape: Geometry, steps: Transformation): PatchGeometry;
+export function transform(shape: Patch | Geometry, steps: Transformation): Patch | PatchGeometry {
   check("net" in shape || shape.kind === "patches", "expected a patch, or a geometry of patches.");
   const map = affineOf(steps, shape.physicalDimension);
   if ("net" in shape) return mapPatch(shape, map);
-  return patchGeometry(
-    shape.patches.map((part) => mapPatch(part, map)),
-    optionsOf(shape),
-  );
+  const geometry = shape as PatchGeometry;
+  return patchGeometry(geometry.patches.map((part) => mapPatch(part, map)), optionsOf(geometry));
 }

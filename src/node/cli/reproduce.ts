@@ -7,12 +7,10 @@ import { type Agreement, agrees, type Figure, type Reproduction, type Settings }
 import { REPRODUCTIONS } from "../reproduce/table.js";
 import { printTable } from "./terminal.js";
 
-const methodOf = ({ name }: Reproduction) => name.split("-")[0];
-
 function chosen(name: string | undefined): readonly Reproduction[] {
-  const found = REPRODUCTIONS.filter((item) => name === undefined || name === item.name || name === methodOf(item));
+  const found = REPRODUCTIONS.filter((item) => name === undefined || `${item.name}-`.startsWith(`${name}-`));
   if (found.length > 0) return found;
-  const names = [...new Set(REPRODUCTIONS.flatMap((item) => [methodOf(item), item.name]))];
+  const names = REPRODUCTIONS.map((item) => item.name);
   throw new KnotspanError(
     "invalid-argument",
     `There is no table "${name}".${didYouMean(name ?? "", names)} There are: ${listOf(names, Infinity)}.`,
@@ -83,7 +81,7 @@ export function addReproduceCommand(program: Command): void {
   program
     .command("reproduce")
     .description("recompute the tables of the papers, and compare")
-    .argument("[name]", "a table or a method; all by default")
+    .argument("[name]", "a table, or the first words of some, such as thb; all by default")
     .option("--list", "list the tables and compute nothing")
     .option("--full", "go to larger sizes, which takes far longer")
     .option("--data <folder>", "where the files are that some tables need")

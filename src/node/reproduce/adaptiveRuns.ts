@@ -4,9 +4,6 @@ import type { Problem } from "../../problem/schema/problem.js";
 import { solve } from "../../problem/solve.js";
 import { type Figure, rateOf } from "./figures.js";
 
-export const PAPER =
-  'Buffa, Gantner, Giannelli, Praetorius and Vázquez, "Mathematical foundations of adaptive isogeometric analysis" (2022)';
-
 export const SQUARE = { shape: "box", min: [0, 0], max: [1, 1] } as const;
 
 /** Poisson's equation on the unit square, with a solution that is singular along two sides. */

@@ -3,8 +3,9 @@ import type { PatchData } from "../../geometry/patch.js";
 import type { Result } from "../../problem/result.js";
 import type { Problem } from "../../problem/schema/problem.js";
 import { solve } from "../../problem/solve.js";
-import { PAPER, stepsOf } from "./adaptiveRuns.js";
-import { type Agreement, type Figure, rateOf, type Reproduction } from "./figures.js";
+import { stepsOf } from "./adaptiveRuns.js";
+import { checked, published, rateOf, type Reproduction } from "./figures.js";
+import { PAPERS } from "./papers.js";
 
 /** The sector r < 1/4, |angle| < 7 pi / 8 as one closed curve of six quadratic pieces, from (1/4, 0) anticlockwise. */
 function pacmanCurve(): PatchData {
@@ -60,42 +61,32 @@ function rateIn(
   return rateOf(late.map((step) => [step[key], value(step)]));
 }
 
-function figure(
-  name: string,
-  ours: number,
-  reference: number,
-  agreement: Agreement,
-  source: Figure["source"] = "paper",
-): Figure {
-  return { name, ours, reference, source, agreement };
-}
-
 const estimateOf = ({ estimate = NaN }: Result) => estimate;
 const errorAgainst = (known: number) => (step: Result) => Math.sqrt(known - step.energy);
 
 const pacman: Reproduction = {
   name: "bem-pacman",
   title: "Boundary elements, A: the pacman, with control of the multiplicities",
-  paper: PAPER,
+  paper: PAPERS.adaptivity,
   note: "Rates are against unknowns. The error is the root of the known energy less the computed one, so below 5e-7 it is noise, and such steps are left out of its rate.",
   async *figures({ full }) {
     const error = errorAgainst(PACMAN_ENERGY);
     for (const degree of [0, 1, 2, 3]) {
       const run = (adapt: Problem["adapt"]) => stepsOf({ ...PACMAN, space: { degree, subdivisions: 1 }, adapt });
       const uniform = await run({ marking: "uniform", maxSteps: full ? 9 : 7 });
-      yield figure(`p = ${degree}, uniform rate`, rateIn(uniform, "dofs", error, 0.4), 4 / 7, { within: 0.05 });
+      yield published(`p = ${degree}, uniform rate`, rateIn(uniform, "dofs", error, 0.4), 4 / 7, { within: 0.05 });
       const steps = await run({ theta: 0.75, maxDofs: full ? 1000 : 400, tolerance: 8e-7 });
       const clear = steps.filter((step) => error(step) > 5e-7);
       const agreement = { relative: 0.1 };
-      yield figure(`p = ${degree}, adaptive rate`, rateIn(clear, "dofs", error, 0.5), degree + 1.5, agreement);
-      yield figure(
+      yield published(`p = ${degree}, adaptive rate`, rateIn(clear, "dofs", error, 0.5), degree + 1.5, agreement);
+      yield published(
         `p = ${degree}, rate of the estimator`,
         rateIn(steps, "dofs", estimateOf, 0.5),
         degree + 1.5,
         agreement,
       );
       if (degree === 3)
-        yield figure("p = 3, energy", steps[steps.length - 1].energy, PACMAN_ENERGY, { within: 1e-10 }, "check");
+        yield checked("p = 3, energy", steps[steps.length - 1].energy, PACMAN_ENERGY, { within: 1e-10 });
     }
   },
 };
@@ -103,18 +94,18 @@ const pacman: Reproduction = {
 const cube: Reproduction = {
   name: "bem-cube",
   title: "Boundary elements, B: the capacitance of a cube, with hierarchical splines and T-splines",
-  paper: PAPER,
+  paper: PAPERS.adaptivity,
   note: "Rates are against cells, and errors against the known capacitance. The paper has no run with T-splines. The adaptive rate rises slowly, and is checked only with --full. Counting the cells along the edges suggests 2/3 in the limit.",
   async *figures({ full }) {
     const error = errorAgainst(CUBE_ENERGY);
     const coarsest = await solve({ ...CUBE, space: { degree: 0, subdivisions: 1 } });
-    yield figure("p = 0, energy on six cells", coarsest.energy, 0.8153287917, { relative: 1e-7 }, "check");
+    yield checked("p = 0, energy on six cells", coarsest.energy, 0.8153287917, { relative: 1e-7 });
     const equation = { type: "laplace-bem", region: "exterior", accuracy: full ? 1e-6 : 1e-5 } as const;
     for (const degree of [0, 1, 2]) {
       const uniform: Result[] = [];
       for (const subdivisions of full ? [12, 24] : [4, 8])
         uniform.push(await solve({ ...CUBE, equation, space: { degree, subdivisions } }));
-      yield figure(`p = ${degree}, uniform rate`, rateIn(uniform, "elements", error, 0), 1 / 3, { within: 0.06 });
+      yield published(`p = ${degree}, uniform rate`, rateIn(uniform, "elements", error, 0), 1 / 3, { within: 0.06 });
     }
     for (const space of [
       ...[0, 1, 2].map((degree) => ({ ...GRADED, degree })),
@@ -123,12 +114,11 @@ const cube: Reproduction = {
       const steps = await stepsOf({ ...CUBE, equation, space, adapt: { maxDofs: full ? 4000 : 700 } });
       const [name, source] =
         "degree" in space ? ([`p = ${space.degree}`, "paper"] as const) : (["T-splines", "check"] as const);
-      yield figure(
+      yield (source === "paper" ? published : checked)(
         `${name}, adaptive rate`,
         rateIn(steps, "elements", error, 0.3),
         0.5,
         full ? { within: 0.1 } : "shown",
-        source,
       );
       const last = steps[steps.length - 1];
       const options = {
@@ -136,8 +126,8 @@ const cube: Reproduction = {
         subdivisions: Math.ceil(Math.sqrt(last.elements / 6)),
       };
       const uniform = await solve({ ...CUBE, equation, space: options });
-      yield figure(`${name}, adaptive over uniform error`, error(last) / error(uniform), 1, { above: 0 }, "check");
-      yield figure(`${name}, energy`, last.energy, CUBE_ENERGY, { relative: 2e-3 }, "check");
+      yield checked(`${name}, adaptive over uniform error`, error(last) / error(uniform), 1, { above: 0 });
+      yield checked(`${name}, energy`, last.energy, CUBE_ENERGY, { relative: 2e-3 });
     }
   },
 };
@@ -145,7 +135,7 @@ const cube: Reproduction = {
 const ring: Reproduction = {
   name: "bem-ring",
   title: "Boundary elements, C: the quarter ring, with a pole just outside",
-  paper: PAPER,
+  paper: PAPERS.adaptivity,
   note: "Rates are against cells. Uniform meshes of these sizes do not resolve the pole, and adaptive ones converge faster than in the limit until they have, so the rates are only shown. The error itself is computed with --full.",
   async *figures({ full }) {
     const error = ({ errors }: Result) => errors?.energy ?? NaN;
@@ -159,21 +149,16 @@ const ring: Reproduction = {
       const [last, name, rate] = [steps[steps.length - 1], `p = ${degree}`, 0.75 + degree / 2];
       const subdivisions = Math.ceil(Math.sqrt(last.elements / 6));
       const uniform = await solve({ ...RING, space: { degree, subdivisions }, adapt: { maxSteps: 1 } });
-      if (full) yield figure(`${name}, adaptive rate`, rateIn(steps, "elements", error, 0.5), rate, "shown");
-      yield figure(`${name}, rate of the estimator`, rateIn(steps, "elements", estimateOf, 0.5), rate, "shown");
-      yield figure(
-        `${name}, adaptive over uniform estimate`,
-        estimateOf(last) / estimateOf(uniform),
-        0.5,
-        { above: 0 },
-        "check",
-      );
-      yield figure(
+      if (full) yield published(`${name}, adaptive rate`, rateIn(steps, "elements", error, 0.5), rate, "shown");
+      yield published(`${name}, rate of the estimator`, rateIn(steps, "elements", estimateOf, 0.5), rate, "shown");
+      yield checked(`${name}, adaptive over uniform estimate`, estimateOf(last) / estimateOf(uniform), 0.5, {
+        above: 0,
+      });
+      yield checked(
         `${name}, potential at (0.04, 0.04, 0.05)`,
         last.probes?.[0] as number,
         1 / (4 * Math.PI * Math.SQRT2 * (0.04 - CORNER)),
         { relative: 0.01 },
-        "check",
       );
     }
   },

@@ -4,11 +4,10 @@ import type { Problem } from "../../problem/schema/problem.js";
 import { solve } from "../../problem/solve.js";
 import { stepsOf } from "./adaptiveRuns.js";
 import { eightPatches, INNER_VERTEX, sixPatches, threePatches } from "./c1Domains.js";
-import { CAHN_HILLIARD } from "./cahnHilliard.js";
-import { type Agreement, type Figure, rateOf, type Reproduction } from "./figures.js";
 
-const paper =
-  'Bracco, Giannelli, Kapl and Vázquez, "Adaptive isogeometric methods with C1 (truncated) hierarchical splines on planar multi-patch domains" (2023)';
+import { type Agreement, checked, type Figure, published, rateOf, type Reproduction } from "./figures.js";
+import { PAPERS } from "./papers.js";
+
 const STAND_IN = "The paper's curved patches are not published. These are bilinear, on the same corners.";
 
 const STEEPER = "Adaptive slopes begin steeper than the optimal ones, and near them from above.";
@@ -16,7 +15,7 @@ const STEEPER = "Adaptive slopes begin steeper than the optimal ones, and near t
 const dimensions: Reproduction = {
   name: "c1-dimensions",
   title: "C1 splines: the first spaces of Examples 1 to 3, and a smooth biharmonic problem on the last",
-  paper,
+  paper: PAPERS.c1,
   async *figures() {
     const examples = [
       { geometry: threePatches(), subdivisions: 4, dofs: [177, 234, 297] },
@@ -26,7 +25,7 @@ const dimensions: Reproduction = {
     for (const [k, { geometry, subdivisions, dofs }] of examples.entries()) {
       for (const [i, reference] of dofs.entries()) {
         const ours = c1Space(geometry, { degree: 3 + i, subdivisions }).dofs;
-        yield { name: `Example ${k + 1}, p = ${3 + i}, dofs`, ours, reference, source: "check", agreement: "exact" };
+        yield checked(`Example ${k + 1}, p = ${3 + i}, dofs`, ours, reference, "exact");
       }
     }
     for (const [i, errors] of [
@@ -44,7 +43,7 @@ const dimensions: Reproduction = {
           quadrature: degree + 1,
         });
         const name = `p = ${degree}, ${subdivisions} elements a side, H2 error`;
-        yield { name, ours: result.errors?.h2 ?? NaN, reference, source: "check", agreement: { relative: 5e-4 } };
+        yield checked(name, result.errors?.h2 ?? NaN, reference, { relative: 5e-4 });
       }
     }
   },
@@ -103,14 +102,7 @@ async function* slopes(example: Example, full: boolean): AsyncIterable<Figure> {
       const name = `p = ${degree}, ${type}, class ${mu}`;
       yield slope(name, slopeOf(steps, norm, example.share), example.adaptive(degree), { below: 0.15 });
       const ours = steps.find(({ levels }) => levels === 6)?.dofs;
-      if (name in counts && ours)
-        yield {
-          name: `${name}, dofs on six levels`,
-          ours,
-          reference: counts[name],
-          source: "paper",
-          agreement: "shown",
-        };
+      if (name in counts && ours) yield published(`${name}, dofs on six levels`, ours, counts[name], "shown");
     }
   }
 }
@@ -192,23 +184,22 @@ export const C1: readonly Reproduction[] = [
   {
     name: "c1-vertex",
     title: "C1 splines, Example 1: Poisson's equation, singular at an inner vertex",
-    paper,
+    paper: PAPERS.c1,
     note: `${STAND_IN} ${STEEPER}`,
     figures: ({ full }) => slopes(VERTEX, full),
   },
   {
     name: "c1-line",
     title: "C1 splines, Example 2: Poisson's equation, singular along a line",
-    paper,
+    paper: PAPERS.c1,
     note: `${STAND_IN} On coarse meshes the smooth ridges beside the line make the slopes steeper.`,
     figures: ({ full }) => slopes(LINE, full),
   },
   {
     name: "c1-corner",
     title: "C1 splines, Example 3: the biharmonic equation on an L",
-    paper,
+    paper: PAPERS.c1,
     note: STEEPER,
     figures: ({ full }) => slopes(CORNER, full),
   },
-  ...CAHN_HILLIARD,
 ];

@@ -4,10 +4,8 @@ import type { Problem } from "../../problem/schema/problem.js";
 import { solve } from "../../problem/solve.js";
 import { SQUARE, stepsOf } from "./adaptiveRuns.js";
 import { threePatches } from "./c1Domains.js";
-import type { Figure, Reproduction } from "./figures.js";
-
-const paper =
-  'Bracco, Giannelli, Reali, Torre and Vázquez, "Adaptive isogeometric phase-field modeling of the Cahn-Hilliard equation: suitably graded hierarchical refinement and coarsening on multi-patch geometries" (2023)';
+import { checked, type Figure, published, type Reproduction } from "./figures.js";
+import { PAPERS } from "./papers.js";
 
 const LAMBDA = 6.15e-4;
 const UNIFORM = { geometry: SQUARE, space: { degree: 2, subdivisions: 64 } } as const;
@@ -20,7 +18,7 @@ const GROWTH = [
 const growth: Reproduction = {
   name: "cahn-hilliard-growth",
   title: "Cahn-Hilliard: the growth of one small mode until t = 0.01",
-  paper,
+  paper: PAPERS.cahnHilliard,
   note: "The linear theory gives the factor 4.16108. The paper has no such table.",
   async *figures() {
     const initial = "1e-4 * cos(4 * pi * x)";
@@ -36,22 +34,10 @@ const growth: Reproduction = {
         const ours = (found[k] = field.at([0, 0.5]) / first);
         const reference = factors[[10, 20, 40, 100].indexOf(steps)];
         if (reference)
-          yield {
-            name: `${initialVelocity} velocity, ${steps} steps, factor`,
-            ours,
-            reference,
-            source: "check",
-            agreement: { relative: 1e-5 },
-          };
+          yield checked(`${initialVelocity} velocity, ${steps} steps, factor`, ours, reference, { relative: 1e-5 });
       }
       const ours = Math.log2((found[1] - found[2]) / (found[2] - found[3]));
-      yield {
-        name: `${initialVelocity} velocity, order in time`,
-        ours,
-        reference: order,
-        source: "check",
-        agreement: { within: 0.15 },
-      };
+      yield checked(`${initialVelocity} velocity, order in time`, ours, order, { within: 0.15 });
     }
   },
 };
@@ -59,7 +45,7 @@ const growth: Reproduction = {
 const flat: Reproduction = {
   name: "cahn-hilliard-flat",
   title: "Cahn-Hilliard: a flat interface stays, until t = 0.1",
-  paper,
+  paper: PAPERS.cahnHilliard,
   note: "The paper has no such table.",
   async *figures() {
     const { energy, mass = NaN } = await solve({
@@ -68,21 +54,9 @@ const flat: Reproduction = {
       time: { end: 0.1, steps: 100 },
     });
     const exact = (2 * Math.sqrt(2 * LAMBDA)) / 3;
-    yield {
-      name: "energy, against the same mesh in 1D",
-      ours: energy,
-      reference: 0.0233887,
-      source: "check",
-      agreement: { digits: 6 },
-    };
-    yield {
-      name: "energy, against the exact one",
-      ours: energy,
-      reference: exact,
-      source: "check",
-      agreement: { relative: 1e-3 },
-    };
-    yield { name: "mass", ours: mass, reference: 0, source: "check", agreement: { within: 1e-9 } };
+    yield checked("energy, against the same mesh in 1D", energy, 0.0233887, { digits: 6 });
+    yield checked("energy, against the exact one", energy, exact, { relative: 1e-3 });
+    yield checked("mass", mass, 0, { within: 1e-9 });
   },
 };
 
@@ -117,11 +91,10 @@ async function* separation(
       const counts = runs.map((steps) => steps[Math.max(0, Math.round(time / step) - 1)].dofs);
       const name = `${mode}, t = ${time}, dofs${counts.length > 1 ? `, mean of ${counts.join(" ")}` : ""}`;
       const ours = sumOf(counts) / counts.length;
-      yield { name, ours, reference: dofs[k][i], source: "paper", agreement: i === 0 ? "exact" : { relative: 0.3 } };
+      yield published(name, ours, dofs[k][i], i === 0 ? "exact" : { relative: 0.3 });
     }
     const ours = largest(runs.map((steps) => Math.abs((steps.at(-1)?.mass ?? NaN) - (steps[0].mass ?? NaN))));
-    if (full)
-      yield { name: `${mode}, drift of the mass`, ours, reference: 0, source: "check", agreement: { within: 1e-9 } };
+    if (full) yield checked(`${mode}, drift of the mass`, ours, 0, { within: 1e-9 });
   }
 }
 
@@ -165,14 +138,14 @@ export const CAHN_HILLIARD: readonly Reproduction[] = [
   {
     name: "cahn-hilliard-square",
     title: "Cahn-Hilliard: unknowns as the phases separate on the square",
-    paper,
+    paper: PAPERS.cahnHilliard,
     note,
     figures: ({ full }) => separation(ON_SQUARE, full),
   },
   {
     name: "cahn-hilliard-patches",
     title: "Cahn-Hilliard: unknowns as the phases separate on three patches",
-    paper,
+    paper: PAPERS.cahnHilliard,
     note: `${note} The patches here are bilinear. Nucleation leaves few drops, and one seed can miss the late counts by more than 30 %, so three are averaged.`,
     figures: ({ full }) => separation(ON_PATCHES, full),
   },

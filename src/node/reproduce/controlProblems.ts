@@ -6,7 +6,6 @@ import { shape } from "../../problem/geometry.js";
 import type { ControlReport, Result } from "../../problem/result.js";
 import type { Problem } from "../../problem/schema/problem.js";
 import { lagrangeOn } from "../../spaces/lagrange/space.js";
-import type { Agreement, Figure } from "./figures.js";
 
 export type Control = Omit<Extract<Problem["equation"], { type: "control" }>, "type">;
 
@@ -66,19 +65,3 @@ export const TURNING_WAVE = `${front("70 / 3 - 70 * s")} + ${front("70 * s - 140
 export const PEAK = "exp(-50 * ((x - 0.2)^2 + (y + 0.1)^2 + (z + 0.3)^2))";
 
 export const controlOf = ({ control }: Result) => control as ControlReport;
-
-export const published = (name: string, ours: number, reference: number, agreement: Agreement): Figure => ({
-  name,
-  ours,
-  reference,
-  source: "paper",
-  agreement,
-});
-
-export const checked = (name: string, ours: number, reference: number, agreement: Agreement): Figure => ({
-  name,
-  ours,
-  reference,
-  source: "check",
-  agreement,
-});

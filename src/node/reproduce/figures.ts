@@ -20,6 +20,16 @@ export interface Figure {
   readonly agreement: Agreement;
 }
 
+/** Our value beside the paper's. One that is missing counts as missed. */
+export function published(name: string, ours: number | undefined, reference: number, agreement: Agreement): Figure {
+  return { name, ours: ours ?? NaN, reference, source: "paper", agreement };
+}
+
+/** Our value beside an independent one. */
+export function checked(...parts: Parameters<typeof published>): Figure {
+  return { ...published(...parts), source: "check" };
+}
+
 export interface Settings {
   /** Whether to go to the paper's sizes, however long that takes. */
   readonly full: boolean;

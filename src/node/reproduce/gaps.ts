@@ -2,10 +2,8 @@ import { forEachIndex, tabulate } from "../../base/arrays.js";
 import type { PatchData } from "../../geometry/patch.js";
 import type { Problem } from "../../problem/schema/problem.js";
 import { solve } from "../../problem/solve.js";
-import type { Agreement, Figure, Reproduction } from "./figures.js";
-
-const PAPER =
-  'Hofer, Langer and Toulopoulos, "Discontinuous Galerkin isogeometric analysis of elliptic diffusion problems on segmentations with gaps", 2016';
+import { checked, published, type Reproduction } from "./figures.js";
+import { PAPERS } from "./papers.js";
 
 /** The paper's two quadratic patches, the faces at x = 0 being drawn back by these widths. */
 export function gapPatches(dimension: number, widths: readonly [left: number, right: number]): PatchData[] {
@@ -59,18 +57,10 @@ async function errorsAt(example: Example, n: number, lambda: number, norm: "ener
 
 const rateOf = ([coarse, fine]: readonly number[]) => Math.log2(coarse / fine);
 
-const figure = (
-  name: string,
-  ours: number,
-  reference: number,
-  agreement: Agreement,
-  source: Figure["source"] = "paper",
-) => ({ name, ours, reference, agreement, source });
-
 const smooth: Reproduction = {
   name: "gaps-rates",
   title: "dG across gaps of h^lambda: the rates of Examples 1, 2, 4 and 5",
-  paper: PAPER,
+  paper: PAPERS.gaps,
   note: "On meshes that one can afford, the error of approximation hides that of the gap. So for lambda = 1 and 2 the rate that is checked is that of the gap's part, sqrt(e^2 - e0^2) with the error e0 for no gap.",
   async *figures({ full }) {
     const cases = [
@@ -85,9 +75,9 @@ const smooth: Reproduction = {
       for (const lambda of [1, 2, 3]) {
         const [name, open] = [`Example ${number}, lambda = ${lambda}, n = ${n}`, await errorsAt(example, n, lambda)];
         const predicted = Math.min(2, lambda - 0.5);
-        yield figure(name, rateOf(open), predicted, lambda === 3 ? { within: 0.35 } : "shown");
+        yield published(name, rateOf(open), predicted, lambda === 3 ? { within: 0.35 } : "shown");
         const part = open.map((error, k) => Math.sqrt(error ** 2 - closed[k] ** 2));
-        if (lambda < 3) yield figure(`${name}, the gap's part`, rateOf(part), predicted, { within: 0.2 });
+        if (lambda < 3) yield published(`${name}, the gap's part`, rateOf(part), predicted, { within: 0.2 });
       }
     }
   },
@@ -96,7 +86,7 @@ const smooth: Reproduction = {
 const singular: Reproduction = {
   name: "gaps-singular",
   title: "dG across gaps: the rates for r^gamma of Example 3, in the norm of the jumps",
-  paper: PAPER,
+  paper: PAPERS.gaps,
   note: "The paper's rates are predictions from below; it observed more for lambda = 1. The checks are from n = 32 to 64.",
   async *figures() {
     for (const [gamma, lambda, predicted, observed] of [
@@ -112,8 +102,8 @@ const singular: Reproduction = {
         `gamma = ${gamma}, lambda = ${lambda}`,
         rateOf(await errorsAt(root(gamma), 64, lambda, "jump")),
       ];
-      yield figure(name, rate, observed, { within: 0.1 }, "check");
-      yield figure(`${name}, predicted`, rate, predicted, "shown");
+      yield checked(name, rate, observed, { within: 0.1 });
+      yield published(`${name}, predicted`, rate, predicted, "shown");
     }
   },
 };
@@ -121,7 +111,7 @@ const singular: Reproduction = {
 const errors: Reproduction = {
   name: "gaps-errors",
   title: "dG across gaps: errors with the paper's parametric h, the scheme being written as a form",
-  paper: PAPER,
+  paper: PAPERS.gaps,
   async *figures() {
     for (const [name, example, lambda, references] of [
       ["Example 1", WAVES, 1, [4.6273, 2.1279, 1.2321]],
@@ -148,7 +138,7 @@ const errors: Reproduction = {
           },
         });
         const error = Math.hypot(...(Object.values(integrals) as number[]).map(Math.sqrt));
-        yield figure(`${name}, lambda = ${lambda}, n = ${m}`, error, reference, { digits: 4 }, "check");
+        yield checked(`${name}, lambda = ${lambda}, n = ${m}`, error, reference, { digits: 4 });
       }
     }
   },

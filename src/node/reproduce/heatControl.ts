@@ -5,19 +5,9 @@ import type { Result } from "../../problem/result.js";
 import type { Problem } from "../../problem/schema/problem.js";
 import { solve } from "../../problem/solve.js";
 import type { LagrangeSpace } from "../../spaces/lagrange/space.js";
-import {
-  checked,
-  type Control,
-  controlOf,
-  controlOnBox,
-  onPapersMesh,
-  published,
-  TURNING_WAVE,
-} from "./controlProblems.js";
-import type { Agreement, Reproduction } from "./figures.js";
-
-const PAPER =
-  "Langer, Steinbach, Tröltzsch and Yang, Unstructured space-time finite element methods for optimal control of parabolic equations, 2020";
+import { type Control, controlOf, controlOnBox, onPapersMesh, TURNING_WAVE } from "./controlProblems.js";
+import { type Agreement, checked, published, type Reproduction } from "./figures.js";
+import { PAPERS } from "./papers.js";
 
 const SCHLOEGL = "u * (u - 1/4) * (u + 1)";
 
@@ -119,7 +109,7 @@ function tableOf(name: keyof typeof TABLES): Reproduction {
   return {
     name: `control-${name.toLowerCase()}`,
     title: `Heat control with the L2 cost, ${name}: ${title}`,
-    paper: PAPER,
+    paper: PAPERS.heatControl,
     note:
       "The paper's first mesh is known, but not how it is refined, so the finer ones are Kuhn meshes, whose errors are smaller." +
       (name === "A1" ? "" : " Its target has R(u) p for R'(u) p, which spoils its L2 errors and J beyond 1/h = 16.") +
@@ -195,7 +185,7 @@ export function turningWave(n: number, bound: number): Problem {
 const adaptive: Reproduction = {
   name: "control-adaptive",
   title: "Heat control with the L2 cost, A2 and A5: where the meshes are refined",
-  paper: PAPER,
+  paper: PAPERS.heatControl,
   note: "The paper has pictures, of meshes with millions of vertices. Here the share of the cells within 0.1 of the target's jump or fronts must exceed that of the volume by half.",
   async *figures({ full }) {
     const adapt = { maxDofs: full ? 30_000 : 2500 };

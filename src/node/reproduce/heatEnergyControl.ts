@@ -2,19 +2,9 @@
 import { largest } from "../../base/arrays.js";
 import type { Problem } from "../../problem/schema/problem.js";
 import { solve } from "../../problem/solve.js";
-import {
-  checked,
-  type Control,
-  controlOf,
-  controlOnBox,
-  onPapersMesh,
-  published,
-  TURNING_WAVE,
-} from "./controlProblems.js";
-import type { Reproduction } from "./figures.js";
-
-const PAPER =
-  "Langer, Steinbach and Yang, Robust space-time finite element methods for parabolic distributed optimal control problems with energy regularization, 2024";
+import { type Control, controlOf, controlOnBox, onPapersMesh, TURNING_WAVE } from "./controlProblems.js";
+import { checked, published, type Reproduction } from "./figures.js";
+import { PAPERS } from "./papers.js";
 
 function targetsIn(names: readonly string[]) {
   const distance = `max(${names.map((name) => `abs(${name} - 0.5)`).join(", ")})`;
@@ -48,7 +38,7 @@ const MARGINS = [0.023, 0.015, 0.01, 0.01, 0.01];
 const energy: Reproduction = {
   name: "control-energy",
   title: "Heat control with the energy cost and rho = h^2: the distance from the target",
-  paper: PAPER,
+  paper: PAPERS.energyControl,
   note: "But for the first two rows, the meshes are Kuhn's. The noisy cube is measured against the clean one. The kinks of the hat cut the cells, so its third digit depends on the quadrature.",
   async *figures({ full }) {
     const targets = { ...targetsIn(["x", "y", "t"]), wave: TURNING_WAVE };
@@ -73,7 +63,7 @@ const energy: Reproduction = {
 const solvers: Reproduction = {
   name: "control-solvers",
   title: "Heat control with the energy cost: the solvers, on the turning wave",
-  paper: PAPER,
+  paper: PAPERS.energyControl,
   note: "ILU depends on the order of the unknowns, which the paper does not give. It only suggests the CG of Bramble and Pasciak.",
   async *figures({ full }) {
     const [target, sizes] = [TURNING_WAVE, sizesFor(full)];
@@ -114,7 +104,7 @@ function between(xs: readonly number[], ys: readonly number[], x: number): numbe
 const fourDimensions: Reproduction = {
   name: "control-4d",
   title: "Heat control with the energy cost in three dimensions of space",
-  paper: PAPER,
+  paper: PAPERS.energyControl,
   note: "The paper's meshes are not described. Its table is interpolated to our rho, which is the number of vertices to the power -1/2.",
   async *figures({ full }) {
     const rhos = [2.588e-2, 1.6988e-2, 7.2439e-3, 4.6091e-3, 1.9129e-3];
@@ -140,7 +130,7 @@ const fourDimensions: Reproduction = {
 const adaptive: Reproduction = {
   name: "control-energy-adaptive",
   title: "Heat control with the energy cost, on meshes that follow the misfit",
-  paper: PAPER,
+  paper: PAPERS.energyControl,
   note: "Only trends can be compared. The paper's errors are interpolated to our unknowns, which it counts twice.",
   async *figures({ full }) {
     const cases: [string, Control, number[], number[]][] = [

@@ -12,13 +12,13 @@ import {
   errorOf,
   estimateOf,
   finalRate,
-  PAPER,
   rateBetween,
   rateFigure,
   SQUARE,
   stepsOf,
 } from "./adaptiveRuns.js";
-import type { Figure, Reproduction } from "./figures.js";
+import { checked, type Figure, type Reproduction } from "./figures.js";
+import { PAPERS } from "./papers.js";
 
 const GRADINGS = [
   { type: "H", class: 2 },
@@ -45,7 +45,7 @@ const measureFigure = (name: string, geometry: PatchGeometry, reference: number)
 const edges: Reproduction = {
   name: "thb-edges",
   title: "THB-splines, A: singularities along two edges",
-  paper: PAPER,
+  paper: PAPERS.adaptivity,
   note: "Rates are against the free unknowns N. From p = 4 on the error falls in stairs, so the rate of the estimate is checked.",
   async *figures({ full }) {
     for (const degree of [2, 3, 4, 5]) {
@@ -59,7 +59,7 @@ const edges: Reproduction = {
       for (const [k, references] of EDGES_UNIFORM[degree].entries()) {
         for (const [i, valueOf] of [errorOf, estimateOf].entries()) {
           const name = `p = ${degree}, ${4 << k} x ${4 << k}, ${i ? "estimate" : "error"}`;
-          yield { name, ours: valueOf(table[k]), reference: references[i], source: "check", agreement: { digits: 4 } };
+          yield checked(name, valueOf(table[k]), references[i], { digits: 4 });
         }
       }
       const uniform = await stepsOf({ ...EDGES, space, adapt: { marking: "uniform", maxSteps: full ? 7 : 5 } });
@@ -74,13 +74,12 @@ const edges: Reproduction = {
         yield rateFigure(`${name} estimate`, finalRate(steps, estimateOf, 0.1), rate, "paper");
         yield rateFigure(`${name} error`, finalRate(steps, errorOf, 0.1), rate, "paper", degree < 4);
         for (const [i, slope] of (admissibility === GRADINGS[1] ? (EDGE_SLOPES[degree] ?? []) : []).entries())
-          yield {
-            name: `${name} ${i ? "error" : "estimate"}, N = 400 to 1700`,
-            ours: rateBetween(steps, i ? errorOf : estimateOf, 400, 1700),
-            reference: slope,
-            source: "check",
-            agreement: { within: 0.02 },
-          };
+          yield checked(
+            `${name} ${i ? "error" : "estimate"}, N = 400 to 1700`,
+            rateBetween(steps, i ? errorOf : estimateOf, 400, 1700),
+            slope,
+            { within: 0.02 },
+          );
       }
     }
   },
@@ -117,7 +116,7 @@ function dofsAt(steps: readonly Result[], error: number): number {
 const curvedL: Reproduction = {
   name: "thb-curved-l",
   title: "THB-splines, B: a curved L of three patches",
-  paper: PAPER,
+  paper: PAPERS.adaptivity,
   note: "The paper only draws its domain and first mesh, and its runs for p > 2 end before their rates set in. A trend is 1 where it holds.",
   async *figures({ full }) {
     const geometry = patchGeometry([sector(2, -Math.PI / 8), sector(2, 0), sector(1, 0)]);
@@ -171,7 +170,7 @@ const curvedL: Reproduction = {
 const smoothness: Reproduction = {
   name: "thb-smoothness",
   title: "THB-splines, C: the continuity of the space and the rate",
-  paper: PAPER,
+  paper: PAPERS.adaptivity,
   async *figures({ full }) {
     for (const parts of [4, 5]) {
       for (const continuity of [1, 2, 3]) {
@@ -221,7 +220,7 @@ function twistedRing(): PatchGeometry {
 const ring: Reproduction = {
   name: "thb-twisted-ring",
   title: "THB-splines, D: a twisted thick ring",
-  paper: PAPER,
+  paper: PAPERS.adaptivity,
   note: "Rates are those of the estimator. At these sizes they may not have set in, so they are shown and not checked.",
   async *figures({ full }) {
     const geometry = twistedRing();
@@ -268,7 +267,7 @@ const CLOSURES = [
 const closure: Reproduction = {
   name: "thb-closure",
   title: "THB-splines, E: the size of admissible meshes",
-  paper: PAPER,
+  paper: PAPERS.adaptivity,
   async *figures() {
     const square = (await resolveGeometry(SQUARE)) as PatchGeometry;
     for (const { x, degree, counts } of CLOSURES) {

@@ -14,11 +14,9 @@ import { solve } from "../../problem/solve.js";
 import type { SolverOptions } from "../../solvers/solver.js";
 import type { TensorBlock } from "../../spaces/space.js";
 import type { Resolution } from "../../spaces/tensor/knotPlan.js";
-import type { Agreement, Figure, Reproduction } from "./figures.js";
+import { checked, type Figure, published, type Reproduction } from "./figures.js";
+import { PAPERS } from "./papers.js";
 
-const KLEISS = 'Kleiss, Pechstein, Jüttler and Tomar, "IETI - Isogeometric Tearing and Interconnecting", 2012';
-const HOFER =
-  'Hofer and Langer, "Dual-primal isogeometric tearing and interconnecting solvers for multipatch continuous and discontinuous Galerkin IgA equations", 2016';
 const YETI = "geometry/gismo/yeti_mp2.xml";
 const FLOATING = {
   type: "ieti",
@@ -27,14 +25,6 @@ const FLOATING = {
   dirichlet: "floating",
   tolerance: 1e-8,
 } as const;
-
-const figure = (name: string, ours: number | undefined, reference: number, agreement: Agreement): Figure => ({
-  name,
-  ours: ours ?? NaN,
-  reference,
-  source: "paper",
-  agreement,
-});
 
 const blocksOf = ({ field }: Result) => field.space.blocks as TensorBlock[];
 const patchDofs = (result: Result) => sumOf(blocksOf(result).map((block) => productOf(netSizes(block))));
@@ -48,10 +38,10 @@ async function* rowOf(
 ): AsyncGenerator<Figure, Result> {
   const result = await solve({ ...problem, solver: FLOATING });
   const bare = await solve({ ...problem, solver: { ...FLOATING, preconditioner: "none" } });
-  yield figure(`${name}, multipliers`, result.solver.multipliers, multipliers, "exact");
-  yield figure(`${name}, condition of F`, bare.solver.condition, plain, { relative: 0.05 });
-  yield figure(`${name}, condition`, result.solver.condition, condition, { relative: 0.05 });
-  yield figure(`${name}, iterations`, result.solver.iterations, iterations, { within: 3 });
+  yield published(`${name}, multipliers`, result.solver.multipliers, multipliers, "exact");
+  yield published(`${name}, condition of F`, bare.solver.condition, plain, { relative: 0.05 });
+  yield published(`${name}, condition`, result.solver.condition, condition, { relative: 0.05 });
+  yield published(`${name}, iterations`, result.solver.iterations, iterations, { within: 3 });
   return result;
 }
 
@@ -74,7 +64,7 @@ const ON_YETI = {
 const yeti: Reproduction = {
   name: "ieti-yeti",
   title: "IETI-DP: the Yeti footprint, refined uniformly",
-  paper: KLEISS,
+  paper: PAPERS.ieti,
   needs: [YETI],
   async *figures({ data }) {
     const geometry = await yetiIn(data);
@@ -86,7 +76,7 @@ const yeti: Reproduction = {
       [64, 108372, 1860, 431.61, 15.36, 28],
     ]) {
       const result = yield* rowOf(`n = ${n}`, { ...ON_YETI, geometry, space: { degree: 2, subdivisions: n / 2 } }, row);
-      yield figure(`n = ${n}, dofs of all patches`, patchDofs(result), dofs, "exact");
+      yield published(`n = ${n}, dofs of all patches`, patchDofs(result), dofs, "exact");
     }
   },
 };
@@ -104,7 +94,7 @@ function patchErrors(result: Result): number[] {
 const adaptive: Reproduction = {
   name: "ieti-adaptive",
   title: "IETI-DP: the Yeti footprint, refined patch by patch, with hanging knots",
-  paper: KLEISS,
+  paper: PAPERS.ieti,
   needs: [YETI],
   note: "Each step halves the elements of the patches whose error is at least 0.095 of the largest. The paper has 0.1, which patch 15 misses here by a hair in step 3.",
   async *figures({ data }) {
@@ -126,7 +116,7 @@ const adaptive: Reproduction = {
       const errors = patchErrors(result);
       parts = parts.map((count, k) => (errors[k] >= 0.095 * Math.max(...errors) ? 2 * count : count));
       result = yield* rowOf(`step ${step}`, problem(), row);
-      yield figure(`step ${step}, dofs of all patches`, patchDofs(result), dofs, "exact");
+      yield published(`step ${step}, dofs of all patches`, patchDofs(result), dofs, "exact");
     }
   },
 };
@@ -171,7 +161,7 @@ const CANTILEVERS = [
 const cantilever: Reproduction = {
   name: "ieti-cantilever",
   title: "IETI-DP: a cantilever in plane strain, in the layouts A to C",
-  paper: KLEISS,
+  paper: PAPERS.ieti,
   async *figures({ full }) {
     for (const { name, patches, finer, rows } of CANTILEVERS) {
       const geometry = (await resolveGeometry({ shape: "box", min: [0, -6], max: [48, 6], patches })) as PatchGeometry;
@@ -196,10 +186,7 @@ const cantilever: Reproduction = {
           probes: [[48, 0]],
         };
         const { probes } = yield* rowOf(`${name}, n = ${n}`, problem, row);
-        yield {
-          ...figure(`${name}, n = ${n}, deflection`, (probes as number[][])[0][1], -8.138e-3, { digits: 4 }),
-          source: "check",
-        };
+        yield checked(`${name}, n = ${n}, deflection`, (probes as number[][])[0][1], -8.138e-3, { digits: 4 });
       }
     }
   },
@@ -224,7 +211,7 @@ async function reportOn(geometry: PatchGeometry, space: Resolution, solver: Solv
 const quartic: Reproduction = {
   name: "ieti-quartic",
   title: "IETI-DP: primals and scalings on the Yeti footprint, with degree 4",
-  paper: HOFER,
+  paper: PAPERS.bddc,
   needs: [YETI],
   note: "The paper names neither its Dirichlet side, nor its load, nor where its coefficient is 1e3 or 1e-3 (here by turns), so its figures serve as bounds. They are estimates from below, with two digits. The lowest, for edges and stiffness with jumps, are no bounds for our jumps: ours are 7 to 17 % higher.",
   async *figures({ data }) {
@@ -247,7 +234,7 @@ const quartic: Reproduction = {
           { primals, scaling },
           jumps,
         );
-        yield figure(
+        yield published(
           `${primals}, ${scaling}${jumps ? ", jumps" : ""}, n = ${4 << level}, condition`,
           condition,
           bound,
@@ -258,7 +245,7 @@ const quartic: Reproduction = {
     for (const [k, bound] of [1.65, 1.71, 1.83, 2.03, 2.23, 2.41, 2.57, 2.72, 2.87].entries()) {
       const space = { degree: k + 2, continuity: 1, subdivisions: 2 };
       const { condition } = await reportOn(geometry, space, { scaling: "coefficient" });
-      yield figure(`edges, coefficient, C1, p = ${k + 2}, condition`, condition, bound, { above: 0.05 });
+      yield published(`edges, coefficient, C1, p = ${k + 2}, condition`, condition, bound, { above: 0.05 });
     }
   },
 };
@@ -266,7 +253,7 @@ const quartic: Reproduction = {
 const solid: Reproduction = {
   name: "ieti-solid",
   title: "IETI-DP: the extruded footprint, where vertices alone are not enough",
-  paper: HOFER,
+  paper: PAPERS.bddc,
   needs: [YETI],
   note: "The paper does not give the height; here it is 1. Only the trends can be compared.",
   async *figures({ data, full }) {
@@ -282,16 +269,21 @@ const solid: Reproduction = {
           { degree: 4, subdivisions: 1 << level },
           { primals, scaling: "coefficient" },
         );
-        yield figure(
+        yield published(
           `${primals}, n = ${2 << level}, condition`,
           condition,
           reference,
           primals === "faces" ? { within: 1.5 } : "shown",
         );
         if (level > 0 && primals === "vertices")
-          yield figure(`${primals}, n = ${2 << level}, growth`, condition / before, reference / references[level - 1], {
-            relative: 0.25,
-          });
+          yield published(
+            `${primals}, n = ${2 << level}, growth`,
+            condition / before,
+            reference / references[level - 1],
+            {
+              relative: 0.25,
+            },
+          );
         before = condition;
       }
     }

@@ -3,19 +3,8 @@ import type { Result } from "../../problem/result.js";
 import type { Problem } from "../../problem/schema/problem.js";
 import { solve } from "../../problem/solve.js";
 import { BUMP, crossing, HEMKER, onInterval, oscillation, ROTATION, transient, twoLayers } from "./convection.js";
-import { type Agreement, type Figure, rateOf, type Reproduction } from "./figures.js";
-
-const paper =
-  "Köthe and Steinbach, Adaptive least-squares space-time finite element methods for convection-diffusion problems, 2025";
-
-const published = (name: string, ours: number, reference: number, agreement: Agreement): Figure => ({
-  name,
-  ours,
-  reference,
-  source: "paper",
-  agreement,
-});
-const checked = (...parts: Parameters<typeof published>): Figure => ({ ...published(...parts), source: "check" });
+import { checked, published, rateOf, type Reproduction } from "./figures.js";
+import { PAPERS } from "./papers.js";
 
 async function stepsOf(problem: Problem, maxDofs: number, theta?: number): Promise<readonly Result[]> {
   return (await solve({ ...problem, adapt: { maxDofs, theta } })).steps ?? [];
@@ -36,7 +25,7 @@ const eta = ({ estimate }: Result) => estimate;
 const galerkin: Reproduction = {
   name: "convection-galerkin",
   title: "Convection and diffusion, E1 and E2: Galerkin's method on an interval",
-  paper,
+  paper: PAPERS.leastSquares,
   async *figures({ full }) {
     const errorOf = async (...parts: Parameters<typeof onInterval>) =>
       (await solve(onInterval(...parts))).errors?.h1 ?? NaN;
@@ -69,7 +58,7 @@ const galerkin: Reproduction = {
 const layer: Reproduction = {
   name: "least-squares-layer",
   title: "Least squares, E3: a boundary layer of width 1e-5",
-  paper,
+  paper: PAPERS.leastSquares,
   note: "Values are read at equal numbers of vertices.",
   async *figures() {
     const steps = await stepsOf(onInterval(4, 1e-5, 1, "least-squares"), 614);
@@ -96,7 +85,7 @@ const layer: Reproduction = {
 const rotation: Reproduction = {
   name: "least-squares-rotation",
   title: "Least squares, E4: a profile in a rotating flow",
-  paper,
+  paper: PAPERS.leastSquares,
   note: "Only the limits can be reproduced, which takes --full. Without it, the widths are shown beside the paper's on a mesh of like size.",
   async *figures({ full }) {
     const steps = await stepsOf(ROTATION, full ? 140_000 : 1666, full ? 0.7 : 0.5);
@@ -118,7 +107,7 @@ const rotation: Reproduction = {
 const hemker: Reproduction = {
   name: "least-squares-hemker",
   title: "Least squares, E5: Hemker's problem",
-  paper,
+  paper: PAPERS.leastSquares,
   note: "The first mesh differs from the paper's, so only the trend towards the width 0.0723 can be compared: neither figure may be much above the paper's at an equal number of vertices. With theta = 0.9 the meshes grow about as fast as the paper's; with 0.5 the width falls more slowly.",
   async *figures({ full }) {
     const rows = [
@@ -146,7 +135,7 @@ const hemker: Reproduction = {
 const spaceTime: Reproduction = {
   name: "least-squares-time",
   title: "Least squares, E6: layers in space and in time",
-  paper,
+  paper: PAPERS.leastSquares,
   note: "Values are read at equal numbers of vertices.",
   async *figures({ full }) {
     const measures = {
@@ -187,7 +176,7 @@ const spaceTime: Reproduction = {
 const transport: Reproduction = {
   name: "least-squares-transport",
   title: "Least squares, E7 and E8: transport in two dimensions of space",
-  paper,
+  paper: PAPERS.leastSquares,
   note: "The paper gives trends on far finer meshes. Rates are those of eta in H = vertices^(-1/3); they are shown where they have not set in.",
   async *figures({ full }) {
     const [coarse, fine] = full ? [16, 24] : [6, 8];

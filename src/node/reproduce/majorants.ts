@@ -9,9 +9,9 @@ import { elementAt } from "../../spaces/functions.js";
 import type { Space } from "../../spaces/space.js";
 import { bisecting } from "../../spaces/tensor/bisection.js";
 import { joinedSplineSpace, spaceOnBases } from "../../spaces/tensor/splineSpace.js";
-import { type Agreement, type Figure, rateOf, type Reproduction } from "./figures.js";
+import { type Agreement, checked, type Figure, published, rateOf, type Reproduction } from "./figures.js";
+import { PAPERS } from "./papers.js";
 
-const paper = 'Kleiss, "Efficient solution strategies in isogeometric analysis" (2013)';
 const SQUARE = shape({ shape: "box" });
 const POISSON = { equation: { type: "poisson" }, boundary: [{ on: "all", dirichlet: 0 }] } as const;
 const SINE = { ...POISSON, exact: "sin(6 * pi * x) * sin(3 * pi * y)" };
@@ -45,23 +45,10 @@ async function* indices(
     if (reference === undefined || Number.isNaN(reference)) continue;
     const bounds = errorBounds(field, { ...data, quadrature: points, bounds: { ...options, friedrichs } });
     lower = bounds.lower;
-    yield {
-      name: `${name}, upper / error, ${flux}`,
-      ours: bounds.upper / (errors?.h1 ?? NaN),
-      reference,
-      source: "paper",
-      agreement: agreement.upper,
-    };
+    yield published(`${name}, upper / error, ${flux}`, bounds.upper / (errors?.h1 ?? NaN), reference, agreement.upper);
   }
   const reference = table.lower?.[column];
-  if (reference)
-    yield {
-      name: `${name}, lower / error`,
-      ours: lower / (errors?.h1 ?? NaN),
-      reference,
-      source: "paper",
-      agreement: agreement.lower,
-    };
+  if (reference) yield published(`${name}, lower / error`, lower / (errors?.h1 ?? NaN), reference, agreement.lower);
 }
 
 const PRINTED = { upper: { within: 0.005 }, lower: { within: 0.00005 } };
@@ -70,7 +57,7 @@ const NEAR = { upper: { relative: 0.03 }, lower: { within: 0.001 } };
 const sine: Reproduction = {
   name: "majorant-sine",
   title: "Error bounds: a sine on the unit square",
-  paper,
+  paper: PAPERS.majorants,
   note: `${RULE} For n = 8 and 16 the last digits differ from the printed ones for an unknown reason, and 1.5 % is allowed. At 512 x 512 only the coarse fluxes are computed.`,
   async *figures({ full }) {
     const table = {
@@ -97,7 +84,7 @@ const sine: Reproduction = {
 const kinked: Reproduction = {
   name: "majorant-repeated",
   title: "Error bounds: quartic splines that are C1 along the middle lines",
-  paper,
+  paper: PAPERS.majorants,
   note: `${RULE} The thesis does not say how its third case treats the repeated knot, so that is left out.`,
   async *figures({ full }) {
     const table = {
@@ -119,7 +106,7 @@ const kinked: Reproduction = {
 const annulus: Reproduction = {
   name: "majorant-annulus",
   title: "Error bounds: a ridge on a quarter annulus",
-  paper,
+  paper: PAPERS.majorants,
   note: `${RULE} They also use its constant, the unit square's, which is too small here, so they are not guaranteed.`,
   async *figures({ full }) {
     const geometry = shape({ shape: "annulus", angle: 90 });
@@ -159,7 +146,7 @@ const annulus: Reproduction = {
 const peaks: Reproduction = {
   name: "majorant-peaks",
   title: "Error bounds: two peaks, with tensor-product adaptivity",
-  paper,
+  paper: PAPERS.majorants,
   note: `${RULE} On the first mesh the rule for the flux's load moves the bound by 5 %, so the accurate value is checked too. The meshes after the first depend on ties in the marking, so their figures are only near the published ones.`,
   async *figures() {
     const exact =
@@ -175,22 +162,10 @@ const peaks: Reproduction = {
       bounds: FLUXES["case 1"],
     });
     const ours = (first.bounds?.upper ?? NaN) / (first.errors?.h1 ?? NaN);
-    yield {
-      name: "step 0, upper / error, accurate rule",
-      ours,
-      reference: 3.997,
-      source: "check",
-      agreement: { digits: 4 },
-    };
+    yield checked("step 0, upper / error, accurate rule", ours, 3.997, { digits: 4 });
     let space = bisecting(joinedSplineSpace(SQUARE, { degree: 2, subdivisions: 16 }, []));
     for (const [k, elements] of [16 * 16, 25 * 26, 38 * 44, 64 * 74].entries()) {
-      yield {
-        name: `step ${k}, elements`,
-        ours: space.elements,
-        reference: elements,
-        source: "paper",
-        agreement: { relative: 0.15 },
-      };
+      yield published(`step ${k}, elements`, space.elements, elements, { relative: 0.15 });
       yield* indices(`step ${k}`, space, data, 3, table, k, {
         upper: { relative: k === 0 ? 0.05 : 0.1 },
         lower: NEAR.lower,
@@ -218,7 +193,7 @@ const trend = (name: string, holds: boolean): Figure => ({
 const corner: Reproduction = {
   name: "majorant-corner",
   title: "Error bounds: the re-entrant corner of an L-shape",
-  paper,
+  paper: PAPERS.majorants,
   note: "The published values imply the order 1/3, where theory gives 2/3, so only independent values and trends are compared.",
   async *figures() {
     const points = [
@@ -253,25 +228,13 @@ const corner: Reproduction = {
       const { errors, bounds, dofs } = await solve({ ...problem, space: { degree: 1, subdivisions: 8 << k } });
       const error = errors?.h1 ?? NaN;
       uniform.push({ n: 8 << k, error, dofs });
-      yield {
-        name: `${16 << k} x ${8 << k}, error`,
-        ours: error,
-        reference,
-        source: "check",
-        agreement: { relative: 0.03 },
-      };
+      yield checked(`${16 << k} x ${8 << k}, error`, error, reference, { relative: 0.03 });
       yield trend(
         `${16 << k} x ${8 << k}, the bounds enclose it`,
         bounds !== undefined && bounds.lower <= error && error <= bounds.upper,
       );
     }
-    yield {
-      name: "order",
-      ours: rateOf(uniform.map(({ n, error }) => [n, error])),
-      reference: 2 / 3,
-      source: "check",
-      agreement: { within: 0.05 },
-    };
+    yield checked("order", rateOf(uniform.map(({ n, error }) => [n, error])), 2 / 3, { within: 0.05 });
     const adapt = {
       estimator: "majorant",
       refinement: "tensor",
@@ -295,7 +258,7 @@ const corner: Reproduction = {
 const layers: Reproduction = {
   name: "majorant-layers",
   title: "Error bounds: layers of a convection-dominated problem",
-  paper,
+  paper: PAPERS.majorants,
   note: "The data jump, so the true energy is infinite, and only the indicators have a meaning. The bound is tried on a smooth solution.",
   async *figures() {
     const [n, equation] = [
@@ -324,13 +287,7 @@ const layers: Reproduction = {
       (point: number[]) => largest(point) > 1 - 4 / n,
     ];
     const share = marked.filter((point) => inner(point) || outflow(point)).length / marked.length;
-    yield {
-      name: "share of the marked elements within four of a layer",
-      ours: share,
-      reference: 1,
-      source: "check",
-      agreement: "shown",
-    };
+    yield checked("share of the marked elements within four of a layer", share, 1, "shown");
     yield trend("most of them are", share > 0.5);
     yield trend(
       "both kinds of layer are marked",

@@ -12,10 +12,9 @@ import { quasiInterpolant } from "../../api/refinement.js";
 import { shape } from "../../problem/geometry.js";
 import { solve } from "../../problem/solve.js";
 import { MixedSystem } from "../../solvers/biharmonic/system.js";
-import type { Agreement, Figure, Reproduction } from "./figures.js";
+import { type Agreement, checked, type Figure, type Reproduction } from "./figures.js";
+import { PAPERS } from "./papers.js";
 
-const paper =
-  "Zulehner, The Ciarlet-Raviart method for biharmonic problems on general polygonal domains: mapping properties and preconditioning, 2013";
 const note =
   "As in the paper, the start is random within the range of the exact unknowns, and the residual falls by 1e-8. Its start and diagonals are unknown.";
 
@@ -101,12 +100,12 @@ const SCHUR: Record<Domain, [string, KrylovMethod, boolean | undefined, number[]
 const schur: Reproduction = {
   name: "biharmonic-schur",
   title: "The mixed biharmonic method: iterations on the boundary system",
-  paper,
+  paper: PAPERS.biharmonic,
   note: `${note} The corner function has the exponent -pi/omega, where the paper prints the opposite sign, so S1 may do better here. The count of PG with S0 on the L-shape changes by a third from start to start, so it is shown beside the paper's and checked on the coarser levels.`,
   async *figures({ full }) {
     for (const [k, reference] of [353, 377, 405].entries()) {
       const ours = onLevel("L-shape", k + 4, (ws, system) => onBoundary(ws, system, steepestDescent, false).iterations);
-      yield { name: `L-shape, L = ${k + 4}, PG, S0`, ours, reference, source: "check", agreement: { relative: 0.25 } };
+      yield checked(`L-shape, L = ${k + 4}, PG, S0`, ours, reference, { relative: 0.25 });
     }
     for (const domain of ["square", "L-shape"] as const) {
       for (let level = 6; level <= (full ? 9 : 7); level++) {
@@ -137,7 +136,7 @@ const BLOCK = [
 const block: Reproduction = {
   name: "biharmonic-minres",
   title: "The mixed biharmonic method: MINRES on the L-shape, with S0",
-  paper,
+  paper: PAPERS.biharmonic,
   note,
   async *figures({ full }) {
     for (const [k, [exact, steps, approximate]] of BLOCK.slice(0, full ? 6 : 4).entries()) {
@@ -184,7 +183,7 @@ const VALUES: Record<Domain, number[][]> = {
 const values: Reproduction = {
   name: "biharmonic-values",
   title: "The mixed biharmonic method: errors and condition numbers",
-  paper,
+  paper: PAPERS.biharmonic,
   note: "The paper gives neither. Condition numbers are estimated by CG.",
   async *figures() {
     for (const domain of ["square", "L-shape"] as const) {
@@ -201,13 +200,12 @@ const values: Reproduction = {
           [false, true].map((corrected) => onBoundary(ws, system, conjugateGradients, corrected, 1e-14).condition),
         );
         for (const [k, row] of VALUES[domain].entries()) {
-          yield {
-            name: `${domain}, L = ${refinements}, ${["L2 error of y", "L2 error of u", "condition with S0", "condition with S1"][k]}`,
-            ours: [errors?.l2, errors?.energy, ...conditions][k] ?? NaN,
-            reference: row[refinements - 4],
-            source: "check",
-            agreement: { relative: [2e-4, 2e-4, 0.01, 0.01][k] },
-          };
+          yield checked(
+            `${domain}, L = ${refinements}, ${["L2 error of y", "L2 error of u", "condition with S0", "condition with S1"][k]}`,
+            [errors?.l2, errors?.energy, ...conditions][k] ?? NaN,
+            row[refinements - 4],
+            { relative: [2e-4, 2e-4, 0.01, 0.01][k] },
+          );
         }
       }
     }

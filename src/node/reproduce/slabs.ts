@@ -1,9 +1,7 @@
 import type { Problem } from "../../problem/schema/problem.js";
 import { solve } from "../../problem/solve.js";
-import type { Reproduction } from "./figures.js";
-
-const PAPER =
-  'Langer, Neumüller and Toulopoulos, "Multipatch space-time isogeometric analysis of parabolic diffusion problems", 2017';
+import { published, type Reproduction } from "./figures.js";
+import { PAPERS } from "./papers.js";
 
 /** The paper's problem on the cube, with N slabs of 8 elements and (4 N)^3 elements in space. */
 export function cubeOnSlabs(slabs: number) {
@@ -22,7 +20,7 @@ export const ROUGH_SOURCE = "sin(40 * x * y + 23 * z^2 + 31 * t * x)";
 const table: Reproduction = {
   name: "slabs-cube",
   title: "Space-time splines: the heat equation on the cube, with the midpoint rule in time",
-  paper: PAPER,
+  paper: PAPERS.slabs,
   note: "The paper does not state its rule in time; the midpoint rule gives its errors. The steps of GMRES are for a rough load, with an exact solver on each slab or with one cycle of algebraic multigrid in space.",
   async *figures({ full }) {
     const rows = [
@@ -40,14 +38,8 @@ const table: Reproduction = {
         quadrature: n < 8 ? 4 : 3,
         time: { ...cube.time, quadrature: 1 },
       });
-      yield { name: `N = ${n}, unknowns`, ours: dofs, reference: unknowns, source: "paper", agreement: "exact" };
-      yield {
-        name: `N = ${n}, L2 error`,
-        ours: errors?.l2 ?? NaN,
-        reference: error,
-        source: "paper",
-        agreement: n < 4 ? { relative: 1e-3 } : { digits: 4 },
-      };
+      yield published(`N = ${n}, unknowns`, dofs, unknowns, "exact");
+      yield published(`N = ${n}, L2 error`, errors?.l2 ?? NaN, error, n < 4 ? { relative: 1e-3 } : { digits: 4 });
       const preconditioners =
         n === 16
           ? []
@@ -60,13 +52,7 @@ const table: Reproduction = {
           equation: { type: "heat", source: ROUGH_SOURCE },
           solver: { type: "multigrid", preconditioner, tolerance: 1e-8 },
         });
-        yield {
-          name: `N = ${n}, GMRES steps, ${preconditioner}`,
-          ours: solver.iterations,
-          reference: steps,
-          source: "paper",
-          agreement: { above: 0 },
-        };
+        yield published(`N = ${n}, GMRES steps, ${preconditioner}`, solver.iterations, steps, { above: 0 });
       }
     }
   },
@@ -75,7 +61,7 @@ const table: Reproduction = {
 const orders: Reproduction = {
   name: "slabs-orders",
   title: "Space-time splines: the order in the method's norm, on a disk of five curved patches",
-  paper: PAPER,
+  paper: PAPERS.slabs,
   note: "From 8 to 16 elements. The order p is a bound: the part of the norm in time falls like h^(p + 1/2).",
   async *figures() {
     for (const degree of [1, 2, 3, 4]) {
@@ -92,20 +78,8 @@ const orders: Reproduction = {
         errors.push(result.errors?.energy ?? NaN);
       }
       const fall = errors[1] / errors[0];
-      yield {
-        name: `p = ${degree}, rate`,
-        ours: -Math.log2(fall),
-        reference: degree,
-        source: "paper",
-        agreement: "shown",
-      };
-      yield {
-        name: `p = ${degree}, error over that before`,
-        ours: fall,
-        reference: 2 ** -degree,
-        source: "paper",
-        agreement: { above: 0 },
-      };
+      yield published(`p = ${degree}, rate`, -Math.log2(fall), degree, "shown");
+      yield published(`p = ${degree}, error over that before`, fall, 2 ** -degree, { above: 0 });
     }
   },
 };

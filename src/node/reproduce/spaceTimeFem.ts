@@ -6,7 +6,8 @@ import type { Field } from "../../forms/field.js";
 import { shape } from "../../problem/geometry.js";
 import type { Problem } from "../../problem/schema/problem.js";
 import { solve } from "../../problem/solve.js";
-import type { Agreement, Figure, Reproduction } from "./figures.js";
+import { checked, published, type Reproduction } from "./figures.js";
+import { PAPERS } from "./papers.js";
 
 type Heat = Omit<Extract<Problem["equation"], { type: "heat" }>, "type">;
 
@@ -38,17 +39,9 @@ function heatOn(
   });
 }
 
-const figure = (
-  name: string,
-  ours: number,
-  reference: number,
-  source: Figure["source"],
-  agreement: Agreement,
-): Figure => ({ name, ours, reference, source, agreement });
 const lastRate = (errors: readonly number[], factor = 2) =>
   Math.log(errors[errors.length - 2] / errors[errors.length - 1]) / Math.log(factor);
 
-const BUBBLE_PAPER = "Toulopoulos, Stabilized space-time finite element methods of parabolic evolution problems, 2017";
 const BUBBLE: Record<string, Case> = {
   "Ex. 1": { exact: "sin(2*pi*x) * sin(pi*t)", dimension: 1, end: 2 },
   "Ex. 2": { exact: "sin(2*pi*x) * sin(2*pi*t)", dimension: 1, degree: 2 },
@@ -74,7 +67,7 @@ async function bubbleErrors(
 const bubbleValues: Reproduction = {
   name: "bubble-values",
   title: "Bubble stabilisation in space and time: errors in the starred norm",
-  paper: BUBBLE_PAPER,
+  paper: PAPERS.bubbles,
   note: "The paper prints rates alone and does not describe its meshes. These are squares of side 1/n, cut from (x, t) to (x + h, t + h).",
   async *figures() {
     for (const [name, kappa, theta, values, rate] of [
@@ -87,8 +80,8 @@ const bubbleValues: Reproduction = {
       const [label, sizes] = [`${name}, kappa = ${kappa}, theta = ${theta}`, values.map((_, k) => 8 * 2 ** k)];
       const errors = await bubbleErrors(name, sizes, () => kappa, theta);
       for (const [k, n] of sizes.entries())
-        yield figure(`${label}, n = ${n}`, errors[k], values[k], "check", { relative: 0.001 });
-      yield figure(`${label}, rate`, lastRate(errors), rate, "check", { within: 0.01 });
+        yield checked(`${label}, n = ${n}`, errors[k], values[k], { relative: 0.001 });
+      yield checked(`${label}, rate`, lastRate(errors), rate, { within: 0.01 });
     }
   },
 };
@@ -96,7 +89,7 @@ const bubbleValues: Reproduction = {
 const bubbleRates: Reproduction = {
   name: "bubble-rates",
   title: "Bubble stabilisation in space and time: the last rates",
-  paper: BUBBLE_PAPER,
+  paper: PAPERS.bubbles,
   note: "Rates above those of the theory come from meshes on which the diffusion is not yet resolved, and are only shown. The paper has no example in three dimensions of space.",
   async *figures({ full }) {
     const [plane, solid] = [[16, 32], full ? [16, 32] : [6, 12]];
@@ -113,27 +106,22 @@ const bubbleRates: Reproduction = {
       ["Ex. 3", solid, 0.2, 1, 1.1, "shown"],
       ["Ex. 3", solid, 0.2, "h", 1.11, "shown"],
     ] as const)
-      yield figure(
+      yield published(
         `${name}, kappa = ${kappa}, theta = ${theta}`,
         lastRate(await bubbleErrors(name, sizes, () => kappa, theta)),
         rate,
-        "paper",
         agreement,
       );
     const shrinking = await bubbleErrors("Ex. 1", plane, (n) => (0.92 * Math.SQRT2) / n, 1);
-    yield figure("Ex. 1, kappa = 0.92 h, theta = 1", lastRate(shrinking), 1.5, "check", { within: 0.02 });
-    yield figure(
+    yield checked("Ex. 1, kappa = 0.92 h, theta = 1", lastRate(shrinking), 1.5, { within: 0.02 });
+    yield checked(
       "3 + 1 dimensions, kappa = 1, theta = 1",
       lastRate(await bubbleErrors("3 + 1", full ? [6, 12] : [3, 6], () => 1, 1)),
       1,
-      "check",
       near,
     );
   },
 };
-
-const UPWIND_PAPER =
-  "Toulopoulos, A continuous space-time finite element scheme for quasilinear parabolic problems, 2021";
 
 /** The distance to the middle of the box, to a power. */
 function radial(dimension: number, power: number, graded = false): Case {
@@ -167,7 +155,7 @@ function verified(smooth: Case, n: number): Field {
 const weights: Reproduction = {
   name: "quasilinear-weights",
   title: "Quasilinear diffusion with upwinding in time: Ex. 1 with p = 1.5 on 64 x 64 squares",
-  paper: UPWIND_PAPER,
+  paper: PAPERS.quasilinear,
   note: "With linear elements the diffusion is not tested with delta v_t, so the paper's weight 0.2 h^0.5 stalls the error in time. The default is 0.2 h^2.",
   async *figures() {
     const smooth = radial(1, 2 + 2 / 1.5);
@@ -190,14 +178,14 @@ const weights: Reproduction = {
               });
         errors.push(upwindErrors(result?.field ?? verified(smooth, n), smooth, 1.5));
         if (n === 64 && weight === "default")
-          yield figure("Picard steps", result?.newton?.iterations ?? NaN, 6, "check", "exact");
+          yield checked("Picard steps", result?.newton?.iterations ?? NaN, 6, "exact");
       }
       for (const [k, name] of [
         [0, "Et"],
         [2, "EFx"],
       ] as const) {
-        yield figure(`${weight}, ${name}`, errors[1][k], values[k], "check", { relative: 0.005 });
-        yield figure(`${weight}, rate of ${name}`, lastRate(errors.map((list) => list[k])), values[k + 1], "check", {
+        yield checked(`${weight}, ${name}`, errors[1][k], values[k], { relative: 0.005 });
+        yield checked(`${weight}, rate of ${name}`, lastRate(errors.map((list) => list[k])), values[k + 1], {
           within: 0.015,
         });
       }
@@ -208,7 +196,7 @@ const weights: Reproduction = {
 const upwindRates: Reproduction = {
   name: "quasilinear-rates",
   title: "Quasilinear diffusion with upwinding in time: rates with the default weight",
-  paper: UPWIND_PAPER,
+  paper: PAPERS.quasilinear,
   note: "The published rates belong to the weight 0.2 h^0.5 and to unknown meshes, and are only shown. The reference for Ex. 2 is for rules that are not graded. Smooth solutions must reach the rate 1 of interpolation.",
   async *figures({ full }) {
     const ratesOf = async (
@@ -236,7 +224,7 @@ const upwindRates: Reproduction = {
       [1.25, 0.44],
       [1.5, 0.65],
     ].slice(full ? 0 : 2))
-      yield figure(`Ex. 2, p = ${p}, EFx`, (await ratesOf(radial(1, 2.1 - 2 / p), plane, p))[2], rate, "check", {
+      yield checked(`Ex. 2, p = ${p}, EFx`, (await ratesOf(radial(1, 2.1 - 2 / p), plane, p))[2], rate, {
         within: 0.05,
       });
     for (const [p, rate] of [
@@ -245,8 +233,8 @@ const upwindRates: Reproduction = {
     ]) {
       const exact = `x^${2 + 1 / p} * abs(t - 0.2)^${2.11 - 1 / p}`;
       const [time, , space] = await ratesOf({ exact, dimension: 1, side: 0.4, low: 0.1 }, plane, p);
-      yield figure(`Ex. 3, p = ${p}, Et`, time, rate, "check", { within: 0.05 });
-      yield figure(`Ex. 3, p = ${p}, EFx`, space, 1, "check", { within: 0.05 });
+      yield checked(`Ex. 3, p = ${p}, Et`, time, rate, { within: 0.05 });
+      yield checked(`Ex. 3, p = ${p}, EFx`, space, 1, { within: 0.05 });
     }
     const solid = full ? [16, 32] : [6, 12];
     for (const [p, singular, smooth, anisotropic] of [
@@ -254,22 +242,21 @@ const upwindRates: Reproduction = {
       [1.7, 0.45, 0.8, 1.14],
       [1.85, 0.71, 0.76, 1.17],
     ].slice(0, full ? 3 : 1)) {
-      yield figure(
+      yield published(
         `Ex. 4, p = ${p}, EFx`,
         (await ratesOf(radial(2, 2.25 - 3 / p, true), solid, p))[2],
         singular,
-        "paper",
         "shown",
       );
       const own = { exact: `(x^2 + y^2 + t^2)^${(5 + 3 / p) / 2}`, dimension: 2, side: 0.4 };
       const [, , rate] = await ratesOf(own, solid, p, 0.01);
-      yield figure(`Ex. 5, p = ${p}, EFx`, rate, smooth, "paper", "shown");
-      yield figure(`Ex. 5, p = ${p}, EFx against interpolation`, rate, 1, "check", { within: 0.1 });
+      yield published(`Ex. 5, p = ${p}, EFx`, rate, smooth, "shown");
+      yield checked(`Ex. 5, p = ${p}, EFx against interpolation`, rate, 1, { within: 0.1 });
       const [, , graded] = await ratesOf(own, full ? [9, 16] : [4, 9], p, 0.01, (n) => Math.round(n ** 1.5));
-      yield figure(`Ex. 5, p = ${p}, h_t = h_x^1.5, EFx`, graded, anisotropic, "paper", { within: 0.2 });
+      yield published(`Ex. 5, p = ${p}, h_t = h_x^1.5, EFx`, graded, anisotropic, { within: 0.2 });
     }
     const own = { exact: "sin(x + 2*y + z) * exp(t)", dimension: 3, side: 0.4 };
-    yield figure("3 + 1 dimensions, p = 1.5, EFx", (await ratesOf(own, full ? [5, 10] : [2, 4], 1.5))[2], 1, "check", {
+    yield checked("3 + 1 dimensions, p = 1.5, EFx", (await ratesOf(own, full ? [5, 10] : [2, 4], 1.5))[2], 1, {
       within: 0.1,
     });
   },

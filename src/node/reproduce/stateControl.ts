@@ -1,10 +1,8 @@
 // State-based control of Poisson's equation and of waves.
 import { solve } from "../../problem/solve.js";
-import { checked, controlOf, controlOnBox, PEAK, published } from "./controlProblems.js";
-import type { Reproduction } from "./figures.js";
-
-const PAPER =
-  "Langer, Löscher, Steinbach and Yang, State-based nested iteration solution of optimal control problems with PDE constraints, 2025";
+import { controlOf, controlOnBox, PEAK } from "./controlProblems.js";
+import { checked, published, type Reproduction } from "./figures.js";
+import { PAPERS } from "./papers.js";
 
 /** Targets on (0, 1), with their coefficients of sin(k x), and the slopes in rho of the misfit for the two costs. */
 export const SERIES = {
@@ -39,7 +37,7 @@ export function seriesOptimum(
 const series: Reproduction = {
   name: "control-series",
   title: "Control of Poisson's equation on an interval, beside the sine series of the optimum",
-  paper: PAPER,
+  paper: PAPERS.stateControl,
   async *figures() {
     const methods = [
       ["energy", "energy", { type: "lagrange", subdivisions: 4096 }],
@@ -109,7 +107,7 @@ function solidTable(name: keyof typeof SOLIDS): Reproduction {
   return {
     name: `control-${name}`,
     title: `Control of Poisson's equation in a cube with the energy cost: ${name}`,
-    paper: PAPER,
+    paper: PAPERS.stateControl,
     note: `The table needs rho = 1/n^2. ${kuhn ? "The paper does not say how it refines, and these are Kuhn meshes." : "The elements cut the inclusions, so the paper's errors depend on its quadrature."}`,
     async *figures({ full }) {
       const sizes = full ? [16, 32, 64, 128] : [16, 32];
@@ -149,7 +147,7 @@ function solidTable(name: keyof typeof SOLIDS): Reproduction {
 const further: Reproduction = {
   name: "control-boundary-wave",
   title: "Dirichlet boundary control on a square (V6), and the control of a wave on an interval (V8)",
-  paper: PAPER,
+  paper: PAPERS.stateControl,
   note: "The paper formulates both, and computes neither.",
   async *figures() {
     const cases = [

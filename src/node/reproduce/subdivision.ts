@@ -7,10 +7,8 @@ import { identityOperator, withoutRows } from "../../linalg/operator.js";
 import { inlineMesh } from "../../problem/mesh.js";
 import { solve } from "../../problem/solve.js";
 import { subdividedSpace, type SubdivisionSpaceOptions } from "../../spaces/subdivision/space.js";
-import type { Agreement, Figure, Reproduction } from "./figures.js";
-
-const PAPER =
-  'Wei, Li, Zhang and Hughes, "Tuned hybrid nonuniform subdivision surfaces with optimal convergence rates", 2021';
+import { checked, published, type Reproduction } from "./figures.js";
+import { PAPERS } from "./papers.js";
 
 type Corner = readonly number[];
 const between = (a: Corner, b: Corner, share = 0.5) => a.map((x, k) => x + share * (b[k] - x));
@@ -82,13 +80,6 @@ async function errorsOn(
   return { dofs, l2: errors?.l2 ?? NaN, h1: errors?.h1 ?? NaN };
 }
 
-const check = (name: string, ours: number, reference: number, agreement: Agreement): Figure => ({
-  name,
-  ours,
-  reference,
-  source: "check",
-  agreement,
-});
 const THREE_DIGITS = { relative: 1e-3 };
 
 const ERRORS = [
@@ -104,7 +95,7 @@ const ERRORS = [
 const square: Reproduction = {
   name: "subdivision-square",
   title: "Subdivision: errors on a square with vertices of valence 3 and 5, for three values of lambda",
-  paper: PAPER,
+  paper: PAPERS.subdivision,
   note: "The paper shows its meshes only as pictures, so this square stands in for them. The checks integrate ten rings at each such vertex and drop the rest, and so does this table; for lambda = 0.65, all rings give L2 errors up to 0.9 % lower.",
   async *figures() {
     for (const [lambda, l2s, h1s] of ERRORS) {
@@ -114,9 +105,9 @@ const square: Reproduction = {
           `lambda = ${lambda}, ${32 * 4 ** refinements} elements`,
         ];
         if (lambda === 0.26)
-          yield check(`${name}, dofs`, errors.dofs, [104, 252, 740, 2484, 9044, 34452][refinements], "exact");
-        yield check(`${name}, L2`, errors.l2, l2, THREE_DIGITS);
-        yield check(`${name}, H1`, errors.h1, h1s[refinements], THREE_DIGITS);
+          yield checked(`${name}, dofs`, errors.dofs, [104, 252, 740, 2484, 9044, 34452][refinements], "exact");
+        yield checked(`${name}, L2`, errors.l2, l2, THREE_DIGITS);
+        yield checked(`${name}, H1`, errors.h1, h1s[refinements], THREE_DIGITS);
       }
     }
   },
@@ -125,15 +116,15 @@ const square: Reproduction = {
 const uneven: Reproduction = {
   name: "subdivision-intervals",
   title: "Subdivision: another interval on each spoke, and the valences 6 to 8",
-  paper: PAPER,
+  paper: PAPERS.subdivision,
   note: "The best rates, 4 and 3, set in late. That in H1 is checked with --full, on 16 times the elements. There the error in L2 catches up, at a rate above 4 that is only shown.",
   async *figures({ full }) {
     const mesh = fannedSquare();
     const intervals = mesh.spokes[1].map((edge, k) => ({ edge, interval: k + 1 }));
     for (const [refinements, h1] of [8.281e-2, 4.829e-2, 6.31e-3, 1.099e-3, 1.621e-4].entries()) {
       const errors = await errorsOn(mesh, { refinements, intervals });
-      yield check(`intervals 1 to 5, ${32 * 4 ** refinements} elements, H1`, errors.h1, h1, THREE_DIGITS);
-      if (refinements === 4) yield check("intervals 1 to 5, 8192 elements, L2", errors.l2, 8.784e-7, THREE_DIGITS);
+      yield checked(`intervals 1 to 5, ${32 * 4 ** refinements} elements, H1`, errors.h1, h1, THREE_DIGITS);
+      if (refinements === 4) yield checked("intervals 1 to 5, 8192 elements, L2", errors.l2, 8.784e-7, THREE_DIGITS);
     }
     for (const valence of [6, 7, 8]) {
       const corners = tabulate(valence, (k) =>
@@ -150,15 +141,11 @@ const uneven: Reproduction = {
           ["l2", 4],
           ["h1", 3],
         ] as const)
-          yield {
-            ...check(
+          yield published(
               `valence ${valence}, ${exact.slice(0, 3)}, rate in ${key.toUpperCase()}`,
               Math.log2(coarse[key] / fine[key]),
               rate,
-              key === (full ? "h1" : "l2") ? { within: 0.35 } : "shown",
-            ),
-            source: "paper",
-          };
+              key === (full ? "h1" : "l2") ? { within: 0.35 } : "shown");
       }
     }
   },
@@ -167,12 +154,12 @@ const uneven: Reproduction = {
 const reduced: Reproduction = {
   name: "subdivision-reduced",
   title: "Subdivision: one Gauss rule on each element is harmless for lambda = 0.26, and costs nearly an order for 0.5",
-  paper: PAPER,
+  paper: PAPERS.subdivision,
   async *figures() {
     const l2 = async (lambda: number, refinements: number) =>
       (await errorsOn(fannedSquare(), { lambda, refinements, integration: "reduced" })).l2;
     for (const refinements of [1, 2, 3])
-      yield check(
+      yield checked(
         `lambda = 0.26, ${32 * 4 ** refinements} elements, L2`,
         await l2(0.26, refinements),
         ERRORS[0][1][refinements],
@@ -181,7 +168,7 @@ const reduced: Reproduction = {
     const errors = [];
     for (const refinements of [0, 1, 2, 3]) errors.push(await l2(0.5, refinements));
     for (const [k, rate] of [2.97, 2.47, 2.26].entries())
-      yield check(`lambda = 0.5, rate in L2 of step ${k + 1}`, Math.log2(errors[k] / errors[k + 1]), rate, {
+      yield checked(`lambda = 0.5, rate in L2 of step ${k + 1}`, Math.log2(errors[k] / errors[k + 1]), rate, {
         digits: 3,
       });
   },
@@ -190,7 +177,7 @@ const reduced: Reproduction = {
 const conditions: Reproduction = {
   name: "subdivision-condition",
   title: "Subdivision: the condition number of the stiffness matrix hardly depends on lambda",
-  paper: PAPER,
+  paper: PAPERS.subdivision,
   async *figures() {
     for (const [lambda, ...references] of [
       [0.26, 46.2, 54.3, 101],
@@ -211,7 +198,7 @@ const conditions: Reproduction = {
             }),
           );
         });
-        yield check(`lambda = ${lambda}, ${space.elements} elements`, condition, reference, { digits: 3 });
+        yield checked(`lambda = ${lambda}, ${space.elements} elements`, condition, reference, { digits: 3 });
       }
     }
   },

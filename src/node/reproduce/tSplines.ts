@@ -3,18 +3,9 @@ import type { PatchGeometry } from "../../geometry/multipatch.js";
 import { resolveGeometry } from "../../problem/geometry.js";
 import type { Problem } from "../../problem/schema/problem.js";
 import { solve } from "../../problem/solve.js";
-import {
-  countFigure,
-  EDGES,
-  EDGES_UNIFORM,
-  errorOf,
-  finalRate,
-  PAPER,
-  rateFigure,
-  SQUARE,
-  stepsOf,
-} from "./adaptiveRuns.js";
-import type { Reproduction } from "./figures.js";
+import { countFigure, EDGES, EDGES_UNIFORM, errorOf, finalRate, rateFigure, SQUARE, stepsOf } from "./adaptiveRuns.js";
+import { checked, type Reproduction } from "./figures.js";
+import { PAPERS } from "./papers.js";
 
 const note = "The paper has no computation with T-splines. The rates are those that its theory gives.";
 
@@ -38,7 +29,7 @@ const CORNERS = [
 const corner: Reproduction = {
   name: "tspline-corner",
   title: "T-splines, A: refinement at a corner",
-  paper: PAPER,
+  paper: PAPERS.adaptivity,
   async *figures() {
     for (const { degree, elements, dofs, cells } of CORNERS) {
       const at = degree.map(() => 0);
@@ -57,7 +48,7 @@ const corner: Reproduction = {
 const tensorLimit: Reproduction = {
   name: "tspline-tensor",
   title: "T-splines, B: splitting everything gives tensor-product splines",
-  paper: PAPER,
+  paper: PAPERS.adaptivity,
   async *figures() {
     const steps = await stepsOf({
       ...EDGES,
@@ -66,13 +57,7 @@ const tensorLimit: Reproduction = {
       adapt: { marking: "uniform", maxSteps: 5 },
     });
     for (const [k, [reference]] of EDGES_UNIFORM[3].entries())
-      yield {
-        name: `error after ${2 * k} rounds`,
-        ours: errorOf(steps[2 * k]),
-        reference,
-        source: "check",
-        agreement: { digits: 4 },
-      };
+      yield checked(`error after ${2 * k} rounds`, errorOf(steps[2 * k]), reference, { digits: 4 });
   },
 };
 
@@ -87,7 +72,7 @@ const POINT: Problem = {
 const rates: Reproduction = {
   name: "tspline-rates",
   title: "T-splines, C: adaptive rates",
-  paper: PAPER,
+  paper: PAPERS.adaptivity,
   note: `${note} At the corner the error falls faster at first; --full reaches the rate for p = 3.`,
   async *figures({ full }) {
     for (const [name, problem, uniform, cap] of [
@@ -121,7 +106,7 @@ const rates: Reproduction = {
 const solid: Reproduction = {
   name: "tspline-solid",
   title: "T-splines, D: a smooth solution in 3D",
-  paper: PAPER,
+  paper: PAPERS.adaptivity,
   note,
   async *figures({ full }) {
     const errors: number[] = [];

@@ -1,13 +1,18 @@
 import { BEM } from "./bem.js";
 import { C1 } from "./c1.js";
-import { CONTROL } from "./control.js";
+import { CAHN_HILLIARD } from "./cahnHilliard.js";
 import type { Reproduction } from "./figures.js";
 import { GAPS } from "./gaps.js";
+import { HEAT_CONTROL } from "./heatControl.js";
+import { HEAT_ENERGY_CONTROL } from "./heatEnergyControl.js";
 import { HIERARCHICAL } from "./hierarchical.js";
 import { IETI } from "./ieti.js";
+import { LEAST_SQUARES } from "./leastSquares.js";
 import { MAJORANTS } from "./majorants.js";
-import { SIMPLICES } from "./simplices.js";
+import { MIXED_BIHARMONIC } from "./mixedBiharmonic.js";
 import { SLABS } from "./slabs.js";
+import { SPACE_TIME_FEM } from "./spaceTimeFem.js";
+import { STATE_CONTROL } from "./stateControl.js";
 import { SUBDIVISION } from "./subdivision.js";
 import { T_SPLINES } from "./tSplines.js";
 
@@ -15,13 +20,18 @@ import { T_SPLINES } from "./tSplines.js";
 export const REPRODUCTIONS: readonly Reproduction[] = [
   ...HIERARCHICAL,
   ...T_SPLINES,
-  ...MAJORANTS,
-  ...IETI,
-  ...GAPS,
-  ...C1,
-  ...SIMPLICES,
-  ...CONTROL,
-  ...SLABS,
   ...BEM,
+  ...C1,
+  ...CAHN_HILLIARD,
   ...SUBDIVISION,
+  ...GAPS,
+  ...IETI,
+  ...MAJORANTS,
+  ...MIXED_BIHARMONIC,
+  ...SLABS,
+  ...SPACE_TIME_FEM,
+  ...LEAST_SQUARES,
+  ...HEAT_CONTROL,
+  ...HEAT_ENERGY_CONTROL,
+  ...STATE_CONTROL,
 ];

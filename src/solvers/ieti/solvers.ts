@@ -1,6 +1,6 @@
 // IETI-DP after Kleiss, Pechstein, Jüttler and Tomar, "IETI - Isogeometric Tearing and Interconnecting" (2012), and BDDC
-// after Hofer and Langer, "Dual-primal isogeometric tearing and interconnecting solvers for multipatch continuous and
-// discontinuous Galerkin IgA equations" (2016).
+// after Hofer and Langer, "Dual-primal isogeometric tearing and interconnecting solvers for large-scale systems of
+// multipatch continuous Galerkin IgA equations" (2015).
 
 import type { Steps } from "../../base/steps.js";
 import { total } from "../../kernels/communicator.js";
