@@ -99,3 +99,6 @@ export function notANumber(word: string): string {
   const cure = /^[+-]?\d*,\d+(e[+-]?\d+)?$/i.test(word) ? " Write it with a decimal point, not a decimal comma." : "";
   return `expected a number, but found "${excerpt(word, 40)}".${cure}`;
 }
+
+/** Of our own files: problems, geometries, saved fields and checkpoints. */
+export const FORMAT_VERSION = 1;

@@ -1,16 +1,13 @@
-import { existsSync } from "node:fs";
-import { dirname } from "node:path";
 import { atPlace, KnotspanError } from "../base/errors.js";
 import { parseJson } from "../io/json.js";
 import { decodeText } from "../io/text.js";
 import { type Checkpoint, CHECKPOINT_FORMAT, checkedCheckpoint, checkpointOf } from "../problem/checkpoint.js";
 import type { Result } from "../problem/result.js";
-import { holdsOtherText, readBytes, writeWhole } from "./files.js";
+import { checkFolder, holdsOtherText, readBytes, writeWhole } from "./files.js";
 
 /** Refuses a path at which a checkpoint cannot be written, or would replace something else. */
 export function checkCheckpointPath(path: string): void {
-  if (!existsSync(dirname(path)))
-    throw new KnotspanError("invalid-file", `${path}: there is no folder ${dirname(path)}. Create it first.`);
+  checkFolder(path);
   if (holdsOtherText(path, `"${CHECKPOINT_FORMAT}"`))
     throw new KnotspanError(
       "invalid-file",

@@ -1,5 +1,6 @@
 import { closeSync, existsSync, openSync, readSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { readFile, stat } from "node:fs/promises";
+import { dirname } from "node:path";
 import { KnotspanError } from "../base/errors.js";
 import { checkSize } from "../io/text.js";
 
@@ -27,6 +28,12 @@ export async function readBytes(path: string | URL): Promise<Uint8Array> {
   return readFile(path).catch(refuse);
 }
 
+/** Refuses a path in a folder that does not exist. */
+export function checkFolder(path: string): void {
+  if (!existsSync(dirname(path)))
+    throw new KnotspanError("invalid-file", `${path}: there is no folder ${dirname(path)}. Create it first.`);
+}
+
 /** Whether a file exists, and starts with something that lacks a mark. */
 export function holdsOtherText(path: string, mark: string): boolean {
   const start = Buffer.alloc(200);
@@ -42,10 +49,18 @@ export function holdsOtherText(path: string, mark: string): boolean {
   }
 }
 
+let beforeWriting: (() => void) | undefined;
+
+/** `listener` runs before any temporary file is made. The files are in place or removed before the event loop turns. */
+export function onWriting(listener: () => void): void {
+  beforeWriting = listener;
+}
+
 /** Writes files under other names, and renames them once all are whole. It is synchronous, so that a signal handler never sees half of one. */
 export function writeSeries(files: readonly (readonly [path: string, contents: () => string | Uint8Array])[]): void {
   const temporary = (path: string) => `${path}.${process.pid}.tmp`;
   let current = "";
+  beforeWriting?.();
   try {
     for (const [path, contents] of files) writeFileSync(temporary((current = path)), contents());
     for (const [path] of files) renameSync(temporary(path), (current = path));

@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import { dirname, extname, join } from "node:path";
 import { atPlace, KnotspanError } from "../base/errors.js";
 import type { Field } from "../forms/field.js";
@@ -9,14 +8,14 @@ import { csvOf } from "../io/csv.js";
 import { modeSamples } from "../io/fields/modes.js";
 import { formatVtu, pvdText, vtuOf } from "../io/vtu.js";
 import { formatGeometry, type WriteOptions } from "../io/write.js";
-import { formatField, parseField } from "../problem/fieldFile.js";
+import { FIELD_FORMAT, formatResult, parseResult, type SavedResult } from "../problem/fieldFile.js";
 import { hasField } from "../problem/frames.js";
 import type { Result } from "../problem/result.js";
-import { holdsOtherText, readBytes, writeSeries, writeWhole } from "./files.js";
+import { checkFolder, holdsOtherText, readBytes, writeSeries, writeWhole } from "./files.js";
 import { frameEntry } from "./series.js";
 
 /** A solution, the steps that led to it, or its modes. */
-type Output = Pick<Result, "field" | "steps" | "modes">;
+type Output = SavedResult & Pick<Result, "steps">;
 
 type Writer = (path: string, output: Output, options: SampleOptions) => void;
 
@@ -26,7 +25,7 @@ const samplesOf = ({ field, modes }: Output, options: SampleOptions) =>
 const WRITERS = new Map<string, Writer>([
   [".vtu", (path, output, options) => writeWhole(path, vtuOf(samplesOf(output, options)))],
   [".csv", (path, output, options) => writeWhole(path, csvOf(samplesOf(output, options)))],
-  [".json", (path, { field }) => writeWhole(path, formatField(field))],
+  [".json", (path, output) => writeWhole(path, formatResult(output))],
   [
     ".pvd",
     (path, { field, steps, modes }, options) => {
@@ -62,8 +61,7 @@ function byExtension<T>(table: ReadonlyMap<string, T>, path: string): T {
       "invalid-argument",
       `${path}: the name must end in one of ${[...table.keys()].join(", ")}.`,
     );
-  if (!existsSync(dirname(path)))
-    throw new KnotspanError("invalid-file", `${path}: there is no folder ${dirname(path)}. Create it first.`);
+  checkFolder(path);
   return entry;
 }
 
@@ -71,7 +69,7 @@ function byExtension<T>(table: ReadonlyMap<string, T>, path: string): T {
 export function formatterFor(path: string): Writer {
   const writer = byExtension(WRITERS, path);
   // A problem file and a saved field end alike, and a slip must not cost the problem.
-  if (extname(path).toLowerCase() === ".json" && holdsOtherText(path, '"knotspan-field"'))
+  if (extname(path).toLowerCase() === ".json" && holdsOtherText(path, `"${FIELD_FORMAT}"`))
     throw new KnotspanError(
       "invalid-file",
       `${path}: this file exists and is no saved field. Choose another name, or remove it.`,
@@ -85,9 +83,13 @@ export function geometryFormatFor(path: string): WriteOptions["format"] {
 
 /**
  * Writes a result in the format that the path's extension names: `.vtu` or `.csv` with the solution or all modes, `.pvd`
- * with a `.vtu` file beside it for each mode, each time slice or each step that has kept its field, or `.json` with a field that `readField` loads again.
+ * with a `.vtu` file beside it for each mode, each time slice or each step that has kept its field, or `.json` which `readResult` loads again.
  */
-export function writeResult(path: string, result: Result, options: SampleOptions = {}): void {
+export function writeResult(
+  path: string,
+  result: SavedResult & Pick<Result, "steps">,
+  options: SampleOptions = {},
+): void {
   formatterFor(path)(path, result, options);
 }
 
@@ -96,9 +98,14 @@ export function writeField(path: string, field: Field, options: SampleOptions = 
   formatterFor(path)(path, { field }, options);
 }
 
+/** Loads a `.json` file that `writeResult` or `--out` wrote: the field, and the time or the modes of its result. */
+export async function readResult(path: string): Promise<SavedResult> {
+  return parseResult(await readBytes(path), { name: path });
+}
+
 /** Loads a field from a `.json` file that `writeField` or `--out` wrote. */
 export async function readField(path: string): Promise<Field> {
-  return parseField(await readBytes(path), { name: path });
+  return (await readResult(path)).field;
 }
 
 /** Writes a geometry, by default in the format that the path's extension names. */

@@ -1,5 +1,4 @@
 // Output from many processes: each writes its own files, and then the first writes the one that lists them.
-import { existsSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { sumOf, tabulate } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
@@ -9,7 +8,7 @@ import { formatVtu, pvdText } from "../io/vtu.js";
 import { escapeXml } from "../io/xml.js";
 import { type Communicator, gathered, total } from "../kernels/communicator.js";
 import type { Result } from "../problem/result.js";
-import { writeWhole } from "./files.js";
+import { checkFolder, writeWhole } from "./files.js";
 import { frameEntry } from "./series.js";
 
 const ofRank = (path: string, rank: number, extension: string) =>
@@ -74,8 +73,7 @@ export function sharedSeries(path: string, communicator: Communicator, every = 1
 
 /** Refuses a bad path before solving. `dimension` is that of the space, and `transient` says whether there is a time. */
 export function checkSharedOutput(path: string, dimension: number, transient: boolean): void {
-  if (!existsSync(dirname(path)))
-    throw new KnotspanError("invalid-file", `${path}: there is no folder ${dirname(path)}. Create it first.`);
+  checkFolder(path);
   const allowed = [...(dimension + Number(transient) <= 3 ? [".pvtu"] : []), ...(transient ? [".pvd"] : [])];
   if (!allowed.includes(extname(path).toLowerCase()))
     throw new KnotspanError(

@@ -8,7 +8,7 @@ import { formatVtu, pvdText } from "../io/vtu.js";
 import type { Result } from "../problem/result.js";
 import { whole } from "../problem/schema/values.js";
 import { validate } from "../problem/validate.js";
-import { writeSeries } from "./files.js";
+import { checkFolder, writeSeries } from "./files.js";
 
 /** The options of `seriesWriter`. */
 export interface SeriesOptions extends SampleOptions {
@@ -54,8 +54,7 @@ export function seriesWriter(path: string, options: SeriesOptions = {}): SeriesW
   const { every = 1, append, parts } = validate(optionsSchema, options, "options");
   if (extname(path).toLowerCase() !== ".pvd")
     throw new KnotspanError("invalid-argument", `${path}: the name must end in .pvd.`);
-  if (!existsSync(dirname(path)))
-    throw new KnotspanError("invalid-file", `${path}: there is no folder ${dirname(path)}. Create it first.`);
+  checkFolder(path);
   let [times, count] = [append ? timesIn(path) : [], 0];
   let waiting: Result | undefined;
   const finish = () => {

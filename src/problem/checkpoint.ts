@@ -3,16 +3,16 @@ import * as v from "valibot";
 import { KnotspanError } from "../base/errors.js";
 import type { State } from "../equations/cahnHilliard/stepper.js";
 import type { Field } from "../forms/field.js";
+import { FORMAT_VERSION } from "../io/text.js";
 import { degreesOf, type Space } from "../spaces/space.js";
 import { forestOf } from "../spaces/tree/forest.js";
 import { overdue } from "../spaces/tree/grading.js";
 import { isTreeSpace, type TreeSpace, treeSpace } from "../spaces/tree/treeSpace.js";
 import type { Result } from "./result.js";
-import { built, isRecord, named, number, text } from "./schema/values.js";
+import { formatVersion, isRecord, named, number, numbers, text } from "./schema/values.js";
 import { validate } from "./validate.js";
 
 export const CHECKPOINT_FORMAT = "knotspan-checkpoint";
-const VERSION = 1;
 
 /** What `time.resume` takes. It survives `JSON.stringify` without loss. */
 export interface Checkpoint {
@@ -68,7 +68,7 @@ export function checkpointOf(step: Result): Checkpoint {
   const { space, coefficients } = field;
   return {
     format: CHECKPOINT_FORMAT,
-    version: VERSION,
+    version: FORMAT_VERSION,
     time,
     material: rest.material,
     space: digestOf(space),
@@ -78,13 +78,9 @@ export function checkpointOf(step: Result): Checkpoint {
   };
 }
 
-const numbers = built<readonly number[]>(
-  "a list of numbers",
-  (input) => Array.isArray(input) && input.every(Number.isFinite),
-);
 const schema = v.strictObject({
   format: v.literal(CHECKPOINT_FORMAT),
-  version: number,
+  version: formatVersion,
   time: v.pipe(number, v.minValue(0, "a number from 0")),
   material: named(number),
   space: text,
@@ -100,8 +96,6 @@ function refuse(message: string): never {
 export function checkedCheckpoint(data: unknown): Checkpoint {
   if (!isRecord(data) || data.format !== CHECKPOINT_FORMAT)
     refuse(`this is no checkpoint: it lacks "format": "${CHECKPOINT_FORMAT}".`);
-  if (data.version !== VERSION)
-    refuse(`the checkpoint has the version ${String(data.version)}, and only ${VERSION} can be read. Update knotspan.`);
   return validate(schema, data);
 }
 

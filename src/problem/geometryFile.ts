@@ -1,17 +1,18 @@
 // Geometry from the contents of a file. The readers are loaded with this module, when a file is first opened.
+import * as v from "valibot";
 import { atPlace } from "../base/errors.js";
 import type { Geometry } from "../geometry/geometry.js";
 import type { Format } from "../io/format.js";
 import { rhino } from "../io/formats/rhino.js";
 import { parseJson } from "../io/json.js";
 import { readSource, sourceFile } from "../io/read.js";
-import { fileError } from "../io/text.js";
-import { GEOMETRY_VERSION } from "../io/writers/json.js";
 import { inlineGeometry, type ReadOptions } from "./geometry.js";
 import { withKnownSpelling } from "./keywords.js";
 import { geometrySchema } from "./schema/geometry.js";
-import { isRecord } from "./schema/values.js";
+import { formatVersion, isRecord } from "./schema/values.js";
 import { validate } from "./validate.js";
+
+const versioned = v.object({ version: v.optional(formatVersion) });
 
 /** Our own format: the `geometry` of a problem, alone or within a problem or a saved field. */
 const json: Format = {
@@ -22,16 +23,15 @@ const json: Format = {
     const [part, root] = isRecord(content) && "geometry" in content ? [content.geometry, "geometry"] : [content, ""];
     const given = withKnownSpelling(geometrySchema, part);
     const {
-      version,
+      version: _version,
       $schema: _schema,
       description: _description,
       ...rest
     } = isRecord(given) ? given : ({} as Record<string, unknown>);
-    if (version !== undefined && Number(version) !== GEOMETRY_VERSION)
-      throw fileError(name, undefined, `only version ${GEOMETRY_VERSION} of the format can be read. Update knotspan.`);
-    const geometry = atPlace(name, () =>
-      inlineGeometry(validate(geometrySchema, isRecord(given) ? rest : given, root)),
-    );
+    const geometry = atPlace(name, () => {
+      for (const holder of [content, given]) if (isRecord(holder)) validate(versioned, holder);
+      return inlineGeometry(validate(geometrySchema, isRecord(given) ? rest : given, root));
+    });
     return { ...geometry, format: "json" };
   },
 };

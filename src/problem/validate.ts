@@ -83,6 +83,12 @@ function explain(schema: v.GenericSchema, input: unknown, issue: v.GenericIssue,
 export function validate<S extends v.GenericSchema>(schema: S, input: unknown, root = ""): v.InferOutput<S> {
   const result = v.safeParse(schema, input);
   if (result.success) return result.output;
+  const newer = result.issues.find(({ type, path }) => type === "max_value" && path?.at(-1)?.key === "version");
+  if (newer)
+    throw new KnotspanError(
+      "invalid-file",
+      `this is version ${newer.input} of the format, and only version ${newer.requirement} can be read. Update knotspan.`,
+    );
   // A misspelt key also leaves the right one missing, and is the better one to report.
   throw new KnotspanError(
     "invalid-problem",

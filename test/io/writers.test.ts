@@ -9,11 +9,13 @@ import {
   geometryInfo,
   integrate,
   loadGeometry,
-  type MeshGeometry,
   nameBoundaries,
   type PatchGeometry,
   patchGeometry,
   patchData,
+  type MeshGeometry,
+  type Problem,
+  sampleField,
   shape,
   solve,
   splineSpace,
@@ -21,11 +23,18 @@ import {
 } from "../../src/index.js";
 import { reversed } from "../../src/geometry/build/pieces.js";
 import { csvOf } from "../../src/io/csv.js";
-import { formatField, formatGeometry, parseField, parseGeometry } from "../../src/io/index.js";
+import {
+  formatField,
+  formatGeometry,
+  formatResult,
+  parseField,
+  parseGeometry,
+  parseResult,
+} from "../../src/io/index.js";
 import { piecesOf } from "../../src/io/writers/sampled.js";
 import { determinant } from "../../src/linalg/small.js";
-import { readField, writeResult } from "../../src/node/index.js";
-import type { Space } from "../../src/spaces/space.js";
+import { problemsOfAllMethods } from "../support/methods.js";
+import { readField, readResult, writeResult } from "../../src/node/index.js";
 import { asBezierCells } from "../support/bezierCells.js";
 import { expectClose, expectRefusal } from "../support/checks.js";
 import { temporaryFolder } from "../support/cli.js";
@@ -155,6 +164,32 @@ test("a saved field evaluates again, with what its equation derives", async () =
   await expectRefusal(() => writeResult(join(folder, "problem.json"), result), "invalid-file", /no saved field/);
 });
 
+test("a saved result keeps its modes, its time, and the fields that its quantities read", async () => {
+  const { modes, control, cahnHilliard, heatOnSplines, boundaryElements } = problemsOfAllMethods(4, 1);
+  const onSplines = { ...control, space: { degree: 2, subdivisions: 3 } };
+  const mixed = {
+    ...control,
+    equation: { type: "biharmonic", source: 1 },
+    boundary: [{ on: "all", clamped: 0 }],
+  } as const;
+  for (const problem of [modes, control, onSplines, mixed, cahnHilliard, heatOnSplines, boundaryElements]) {
+    const original = await solve(problem);
+    writeResult(join(folder, "whole.json"), original);
+    const once = await readResult(join(folder, "whole.json"));
+    for (const copy of [once, parseResult(formatResult(once))]) {
+      expect([copy.time, copy.eigenvalues]).toEqual([original.time, original.eigenvalues]);
+      const [actual, expected] = [copy, original].map(({ field, modes }) => modes ?? [field]);
+      const point = [0.3, problem === boundaryElements ? 0 : 0.6, 0.2].slice(
+        0,
+        actual[0].space.geometry.physicalDimension,
+      );
+      for (const [k, mode] of expected.entries())
+        for (const { name } of sampleField(mode).quantities)
+          expectClose(actual[k].at(point, name), mode.at(point, name), 1e-10);
+    }
+  }
+});
+
 test("so does one on cells", () => {
   const space = asBezierCells(
     splineSpace(shape({ shape: "disk", patches: 5 }), { type: "nurbs", degree: 3, subdivisions: 2 }),
@@ -170,46 +205,36 @@ test("so does one on cells", () => {
   expectClose(actual, expected, 1e-12);
 });
 
-test("and one on simplices", async () => {
-  const mesh = parseGeometry(GMSH_2) as MeshGeometry;
-  const values = (points: Float64Array) =>
-    Float64Array.from({ length: 1.5 * points.length }, (_, i) => {
-      const [x, y] = points.subarray(2 * Math.floor(i / 3));
-      return [1 - x - y, x, y][i % 3];
-    });
-  const functions = {
-    factors: [{ dimension: 2, degree: 1, size: 3, values }],
-    dofStart: mesh.cellStart,
-    dofs: mesh.cells,
-  };
-  const map = { functions, net: Float64Array.of(0, 2, 2, 0, 0, 0, 1, 1), rational: false };
-  const block = {
-    kind: "cells",
-    patchIndex: 0,
-    shape: { name: "simplex" },
-    elements: Int32Array.of(0, 1),
-    functions,
-    rational: false,
-    map,
-  };
-  const space = {
-    geometry: mesh,
-    components: 1,
-    size: 4,
-    dofs: 4,
-    elements: 2,
-    continuity: 0,
-    blocks: [block],
-  } as unknown as Space;
-  // 1 + x + 3 y at the vertices.
-  const copy = parseField(formatField(field(space, [1, 3, 6, 4])));
-  for (const [x, y] of [
-    [0.3, 0.8],
-    [1.5, 0.1],
-    [2, 0],
-    [2, 1],
-  ])
-    expectClose([copy.at([x, y]), copy.at([x, y], "grad(u)")], [1 + x + 3 * y, 1, 3], 1e-8);
+test("a saved field keeps its boundary, and can be sampled, on meshes and in time too", async () => {
+  const { subdivision, heatOnSimplices, heatOnSplines, adaptive, dg, c1 } = problemsOfAllMethods(4, 1);
+  const simplices = (geometry: Problem["geometry"]) =>
+    ({ geometry, space: { type: "lagrange", degree: 2 }, equation: { type: "projection", source: "exp(x)" } }) as const;
+  const boxes = [[2], [2, 1], [2, 1, 3]].map((max) => simplices({ shape: "box", max }));
+  for (const problem of [
+    subdivision,
+    heatOnSimplices,
+    heatOnSplines,
+    adaptive,
+    dg,
+    c1,
+    simplices(parseGeometry(GMSH_2)),
+    ...boxes,
+  ]) {
+    const coarse = { ...problem.space, ...("shape" in Object(problem.geometry) && { subdivisions: 3 }) };
+    const original = (await solve({ ...problem, space: coarse })).field;
+    const copy = parseField(formatField(original));
+    for (const on of [
+      "all",
+      ...geometryInfo(original.space.geometry).boundaries.filter((name) => name !== "interfaces"),
+      ...(problem === heatOnSimplices ? ["initial", "final"] : []),
+    ]) {
+      const [actual, expected] = [copy, original].map((u) =>
+        integrate(u, "u + x + dot(grad(u), n)", {}, { on, quadrature: 6 }),
+      );
+      expectClose(actual, expected, 1e-8);
+    }
+    expect(sampleField(copy, { parts: 1 }).quantities.every(({ values }) => values.every(Number.isFinite))).toBe(true);
+  }
 });
 
 /** The values of an array of a VTU file that fits one block. */

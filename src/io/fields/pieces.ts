@@ -1,53 +1,61 @@
 // A field on any space as independent polynomial pieces, which need nothing of that space to be evaluated again.
-import { forEachIndex, productOf, sequence, tabulate } from "../../base/arrays.js";
-import { KnotspanError } from "../../base/errors.js";
-import type { Field } from "../../forms/field.js";
-import { type BandRows, bernsteinBasis, checkedBasis } from "../../geometry/basis.js";
-import { boxHolds, diameterOf, type Point } from "../../geometry/box.js";
+import { forEachIndex, remembered, tabulate } from "../../base/arrays.js";
+import type { FieldSource } from "../../forms/job.js";
+import type { BandRows } from "../../geometry/basis.js";
+import { END, START } from "../../geometry/cylinder.js";
 import type { Geometry } from "../../geometry/geometry.js";
-import { closestPoint } from "../../geometry/inversion.js";
 import { transformNet } from "../../geometry/net.js";
-import { DIRECTIONS, hullOf, netSizes, type Patch, patch, type PatchData, patchData } from "../../geometry/patch.js";
-import { demand } from "../../geometry/shapes/checks.js";
+import { type PatchData, patchData } from "../../geometry/patch.js";
+import { partOf, type SimplexMesh } from "../../geometry/simplex/mesh.js";
 import { solveSmall } from "../../linalg/small.js";
-import { selectionMatrix } from "../../linalg/sparse.js";
-import { bernstein, boxShape } from "../../spaces/boxCell.js";
-import { elementCounts, localSize } from "../../spaces/functions.js";
-import type { Block, CellFunctions, LocalBasis, Location, Space } from "../../spaces/space.js";
+import { bernstein } from "../../spaces/boxCell.js";
+import { localSize } from "../../spaces/functions.js";
+import { isLagrange } from "../../spaces/lagrange/space.js";
+import type { Block, CellFunctions, LocalBasis, Space } from "../../spaces/space.js";
 
 type Numbers = readonly number[];
 
-/** A block of a space with the field's values on it, one list for each component. */
-export type Piece = {
-  readonly patchIndex: number;
+/** A function on one block, with a list of values for each component. */
+export interface PieceValues {
   /** Whether the values are to be divided by the weight function of the map. */
   readonly rational: boolean;
   readonly degree: Numbers;
+  /** With these, the values are coefficients of B-splines. Without, they are those of Bernstein polynomials, cell after cell. */
+  readonly knots?: readonly Numbers[];
   readonly values: readonly Numbers[];
-} & (
-  | {
-      readonly kind: "tensor";
-      readonly patch: PatchData;
-      readonly knots: readonly Numbers[];
-      readonly firstElement: number;
-    }
-  | {
-      // Bernstein coefficients, cell after cell. The map has one list per coordinate, times the weights if a last list holds those.
-      readonly kind: "cells";
-      readonly elements: Numbers;
-      readonly mapDegree: Numbers;
-      readonly map: readonly Numbers[];
-    }
-);
+}
 
-export interface Pieces {
+/** A block of a space with the field's values on it. */
+export type Piece = PieceValues & { readonly patchIndex: number } & (
+    | { readonly kind: "tensor"; readonly patch: PatchData; readonly firstElement: number }
+    | {
+        readonly kind: "cells";
+        readonly elements: Numbers;
+        readonly mapDegree: Numbers;
+        /** One list per coordinate, times the weights if a last list holds those. */
+        readonly map: readonly Numbers[];
+      }
+  );
+
+/** A function on each block of a space. */
+export interface Layer {
   readonly components: number;
-  readonly elements: number;
   /** Absent if the field is smooth. */
   readonly continuity?: number;
+  readonly pieces: readonly PieceValues[];
+}
+
+export interface SavedRegion {
+  readonly block: number;
+  readonly face?: number;
+  readonly cells?: Numbers;
+}
+
+export interface Pieces extends Layer {
+  readonly elements: number;
   readonly pieces: readonly Piece[];
-  /** By facet. Absent on meshes. */
-  readonly boundary?: Readonly<Record<string, readonly { block: number; face?: number; cells?: Numbers }[]>>;
+  /** By facet. In space and time, that includes the start and the end. */
+  readonly boundary: Readonly<Record<string, readonly SavedRegion[]>>;
 }
 
 /**
@@ -101,23 +109,10 @@ function inBernstein(functions: CellFunctions, coefficients: Float64Array, count
   return { degree: factors.flatMap(({ degree, dimension }) => tabulate(dimension, () => Math.max(1, degree))), values };
 }
 
-function pieceOf({ space, coefficients }: Field, block: Block): Piece {
-  const { patchIndex, rational } = block;
-  if (block.kind === "cells") {
-    const { functions, net } = block.map;
-    const map = inBernstein(functions, net, space.geometry.physicalDimension + Number(block.map.rational));
-    const own = inBernstein(block.functions, coefficients, space.components);
-    return {
-      kind: "cells",
-      patchIndex,
-      rational,
-      elements: [...block.elements],
-      mapDegree: map.degree,
-      map: map.values,
-      ...own,
-    };
-  }
-  const { bases, extraction, firstElement } = block;
+function valuesOn({ space, coefficients }: FieldSource, block: Block): PieceValues {
+  const { rational } = block;
+  if (block.kind === "cells") return { rational, ...inBernstein(block.functions, coefficients, space.components) };
+  const { bases, extraction } = block;
   const values = tabulate(space.components, (c) => {
     const own = coefficients.subarray(c * space.size, (c + 1) * space.size);
     if (!extraction) return [...own];
@@ -129,150 +124,60 @@ function pieceOf({ space, coefficients }: Field, block: Block): Piece {
     });
   });
   const [degree, knots] = [bases.map((basis) => basis.degree), bases.map((basis) => [...basis.knots])];
-  return { kind: "tensor", patchIndex, rational, patch: patchData(block.patch), firstElement, degree, knots, values };
+  return { rational, degree, knots, values };
 }
 
-export function piecesOfField(field: Field): Pieces {
-  const { space } = field;
-  const { components, elements, continuity, geometry, blocks } = space;
-  const boxes =
-    geometry.kind === "patches" && blocks.every((block) => block.kind === "tensor" || block.shape.name === "box");
+function shapeOf(block: Block, { physicalDimension }: Geometry) {
+  const { patchIndex } = block;
+  if (block.kind === "tensor")
+    return { kind: block.kind, patchIndex, patch: patchData(block.patch), firstElement: block.firstElement };
+  const { functions, net, rational } = block.map;
+  const { degree, values } = inBernstein(functions, net, physicalDimension + Number(rational));
+  return { kind: block.kind, patchIndex, elements: [...block.elements], mapDegree: degree, map: values };
+}
+
+export function layerOf(field: FieldSource): Layer {
+  const { components, continuity, blocks } = field.space;
+  return {
+    components,
+    continuity: continuity < Infinity ? continuity : undefined,
+    pieces: blocks.map((block) => valuesOn(field, block)),
+  };
+}
+
+/** Simplices are read in one pass, since each facet is a single face of a mesh that may have millions. */
+function simplexBoundary(mesh: SimplexMesh): Pieces["boundary"] {
+  const [corners, regions] = [mesh.dimension + 1, new Map<number, SavedRegion[]>()];
+  for (const [i, entry] of mesh.boundary.faces.entries()) {
+    const [cell, opposite] = [Math.floor(entry / corners), entry % corners];
+    // Under Duffy's map, x_k = 0 is the side u_k = 0 of the box, and the face opposite the origin is its last side.
+    const [block, face] = [partOf(mesh, cell), opposite > 0 ? 2 * opposite - 2 : 2 * mesh.dimension - 1];
+    remembered(regions, mesh.boundary.facets[i], () => []).push({
+      block,
+      face,
+      cells: [cell - mesh.parts[block].first],
+    });
+  }
+  return Object.fromEntries(regions);
+}
+
+function savedBoundary(space: Space): Pieces["boundary"] {
+  if (isLagrange(space)) return simplexBoundary(space.simplices);
+  const { kind, outerFacets } = space.geometry;
   const regions = (facet: number) =>
     space.boundary([facet]).map(({ block, face, cells }) => ({ block, face, cells: cells && [...cells] }));
-  return {
-    components,
-    elements,
-    continuity: continuity < Infinity ? continuity : undefined,
-    pieces: blocks.map((block) => pieceOf(field, block)),
-    boundary: boxes ? Object.fromEntries(geometry.outerFacets.map((facet) => [facet, regions(facet)])) : undefined,
-  };
+  const facets = [...outerFacets, ...(kind === "space-time" ? [START, END] : [])];
+  return Object.fromEntries(facets.map((facet) => [facet, regions(facet)]));
 }
 
-/** A block whose functions are numbered from `first` on, and the patches that make up its map. */
-function blockOf(piece: Piece, geometry: Geometry, first: number, size: number): { block: Block; maps: Patch[] } {
-  const { patchIndex, rational, degree } = piece;
-  const [{ parametricDimension: dimension, physicalDimension }, count] = [geometry, piece.values[0].length];
-  const fits = (condition: boolean) =>
-    demand(condition, "the sizes of a piece do not fit each other, or the geometry.");
-  fits(degree.length === dimension && patchIndex < geometry.patchCount);
-  if (piece.kind === "tensor") {
-    const shape = patch(piece.patch);
-    fits(
-      piece.knots.length === dimension &&
-        shape.bases.length === dimension &&
-        shape.physicalDimension === physicalDimension,
-    );
-    const bases = piece.knots.map((knots, k) =>
-      degree[k] > 0 ? checkedBasis(degree[k], knots, DIRECTIONS[k]) : { degree: 0, knots: new Float64Array(knots) },
-    );
-    fits(productOf(netSizes({ bases })) === count && (shape.rational || !rational));
-    const extraction = selectionMatrix(size, sequence(count, first));
-    return {
-      block: {
-        kind: "tensor",
-        patchIndex,
-        rational,
-        patch: shape,
-        bases,
-        extraction,
-        firstElement: piece.firstElement,
-      },
-      maps: [shape],
-    };
-  }
-  const { mapDegree, map, elements } = piece;
-  const [own, perCell] = [degree, mapDegree].map((degrees) => productOf(degrees.map((p) => p + 1)));
-  const weighted = map.length > physicalDimension;
-  fits(
-    mapDegree.length === dimension && map.length === physicalDimension + Number(weighted) && (weighted || !rational),
-  );
-  fits(count === own * elements.length && map.every(({ length }) => length === perCell * elements.length));
-  const functions = (degrees: Numbers, local: number, start: number) => ({
-    factors: degrees.map(bernstein),
-    dofStart: sequence(elements.length + 1).map((cell) => cell * local),
-    dofs: sequence(elements.length * local, start),
-  });
-  const bases = mapDegree.map((p) => bernsteinBasis(p));
+export function piecesOfField(field: FieldSource): Pieces {
+  const { space } = field;
+  const { elements, geometry, blocks } = space;
+  const { pieces, ...layer } = layerOf(field);
   return {
-    block: {
-      kind: "cells",
-      patchIndex,
-      rational,
-      shape: boxShape(dimension),
-      elements: new Int32Array(elements),
-      functions: functions(degree, own, first),
-      map: { functions: functions(mapDegree, perCell, 0), net: new Float64Array(map.flat()), rational: weighted },
-    },
-    maps: elements.map((_, cell) => {
-      const net = new Float64Array(map.flatMap((list) => list.slice(cell * perCell, (cell + 1) * perCell)));
-      return { bases, physicalDimension, rational: weighted, net };
-    }),
-  };
-}
-
-/** The space of all functions on some pieces, and the coefficients of their values in it. */
-export function fromPieces(
-  { components, elements, continuity = Infinity, pieces, boundary }: Pieces,
-  geometry: Geometry,
-) {
-  const even = ({ values }: Piece) =>
-    values.length === components && values.every(({ length }) => length === values[0].length);
-  demand(pieces.length > 0 && pieces.every(even), `each piece needs ${components} lists of values of one length.`);
-  const size = pieces.reduce((sum, { values }) => sum + values[0].length, 0);
-  let first = 0;
-  const built = pieces.map((piece) =>
-    blockOf(piece, geometry, (first += piece.values[0].length) - piece.values[0].length, size),
-  );
-  const blocks = built.map(({ block }) => block);
-  const within = (block: Block) =>
-    block.kind === "cells"
-      ? block.elements.every((element) => element < elements)
-      : block.firstElement + productOf(elementCounts(block)) <= elements;
-  demand(blocks.every(within), `the pieces hold more than ${elements} elements.`);
-  const regions = new Map(Object.entries(boundary ?? {}));
-  for (const { block, face = 0, cells = [] } of [...regions.values()].flat())
-    demand(
-      block < blocks.length &&
-        face < 2 * geometry.parametricDimension &&
-        cells.every((cell) => cell < built[block].maps.length),
-      "the boundary does not fit the pieces.",
-    );
-  const extent = diameterOf(geometry.boundingBox);
-  const space: Space = {
-    type: "saved",
-    geometry,
-    components,
-    size,
-    dofs: components * size,
+    ...layer,
     elements,
-    continuity,
-    blocks,
-    bodies: new Int32Array(blocks.length),
-    boundary(facets) {
-      if (!boundary)
-        throw new KnotspanError(
-          "unsupported",
-          "a field on a mesh is saved without its boundary. Integrate there before saving.",
-        );
-      return facets
-        .flatMap((facet) => regions.get(`${facet}`) ?? [])
-        .map(({ cells, ...rest }) => ({ ...rest, cells: cells && new Int32Array(cells) }));
-    },
-    locate(point: Point) {
-      let [best, margin]: [Location | undefined, number] = [undefined, 1e-6 * extent];
-      for (const [block, { maps }] of built.entries()) {
-        for (let cell = 0; cell < maps.length && margin > 1e-13 * extent; cell++) {
-          if (!boxHolds(hullOf(maps[cell]), point, margin)) continue;
-          const { parameter, distance } = closestPoint(maps[cell], point);
-          if (distance <= margin)
-            [best, margin] = [{ block, parameter, ...(blocks[block].kind === "cells" && { cell }) }, distance];
-        }
-      }
-      return best;
-    },
-  };
-  return {
-    space,
-    coefficients: new Float64Array(tabulate(components, (c) => pieces.flatMap(({ values }) => values[c])).flat()),
+    pieces: blocks.map((block, k) => ({ ...shapeOf(block, geometry), ...pieces[k] })),
+    boundary: savedBoundary(space),
   };
 }

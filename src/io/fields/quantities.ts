@@ -1,4 +1,5 @@
 // What an equation derives from a field, such as its stress, as a list of operations.
+import { remembered } from "../../base/arrays.js";
 import {
   constant,
   type Expr,
@@ -12,15 +13,19 @@ import {
 import { CELL_SIZE, COORDINATE, functionValue, NORMAL, partial, TRIAL } from "../../formula/frame.js";
 import { entriesOf, mapValue, type Value } from "../../formula/value.js";
 import { type Field, inShapeOf, type Numeric, type Quantities } from "../../forms/field.js";
+import { type FieldSource, sharesBlocks } from "../../forms/job.js";
 import { frameOf } from "../../geometry/boundary.js";
 import { demand } from "../../geometry/shapes/checks.js";
 import type { Space } from "../../spaces/space.js";
+import { type Layer, layerOf } from "./pieces.js";
 
 export interface SavedQuantities {
   /** A name and numbers: the value of `const`, the component and the derivative of a source, or else earlier nodes. */
   readonly nodes: readonly (readonly [string, ...number[]])[];
   /** The nodes of each quantity, in its shape. */
   readonly values: Readonly<Record<string, Numeric>>;
+  /** The other fields that the nodes read, as the sources `field0`, `field1`, ... */
+  readonly fields?: readonly Layer[];
 }
 
 const SOURCES = new Map<string, Source>(Object.entries({ u: TRIAL, x: COORDINATE, n: NORMAL, h: CELL_SIZE }));
@@ -30,14 +35,18 @@ const OPERATIONS = [
   "select",
 ].map((names) => names.split(" "));
 
-/** Those that depend on a callback or on another field cannot be saved, and are left out. */
+/** Those that depend on a callback or on a field of another mesh cannot be saved, and are left out. */
 export function savedQuantities(field: Field): SavedQuantities {
   const names = new Map([...SOURCES].map(([name, source]) => [source, name]));
+  const isSaved = (source: Source) =>
+    names.has(source) || (source.kind === "field" && sharesBlocks((source as FieldSource).space, field.space));
+  const fields: Layer[] = [];
+  const nameOf = (source: Source) =>
+    remembered(names, source, () => `field${fields.push(layerOf(source as FieldSource)) - 1}`);
   const [nodes, known] = [[] as [string, ...number[]][], new Map<number, number>()];
   const visit = (expr: Expr, args: number[]): number => {
     if (expr.op === "label") return args[0];
-    if (expr.op === "leaf")
-      return nodes.push([names.get(expr.source) as string, expr.component, ...expr.derivative]) - 1;
+    if (expr.op === "leaf") return nodes.push([nameOf(expr.source), expr.component, ...expr.derivative]) - 1;
     // A rule on a coefficient is kept by a branch to NaN, for which JSON has no number.
     return (
       nodes.push(
@@ -46,20 +55,26 @@ export function savedQuantities(field: Field): SavedQuantities {
     );
   };
   const values = Object.entries(field.quantities(functionValue(TRIAL, field.space.components)))
-    .filter(([, value]) => leavesOf(entriesOf(value)).every(({ source }) => names.has(source)))
+    .filter(([, value]) => leavesOf(entriesOf(value)).every(({ source }) => isSaved(source)))
     .map(([name, value]) => [name, inShapeOf(value, fold(entriesOf(value), visit, known))] as const);
-  return { nodes, values: Object.fromEntries(values) };
+  return { nodes, values: Object.fromEntries(values), ...(fields.length > 0 && { fields }) };
 }
 
-export function restoredQuantities({ nodes, values }: SavedQuantities, { geometry, components }: Space): Quantities {
+/** `fields` are made from the saved ones. */
+export function restoredQuantities(
+  { nodes, values }: SavedQuantities,
+  fields: readonly FieldSource[],
+  { geometry, components }: Space,
+): Quantities {
+  const others = new Map(fields.map((field, k) => [`field${k}`, field]));
   const frame = frameOf(geometry);
   const exprs: Expr[] = [];
   const earlier = (index: number) => (demand(index in exprs, `there is no node ${index}.`), exprs[index]);
   for (const [op, ...numbers] of nodes) {
-    const [source, [first = NaN, ...rest]] = [SOURCES.get(op), numbers];
+    const [source, [first = NaN, ...rest]] = [SOURCES.get(op) ?? others.get(op), numbers];
     const below = (limit: number) => (n: number) => Number.isInteger(n) && n >= 0 && n < limit;
     const valid = source
-      ? below(source === TRIAL ? components : frame.dimension)(first) &&
+      ? below(source === TRIAL ? components : (others.get(op)?.space.components ?? frame.dimension))(first) &&
         rest.length <= 4 &&
         rest.every(below(frame.dimension))
       : op === "const" ||

@@ -5,8 +5,7 @@ import { type MeshGeometry, vertexAt, verticesOfCell } from "../../geometry/mesh
 import { optionsOf, type PatchGeometry, sideOfFacet } from "../../geometry/multipatch.js";
 import { patchData } from "../../geometry/patch.js";
 import { findInterfaces } from "../../geometry/topology.js";
-
-export const GEOMETRY_VERSION = 1;
+import { FORMAT_VERSION } from "../text.js";
 
 function patchesData(geometry: PatchGeometry) {
   const { boundaries, subdomains } = optionsOf(geometry);
@@ -50,7 +49,7 @@ function meshData(mesh: MeshGeometry) {
 export function geometryData(geometry: PatchGeometry | MeshGeometry): Record<string, unknown> {
   const entries = Object.entries(geometry.kind === "mesh" ? meshData(geometry) : patchesData(geometry));
   const filled = entries.filter(([, value]) => Object.keys(value ?? {}).length > 0);
-  return { version: GEOMETRY_VERSION, unit: geometry.unit, ...Object.fromEntries(filled) };
+  return { version: FORMAT_VERSION, unit: geometry.unit, ...Object.fromEntries(filled) };
 }
 
 /** JSON with a line for each key and each item of the outer three levels, but not for each number. */

@@ -1,7 +1,7 @@
 import "../platform.js";
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-
+import { onWriting } from "../files.js";
 import { addConvertCommand } from "./convert.js";
 import { addExamplesCommand } from "./examples.js";
 import { reportFailure } from "./failure.js";
@@ -9,12 +9,17 @@ import { addInfoCommand } from "./info.js";
 import { packagePath } from "./packagePath.js";
 import { addPlaygroundCommand } from "./playground.js";
 import { addReproduceCommand } from "./reproduce.js";
+import { holdSignals } from "./signals.js";
 import { addSolveCommand } from "./solve.js";
 
 const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
 const program = new Command("knotspan")
   .description("Solves partial differential equations on spline geometry.")
   .version(version)
+  .addHelpText(
+    "after",
+    "\nTo start:\n  knotspan examples bracket > problem.json\n  knotspan solve problem.json --out report.html",
+  )
   .exitOverride();
 addSolveCommand(program);
 addInfoCommand(program);
@@ -23,6 +28,7 @@ addExamplesCommand(program);
 addReproduceCommand(program);
 addPlaygroundCommand(program);
 
+onWriting(holdSignals);
 // A reader that has seen enough, such as `head`, closes the pipe.
 process.stdout.on("error", () => process.exit());
 

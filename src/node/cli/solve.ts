@@ -1,11 +1,10 @@
-import { existsSync } from "node:fs";
-import { basename, dirname, extname } from "node:path";
+import { basename, extname } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { atPlace, KnotspanError } from "../../base/errors.js";
 import type { Backend } from "../../kernels/module.js";
 import type { Result } from "../../problem/result.js";
 import { solve } from "../../problem/solve.js";
-import { writeWhole } from "../files.js";
+import { checkFolder, writeWhole } from "../files.js";
 import { formatterFor, writeResult } from "../output.js";
 import { readProblem } from "../problemFile.js";
 import { formatReport } from "../report.js";
@@ -25,8 +24,7 @@ const isReport = (path: string) => /\.html?$/i.test(path);
 
 /** Refuses a bad path before solving, so that no result is lost to it. */
 function checkOutput(path: string): void {
-  if (!existsSync(dirname(path)))
-    throw new KnotspanError("invalid-file", `${path}: there is no folder ${dirname(path)}. Create it first.`);
+  checkFolder(path);
   try {
     if (!isReport(path)) formatterFor(path);
   } catch (error) {
@@ -73,7 +71,7 @@ export function addSolveCommand(program: Command): void {
   program
     .command("solve")
     .description("solve a problem file")
-    .argument("<problem>")
+    .argument("<problem>", "a JSON file, such as one that `knotspan examples` prints")
     .option("--json", "print the result as JSON, and nothing else")
     .option("--out <file>", "write the solution to a .vtu, .pvd, .csv or .json file, or a report to .html")
     .option("--every <count>", "write only one of so many time steps to a .pvd series", count)

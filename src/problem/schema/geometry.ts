@@ -1,9 +1,9 @@
 import * as v from "valibot";
 import { type Geometry, isGeometry } from "../../geometry/geometry.js";
-import { GEOMETRY_VERSION } from "../../io/writers/json.js";
 import {
   built,
   described,
+  formatVersion,
   isRecord,
   list,
   named,
@@ -67,7 +67,7 @@ export const patchSchema = v.strictObject({
 
 const indices = list(whole(0, 2 ** 31 - 1));
 const common = {
-  version: option(whole(1, GEOMETRY_VERSION), "The version of the format, as a geometry file states it."),
+  version: option(formatVersion, "The version of the format, as a geometry file states it."),
   unit: option(text, "The unit of the coordinates, such as mm. It is passed on to files, and scales nothing."),
 };
 

@@ -8,7 +8,19 @@ import { quadratureSchema } from "./quadrature.js";
 import { newtonSchema, solverSchema } from "./solver.js";
 import { spaceSchema } from "./space.js";
 import { timeSchema } from "./time.js";
-import { coefficient, described, isRecord, list, named, oneOf, option, point, text, whole } from "./values.js";
+import {
+  coefficient,
+  described,
+  formatVersion,
+  isRecord,
+  list,
+  named,
+  oneOf,
+  option,
+  point,
+  text,
+  whole,
+} from "./values.js";
 
 const probe = oneOf([point, v.strictObject({ at: point, of: v.optional(coefficient) })], (input) =>
   Number(isRecord(input)),
@@ -20,6 +32,7 @@ const integral = oneOf([coefficient, v.strictObject({ on: v.optional(partSchema)
 
 export const problemSchema = v.strictObject({
   $schema: option(text, "Where editors find this schema."),
+  version: option(formatVersion, "The version of the format. A file without one is of version 1."),
   description: option(text, "Any text."),
   geometry: described(geometrySchema, "A path, a shape, patches, curves or a mesh."),
   space: option(spaceSchema, "The functions among which the solution is sought."),

@@ -1,7 +1,7 @@
 // The building blocks of the schema. Unlike a union, `oneOf` checks only the form that was meant, so errors are exact.
 import * as v from "valibot";
 import { type Coefficient } from "../../forms/coefficient.js";
-import { parseNumber } from "../../io/text.js";
+import { FORMAT_VERSION, parseNumber } from "../../io/text.js";
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
@@ -49,12 +49,21 @@ export const positive = numeric(
   v.pipe(v.number("a number"), v.finite("a finite number"), v.gtValue(0, "a positive number")),
 );
 
+/** Checked in one pass, since a file may hold millions. */
+export const numbers = built<readonly number[]>(
+  "a list of numbers",
+  (input) => Array.isArray(input) && input.every(Number.isFinite),
+);
+
 export function whole(least: number, most = Number.MAX_SAFE_INTEGER): v.GenericSchema<number> {
   const expected = `a whole number from ${least}${most < Number.MAX_SAFE_INTEGER ? ` to ${most}` : ""}`;
   return numeric(
     v.pipe(v.number(expected), v.integer(expected), v.minValue(least, expected), v.maxValue(most, expected)),
   );
 }
+
+/** `validate` reports a newer version before any other fault, since that explains them all. */
+export const formatVersion = whole(1, FORMAT_VERSION);
 
 /** One value, or one for each direction. */
 export function perDirection(item: v.GenericSchema<number>) {
