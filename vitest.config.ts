@@ -1,6 +1,6 @@
 import { defineConfig } from "vitest/config";
 
-const suites = ["conformance", "browser", "docs", "mpi", "package"];
+const suites = ["conformance", "browser", "docs", "endurance", "mpi", "package"];
 const shared = { setupFiles: ["test/setup.ts"], isolate: false };
 
 export default defineConfig({
@@ -16,7 +16,15 @@ export default defineConfig({
         },
       },
       ...suites.map((name) => ({
-        test: { ...shared, name, include: [`test/${name}/**/*.test.ts`], testTimeout: 300_000, hookTimeout: 300_000 },
+        test: {
+          ...shared,
+          name,
+          // These watch or harm their process, so each file has its own.
+          isolate: name === "endurance",
+          include: [`test/${name}/**/*.test.ts`],
+          testTimeout: 300_000,
+          hookTimeout: 300_000,
+        },
       })),
     ],
   },

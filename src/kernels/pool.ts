@@ -5,16 +5,23 @@ import { type Kernels, wasmModule } from "./module.js";
 import * as twins from "./twins/index.js";
 import { Control, LaneState, MOST_THREADS, WORKER_SOURCE } from "./worker.js";
 
-/** Starts threads. `spawn` runs `source`, a function of one message, and resolves once the thread has it. */
+export interface Thread {
+  /** Resolves once the thread has its message. */
+  readonly started: Promise<unknown>;
+  /** Whether it is known to have ended. The caller may be blocking the event loop. */
+  hasEnded(): boolean;
+}
+
+/** Starts threads. `spawn` runs `source`, a function of one message. */
 export interface ThreadHost {
   cores(): number;
-  spawn(source: string, message: unknown): Promise<void>;
+  spawn(source: string, message: unknown): Thread;
 }
 
 let host: ThreadHost = {
   cores: () => (globalThis.crossOriginIsolated && typeof Worker === "function" ? navigator.hardwareConcurrency : 1),
-  spawn: (source, message) =>
-    new Promise((resolve, reject) => {
+  spawn: (source, message) => ({
+    started: new Promise((resolve, reject) => {
       const script = `onmessage = ({ data }) => (${source})(data, () => postMessage(0));`;
       const url = URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
       const worker = new Worker(url);
@@ -25,6 +32,8 @@ let host: ThreadHost = {
       };
       worker.postMessage(message);
     }),
+    hasEnded: () => false,
+  }),
 };
 
 export function setThreadHost(replacement: ThreadHost): void {
@@ -32,13 +41,15 @@ export function setThreadHost(replacement: ThreadHost): void {
 }
 
 const names = Object.keys(twins) as (keyof Kernels)[];
-const starting: Promise<unknown>[] = [];
+const workers: Thread[] = [];
 let control: Int32Array | undefined;
 let broken = false;
 
-/** The threads that can take work now, the caller's included. */
+/** The threads that can take work now, the caller's included. A lane that a dead one is counted for falls to the caller. */
 export function readyThreads(): number {
-  return control && !broken ? 1 + Atomics.load(control, Control.ready) : 1;
+  let count = 1;
+  if (control && !broken) for (let k = 0; k < workers.length; k++) count += Atomics.load(control, Control.ready + k);
+  return count;
 }
 
 /**
@@ -51,15 +62,17 @@ export async function startThreads(threads?: number): Promise<number> {
   }
   const cores = host.cores();
   const wanted = cores === 1 ? 1 : Math.min(threads ?? Math.min(cores, 8), MOST_THREADS);
-  while (starting.length + 1 < wanted) {
+  for (let index = 0; index + 1 < wanted; index++) {
     const length = Control.lanes + 3 * MOST_THREADS;
     const start = control?.byteOffset ?? heap().allocate(4 * length).start;
     control ??= new Int32Array(heap().memory.buffer, start, length).fill(0);
-    const message = { module: wasmModule(), memory: heap().memory, names, start, length };
-    // A thread that cannot start only leaves its share to the others.
-    starting.push(host.spawn(WORKER_SOURCE, message).catch(() => undefined));
+    // A thread that has died is replaced. One that could not start only leaves its share to the others.
+    if (workers[index] && !(control[Control.ready + index] && workers[index].hasEnded())) continue;
+    control[Control.ready + index] = 0;
+    const message = { module: wasmModule(), memory: heap().memory, names, start, length, index };
+    workers[index] = host.spawn(WORKER_SOURCE, message);
   }
-  await Promise.all(starting);
+  await Promise.allSettled(workers.map(({ started }) => started));
   return readyThreads();
 }
 
@@ -89,17 +102,21 @@ function replay(kernels: Kernels, start: number, length: number): void {
   }
 }
 
-/** A thread that finishes no kernel call for this many milliseconds is taken for dead. */
+/** Where the host cannot tell, threads that finish no kernel call for this many milliseconds are taken for dead. */
 const PATIENCE = 120_000;
 
 /** Waits for a lane that a thread has taken, and says whether it ran to its end. Browsers forbid a page to sleep. */
 function awaitLane(control: Int32Array, slot: number): boolean {
   let [beat, since] = [-1, 0];
-  for (let spins = 1; Atomics.load(control, slot) === LaneState.running; spins++) {
+  for (let spins = 1, state; (state = Atomics.load(control, slot)) >= LaneState.running; spins++) {
     if (spins % 20_000 !== 0) continue;
-    if (typeof document === "undefined") Atomics.wait(control, slot, LaneState.running, 20);
+    if (typeof document === "undefined" && Atomics.wait(control, slot, state, 20) !== "timed-out") continue;
+    if (workers[state - LaneState.running].hasEnded()) break;
     if (Atomics.load(control, Control.beat) !== beat) [beat, since] = [Atomics.load(control, Control.beat), Date.now()];
-    else if (Date.now() - since > PATIENCE) return false;
+    else if (Date.now() - since > PATIENCE) {
+      broken = true;
+      return false;
+    }
   }
   return Atomics.exchange(control, slot, LaneState.idle) === LaneState.done;
 }
@@ -130,10 +147,10 @@ export function runLanes(kernels: Kernels, lanes: number, work: (kernels: Kernel
     for (const [index, block] of posted.entries()) {
       const slot = Control.lanes + 3 * index;
       if (Atomics.compareExchange(control, slot, LaneState.posted, LaneState.idle) !== LaneState.posted) {
-        if (!awaitLane(control, slot)) failed = broken = true;
+        if (!awaitLane(control, slot)) failed = true;
       } else if (complete) replay(kernels, block.start, control[slot + 2]);
       heap().free(block);
     }
   }
-  if (failed) throw new KnotspanError("worker-failed", "A worker thread died. Solve again: it will run on one thread.");
+  if (failed) throw new KnotspanError("worker-failed", "A worker thread died. Solve again.");
 }

@@ -1,11 +1,15 @@
 export const MOST_THREADS = 64;
 
-/** Entries of the control block. Each lane has three from `lanes` on: its state, and where and how long its list is. */
-export const Control = { epoch: 0, ready: 1, pages: 2, beat: 16, lanes: 32 } as const;
-export const LaneState = { idle: 0, posted: 1, running: 2, done: 3, failed: 4 } as const;
+/**
+ * Entries of the control block. `ready` has a flag for each worker. Each lane has three from `lanes` on: its state, and
+ * where and how long its list is.
+ */
+export const Control = { epoch: 0, pages: 1, beat: 16, ready: 32, lanes: 32 + MOST_THREADS } as const;
+/** A lane that worker k has taken is in the state `running` + k. */
+export const LaneState = { idle: 0, posted: 1, done: 2, failed: 3, running: 4 } as const;
 
 /** All that a worker runs. It is text, because a bundler may rewrite a function to call helpers outside of it. */
-export const WORKER_SOURCE = `({ module, memory, names, start, length }, ready) => {
+export const WORKER_SOURCE = `({ module, memory, names, start, length, index }, ready) => {
   const { exports } = new WebAssembly.Instance(module, { env: { memory } });
   const kernels = names.map((name) => exports[name]);
   const control = new Int32Array(memory.buffer, start, length);
@@ -22,13 +26,13 @@ export const WORKER_SOURCE = `({ module, memory, names, start, length }, ready) 
       control[${Control.beat}]++;
     }
   };
-  Atomics.add(control, ${Control.ready}, 1);
+  Atomics.store(control, ${Control.ready} + index, 1);
   ready();
   for (;;) {
     const epoch = Atomics.load(control, ${Control.epoch});
     for (let slot = ${Control.lanes}; slot < length; slot += 3) {
       if (Atomics.load(control, slot) !== ${LaneState.posted}) continue;
-      if (Atomics.compareExchange(control, slot, ${LaneState.posted}, ${LaneState.running}) !== ${LaneState.posted}) continue;
+      if (Atomics.compareExchange(control, slot, ${LaneState.posted}, ${LaneState.running} + index) !== ${LaneState.posted}) continue;
       let state = ${LaneState.done};
       try { run(slot); } catch { state = ${LaneState.failed}; }
       Atomics.store(control, slot, state);

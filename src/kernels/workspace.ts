@@ -21,14 +21,21 @@ type Copy = { block: Block; view: Numbers; users: number };
 const copies = new WeakMap<Numbers, { copy?: Copy }>();
 const idle = new Set<{ copy?: Copy }>();
 
+/** An idle copy does not count as used. */
+function setIdle(entry: { copy?: Copy }, isIdle: boolean): void {
+  if (!entry.copy || idle.has(entry) === isIdle) return;
+  if (isIdle) idle.add(entry);
+  else idle.delete(entry);
+  heap().used += (isIdle ? -1 : 1) * entry.copy.block.size;
+}
+
 function evictCopy(): boolean {
-  for (const entry of idle) {
-    idle.delete(entry);
-    if (entry.copy) heap().free(entry.copy.block);
-    entry.copy = undefined;
-    return true;
-  }
-  return false;
+  const [oldest] = idle;
+  if (!oldest?.copy) return false;
+  setIdle(oldest, false);
+  heap().free(oldest.copy.block);
+  oldest.copy = undefined;
+  return true;
 }
 
 function viewLike<T extends Numbers>(array: T, start: number): T {
@@ -104,7 +111,7 @@ export class Workspace {
   borrow<T extends Numbers>(array: T): T {
     if (array.length < 1024 || heap().holds(array)) return this.inside(array);
     const entry = remembered(copies, array, (): { copy?: Copy } => ({}));
-    idle.delete(entry);
+    setIdle(entry, false);
     if (!entry.copy) {
       const block = heap().allocate(array.byteLength);
       entry.copy = { block, view: viewLike(array, block.start), users: 0 };
@@ -123,7 +130,7 @@ export class Workspace {
   release(): void {
     for (const block of this.blocks.values()) heap().free(block);
     this.blocks.clear();
-    for (const entry of this.borrowed.splice(0)) if (entry.copy && --entry.copy.users === 0) idle.add(entry);
+    for (const entry of this.borrowed.splice(0)) if (entry.copy && --entry.copy.users === 0) setIdle(entry, true);
   }
 
   /** Runs `work` with a workspace for temporaries. */
@@ -190,7 +197,7 @@ export function requireMemory(bytes: number, what: string, cure: string): void {
   throw new KnotspanError("too-large", `The problem is too large: ${what} would need ${sizes}. ${cure}`);
 }
 
-/** The size of Wasm memory, the part of it in use or cached, and the most that was in use, in bytes. */
+/** The size of Wasm memory, the part of it in use, and the most that was in use, in bytes. */
 export function memoryUsage(): { size: number; used: number; peak: number } {
   const { f64, used, peak } = heap();
   return { size: f64.byteLength, used, peak };

@@ -21,12 +21,22 @@ setRhinoLoader((name) =>
 setThreadHost({
   cores: availableParallelism,
   spawn(source, message) {
-    const script = `const { parentPort, workerData } = require("node:worker_threads"); (${source})(workerData, () => parentPort.postMessage(0));`;
-    return new Promise((resolve, reject) => {
-      const worker = new Worker(script, { eval: true, workerData: message, execArgv: [] });
+    // The thread's event loop starts before the source, which never returns, so that it has an idle time to report.
+    const script = `const { parentPort, workerData } = require("node:worker_threads");
+      setImmediate(${source}, workerData, () => parentPort.postMessage(0));`;
+    let worker: Worker | undefined;
+    let exited = false;
+    const started = new Promise((resolve, reject) => {
+      worker = new Worker(script, { eval: true, workerData: message, execArgv: [] });
       // Until it is ready, the thread keeps the process alive for whoever awaits it.
-      worker.once("message", () => resolve(void worker.unref()));
+      worker.once("message", () => {
+        worker?.performance.eventLoopUtilization();
+        resolve(worker?.unref());
+      });
       worker.once("error", reject);
+      worker.once("exit", () => reject((exited = true)));
     });
+    // No event reaches a caller that waits for the thread. But once it has stopped, Node gives its idle time as -1.
+    return { started, hasEnded: () => exited || (worker?.performance.eventLoopUtilization().idle ?? 0) < 0 };
   },
 });

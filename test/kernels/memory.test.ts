@@ -63,7 +63,7 @@ test("solve gives back its memory, also after an error or an abort", async () =>
       /aborted/,
     );
   }
-  expect(memoryUsage().used).toBeLessThanOrEqual(before);
+  expect(memoryUsage().used).toBe(before);
 });
 
 test("a timer can abort a long solve", async () => {
