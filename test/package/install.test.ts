@@ -3,7 +3,7 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "nod
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { once } from "../../src/base/arrays.js";
+import { once, remembered } from "../../src/base/arrays.js";
 import { ISOLATION } from "../../src/node/server.js";
 import { expectField, POLICY, serve, useBrowser } from "../support/browser.js";
 import { temporaryFolder } from "../support/cli.js";
@@ -33,12 +33,18 @@ const SOURCES: Record<string, () => string> = {
   "a git URL": () => `git+${pathToFileURL(resolve("."))}`,
 };
 
-test.each(Object.keys(SOURCES))("the committed package installs from %s and solves", (source) => {
-  const app = join(root, source.replaceAll(" ", "-"));
-  mkdirSync(app);
-  writeFileSync(join(app, "package.json"), '{ "type": "module" }');
-  run(app, "npm", "install", SOURCES[source]());
+const apps = new Map<string, string>();
+const installed = (source: string) =>
+  remembered(apps, source, () => {
+    const app = join(root, source.replaceAll(" ", "-"));
+    mkdirSync(app);
+    writeFileSync(join(app, "package.json"), '{ "type": "module" }');
+    run(app, "npm", "install", SOURCES[source]());
+    return app;
+  });
 
+test.each(Object.keys(SOURCES))("the committed package installs from %s and solves", (source) => {
+  const app = installed(source);
   writeFileSync(join(app, "problem.json"), JSON.stringify(PROBLEM));
   expect(JSON.parse(run(app, "npx", "--no", "knotspan", "solve", "problem.json", "--json")).probes[0]).toBeCloseTo(
     0.25,
@@ -53,23 +59,19 @@ test.each(Object.keys(SOURCES))("the committed package installs from %s and solv
   const program = `import { solve } from "knotspan";\nconsole.log((await solve(${JSON.stringify(PROBLEM)})).field.at([0.5]));\n`;
   writeFileSync(join(app, "main.js"), program);
   expect(Number(run(app, process.execPath, "main.js"))).toBeCloseTo(0.25, 12);
+});
 
-  writeFileSync(
-    join(app, "typed.ts"),
-    `${["io", "node", "view"].map((name) => `export * as ${name} from "knotspan/${name}";\n`).join("")}${program}// @ts-expect-error\nsolve({ geometry: "a", equation: { type: "poisson", sorce: 1 } });\n`,
-  );
-  run(
-    app,
-    process.execPath,
-    resolve("node_modules/typescript/bin/tsc"),
-    "--noEmit",
-    "--strict",
-    "--module",
-    "nodenext",
-    "--target",
-    "es2023",
-    "typed.ts",
-  );
+const tool = (cwd: string, name: string, ...args: string[]) => run(cwd, resolve("node_modules/.bin", name), ...args);
+
+test("publint and attw find no fault in the archive", () => {
+  expect(tool(root, "publint", "run", archive(), "--strict")).toContain("All good");
+  expect(tool(root, "attw", archive(), "--profile", "esm-only", "--no-definitely-typed")).toContain("knotspan/view");
+});
+
+test("the declarations accept right programs, and no wrong key", () => {
+  const app = installed(Object.keys(SOURCES)[0]);
+  cpSync("test/package/typed.ts", join(app, "typed.ts"));
+  tool(app, "tsc", "--noEmit", "--strict", "--module", "nodenext", "--target", "es2023", "typed.ts");
 });
 
 describe("an app made from the packed package", () => {
@@ -99,13 +101,12 @@ describe("an app made from the packed package", () => {
     write(".", { "package.json": '{ "type": "module" }', "index.html": html, "main.js": program("knotspan", true) });
     run(app, "npm", "install", archive(), "three");
   });
-  const tool = (name: string, ...args: string[]) => run(app, resolve("node_modules/.bin", name), ...args);
   const BUILDS: Record<string, () => unknown> = {
     esbuild() {
       write("esbuild", { "index.html": html });
-      tool("esbuild", "main.js", "--bundle", "--outdir=esbuild");
+      tool(app, "esbuild", "main.js", "--bundle", "--outdir=esbuild");
     },
-    vite: () => tool("vite", "build", "--outDir", "vite"),
+    vite: () => tool(app, "vite", "build", "--outDir", "vite"),
     plain() {
       write("plain", { "index.html": html, "main.js": program("./knotspan/index.js", false) });
       cpSync(join(app, "node_modules/knotspan/build/browser"), join(app, "plain/knotspan"), { recursive: true });
