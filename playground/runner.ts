@@ -106,7 +106,7 @@ export class Runner {
         this.plot(await this.engine.call((tasks) => tasks.study()));
         await this.timeAgain(job, () => !current.stopped);
       }
-      if (!this.next) showState("solved");
+      if (!this.next) showState(current.stopped ? "cancelled" : "solved");
     } catch (error) {
       if (current.stopped && this.next) return;
       if (solved) this.plot();

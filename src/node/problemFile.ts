@@ -1,4 +1,4 @@
-import { dirname, isAbsolute, join, sep } from "node:path";
+import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import { parseJson } from "../io/json.js";
 import { decodeText, fileError } from "../io/text.js";
 import { withKnownSpelling } from "../problem/keywords.js";
@@ -8,9 +8,17 @@ import { readBytes } from "./files.js";
 
 /** Reads a problem file, and makes the paths in it relative to the current folder. `solve` checks the rest. */
 export async function readProblem(path: string): Promise<Problem> {
-  const problem = withKnownSpelling(problemSchema, parseJson(decodeText(await readBytes(path)), path));
-  if (!isRecord(problem))
-    throw fileError(path, undefined, 'expected an object with the keys "geometry" and "equation".');
+  const text = decodeText(await readBytes(path));
+  // Users try the command on a geometry file, of which a JSON parser would only report the first character.
+  const problem = /^\s*[^\s{/]/.test(text) ? text : withKnownSpelling(problemSchema, parseJson(text, path));
+  if (!isRecord(problem)) {
+    const model = `{ "geometry": ${JSON.stringify(basename(path))}, "equation": { "type": "poisson" }, ... }`;
+    throw fileError(
+      path,
+      undefined,
+      `this is no problem, which is a JSON object. If it is a geometry, write a file that names it: ${model}`,
+    );
+  }
   const { geometry, equation } = problem;
   const paths: [holder: unknown, key: string][] = [
     isRecord(geometry) ? [geometry, "curves"] : [problem, "geometry"],

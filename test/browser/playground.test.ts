@@ -174,6 +174,17 @@ test("a long solve shows progress and can be cancelled, and the next one works",
   expect((await figures(page)).energy).toBeCloseTo(8 / 3, 9);
 });
 
+test("a cancel during the convergence study ends as cancelled, even if the study is too short to notice it", async () => {
+  const page = await open();
+  await page.evaluate(() => {
+    const { body } = document;
+    const cancel = () => body.dataset.state === "studying" && document.getElementById("cancel")!.click();
+    new MutationObserver(cancel).observe(body, { attributes: true });
+  });
+  expect(await enter(page, PROBLEM)).toBe("cancelled");
+  expect((await figures(page)).energy).toBeCloseTo(8 / 3, 9);
+});
+
 test("the picture follows the steps of an adaptive run, and a cancelled one keeps them", async () => {
   const page = await open();
   await type(page, {

@@ -46,6 +46,41 @@ test("info describes a file", () => {
   });
 });
 
+test("info --sides tells where the parts of the boundary lie, in words that a problem takes", () => {
+  const sidesOf = (geometry: object) =>
+    JSON.parse(knotspan("info", file("sides.json", JSON.stringify(geometry)), "--sides", "--json").stdout).sides;
+  const patches = [0, 1].map((x) => ({
+    degree: 1,
+    knots: [
+      [0, 0, 1, 1],
+      [0, 0, 1, 1],
+    ],
+    points: [
+      [x, 0],
+      [x + 1, 0],
+      [x, 3],
+      [x + 1, 3],
+    ],
+  }));
+  const sides = sidesOf({ patches, boundaries: { floor: [0, 1].map((patch) => ({ patch, side: "v0" })) } });
+  expect([sides.length, sides[0]]).toEqual([5, { on: "floor", min: [0, 0], max: [2, 0] }]);
+  expect(sides).toContainEqual({ on: { patch: 1, side: "u1" }, min: [2, 0], max: [2, 3] });
+  const triangle = {
+    vertices: [
+      [0, 0],
+      [2, 0],
+      [0, 1],
+    ],
+    cells: [[0, 1, 2]],
+    boundaries: { slope: [[1, 2]] },
+  };
+  expect(sidesOf(triangle)).toEqual([{ on: "slope", min: [0, 0], max: [2, 1] }]);
+});
+
+test("a geometry in place of a problem is told apart", () => {
+  expect(knotspan("solve", interval).stderr).toMatch(/this is no problem.*"geometry": "line.txt"/);
+});
+
 test.each([
   [2, /problem.json: space.degre: unknown key/, ["--set", "space.degre=2"]],
   [2, /must end in one of/, ["--out", "a.png"]],

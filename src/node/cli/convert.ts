@@ -7,6 +7,8 @@ import { geometryFromCurves } from "../../geometry/build/coons.js";
 import { untrimmed } from "../../geometry/trimmed.js";
 import { type WriteOptions, WRITTEN_FORMATS } from "../../io/write.js";
 import { loadGeometry } from "../../problem/geometry.js";
+import { extractions } from "../../spaces/extracted.js";
+import { givenHierarchies } from "../../spaces/hierarchical/given.js";
 import { geometryFormatFor, writeGeometry } from "../output.js";
 import { printTable } from "./terminal.js";
 
@@ -37,6 +39,10 @@ async function convert(
     geometry.boundaries.size > 0 && !["json", "gismo", "geopdes"].includes(format) && "the names of the boundary",
     (geometry.subdomains?.size ?? 0) > 1 && !["json", "geopdes"].includes(format) && "the subdomains",
     geometry.unit !== undefined && !["json", "iges"].includes(format) && `the unit (${geometry.unit})`,
+    source.kind === "patches" && extractions.has(source) && "the T-splines, only their elements",
+    source.kind === "patches" &&
+      source.patches.some((patch) => givenHierarchies.has(patch)) &&
+      "the hierarchy, only its finest level",
   ].filter(Boolean);
   if (lost.length > 0) warnings.push(`The file does not keep ${lost.join(" or ")}.`);
   printTable({ read: `${input} (${source.format})`, wrote: `${output} (${format})` }, warnings);
