@@ -1,45 +1,61 @@
-// The interior penalty terms of -div(A grad u) + b . grad u on broken spaces. Each of two facing sides is integrated.
-import type { DiffusionCoefficients } from "../adapt/bounds/diffusion.js";
-
-import { constant, type Expr } from "../formula/expression.js";
-
-import type { Value } from "../formula/value.js";
+// The interior penalty terms of a second-order equation on broken spaces, from its flux. Each of two facing sides is integrated.
+import { constant, type Expr, leaf, substitute, ZERO } from "../formula/expression.js";
+import { NORMAL } from "../formula/frame.js";
+import { mapValue, type Value } from "../formula/value.js";
 import type { Data } from "../forms/coefficient.js";
-
-import { inverseHeight, penaltyTerms } from "./nitsche.js";
+import type { Equation } from "./equation.js";
+import { acousticTensor, type Flux, inverseHeight, penaltyTerms } from "./nitsche.js";
 
 export interface PenaltyScheme {
   readonly penalty: number;
   readonly symmetric: boolean;
 }
 
-export function interiorPenalty(data: Data, { A, b }: DiffusionCoefficients, { penalty, symmetric }: PenaltyScheme) {
+/** The same with the normal of this side in place of its partner's. */
+const withOwnNormal = (value: Value) =>
+  mapValue(
+    value,
+    (entry) => substitute([entry], (node) => (node.source === NORMAL ? leaf(NORMAL, node.component) : node))[0],
+  );
+
+/**
+ * In the symmetric method each side takes its own flux alone, so that a patch with its sides is a semi-definite form by
+ * itself. Across a gap the two sides still add up to a symmetric one.
+ */
+export function interiorPenalty(data: Data, equation: Equation, { penalty, symmetric }: PenaltyScheme) {
+  const [{ components, coefficients, form }, flux] = [equation, equation.flux as Flux];
+  const inflow = coefficients ? data.scope.builtIn("max(0, -dot(b, n))", { b: coefficients.b }) : ZERO;
   const own = {
-    A,
     eta: constant(penalty),
-    rho: data.scope.builtIn("dot(A * n, n)", { A }),
-    rate: inverseHeight(data, (u) => data.scope.builtIn("dn(u)", { u })),
-    inflow: data.scope.builtIn("max(0, -dot(b, n))", { b }),
+    Q: acousticTensor(flux, components),
+    rate: inverseHeight(data),
+    inflow,
   };
-  const shared = { ...own, scale: data.scope.builtIn("avg(rho) * (avg(rate) + abs(jump(rate)) / 2)", own) };
+  const shared = { ...own, scale: data.scope.builtIn("avg(Q) * (avg(rate) + abs(jump(rate)) / 2)", own) };
   const formula = (text: string, names: Record<string, Value>) =>
     data.scope.builtIn(text, { ...shared, ...names }) as Expr;
-  const flux = (u: Value) => formula("dot(A * grad(u), n)", { u });
   return {
     rate: own.rate,
     onSeam: (u: Value, v: Value) =>
       symmetric
         ? formula(
-            "eta * scale * jump(u) * jump(v) / 2 - (jump(p) * jump(v) + jump(q) * jump(u)) / 4 + inflow * jump(u) * v",
+            "(eta * dot(scale * jump(u), jump(v)) - dot(p, jump(v)) - dot(q, jump(u))) / 2 + dot(inflow * jump(u), v)",
             { u, v, p: flux(u), q: flux(v) },
           )
-        : formula("((eta * scale + inflow) * jump(u) - dot(avg(A * grad(u)), n)) * v", { u, v }),
-    onDirichlet: (value: Expr) =>
-      penaltyTerms(data, flux, [value], formula("eta * rho * rate + inflow", {}), symmetric),
-    /** The squares of the norms: inside, on Dirichlet sides, and on seams by traces and by jumps. */
-    squares: (e: Value) =>
-      ["dot(A * grad(e), grad(e))", "rho * rate * e^2", "scale * e^2", "scale * jump(e)^2 / 2"].map((text) =>
-        formula(text, { e }),
-      ),
+        : formula("dot((eta * scale + inflow) * jump(u) - p, v)", {
+            u,
+            v,
+            p: withOwnNormal(formula("avg(p)", { p: flux(u) })),
+          }),
+    onDirichlet(values: readonly (Expr | undefined)[]) {
+      const { held, ...terms } = penaltyTerms(data, flux, values, formula("eta * rate * Q + inflow", {}), symmetric);
+      return { ...terms, square: (e: Value) => formula("rate * dot(Q * e, e)", { e: held(e) }) };
+    },
+    /** The symmetric part of the highest order, which the norms take inside. */
+    principal: (u: Value, v: Value) =>
+      coefficients ? formula("dot(A * grad(u), grad(v))", { A: coefficients.A, u, v }) : form(u, v),
+    /** The squares of the norms on seams. */
+    ofJump: (e: Value) => formula("dot(scale * jump(e), jump(e)) / 2", { e }),
+    ofTraces: (e: Value) => formula("dot(scale * e, e)", { e }),
   };
 }

@@ -45,6 +45,14 @@ export function valuesAt(
   return sample(exprs, here > 1e-7 * nearby ? exact : nudgedRules(block, exact, 1e-6));
 }
 
+/** @internal The times before that of a field which ends a run. */
+export interface Past {
+  /** A field in space and time that holds this time. */
+  around(time: number): Field;
+  /** The field in space at this time. */
+  slice(time: number): Field;
+}
+
 /** A function in a space, given by its coefficients. */
 export class Field {
   /** @internal */
@@ -59,6 +67,9 @@ export class Field {
 
   /** @internal Values on the elements that go to the output with the field, such as error indicators. */
   readonly elementData: Record<string, Float64Array> = {};
+
+  /** @internal */
+  declare past?: Past;
 
   /** @internal The coefficients must be an ordinary array that nobody else changes. */
   constructor(
@@ -82,10 +93,15 @@ export class Field {
 
   /**
    * The value at a physical point: a number, or an array for a vector field. With `of`, the value of a formula in
-   * `u`, such as `"grad(u)"`, or of a quantity of the equation, such as `"vonMises"`.
+   * `u`, such as `"grad(u)"`, or of a quantity of the equation, such as `"vonMises"`. For the field of a result of `heat`, the
+   * time comes last in the point, and is the end of the run if it is left out.
    */
   at<T extends Numeric = number>(point: Point, of?: string): T {
-    const location = locateOrRefuse(this.space, point);
+    const { geometry } = this.space;
+    const extra = point?.length - geometry.physicalDimension;
+    if (this.past && extra === 1) return this.past.around(point[point.length - 1]).at(point, of);
+    const timeless = geometry.kind === "space-time" && extra === -1;
+    const location = locateOrRefuse(this.space, timeless ? [...point, geometry.end] : point);
     if (of === undefined) {
       const values = valueAt(this, location);
       return (values.length === 1 ? values[0] : values) as T;

@@ -1,7 +1,7 @@
 // Coefficients in space and time as sums of products of a function of space and one of time.
 import { remembered } from "../base/arrays.js";
 import { constant, div, type Expr, fold, leaf, mul, neg, ONE, substitute } from "../formula/expression.js";
-import { CELL_SIZE, COORDINATE } from "../formula/frame.js";
+import { ACROSS, CELL_SIZE, COORDINATE } from "../formula/frame.js";
 import { type CallbackSource, callbackValue } from "./callback.js";
 import type { FieldSource } from "./job.js";
 
@@ -46,7 +46,8 @@ export function atTime(expr: Expr, time: number, at: number): Expr {
   const fixed = new Map<unknown, CallbackSource>();
   return substitute([expr], (node) => {
     const { source, component, derivative } = node;
-    if (source === COORDINATE && component === time) return constant(derivative.length === 0 ? at : 0);
+    if (source === COORDINATE && component === time)
+      return constant(derivative.every((k) => k === ACROSS) ? at : Number(`${derivative}` === `${time}`));
     if (source.kind !== "callback") return derivative.includes(time) ? constant(0) : node;
     const entry: CallbackSource["entry"] = (point, c) => callbackValue(leaf(source, c), [...point, at]);
     return leaf(

@@ -61,7 +61,7 @@ export async function methodFor(problem: CheckedProblem, geometry: Geometry, dis
   const onSimplices = spaceType === "lagrange";
   if (time && !["heat", "cahn-hilliard", "control"].includes(type))
     refuse("time", `the equation "${type}" is stationary. Leave it out.`);
-  if (spaceType === "dg") return (await import("./methods/dg.js")).dg;
+  if (spaceType === "dg" && type !== "heat") return (await import("./methods/dg.js")).dg;
   if (type === "cahn-hilliard") return (await import("./methods/cahnHilliard.js")).cahnHilliard;
   if (type === "control") return (await import("./methods/control.js")).controlFor(problem);
   if (type === "heat" && !onSimplices) return (await import("./methods/slabs.js")).slabs;

@@ -46,7 +46,9 @@ export function* looseBodies(
           ),
       })),
     ),
-    ...conditions.natural.map(({ facets, form }) => ({ regions: space.boundary(facets), form })),
+    ...conditions.natural
+      .filter(({ ties }) => !ties)
+      .map(({ facets, form }) => ({ regions: space.boundary(facets), form })),
     { regions: interior(space), form: equation.form },
   ];
   const bodies = regionsByBody(space, interior(space));

@@ -74,6 +74,28 @@ function indicesInOrder(
   return indices;
 }
 
+/** The way between a vector of the space and some B-splines of a patch, each weighted by the patch's share in its function. */
+export function patchPart(ws: Workspace, { extraction }: TensorBlock, locals: Int32Array, counts: Int32Array) {
+  const dofs = ws.copy(locals);
+  const shares = extraction && ws.rawDoubles(dofs.length);
+  for (let i = 0; extraction && shares && i < dofs.length; i++) {
+    dofs[i] = extraction.columnIndices[locals[i]];
+    shares[i] = 1 / (extraction.values[locals[i]] * counts[dofs[i]]);
+  }
+  return {
+    length: dofs.length,
+    take(whole: Float64Array, local: Float64Array) {
+      gather(ws, dofs, whole, local);
+      if (shares) multiplyEntries(ws, shares, local, local);
+    },
+    /** It changes `local`. */
+    addTo(local: Float64Array, whole: Float64Array) {
+      if (shares) multiplyEntries(ws, shares, local, local);
+      scatterAdd(ws, dofs, local, whole);
+    },
+  };
+}
+
 /**
  * The exact inverse of a separable approximation of the form, for each component on each patch. Functions that
  * patches share get the mean of their values.
@@ -134,30 +156,22 @@ export function fastDiagonalisation(ws: Workspace, { discretisation, free, fixed
         eigenpairsOf({ ...shapeOf(k), stiffness: band(k, fit.omega[k], order), mass: band(k, fit.mu[k]) }),
       );
       const inverse = kroneckerSumInverse(ws, dense, { ...shapeOf(banded), bands }, pairs);
-      const dofs = ws.copy(indicesInOrder(netSizes(block), low, extent, [banded, ...others]));
-      const { extraction } = block;
-      const weights = extraction && ws.rawDoubles(dofs.length);
-      for (let i = 0; extraction && weights && i < dofs.length; i++) {
-        weights[i] = 1 / (extraction.values[dofs[i]] * counts[extraction.columnIndices[dofs[i]]]);
-        dofs[i] = extraction.columnIndices[dofs[i]];
-      }
-      misfit = Math.max(misfit, fit.misfit, Number(!held || dofs.length !== space.dofs - fixed.length));
-      return [{ inverse, dofs, weights, offset: c * space.size }];
+      const own = patchPart(ws, block, indicesInOrder(netSizes(block), low, extent, [banded, ...others]), counts);
+      misfit = Math.max(misfit, fit.misfit, Number(!held || own.length !== space.dofs - fixed.length));
+      return [{ inverse, own, offset: c * space.size }];
     });
   });
-  const longest = Math.max(0, largest(parts.map(({ dofs }) => dofs.length)));
+  const longest = Math.max(0, largest(parts.map(({ own }) => own.length)));
   const [local, spare] = [ws.rawDoubles(longest), ws.rawDoubles(longest)];
   return {
     iterations: (tolerance) => (misfit < 0.5 ? Math.max(1, Math.ceil(Math.log(tolerance) / Math.log(misfit))) : 40),
     apply(x, y) {
       ws.kernels.clear(y.length, address(y));
-      for (const { inverse, dofs, weights, offset } of parts) {
-        const values = local.subarray(0, dofs.length);
-        gather(ws, dofs, x.subarray(offset), values);
-        if (weights) multiplyEntries(ws, weights, values, values);
+      for (const { inverse, own, offset } of parts) {
+        const values = local.subarray(0, own.length);
+        own.take(x.subarray(offset), values);
         inverse(values, spare);
-        if (weights) multiplyEntries(ws, weights, values, values);
-        scatterAdd(ws, dofs, values, y.subarray(offset));
+        own.addTo(values, y.subarray(offset));
       }
     },
   };

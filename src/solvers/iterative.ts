@@ -1,6 +1,7 @@
 import { KnotspanError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import type { Workspace } from "../kernels/workspace.js";
+import { inverseOf } from "../linalg/direct/factor.js";
 import { incompleteLu } from "../linalg/ilu.js";
 import { bicgstab } from "../linalg/krylov/bicgstab.js";
 import { conjugateGradients } from "../linalg/krylov/cg.js";
@@ -10,6 +11,7 @@ import type { KrylovMethod } from "../linalg/krylov/iteration.js";
 import { minres } from "../linalg/krylov/minres.js";
 import { identityOperator, jacobi, withoutRows } from "../linalg/operator.js";
 import { isLagrange } from "../spaces/lagrange/space.js";
+import { factorOf } from "./direct.js";
 import { fastDiagonalisation, type Preconditioner } from "./fastDiagonalisation.js";
 import { algebraicMultigrid, geometricMultigrid } from "./multigrid.js";
 import { hasLevels, multilevel } from "./multilevel.js";
@@ -37,6 +39,9 @@ const PRECONDITIONERS: Record<PreconditionerType, (ws: Workspace, system: Linear
   },
   *ilu(ws, system) {
     return { apply: incompleteLu(ws, yield* system.matrix(), system.free), iterations: many };
+  },
+  *factorisation(ws, system) {
+    return { apply: inverseOf(ws, yield* factorOf(ws, system)).apply, iterations: many };
   },
   *none() {
     return { apply: identityOperator, iterations: many };

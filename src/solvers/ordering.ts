@@ -9,8 +9,8 @@ import type { Space, TensorBlock } from "../spaces/space.js";
 import { meanReach, reachOf } from "./system.js";
 
 /** The blocks of a space if they are all tensor patches whose B-splines are, up to a factor, its functions, and meet only in shared ones. */
-export function plainTensorBlocks({ blocks, type }: Space): readonly TensorBlock[] | undefined {
-  if (type === "dg") return undefined;
+export function plainTensorBlocks({ blocks, broken }: Space): readonly TensorBlock[] | undefined {
+  if (broken) return undefined;
   const isPlain = ({ extraction }: TensorBlock) =>
     !extraction || extraction.rowStart.every((start, row) => start === row);
   return blocks.every((block): block is TensorBlock => block.kind === "tensor" && isPlain(block)) ? blocks : undefined;

@@ -22,6 +22,7 @@ export const PRECONDITIONER_TYPES = [
   "amg",
   "jacobi",
   "ilu",
+  "factorisation",
   "none",
 ] as const;
 export const PRIMAL_SETS = ["vertices", "edges", "faces"] as const;

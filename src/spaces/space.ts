@@ -121,6 +121,8 @@ export interface Space {
   readonly bodies: Int32Array;
   /** @internal The coefficients of the constant 1, if they are not all 1. */
   readonly unity?: Float64Array;
+  /** @internal Whether its patches share no function, so that forms couple them across seams. */
+  readonly broken?: boolean;
   /** @internal If processes share the work on its blocks. */
   readonly share?: Share;
   /** @internal Where to assemble in place of a whole block, given the numbers of Gauss points and the order of the form. */

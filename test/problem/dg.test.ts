@@ -214,7 +214,6 @@ test("bad input names the patches", async () => {
     await expectRefusal(withRight([x, 0], [1, 1]), "invalid-geometry", /side u1 of patch 0 lies inside patch 1/);
   const boundary = [{ on: { patch: 0, side: "u0" }, dirichlet: 0 }];
   await expectRefusal(withRight([0.5, 0], [1, 1], {}, { boundary }), "singular", /body of patch 1 .* space.gap/);
-  await expectRefusal(withRight([0.01, 0], [1, 1], { scheme: "symmetric" }), "invalid-problem", /space.scheme/);
   await expectRefusal(withRight([0, 0], [1, 1], {}, { adapt: {} }), "unsupported", /^adapt/);
   await expectRefusal(withRight([0, 0], [1, 1], { type: "bspline" }), "invalid-problem", /^space.gap/);
   await expectRefusal(withRight([0, 0], [1, 1], {}, { integrals: { a: "jump(u)" } }), "invalid-formula", /interfaces/);

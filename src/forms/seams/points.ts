@@ -6,14 +6,15 @@ import type { PatchGeometry } from "../../geometry/multipatch.js";
 import { tensorRow } from "../../geometry/net.js";
 import { netSizes } from "../../geometry/patch.js";
 import { facingBreaks, sideFrame } from "../../geometry/seams.js";
+import { untrimmed } from "../../geometry/trimmed.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 
 import { extracted } from "../../spaces/functions.js";
 import { compositeRule, gaussRule } from "../../spaces/gauss.js";
-import type { Space, TensorBlock } from "../../spaces/space.js";
+import type { Rule, Space, TensorBlock } from "../../spaces/space.js";
 import type { SeamRegion } from "../../spaces/tensor/dgSpace.js";
-import { gaussCounts, type Quadrature } from "../quadrature.js";
+import { gaussCounts, type Quadrature, rulesFor } from "../quadrature.js";
 
 export type Frame = ReturnType<typeof sideFrame>;
 
@@ -25,13 +26,13 @@ export interface SeamPoint {
 
 const known = new WeakMap<SeamRegion["seam"], { key: string; points: SeamPoint[] }>();
 
-/** Gauss points between the knots of both sides. */
-export function seamPoints(spaces: readonly Space[], { seam }: SeamRegion, quadrature: Quadrature): SeamPoint[] {
-  const geometry = spaces[0].geometry as PatchGeometry;
+/** Gauss points between the knots of both sides, in the directions of space. */
+function pointsInSpace(spaces: readonly Space[], { seam }: SeamRegion, quadrature: Quadrature): SeamPoint[] {
+  const geometry = untrimmed(spaces[0].geometry) as PatchGeometry;
   const sides = 2 * geometry.parametricDimension;
   const [blockOf, within] = [
     (facet: number) => Math.floor(facet / sides),
-    <T>(facet: number, list: readonly T[]) => list.toSpliced((facet % sides) >> 1, 1),
+    <T>(facet: number, list: readonly T[]) => list.slice(0, sides / 2).toSpliced((facet % sides) >> 1, 1),
   ];
   const breaksOn = (facet: number, k: number) => [
     ...new Set(
@@ -70,12 +71,38 @@ export function seamPoints(spaces: readonly Space[], { seam }: SeamRegion, quadr
   return points;
 }
 
-/** For a derivative of at most first order, the matrix from the coefficients of one component to its value at each frame. */
-export function tracesAt(ws: Workspace, { blocks, size }: Space, frames: readonly Frame[]) {
+/** On a slab, each point in space is taken at the Gauss points in time, which is its own parameter. */
+export function seamPoints(spaces: readonly Space[], region: SeamRegion, quadrature: Quadrature): SeamPoint[] {
+  const points = pointsInSpace(spaces, region, quadrature);
+  if (spaces[0].geometry.kind !== "space-time") return points;
+  const { points: times, weights } = rulesFor(spaces, [], region, quadrature).at(-1) as Rule;
+  const at = ({ point, parameter, normal, gradients, ...rest }: Frame, t: number): Frame => ({
+    ...rest,
+    point: [...point, t],
+    parameter: [...parameter, t],
+    normal: [...normal, 0],
+    gradients: [...gradients.map((row) => [...row, 0]), [...point.map(() => 0), 1]],
+  });
+  return [...times].flatMap((t, q) =>
+    points.map(({ weight, frames }): SeamPoint => ({
+      weight: weight * weights[q],
+      frames: [at(frames[0], t), at(frames[1], t)],
+    })),
+  );
+}
+
+/**
+ * For a derivative of at most first order, the matrix from the coefficients of one component to its value at each frame.
+ * On a slab it may be followed by one in time, which is taken of the functions first if `rate`.
+ */
+export function tracesAt(ws: Workspace, space: Space, frames: readonly Frame[], rate = false) {
+  const { blocks, size, geometry } = space;
+  const time = geometry.kind === "space-time" ? geometry.parametricDimension - 1 : -1;
+  let rates: ((derivative: readonly number[]) => SparseMatrix) | undefined;
   const tables = frames.map(({ patch, parameter }) => {
     const block = blocks[patch] as TensorBlock;
     const [values, slopes] = [0, 1].map((order) =>
-      block.bases.map((basis, k) => evaluationRows(basis, [parameter[k]], order)[0]),
+      block.bases.map((basis, k) => evaluationRows(basis, [parameter[k]], order + Number(rate && k === time))[0]),
     );
     const sizes = netSizes(block);
     const [{ indices, weights }, ...others] = [values, ...slopes.map((slope, k) => values.with(k, slope))].map((rows) =>
@@ -93,6 +120,9 @@ export function tracesAt(ws: Workspace, { blocks, size }: Space, frames: readonl
   });
   const room = sumOf(tables.map(({ indices }) => indices.length));
   return (derivative: readonly number[]): SparseMatrix => {
+    const last = derivative.indexOf(geometry.physicalDimension - 1);
+    if (derivative.length === 2 && time >= 0 && last >= 0)
+      return (rates ??= tracesAt(ws, space, frames, true))(derivative.toSpliced(last, 1));
     if (derivative.length > 1)
       throw new KnotspanError("unsupported", "On interfaces, formulas may hold only first derivatives.");
     const [rowStart, columns, values] = [ws.ints(frames.length + 1), ws.rawInts(room), ws.rawDoubles(room)];

@@ -9,8 +9,11 @@ import { addressesOf, addTransposed, copyMatrix, diagonalOf, multiply, type Spar
 import { product, transpose } from "../sparseAlgebra.js";
 import { axpy } from "../vector.js";
 
-/** Gives, in ordinary arrays, the prolongation from the next coarser level each time it is called, or nothing if this level is to be factorised. */
-export type Coarsening = (matrix: SparseMatrix, free: Uint8Array) => SparseMatrix | undefined;
+/** With the coarse unknowns that are free, if those are not the ones of `coarseFreeOf`. */
+export type Prolongation = SparseMatrix & { readonly coarseFree?: Uint8Array };
+
+/** Gives the prolongation from the next coarser level each time it is called, or nothing if this level is to be factorised. */
+export type Coarsening = (matrix: SparseMatrix, free: Uint8Array) => Prolongation | undefined;
 
 /** A coarse function is fixed if it has a share of a fixed one. */
 export function coarseFreeOf({ rows, columns, rowStart, columnIndices }: SparseMatrix, free: Uint8Array): Uint8Array {
@@ -21,7 +24,51 @@ export function coarseFreeOf({ rows, columns, rowStart, columnIndices }: SparseM
 }
 
 /** `before` starts from zero, and `after` improves x. */
-type Smoother = Record<"before" | "after", LinearOperator>;
+export type Smoother = Record<"before" | "after", LinearOperator>;
+
+/** Some steps of x += inverse (b - operator x), both before and after. */
+export function richardson(ws: Workspace, operator: LinearOperator, inverse: LinearOperator, steps: number): Smoother {
+  const improve = (b: Float64Array, x: Float64Array, count: number) =>
+    ws.scope((scratch) => {
+      const [rest, change] = [scratch.rawDoubles(x.length), scratch.rawDoubles(x.length)];
+      for (let step = 0; step < count; step++) {
+        residualOf(ws, operator, b, x, rest);
+        inverse(rest, change);
+        axpy(ws, 1, change, x);
+      }
+    });
+  return {
+    before(b, x) {
+      inverse(b, x);
+      if (steps > 1) improve(b, x, steps - 1);
+    },
+    after: (b, x) => improve(b, x, steps),
+  };
+}
+
+/** A level of a multigrid method that has a coarser one. */
+export interface Grid {
+  /** Its own unknowns, and the coarser ones. */
+  readonly sizes: readonly [number, number];
+  readonly operator: LinearOperator;
+  readonly smoother: Smoother;
+  readonly restrict: LinearOperator;
+  readonly addProlonged: LinearOperator;
+}
+
+/** The V-cycle from zero on a level, given that on the next. */
+export function cycleOver(ws: Workspace, grid: Grid, next: LinearOperator): LinearOperator {
+  const { sizes, operator, smoother, restrict, addProlonged } = grid;
+  const [rest, load, correction] = [...sizes, sizes[1]].map((length) => ws.rawDoubles(length));
+  return (b, x) => {
+    smoother.before(b, x);
+    residualOf(ws, operator, b, x, rest);
+    restrict(rest, load);
+    next(load, correction);
+    addProlonged(correction, x);
+    smoother.after(b, x);
+  };
+}
 
 /** A forward sweep and a backward one, which keeps the cycle symmetric. */
 function gaussSeidel(ws: Workspace, matrix: SparseMatrix, free: Uint8Array): Smoother {
@@ -38,17 +85,9 @@ function gaussSeidel(ws: Workspace, matrix: SparseMatrix, free: Uint8Array): Smo
 }
 
 /** ILU(0), which still smooths where transport outweighs the diagonal and Gauss-Seidel diverges. */
-function incompleteSweeps(ws: Workspace, matrix: SparseMatrix, free: Uint8Array, rest: Float64Array): Smoother {
+function incompleteSweeps(ws: Workspace, matrix: SparseMatrix, free: Uint8Array): Smoother {
   const fixed = sequence(matrix.rows).filter((i) => !free[i]);
-  const [before, change] = [withoutRows(incompleteLu(ws, matrix, free), fixed), ws.rawDoubles(matrix.rows)];
-  return {
-    before,
-    after(b, x) {
-      residualOf(ws, matrixOperator(ws, matrix), b, x, rest);
-      before(rest, change);
-      axpy(ws, 1, change, x);
-    },
-  };
+  return richardson(ws, matrixOperator(ws, matrix), withoutRows(incompleteLu(ws, matrix, free), fixed), 1);
 }
 
 /** One V-cycle from zero on the free unknowns, with Galerkin products as coarse matrices. It is symmetric if the matrix is. */
@@ -64,7 +103,7 @@ export function* vCycle(
   if (!prolongation)
     return inverseOf(ws, yield* factorise(ws, matrix, analyseMatrix(ws, matrix, free, symmetric), symmetric)).apply;
 
-  const [{ rows, columns }, coarseFree] = [prolongation, coarseFreeOf(prolongation, free)];
+  const [{ rows, columns }, coarseFree] = [prolongation, prolongation.coarseFree ?? coarseFreeOf(prolongation, free)];
   const restriction = transpose(ws, prolongation);
   const galerkin = ws.scope((scratch) =>
     product(ws, restriction, product(scratch, matrix, copyMatrix(scratch, prolongation))),
@@ -72,14 +111,12 @@ export function* vCycle(
   yield { stage: "levels", fraction: 1 - columns / rows };
   const next = yield* vCycle(ws, galerkin, coarseFree, symmetric, coarsen);
 
-  const [rest, load, correction] = [rows, columns, columns].map((length) => ws.rawDoubles(length));
-  const { before, after } = symmetric ? gaussSeidel(ws, matrix, free) : incompleteSweeps(ws, matrix, free, rest);
-  return (b, x) => {
-    before(b, x);
-    residualOf(ws, matrixOperator(ws, matrix), b, x, rest);
-    multiply(ws, restriction, rest, load);
-    next(load, correction);
-    addTransposed(ws, restriction, correction, x);
-    after(b, x);
+  const grid: Grid = {
+    sizes: [rows, columns],
+    operator: matrixOperator(ws, matrix),
+    smoother: (symmetric ? gaussSeidel : incompleteSweeps)(ws, matrix, free),
+    restrict: (fine, coarse) => multiply(ws, restriction, fine, coarse),
+    addProlonged: (coarse, fine) => addTransposed(ws, restriction, coarse, fine),
   };
+  return cycleOver(ws, grid, next);
 }

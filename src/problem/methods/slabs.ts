@@ -20,12 +20,14 @@ import { withConstraints } from "../../solvers/linear.js";
 import { spaceTimeMultigrid } from "../../solvers/slabs/multigrid.js";
 import { SlabSystems } from "../../solvers/slabs/system.js";
 import type { SolverReport } from "../../solvers/solver.js";
-import type { Space } from "../../spaces/space.js";
+import { degreesOf, type Space } from "../../spaces/space.js";
 import { slabSpace } from "../../spaces/tensor/slabSpace.js";
 import type { Method, Run } from "../method.js";
+import { bridgedSpace, gapWarnings, penalised, schemeOf } from "../penalties.js";
 import { checkRequests } from "../report.js";
 import type { Result } from "../result.js";
 import { type Setup, setUp } from "../setup.js";
+import { fieldAt } from "../slabs/fields.js";
 import { added, History } from "../slabs/history.js";
 import { type PlannedSlab, planSlabs } from "../slabs/plan.js";
 import { mapNumbers, SlabProblem, type Sums } from "../slabs/slabProblem.js";
@@ -196,7 +198,7 @@ function* allAtOnce(
   const final = rank === ranks - 1 ? last.coefficients.slice() : new Float64Array(space.size);
   communicator.sum(final);
   return {
-    ...history.resultAt(geometry.end, history.fieldAt(space, final, geometry.end), solver, whole),
+    ...history.resultAt(geometry.end, fieldAt(history.names, space, final, geometry.end), solver, whole),
     ...pieceOf(setup, problems, u, run),
   };
 }
@@ -236,12 +238,24 @@ export const slabs: Method = function* (ws, run) {
     throw unsupported(
       `solver.type: for "heat" on splines use "gmres" or "direct", which go slab by slab, or "multigrid".`,
     );
-  if (preconditioner && !["fast-diagonalisation", "amg"].includes(preconditioner))
-    throw unsupported(`solver.preconditioner: for "heat" on splines use "fast-diagonalisation" or "amg".`);
-  const given = setUp(problem, cylinderOver(untrimmed(geometry), time.end), (data) => heat(equation, data));
+  if (preconditioner && !["fast-diagonalisation", "factorisation", "amg"].includes(preconditioner))
+    throw unsupported(
+      `solver.preconditioner: for "heat" on splines use "fast-diagonalisation", "factorisation" or "amg".`,
+    );
+  const broken = problem.space?.type === "dg" ? bridgedSpace(geometry, problem.space) : undefined;
+  const cylinder = cylinderOver(broken?.geometry ?? untrimmed(geometry), time.end);
+  const given = setUp(problem, cylinder, (data) => heat(equation, data));
   if (given.nonlinear) throw unsupported(`boundary: "heat" on splines is linear, and takes no "residual".`);
-  const setup = { ...given, conditions: { ...given.conditions, essential: given.conditions.essential.slice(0, -1) } };
-  const { slabs: planned, warnings } = planSlabs(setup, geometry, time);
+  let setup: Setup = {
+    ...given,
+    conditions: { ...given.conditions, essential: given.conditions.essential.slice(0, -1) },
+  };
+  const { slabs: planned, warnings } = planSlabs(setup, geometry, time, broken);
+  if (broken) {
+    const degree = Math.max(...planned.flatMap(({ space }) => space.blocks.flatMap(degreesOf)));
+    setup = penalised(setup, broken, schemeOf(setup, broken, degree));
+    warnings.push(...(yield* gapWarnings(ws, broken)));
+  }
   for (const { space } of planned) checkSmoothness(space, 1);
   const largest = planned.reduce((a, b) => (sizeOf(b) > sizeOf(a) ? b : a));
   requireMemory(
@@ -253,5 +267,9 @@ export const slabs: Method = function* (ws, run) {
   run.onSpace(largest.space, sizeOf(largest) > 2e4);
   const history = new History(run, setup, planned, [...setup.warnings, ...warnings]);
   const together = type === "multigrid" || run.options.communicator !== undefined;
-  return yield* together ? allAtOnce(ws, run, setup, planned, history) : slabBySlab(ws, setup, planned, history);
+  const result = yield* together
+    ? allAtOnce(ws, run, setup, planned, history)
+    : slabBySlab(ws, setup, planned, history);
+  result.field.past = history.past();
+  return broken ? { ...result, gap: broken.gap } : result;
 };

@@ -1,25 +1,23 @@
 // The steps of a run on slabs: one for each element in time, with the solution at its end.
 import { sumOf } from "../../base/arrays.js";
-import { constant } from "../../formula/expression.js";
-import { mapValue } from "../../formula/value.js";
 import { Data } from "../../forms/coefficient.js";
-import { Field, type Quantities } from "../../forms/field.js";
-import { atTime } from "../../forms/separation.js";
-import { breaksOf, evaluationRows } from "../../geometry/basis.js";
+import type { Field, Past } from "../../forms/field.js";
+import { basisSize, breaksOf } from "../../geometry/basis.js";
 import type { Workspace } from "../../kernels/workspace.js";
-import { axpy, part } from "../../linalg/vector.js";
 import type { SolverReport } from "../../solvers/solver.js";
-import type { Space } from "../../spaces/space.js";
 import { frameClock, withoutField } from "../frames.js";
 import type { Run } from "../method.js";
 import type { Result } from "../result.js";
 import type { Setup } from "../setup.js";
+import { type Names, pastOf, sliceAt } from "./fields.js";
 import type { PlannedSlab } from "./plan.js";
 import { mapNumbers, type Sums } from "./slabProblem.js";
 
 /** At most so many steps keep their field, and fewer if those would have more than `KEPT_DOFS` in all. */
 const FRAMES = 50;
 const KEPT_DOFS = 2e6;
+/** The solution at all times is kept if it has at most so many coefficients. */
+const WHOLE_DOFS = 4e6;
 
 /** Second derivatives are measured only if all slabs have them. */
 export function added(a: Sums | undefined, b: Sums): Sums {
@@ -32,18 +30,24 @@ export class History {
   /** Of all slabs up to the last that was added. */
   sums?: Sums;
   private readonly isFrame: (time: number) => boolean;
-  private readonly data: Data;
+  readonly names: Names;
+  /** The coefficients of each slab, if they are kept. */
+  private readonly solved?: Float64Array[];
 
   constructor(
     private readonly run: Run,
     private readonly setup: Setup,
-    slabs: readonly PlannedSlab[],
+    private readonly slabs: readonly PlannedSlab[],
     private readonly warnings: readonly string[],
   ) {
     const size = sumOf(slabs.map(({ space }) => space.size)) / slabs.length;
     const { parameters = {}, exact, time } = run.problem;
     this.isFrame = frameClock(time?.end as number, Math.max(1, Math.min(FRAMES, Math.floor(KEPT_DOFS / size))));
-    this.data = Data.of(run.geometry, parameters, "parameters.", exact);
+    if (sumOf(slabs.map(({ space, basis }) => space.size * basisSize(basis))) <= WHOLE_DOFS) this.solved = [];
+    this.names = {
+      data: Data.of(run.geometry, parameters, "parameters.", exact),
+      quantities: setup.equation.quantities,
+    };
   }
 
   /** The figures of the run so far, with a field. */
@@ -54,36 +58,23 @@ export class History {
     return { ...sums, ...roots, time, solver, seconds, warnings: this.warnings, field };
   }
 
-  private sliceAt(ws: Workspace, { space, basis }: PlannedSlab, u: Float64Array, time: number): Field {
-    const [{ first, values }] = evaluationRows(basis, [basis.degree > 0 ? time : time * (1 - 1e-14)]);
-    const slice = ws.doubles(space.size);
-    for (const [i, value] of values.entries()) axpy(ws, value, part(u, first + i, space.size), slice);
-    return this.fieldAt(space, slice.slice(), time);
-  }
-
-  /** A function in space, with the parameters and quantities of one time. */
-  fieldAt(space: Space, coefficients: Float64Array, time: number): Field {
-    const { quantities } = this.setup.equation;
-    const now: Quantities = (value) =>
-      Object.fromEntries(
-        Object.entries(quantities?.(value) ?? {}).map(([name, own]) => [
-          name,
-          mapValue(own, (entry) => atTime(entry, space.geometry.physicalDimension, time)),
-        ]),
-      );
-    return new Field(space, coefficients, this.data.with({ t: constant(time) }), now);
-  }
-
   /** Reports the steps of a solved slab, and gives the solution at its end. */
   add(ws: Workspace, slab: PlannedSlab, u: Float64Array, sums: Sums, solver: SolverReport): Field {
     this.sums = added(this.sums, sums);
+    this.solved?.push(u.slice());
     let field: Field | undefined;
     for (const time of breaksOf(slab.basis).slice(1)) {
-      field = ws.scope((scratch) => this.sliceAt(scratch, slab, u, time));
+      field = ws.scope((scratch) => sliceAt(scratch, this.names, slab, u, time));
       const step = this.resultAt(time, field, solver);
       this.run.options.onStep?.(step);
       this.steps.push(this.isFrame(time) ? step : withoutField(step));
     }
     return field as Field;
+  }
+
+  /** After the last slab: the solution at all times. */
+  past(): Past {
+    const { slabs, solved } = this;
+    return pastOf(this.setup.data, this.names, slabs, solved?.length === slabs.length ? solved : undefined);
   }
 }

@@ -1,6 +1,5 @@
 // From the key `time` to a list of slabs.
 import { largest, remembered, tabulate } from "../../base/arrays.js";
-import { KnotspanError } from "../../base/errors.js";
 import { short } from "../../base/wording.js";
 import { refuse } from "../../equations/equation.js";
 import { openBasis } from "../../geometry/basis.js";
@@ -8,6 +7,7 @@ import type { Geometry } from "../../geometry/geometry.js";
 import { subdivide } from "../../geometry/patch.js";
 import type { Slab } from "../../solvers/slabs/system.js";
 import { degreesOf, type Space } from "../../spaces/space.js";
+import { bridgedSpace } from "../penalties.js";
 import type { CheckedProblem } from "../schema/problem.js";
 import { isSpace } from "../schema/space.js";
 import { slabEntries } from "../schema/time.js";
@@ -48,29 +48,32 @@ function intervalsOf({ end, steps, slabs }: Time): (SlabSpec & { end: number; st
   });
 }
 
+/** `broken` is the problem's space, if that has seams. */
 export function planSlabs(
   { problem, conditions, data }: Setup,
   base: Geometry,
   time: Time,
+  broken?: Space,
 ): { slabs: PlannedSlab[]; warnings: string[] } {
   const stray = Object.entries(time).find(
     ([key, value]) => value !== undefined && !["end", "steps", ...Object.keys(slabEntries)].includes(key),
   );
   if (stray) refuse(`time.${stray[0]}`, `"heat" has no use for it. Leave it out.`);
-  const [spaces, warnings, given] = [new Map<string, Space>(), new Set<string>(), problem.space ?? {}];
+  const [spaces, warnings, given] = [
+    new Map<string, Space>(broken && [["{}", broken]]),
+    new Set<string>(),
+    problem.space ?? {},
+  ];
   const needs = { components: 1, order: 1, periodic: conditions.periodic, adaptive: false, scope: data.scope };
   let start = 0;
   const slabs = intervalsOf(time).map((slab, k): PlannedSlab => {
     if (slab.space && isSpace(given))
       refuse(`time.slabs[${k}].space`, "this changes the options of a space, so describe `space` by those.");
+    const spec = isSpace(given) ? given : { ...given, ...slab.space };
     const space = remembered(spaces, JSON.stringify(slab.space ?? {}), () =>
-      spaceFor(base, isSpace(given) ? given : { ...given, ...slab.space }, needs),
+      broken ? bridgedSpace(base, spec) : spaceFor(base, spec, needs),
     );
-    if (space.type === "dg" || space.blocks.some(({ kind }) => kind !== "tensor"))
-      throw new KnotspanError(
-        "unsupported",
-        `space: "heat" needs tensor-product "bspline" or "nurbs" patches, or the type "lagrange", which can be refined locally.`,
-      );
+    for (const warning of space.warnings ?? []) warnings.add(warning);
     const degree = slab.degree ?? time.degree ?? largest(space.blocks.flatMap(degreesOf));
     const stable = 1 / (degree + 1) ** 2;
     const { theta = 0.8 * stable } = time;

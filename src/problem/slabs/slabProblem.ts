@@ -8,6 +8,7 @@ import { entriesOf, type Value } from "../../formula/value.js";
 import { integralsOf, matrixOf, vectorOf } from "../../forms/assemble.js";
 import { constraintsOf } from "../../forms/dirichlet.js";
 import { Field } from "../../forms/field.js";
+import { sharesBlocks } from "../../forms/job.js";
 import { accurate, gaussCounts, type Quadrature } from "../../forms/quadrature.js";
 import { atTime } from "../../forms/separation.js";
 import { basisRange } from "../../geometry/basis.js";
@@ -86,9 +87,14 @@ export class SlabProblem {
   /** Adds what the end of the slab before brings to the load. */
   addInflow(outer: Workspace, shared: SlabSystems, before: Field, load: Float64Array): Steps<void> {
     const { space } = this.slab;
-    const mixed = [{ integrand: mul(leaf(TRIAL), leaf(TEST)) }];
+    const tested = (u: Expr) => [{ integrand: mul(u, leaf(TEST)) }];
     return outer.scopeSteps(function* (ws) {
-      const mass = before.space === space ? yield* shared.mass() : yield* matrixOf(ws, space, before.space, mixed);
+      // Unrelated cells have no common refinement here, so the field before is sampled.
+      if (!sharesBlocks(space, before.space))
+        return axpy(ws, 1, yield* vectorOf(ws, space, tested(leaf(before)), accurate({}, space, 3)), load);
+      const mass = yield* before.space === space
+        ? shared.mass()
+        : matrixOf(ws, space, before.space, tested(leaf(TRIAL)));
       const inflow = ws.rawDoubles(space.size);
       multiply(ws, mass, ws.inside(before.coefficients), inflow);
       axpy(ws, 1, inflow, load);

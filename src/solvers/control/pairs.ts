@@ -2,17 +2,16 @@
 import { sequence } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import type { Workspace } from "../../kernels/workspace.js";
-import { inverseOf } from "../../linalg/direct/factor.js";
 import { incompleteLu } from "../../linalg/ilu.js";
 import { gmres } from "../../linalg/krylov/gmres.js";
+import { type Coarsening, vCycle } from "../../linalg/multigrid/cycle.js";
 import { algebraicCoarsening } from "../../linalg/multigrid/rugeStueben.js";
-import { type LinearOperator, matrixOperator, residualOf, withoutRows } from "../../linalg/operator.js";
-import { addTransposed, detachMatrix, multiply, selectionMatrix, type SparseMatrix } from "../../linalg/sparse.js";
+import { matrixOperator, withoutRows } from "../../linalg/operator.js";
+import { detachMatrix, selectionMatrix, type SparseMatrix } from "../../linalg/sparse.js";
 import { allocateMatrix, product, transpose } from "../../linalg/sparseAlgebra.js";
-import { axpy, gather, scatterAdd } from "../../linalg/vector.js";
-import { factorOf } from "../direct.js";
+import { gather, scatterAdd } from "../../linalg/vector.js";
 import { DEFAULT_TOLERANCE, type Solver, type SolverOptions } from "../solver.js";
-import { LinearSystem } from "../system.js";
+import type { LinearSystem } from "../system.js";
 
 /** Levels with at most this many vertices are factorised. */
 const COARSEST = 1000;
@@ -68,39 +67,10 @@ function forPairs(ws: Workspace, { rows, columns, rowStart, columnIndices, value
       prolongation.values[at] = values[k] * free[row] * coarse[column];
     }
   }
-  return { prolongation, coarse };
+  return { ...prolongation, coarseFree: coarse };
 }
 
 const fixedOf = (free: Uint8Array) => sequence(free.length).filter((i) => !free[i]);
-
-/** A V-cycle that smooths with ILU(0). The pairs make that a block ILU, and Gauss-Seidel fails here: a time derivative has no diagonal. */
-function* pairCycle(
-  ws: Workspace,
-  matrix: SparseMatrix,
-  free: Uint8Array,
-  prolongations: readonly SparseMatrix[],
-): Steps<LinearOperator> {
-  const fixed = fixedOf(free);
-  if (prolongations.length === 0)
-    return inverseOf(ws, yield* factorOf(ws, new LinearSystem(ws, matrix.rows, false, fixed, undefined, matrix))).apply;
-  const { prolongation, coarse } = forPairs(ws, prolongations[0], free);
-  const restriction = transpose(ws, prolongation);
-  const galerkin = ws.scope((scratch) => product(ws, restriction, product(scratch, matrix, prolongation)));
-  yield { stage: "levels", fraction: 1 / prolongations.length };
-  const next = yield* pairCycle(ws, galerkin, coarse, prolongations.slice(1));
-  const [smooth, operator] = [withoutRows(incompleteLu(ws, matrix, free), fixed), matrixOperator(ws, matrix)];
-  const [rest, change, load, correction] = [matrix, matrix, galerkin, galerkin].map(({ rows }) => ws.rawDoubles(rows));
-  return (b, x) => {
-    smooth(b, x);
-    residualOf(ws, operator, b, x, rest);
-    multiply(ws, restriction, rest, load);
-    next(load, correction);
-    addTransposed(ws, restriction, correction, x);
-    residualOf(ws, operator, b, x, rest);
-    smooth(rest, change);
-    axpy(ws, 1, change, x);
-  };
-}
 
 /** GMRES with the V-cycle, or with block ILU alone, on a system that has all of the state before the adjoint. */
 export function* pairSolver(
@@ -115,7 +85,13 @@ export function* pairSolver(
     permuted(ws, yield* system.matrix(), places),
     Uint8Array.from(places, (dof) => system.free[dof]),
   ];
-  const cycle = name === "ilu" ? incompleteLu(ws, matrix, free) : yield* pairCycle(ws, matrix, free, prolongations);
+  const coarser = [...prolongations];
+  const coarsen: Coarsening = (_, active) => {
+    const next = coarser.shift();
+    return next && forPairs(ws, next, active);
+  };
+  // The pairs make the cycle's ILU(0) a block ILU. Gauss-Seidel fails here: a time derivative has no diagonal.
+  const cycle = name === "ilu" ? incompleteLu(ws, matrix, free) : yield* vCycle(ws, matrix, free, false, coarsen);
   const [operator, preconditioner] = [matrixOperator(ws, matrix), cycle].map((apply) =>
     withoutRows(apply, fixedOf(free)),
   );

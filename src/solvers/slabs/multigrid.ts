@@ -4,12 +4,13 @@ import { sumOf, tabulate } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import { basisSize, breaksOf, openBasis, twoScale } from "../../geometry/basis.js";
 import { type Communicator, type Message, total } from "../../kernels/communicator.js";
-import { address, type Workspace } from "../../kernels/workspace.js";
+import type { Workspace } from "../../kernels/workspace.js";
 import { gmres } from "../../linalg/krylov/gmres.js";
 import { acrossLayers } from "../../linalg/layered.js";
+import { cycleOver, type Grid, richardson } from "../../linalg/multigrid/cycle.js";
 import { type LinearOperator, residualOf } from "../../linalg/operator.js";
 import { multiply } from "../../linalg/sparse.js";
-import { axpy, dot } from "../../linalg/vector.js";
+import { axpy, dot, scale } from "../../linalg/vector.js";
 import { DEFAULT_TOLERANCE, type SolverOptions, type SolverReport } from "../solver.js";
 import type { Slab, SlabSystem, SlabSystems } from "./system.js";
 
@@ -158,33 +159,29 @@ function* cycleOn(
 ): Steps<LinearOperator> {
   const inverses = new Map<SlabSystem, LinearOperator>();
   for (const system of new Set(level.systems)) inverses.set(system, yield* system.roughInverse(options));
-  const relax = (b: Float64Array, x: Float64Array, damping: number) =>
-    ws.scope((scratch) => {
+  const jacobi =
+    (damping: number): LinearOperator =>
+    (b, x) => {
       const to = level.parts(x);
-      for (const [k, own] of level.parts(b).entries()) {
-        const change = scratch.rawDoubles(own.length);
-        inverses.get(level.systems[k])?.(own, change);
-        axpy(ws, damping, change, to[k]);
-        scratch.free(change);
-      }
-    });
-  if (slabs.length === 1) return (b, x) => relax(b, x.fill(0), 1);
+      for (const [k, own] of level.parts(b).entries()) inverses.get(level.systems[k])?.(own, to[k]);
+      scale(ws, damping, x);
+    };
+  if (slabs.length === 1) return jacobi(1);
   const parents = merged(slabs);
   const coarse = yield* levelOf(ws, shared, parents, communicator);
   const next = yield* cycleOn(ws, shared, parents, coarse, communicator, options);
   const { restrict, addProlonged } = transfers(ws, shared, communicator, slabs, parents);
-  const [rest, load, correction] = [level, coarse, coarse].map(({ size }) => ws.rawDoubles(size));
-  const restOf = (b: Float64Array, x: Float64Array) => (residualOf(ws, onFree(level), b, x, rest), rest);
-  return (b, x) => {
-    ws.kernels.clear(x.length, address(x));
-    relax(b, x, 0.5);
-    relax(restOf(b, x), x, 0.5);
-    restrict(level.parts(restOf(b, x)), coarse.parts(load));
-    coarse.clearFixed(load);
-    next(load, correction);
-    addProlonged(coarse.parts(correction), level.parts(x));
-    for (let step = 0; step < 2; step++) relax(restOf(b, x), x, 0.5);
+  const grid: Grid = {
+    sizes: [level.size, coarse.size],
+    operator: onFree(level),
+    smoother: richardson(ws, onFree(level), jacobi(0.5), 2),
+    restrict(rest, load) {
+      restrict(level.parts(rest), coarse.parts(load));
+      coarse.clearFixed(load);
+    },
+    addProlonged: (correction, x) => addProlonged(coarse.parts(correction), level.parts(x)),
   };
+  return cycleOver(ws, grid, next);
 }
 
 /** The finest level, and a solver for it. `x` holds the given values at the fixed unknowns, and then the solution. */

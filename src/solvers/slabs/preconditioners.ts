@@ -11,15 +11,16 @@ import { byColumns, type DenseAlgebra, transposed } from "../../linalg/dense.js"
 import { inverseOf } from "../../linalg/direct/factor.js";
 import { analyseMatrix, factorise } from "../../linalg/direct/factorise.js";
 import { diagonalInverse, layeredMatrix, layeredOperator, type Small } from "../../linalg/layered.js";
-import { coarseFreeOf } from "../../linalg/multigrid/cycle.js";
+import { coarseFreeOf, cycleOver, type Grid, richardson } from "../../linalg/multigrid/cycle.js";
 import { algebraicCoarsening } from "../../linalg/multigrid/rugeStueben.js";
-import { type LinearOperator, residualOf } from "../../linalg/operator.js";
+import type { LinearOperator } from "../../linalg/operator.js";
 import { pencilEigen } from "../../linalg/pencilEigen.js";
 import { addTransposed, copyMatrix, findEntry, multiply, type SparseMatrix } from "../../linalg/sparse.js";
 import { product, transpose } from "../../linalg/sparseAlgebra.js";
 import type { Eigenpairs } from "../../linalg/symmetricEigen.js";
-import { axpy, gather, multiplyEntries, part, scatterAdd } from "../../linalg/vector.js";
+import { part } from "../../linalg/vector.js";
 import type { Space, TensorBlock } from "../../spaces/space.js";
+import { patchPart } from "../fastDiagonalisation.js";
 import { multiplicities, plainTensorBlocks, trimmedBox } from "../ordering.js";
 
 /** The forms of M and K, and the functions in space that are not fixed. */
@@ -107,25 +108,22 @@ export function* diagonalisedSlabs(
   if (!blocks)
     throw new KnotspanError(
       "unsupported",
-      `solver.preconditioner: "fast-diagonalisation" cannot take hanging knots. Use "amg".`,
+      `solver.preconditioner: "fast-diagonalisation" needs tensor-product patches that share their sides whole. Use "factorisation" or "amg".`,
     );
   const [counts, known] = [multiplicities(space.size, blocks), new Map<string, Eigenpairs>()];
   const found = [];
   for (const index of blocks.keys()) found.push(...(yield* diagonalised(outer, pencil, index, known)));
-  const patches = found.map(({ block: { extraction }, locals, ...rest }) => ({
+  const patches = found.map(({ block, locals, ...rest }) => ({
     ...rest,
-    dofs: outer.copy(locals.map((i) => extraction?.columnIndices[i] ?? i)),
-    shares:
-      extraction &&
-      outer.copy(Float64Array.from(locals, (i) => 1 / (extraction.values[i] * counts[extraction.columnIndices[i]]))),
+    own: patchPart(outer, block, locals, counts),
   }));
   return function* (ws, matrices) {
     const layers = matrices[0].length;
     const inverses = patches.map(({ weights }) => diagonalInverse(ws, matrices, weights));
     return (b, x) => {
       ws.kernels.clear(x.length, address(x));
-      for (const [index, { pairs, dofs, shares }] of patches.entries()) {
-        const n = dofs.length;
+      for (const [index, { pairs, own }] of patches.entries()) {
+        const n = own.length;
         const [all, spare] = [ws.rawDoubles(layers * n), ws.rawDoubles(n)];
         /** Each product moves the direction that it acts on from the front of the index to its back. */
         const transform = (layer: Float64Array, back: boolean) => {
@@ -148,16 +146,14 @@ export function* diagonalisedSlabs(
         };
         for (let i = 0; i < layers; i++) {
           const layer = part(all, i, n);
-          gather(ws, dofs, part(b, i, space.size), layer);
-          if (shares) multiplyEntries(ws, shares, layer, layer);
+          own.take(part(b, i, space.size), layer);
           transform(layer, false);
         }
         inverses[index](all);
         for (let i = 0; i < layers; i++) {
           const layer = part(all, i, n);
           transform(layer, true);
-          if (shares) multiplyEntries(ws, shares, layer, layer);
-          scatterAdd(ws, dofs, layer, part(x, i, space.size));
+          own.addTo(layer, part(x, i, space.size));
         }
         for (const array of [all, spare]) ws.free(array);
       }
@@ -207,30 +203,23 @@ export function* cycledSlabs(
         active[i] ? 0.75 * sumOf(values.subarray(rowStart[i], rowStart[i + 1]).map(Math.abs)) : 1e150,
       ),
     );
-    const [operator, smoother, next] = [
+    const [operator, jacobi, m] = [
       layeredOperator(ws, dense, terms),
       diagonalInverse(ws, matrices, diagonals),
-      yield* cycle(ws, matrices, level + 1),
+      restriction.rows,
     ];
-    const [rest, load, correction] = [n, restriction.rows, restriction.rows].map((length) =>
-      ws.rawDoubles(layers * length),
-    );
-    const smooth = (b: Float64Array, x: Float64Array) => {
-      residualOf(ws, operator, b, x, rest);
-      smoother(rest);
-      axpy(ws, 1, rest, x);
+    const grid: Grid = {
+      sizes: [layers * n, layers * m],
+      operator,
+      smoother: richardson(ws, operator, (b, x) => (x.set(b), jacobi(x)), 2),
+      restrict(fine, coarse) {
+        for (let i = 0; i < layers; i++) multiply(ws, restriction, part(fine, i, n), part(coarse, i, m));
+      },
+      addProlonged(coarse, fine) {
+        for (let i = 0; i < layers; i++) addTransposed(ws, restriction, part(coarse, i, m), part(fine, i, n));
+      },
     };
-    return (b, x) => {
-      x.set(b);
-      smoother(x);
-      smooth(b, x);
-      residualOf(ws, operator, b, x, rest);
-      for (let i = 0; i < layers; i++) multiply(ws, restriction, part(rest, i, n), part(load, i, restriction.rows));
-      next(load, correction);
-      for (let i = 0; i < layers; i++)
-        addTransposed(ws, restriction, part(correction, i, restriction.rows), part(x, i, n));
-      for (let step = 0; step < 2; step++) smooth(b, x);
-    };
+    return cycleOver(ws, grid, yield* cycle(ws, matrices, level + 1));
   }
   return (ws, matrices) => cycle(ws, matrices, 0);
 }

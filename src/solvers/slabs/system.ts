@@ -35,9 +35,10 @@ import type { Space } from "../../spaces/space.js";
 import { slabSpace } from "../../spaces/tensor/slabSpace.js";
 import { directSolver, expectedDirectBytes } from "../direct.js";
 import { expectedFactor, plainTensorBlocks } from "../ordering.js";
-import { DEFAULT_TOLERANCE, type Solver, type SolverOptions } from "../solver.js";
+import { DEFAULT_TOLERANCE, type PreconditionerType, type Solver, type SolverOptions } from "../solver.js";
 import { LinearSystem } from "../system.js";
 import { cycledSlabs, diagonalisedSlabs, type SlabPreconditioner } from "./preconditioners.js";
+import { shiftedSlabs } from "./shifted.js";
 import { type TimeAxis, timeMatrix, upwindWeight } from "./timeMatrices.js";
 
 /** u_t + an operator in space. Each part is an integrand in u and v, over the domain or some facets. */
@@ -64,6 +65,14 @@ export interface SlabSystem {
 
 /** Several patches are factorised if that takes fewer operations for each unknown, as GMRES needs many steps there. */
 const DIRECT_OPERATIONS = 3e5;
+
+/** Solids with more functions than this have too large a factor in space. */
+const FACTORISED_SOLID = 100_000;
+
+function defaultPreconditioner(space: Space): PreconditionerType {
+  if (plainTensorBlocks(space)) return "fast-diagonalisation";
+  return space.geometry.parametricDimension < 3 || space.size <= FACTORISED_SOLID ? "factorisation" : "amg";
+}
 
 const MASS = mul(leaf(TRIAL), leaf(TEST));
 
@@ -161,14 +170,14 @@ export class SlabSystems {
       integrand: atTime(integrand, space.geometry.physicalDimension, middle),
       regions: facets && space.boundary(facets),
     }));
-    const make = name === "amg" ? cycledSlabs : diagonalisedSlabs;
+    const make = name === "amg" ? cycledSlabs : name === "factorisation" ? shiftedSlabs : diagonalisedSlabs;
     const inSpace =
       this.preconditioners.get(name) ??
       (yield* make(this.steady ? this.ws : ws, this.dense, { space, free, forms: [[{ integrand: MASS }], stiffness] }));
     if (this.steady) this.preconditioners.set(name, inSpace);
     const inTime = (order: number): Small =>
       timeMatrix(slab, order).map((row, i) =>
-        row.map((entry, j) => (slab.strong && i * j === 0 ? Number(i + j === 0) : entry)),
+        row.map((entry, j) => (slab.strong && i * j === 0 && i !== j ? 0 : entry)),
       );
     return yield* inSpace(ws, [inTime(1), inTime(0)]);
   }
@@ -199,14 +208,19 @@ export class SlabSystems {
     const operator = products ? layeredOperator(ws, this.dense, terms) : yield* whole().operator(30);
     const onFree = withoutRows(operator, fixed);
     const isDirect = ({ type, preconditioner }: SolverOptions) => {
-      if (type === "direct" || type === "gmres" || preconditioner || space.blocks.length === 1)
+      if (
+        type === "direct" ||
+        type === "gmres" ||
+        preconditioner ||
+        space.blocks.length === 1 ||
+        !plainTensorBlocks(space)
+      )
         return type === "direct";
       const system = whole();
       const cost = expectedFactor(system.discretisation?.space as Space)?.operations ?? Infinity;
       return cost < DIRECT_OPERATIONS * system.size && expectedDirectBytes(system) < 0.1 * memoryLimit();
     };
-    const nameFor = (options: SolverOptions) =>
-      options.preconditioner ?? (plainTensorBlocks(space) ? "fast-diagonalisation" : "amg");
+    const nameFor = (options: SolverOptions) => options.preconditioner ?? defaultPreconditioner(space);
     const preconditionerFor = (options: SolverOptions) => this.preconditioner(ws, slab, nameFor(options));
     return {
       size,

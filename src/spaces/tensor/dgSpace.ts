@@ -47,6 +47,7 @@ export function brokenSpace(given: PatchGeometry, options: DgSpaceOptions): DgSp
   const space: DgSpace = {
     ...plain,
     type: "dg",
+    broken: true,
     geometry,
     gap: Math.max(0, largest([...geometry.seams.values()].map(({ width }) => width))),
     continuity: bases.flat().reduce((least, basis) => Math.min(least, smoothness(basis)), Infinity),
