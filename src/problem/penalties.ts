@@ -1,9 +1,8 @@
 // Equations on a broken space, with their Dirichlet data and their interfaces as terms of the weak form.
 import { largest } from "../base/arrays.js";
-import { KnotspanError } from "../base/errors.js";
+import { KnotspanError, refuse } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { short } from "../base/wording.js";
-import { refuse } from "../equations/equation.js";
 import { interiorPenalty } from "../equations/interiorPenalty.js";
 import { inverseHeight } from "../equations/nitsche.js";
 import { div, ONE, ZERO } from "../formula/expression.js";
@@ -20,13 +19,13 @@ import type { CheckedProblem } from "./schema/problem.js";
 import { isSpace, type SpaceSpec } from "./schema/space.js";
 import type { Setup } from "./setup.js";
 import { spaceFor } from "./spaces.js";
+import { refuseKeys } from "./unusedKeys.js";
 
 /** The scalar space, on the geometry with its seams. */
 export function bridgedSpace(geometry: Geometry, spec: SpaceSpec | Space): DgSpace {
-  const stray = (["refine", "hierarchy", "admissibility", "interfaces"] as const).find(
-    (key) => key in spec && !isSpace(spec) && spec[key],
-  );
-  if (stray) refuse(`space.${stray}`, `"dg" has a tensor-product mesh on each patch. Set it by space.patches.`);
+  const local = ["refine", "hierarchy", "admissibility", "interfaces"];
+  if (!isSpace(spec))
+    refuseKeys(spec, "space.", local, `"dg" has a tensor-product mesh on each patch, which space.patches sets.`);
   const own = isSpace(spec) && geometry.kind === "patches" && (spec as DgSpace).geometry.patches === geometry.patches;
   const needs = { components: 1, order: 1, periodic: [], adaptive: false, scope: new Data(geometry).scope };
   return spaceFor(own ? spec.geometry : geometry, spec, needs) as DgSpace;
@@ -57,9 +56,13 @@ const needsSymmetry = ({ modes, solver: { type = "auto" } = {} }: CheckedProblem
 export function schemeOf({ problem, equation, data }: Setup, space: DgSpace, degree: number) {
   const spec = problem.space && !isSpace(problem.space) ? problem.space : {};
   if (!equation.flux) {
-    const stray = (["penalty", "scheme"] as const).find((key) => spec[key] !== undefined);
-    const cure = `A form states its own terms on "interfaces".`;
-    return stray && refuse(`space.${stray}`, `this is for "poisson", "elasticity" and "heat". ${cure}`);
+    refuseKeys(
+      spec,
+      "space.",
+      ["penalty", "scheme"],
+      `this is for "poisson", "elasticity" and "heat". A form states its own terms.`,
+    );
+    return undefined;
   }
   return interiorPenalty(data, equation, {
     penalty: spec.penalty ?? 2 * (degree + 1) * (degree + space.geometry.parametricDimension),

@@ -20,6 +20,7 @@ import type { Workspace } from "../../kernels/workspace.js";
 import type { BemSpec } from "../schema/bem.js";
 import type { CheckedProblem } from "../schema/problem.js";
 import { isRecord } from "../schema/values.js";
+import { allowOnly } from "../unusedKeys.js";
 
 export interface BemSetup extends BoundaryProblem {
   readonly problem: CheckedProblem;
@@ -40,23 +41,18 @@ export function unsupported(place: string, message: string): never {
   throw new KnotspanError("unsupported", `${place}: ${message}`);
 }
 
-/** Refuses the keys of an object that boundary elements have no use for. */
-export function allowOnly(given: object, prefix: string, keys: readonly string[]): void {
-  const stray = Object.entries(given).find(
-    ([key, value]) => value !== undefined && value !== false && !keys.includes(key),
-  );
-  if (stray) unsupported(prefix + stray[0], `"laplace-bem" has no use for it. Leave it out.`);
-}
+/** The reason and the code with which keys are refused. */
+export const NO_USE = [`"laplace-bem" has no use for it.`, "unsupported"] as const;
 
 const KEYS =
   "$schema description geometry space equation boundary exact parameters quadrature solver adapt probes integrals";
 
 function checkKeys(problem: CheckedProblem, { compression }: BemSpec): string[] {
   const { solver = {}, adapt = {}, boundary = [] } = problem;
-  allowOnly(problem, "", KEYS.split(" "));
-  allowOnly(solver, "solver.", ["type", "tolerance", "maxIterations", "preconditioner"]);
+  allowOnly(problem, "", KEYS.split(" "), ...NO_USE);
+  allowOnly(solver, "solver.", ["type", "tolerance", "maxIterations", "preconditioner"], ...NO_USE);
   for (const [k, condition] of boundary.entries())
-    allowOnly(condition, `boundary[${k}].`, ["on", "dirichlet", "neumann"]);
+    allowOnly(condition, `boundary[${k}].`, ["on", "dirichlet", "neumann"], ...NO_USE);
   if (!["auto", "direct", "cg"].includes(solver.type ?? "auto"))
     unsupported("solver.type", `boundary elements are solved by "direct" or "cg".`);
   if (!["multilevel", "none"].includes(solver.preconditioner ?? "none"))

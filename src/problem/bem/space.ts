@@ -1,7 +1,6 @@
 // The first space of a boundary element problem.
 import { largest, productOf, sumOf } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
-import { refuse } from "../../equations/equation.js";
 import { breaksOf } from "../../geometry/basis.js";
 import { curveFamily } from "../../spaces/boundary/curves.js";
 import { brokenHierarchicalFamily, brokenTSplineFamily } from "../../spaces/boundary/surfaces.js";
@@ -10,7 +9,8 @@ import { degreesOf } from "../../spaces/space.js";
 import type { Family, TreeSpace } from "../../spaces/tree/treeSpace.js";
 import { refinedSpace } from "../localRefinement.js";
 import { hierarchyEntries, isSpace, resolutionEntries, type SpaceSpec } from "../schema/space.js";
-import { allowOnly, type BemSetup, unsupported } from "./setup.js";
+import { allowOnly, refuseKeys } from "../unusedKeys.js";
+import { type BemSetup, NO_USE, unsupported } from "./setup.js";
 
 /** The highest degree on curves and on surfaces, for which the kernels have room. */
 const HIGHEST = [10, 6];
@@ -20,15 +20,20 @@ const USUAL_CELLS = 100;
 function familyOf({ geometry, neumann }: BemSetup, spec: SpaceSpec): Family {
   const isCurve = geometry.parametricDimension === 1;
   const hierarchical = Object.keys(hierarchyEntries).find((key) => spec[key as keyof SpaceSpec]);
-  if (!["bspline", "tspline"].includes(spec.type ?? "bspline"))
-    unsupported("type", `boundary elements have "bspline" and "tspline".`);
+  if (!["bspline", "nurbs", "tspline"].includes(spec.type ?? "bspline"))
+    unsupported("type", `boundary elements build splines on each patch of the boundary. Use "bspline" or "tspline".`);
+  if (spec.type === "nurbs" && geometry.patches.some(({ rational }) => rational))
+    unsupported(
+      "type",
+      `boundary elements integrate polynomials, and "nurbs" on this boundary are none. Use "bspline", which keeps the exact geometry and converges at the same rate.`,
+    );
   const spans = sumOf(geometry.patches.map(({ bases }) => productOf(bases.map((basis) => breaksOf(basis).length - 1))));
   const subdivisions =
     spec.subdivisions ?? (isCurve ? undefined : Math.max(1, Math.round(Math.sqrt(USUAL_CELLS / spans))));
   const options = { ...spec, subdivisions, type: "bspline" as const };
   if (spec.type === "tspline") {
     if (isCurve || neumann) unsupported("type", `T-splines are for Dirichlet data on surfaces. Use "bspline".`);
-    if (hierarchical) refuse(hierarchical, "this is for hierarchical splines, not T-splines. Leave it out.");
+    refuseKeys(spec, "", Object.keys(hierarchyEntries), "this is for hierarchical splines, not T-splines.");
     return brokenTSplineFamily(geometry, options);
   }
   if (neumann) return hierarchicalFamily(geometry, options, []);
@@ -40,7 +45,12 @@ export function boundarySpace(setup: BemSetup): TreeSpace {
   if (isSpace(spec))
     unsupported("space", "boundary elements build their own space on the boundary. Describe it by its options.");
   try {
-    allowOnly(spec, "", ["type", "patches", "refine", ...Object.keys({ ...resolutionEntries, ...hierarchyEntries })]);
+    allowOnly(
+      spec,
+      "",
+      ["type", "patches", "refine", ...Object.keys({ ...resolutionEntries, ...hierarchyEntries })],
+      ...NO_USE,
+    );
     const family = familyOf(setup, spec);
     const highest = HIGHEST[setup.geometry.parametricDimension - 1];
     if (largest(family.tensor.blocks.flatMap(degreesOf)) > highest)

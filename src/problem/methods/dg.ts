@@ -1,7 +1,7 @@
 // A stationary problem on a broken space.
 import { largest } from "../../base/arrays.js";
-import { KnotspanError } from "../../base/errors.js";
-import { exactOf, refuse } from "../../equations/equation.js";
+import { KnotspanError, refuse } from "../../base/errors.js";
+import { exactOf } from "../../equations/equation.js";
 import { sub } from "../../formula/expression.js";
 import { functionValue } from "../../formula/frame.js";
 import { zipValues } from "../../formula/value.js";
@@ -15,6 +15,7 @@ import type { CheckedProblem } from "../schema/problem.js";
 import { setUp } from "../setup.js";
 import { solveOn } from "../stationary.js";
 import { looseBodies, notUnique } from "../uniqueness.js";
+import { refuseKeys } from "../unusedKeys.js";
 import { firstSpace } from "./stationary.js";
 
 const SMOOTH = `is of fourth order, and the penalty of "dg" ties values but not slopes. Use "c1".`;
@@ -29,12 +30,7 @@ const REASONS: Partial<Record<CheckedProblem["equation"]["type"], string>> = {
 function checkSupported(problem: CheckedProblem): void {
   const { type } = problem.equation;
   if (REASONS[type]) throw new KnotspanError("unsupported", `space.type: "${type}" ${REASONS[type]}`);
-  for (const key of ["adapt", "bounds"] as const)
-    if (problem[key])
-      throw new KnotspanError(
-        "unsupported",
-        `${key}: this needs a continuous space. Leave it out, or use the type "bspline".`,
-      );
+  refuseKeys(problem, "", ["adapt", "bounds"], `this needs a continuous space, such as "bspline".`, "unsupported");
 }
 
 export const dg: Method = function* (ws, { problem, geometry, start, options, onSpace }) {

@@ -32,6 +32,7 @@ import { added, History } from "../slabs/history.js";
 import { type PlannedSlab, planSlabs } from "../slabs/plan.js";
 import { mapNumbers, SlabProblem, type Sums } from "../slabs/slabProblem.js";
 import { checkSmoothness } from "../spaces.js";
+import { allowOnly, refuseKeys } from "../unusedKeys.js";
 
 const unsupported = (message: string) => new KnotspanError("unsupported", message);
 const sizeOf = ({ space, basis }: PlannedSlab) => space.size * basisSize(basis);
@@ -227,13 +228,15 @@ export const slabs: Method = function* (ws, run) {
   if (equation.type !== "heat" || !time)
     return refuse("time", `the equation "heat" needs this key, such as { "end": 1, "steps": 16 }.`);
   const known = ["type", "diffusion", "velocity", "reaction", "source", "initial"];
-  const stray = Object.entries(equation).find(([key, value]) => value !== undefined && !known.includes(key));
-  if (stray) refuse(`equation.${stray[0]}`, `this is for the space "lagrange". Splines are stabilised by time.theta.`);
-  for (const key of ["adapt", "bounds", "modes", "pointLoads"] as const)
-    if (problem[key])
-      throw unsupported(
-        `${key}: "heat" on splines has none. Leave it out${key === "adapt" ? `, or use the space "lagrange"` : ""}.`,
-      );
+  allowOnly(
+    equation,
+    "equation.",
+    known,
+    `this is for the space "lagrange", and splines are stabilised by time.theta.`,
+  );
+  const fixedMesh = `"heat" adapts its mesh on the space "lagrange" only, and splines take a fixed space.refine.`;
+  refuseKeys(problem, "", ["adapt"], fixedMesh, "unsupported");
+  refuseKeys(problem, "", ["bounds", "modes"], `this is for stationary equations, such as "poisson".`, "unsupported");
   if (!["auto", "direct", "gmres", "multigrid"].includes(type))
     throw unsupported(
       `solver.type: for "heat" on splines use "gmres" or "direct", which go slab by slab, or "multigrid".`,

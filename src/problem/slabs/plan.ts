@@ -13,6 +13,7 @@ import { isSpace } from "../schema/space.js";
 import { slabEntries } from "../schema/time.js";
 import type { Setup } from "../setup.js";
 import { spaceFor } from "../spaces.js";
+import { allowOnly } from "../unusedKeys.js";
 
 export type PlannedSlab = Slab & { readonly space: Space };
 type Time = NonNullable<CheckedProblem["time"]>;
@@ -55,10 +56,7 @@ export function planSlabs(
   time: Time,
   broken?: Space,
 ): { slabs: PlannedSlab[]; warnings: string[] } {
-  const stray = Object.entries(time).find(
-    ([key, value]) => value !== undefined && !["end", "steps", ...Object.keys(slabEntries)].includes(key),
-  );
-  if (stray) refuse(`time.${stray[0]}`, `"heat" has no use for it. Leave it out.`);
+  allowOnly(time, "time.", ["end", "steps", ...Object.keys(slabEntries)], `"heat" has no use for it.`);
   const [spaces, warnings, given] = [
     new Map<string, Space>(broken && [["{}", broken]]),
     new Set<string>(),

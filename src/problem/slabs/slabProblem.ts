@@ -1,5 +1,6 @@
 // The data of a heat problem on one slab, and the figures of its solution there.
 import { largest, sumOf, tabulate } from "../../base/arrays.js";
+import { atPlace } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { exactOf } from "../../equations/equation.js";
 import { constant, type Expr, isZero, leaf, mul, sub } from "../../formula/expression.js";
@@ -7,20 +8,23 @@ import { TEST, TRIAL } from "../../formula/frame.js";
 import { entriesOf, type Value } from "../../formula/value.js";
 import { integralsOf, matrixOf, vectorOf } from "../../forms/assemble.js";
 import { constraintsOf } from "../../forms/dirichlet.js";
-import { Field } from "../../forms/field.js";
+import { Field, valuesAt } from "../../forms/field.js";
 import { sharesBlocks } from "../../forms/job.js";
+import { locateOrRefuse } from "../../forms/pointValue.js";
 import { accurate, gaussCounts, type Quadrature } from "../../forms/quadrature.js";
 import { atTime } from "../../forms/separation.js";
-import { basisRange } from "../../geometry/basis.js";
+import { basisRange, breaksOf, evaluationRows } from "../../geometry/basis.js";
 import type { Point } from "../../geometry/box.js";
 import { type SpaceTimeGeometry, START } from "../../geometry/cylinder.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { multiply } from "../../linalg/sparse.js";
-import { axpy, dot } from "../../linalg/vector.js";
+import { axpy, dot, part } from "../../linalg/vector.js";
 import { type SlabSystems, upwinded } from "../../solvers/slabs/system.js";
 import { upwindWeight } from "../../solvers/slabs/timeMatrices.js";
+import { compositeRule, gaussRule } from "../../spaces/gauss.js";
 import { degreesOf, type Space } from "../../spaces/space.js";
 import { slabSpace } from "../../spaces/tensor/slabSpace.js";
+import { addPointLoads } from "../pointLoads.js";
 import { report } from "../report.js";
 import type { Result } from "../result.js";
 import type { Setup } from "../setup.js";
@@ -61,6 +65,32 @@ export class SlabProblem {
     return atTime(expr, this.geometry.base.physicalDimension, time);
   }
 
+  /** A point load acts at its place at all times. */
+  private addPointSources(ws: Workspace, quadrature: Quadrature, load: Float64Array): void {
+    const { setup, slab } = this;
+    const [{ space, basis }, delta] = [slab, upwindWeight(slab)];
+    if (!setup.problem.pointLoads) return;
+    const count = gaussCounts([this.space], 0, quadrature).at(-1) as number;
+    const { points, weights } = compositeRule(gaussRule(count), breaksOf(basis));
+    const [rows, slopes] = [0, 1].map((order) => evaluationRows(basis, [...points], order));
+    for (const [k, { at, value }] of setup.problem.pointLoads.entries()) {
+      const location = atPlace(`pointLoads[${k}].at`, () => locateOrRefuse(space, at));
+      const power = setup.data.scalar(value, `pointLoads[${k}].value`);
+      const powers = valuesAt(
+        ws,
+        space,
+        Array.from(points, (t) => this.inSpace(power, t)),
+        location,
+      );
+      for (const [q, { first, values }] of rows.entries()) {
+        for (const [i, own] of values.entries()) {
+          const share = weights[q] * powers[q] * (own + delta * slopes[q].values[i]);
+          addPointLoads(space, [{ location, values: [share] }], part(load, first + i, space.size));
+        }
+      }
+    }
+  }
+
   /** Sets the load, with a weak initial value, and the values of the fixed unknowns. */
   *fill(outer: Workspace, shared: SlabSystems, load: Float64Array, u: Float64Array): Steps<void> {
     const { setup, space, slab, geometry, isFirst } = this;
@@ -72,11 +102,13 @@ export class SlabProblem {
     }));
     const initial = [{ integrand: mul(this.inSpace(start, 0), leaf(TEST)) }];
     const essential = [...conditions.essential, ...(slab.strong ? [{ facets: [START], values: [start] }] : [])];
+    const addPointSources = (ws: Workspace, rule: Quadrature) => this.addPointSources(ws, rule, load);
     const [rule, ranges] = [this.withTimeRule(quadrature), entriesOf(equation.coefficients?.A ?? [])];
     yield* outer.scopeSteps(function* (ws) {
       // Factors of a coefficient are not held to its range, so the whole of it is tried.
       if (!shared.steady) yield* integralsOf(ws, space, ranges, undefined, { points: 1 });
       load.set(yield* vectorOf(ws, space, form, rule));
+      addPointSources(ws, rule);
       if (isFirst && !isZero(start)) axpy(ws, 1, yield* vectorOf(ws, slab.space, initial, quadrature), load);
       if (essential.every(({ values }) => isZero(values[0] as Expr))) return;
       const { dofs, values } = yield* constraintsOf(ws, space, essential, quadrature);
