@@ -68,6 +68,8 @@ export class Field {
   /** @internal Values on the elements that go to the output with the field, such as error indicators. */
   readonly elementData: Record<string, Float64Array> = {};
 
+  /** @internal What the output calls it, if not `u`. */
+  declare label?: string;
   /** @internal */
   declare past?: Past;
 

@@ -13,7 +13,7 @@ const SPACES: Record<string, Pick<Problem, "geometry" | "space">> = {
   "on patches": { geometry: HALVES, space: { type: "bspline", subdivisions: 4 } },
   hierarchical: { geometry: SQUARE, space: { subdivisions: 4, refine: CORNER } },
   tspline: { geometry: SQUARE, space: { type: "tspline", subdivisions: 4, refine: CORNER } },
-  dg: { geometry: HALVES, space: { type: "dg", subdivisions: 3 } },
+  dg: { geometry: HALVES, space: { type: "dg", degree: 2, subdivisions: 3 } },
   c1: { geometry: HALVES, space: { type: "c1", subdivisions: 4 } },
   subdivision: { geometry: fannedSquare().geometry, space: { refinements: 0 } },
   lagrange: { geometry: SQUARE, space: { type: "lagrange", subdivisions: 2, refinements: 3 } },
@@ -67,6 +67,41 @@ const EQUATIONS: Record<string, [Omit<Problem, "geometry">, (result: Result) => 
   ],
 };
 
+/** Boundary elements on a surface. Inside a cube, the flux of a linear function is constant on each face. */
+test("boundary elements take T-splines on a surface, and name their field", async () => {
+  const problem = { ...LINEAR, equation: { type: "laplace-bem", accuracy: 1e-4 } } as Omit<Problem, "geometry">;
+  const { probes, field } = await solve({
+    ...problem,
+    geometry: { shape: "box", max: [1, 1, 1] },
+    space: { type: "tspline", subdivisions: 1 },
+    probes: [[0.3, 0.4, 0.5]],
+  });
+  expect(probes?.[0]).toBeCloseTo(0.5, 3);
+  expect(field.label).toBe("flux");
+  const rational = solve({ ...problem, geometry: { shape: "disk" }, space: { type: "nurbs" } });
+  await expect(rational).rejects.toThrow(/^space.type: .*Use "bspline"/);
+});
+
+/** Why a cell of the table is empty, by the equations and the spaces that a line is about. */
+const REASONS: [equations: string[], spaces: string[], reason: string][] = [
+  [
+    ["biharmonic", "plate", "cahn-hilliard"],
+    ["on patches", "dg", "lagrange"],
+    "Fourth order needs slopes that are continuous, and these spaces have kinks. On patches use `c1`, which is the default there for `biharmonic` and `plate`.",
+  ],
+  [
+    ["form", "form, nonlinear"],
+    ["dg"],
+    "A form has no known flux to couple the patches by. It works once it has [terms on the interfaces](gaps.md#terms-of-your-own).",
+  ],
+  [
+    ["laplace-bem"],
+    ["tspline", "dg", "c1", "subdivision", "lagrange"],
+    "Boundary elements build splines on the patches of the boundary. That of a square is a curve; on a surface `tspline` works. `nurbs` needs a boundary without weights, as the kernels integrate polynomials.",
+  ],
+  [["control"], ["dg"], "The cost is a norm of continuous functions. Use `bspline`."],
+];
+
 const REFUSALS = ["unsupported", "invalid-problem"];
 
 test("each combination is solved or refused, as the page says", async () => {
@@ -86,6 +121,8 @@ test("each combination is solved or refused, as the page says", async () => {
         }
       }
       const names = solvers.map((type) => `\`${type}\``).join(", ");
+      if (!names && !REASONS.some(([rows, columns]) => rows.includes(equation) && columns.includes(space)))
+        wrong.push(`${equation}, ${space}: is refused, and the page does not say why`);
       if (names && !sets.includes(names)) sets.push(names);
       row.push(names ? String.fromCharCode(65 + sets.indexOf(names)) : "");
     }
@@ -104,11 +141,30 @@ test("each combination is solved or refused, as the page says", async () => {
   const page = `# What works with what
 
 A test solves each equation in each space with each solver, on the unit square, and writes this page. A letter stands for the solvers
-that give the right answer. All others are refused, with the reason. On \`dg\`, a \`form\` works once it has [terms on the interfaces](gaps.md#terms-of-your-own).
+that give the right answer. All others are refused, with the reason.
 
 ${table([["equation", ...Object.keys(SPACES)], ...cells])}
 
 ${table([["letter", "solvers"], ...sets.map((names, k) => [String.fromCharCode(65 + k), names])])}
+
+## Why not
+
+${table([
+  ["equations", "spaces", "reason"],
+  ...REASONS.map(([rows, columns, reason]) => [
+    rows
+      .filter((name) => !name.includes(","))
+      .map((name) => `\`${name}\``)
+      .join(", "),
+    columns.join(", "),
+    reason,
+  ]),
+])}
+
+- \`cg\`, \`minres\`, \`gradient\`, \`ieti\` and \`bddc\` need a symmetric matrix, which neither a velocity nor a time derivative gives.
+- \`ieti\` and \`bddc\` tear along tensor-product patches, which the other spaces do not have.
+- Modes, slabs, phase fields and boundary elements have solvers of their own, and take the names that apply to them.
+- \`adapt\` and \`bounds\` need continuous functions, so \`dg\` has neither. \`heat\` adapts on \`lagrange\` only, since slabs share their mesh.
 `;
   const path = "docs/combinations.md";
   await expect(await format(page, { ...(await resolveConfig(path)), filepath: path })).toMatchFileSnapshot(

@@ -36,7 +36,7 @@ test.each(SPACES)("a quadratic in space and time is reproduced, with its figures
     { equation: { type: "heat", diffusion: "1 + (x + t > -1)" }, solver: { type: "direct" } },
   ];
   for (const [k, variant] of variants.entries()) {
-    const time = { end: 1, steps: 4, slabs: 2, degree: 2, start: k === 1 ? "strong" : "weak" } as const;
+    const time = { end: 1, steps: 4, slabs: 2, degree: 2, initialValue: k === 1 ? "strong" : "weak" } as const;
     const result = await solve({ ...problem, equation: { type: "heat" }, time, ...variant });
     expect(result.errors?.energy).toBeLessThan(1e-7);
     expectClose(result.probes as number[], [1.16 * 0.69, 1.8 * 0.11], 1e-7);
@@ -94,6 +94,28 @@ test("heat crosses a gap", async () => {
   });
   expect(errors?.l2).toBeLessThan(1e-8);
   expect(gap).toBeCloseTo(0.05, 9);
+});
+
+test("a point source adds its heat", async () => {
+  const { integrals } = await solve({
+    ...SPACES[0][1],
+    time: { end: 1, steps: 3, slabs: 2 },
+    equation: { type: "heat" },
+    pointLoads: [{ at: [0.3, 0.4], value: "2 * t" }],
+    integrals: { heat: "u" },
+  });
+  // The body holds t^2 at the time t.
+  expect(integrals?.heat).toBeCloseTo(1 / 3, 8);
+});
+
+test("degree 0 takes one implicit Euler step for each element, however long the slabs", async () => {
+  const { field } = await solve({
+    geometry: SQUARE,
+    space: { degree: 1, subdivisions: 1 },
+    time: { end: 1, steps: 4, degree: 0 },
+    equation: { type: "heat", reaction: 1, initial: 1 },
+  });
+  expect(field.at([0.5, 0.5])).toBeCloseTo(1.25 ** -4, 9);
 });
 
 test("one factorisation in space keeps GMRES short for any step", async () => {

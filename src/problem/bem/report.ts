@@ -90,6 +90,7 @@ export function* bemReport(
     }
     integrals.push([name, inShapeOf(value, numbers)]);
   }
+  if (!neumann) field.label = "flux";
   const warnings = [...setup.warnings];
   if (!solution.resolved)
     warnings.push(

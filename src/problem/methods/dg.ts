@@ -24,7 +24,7 @@ const REASONS: Partial<Record<CheckedProblem["equation"]["type"], string>> = {
   plate: SMOOTH,
   "cahn-hilliard": SMOOTH,
   control: `measures its cost in a norm of continuous functions, and those of "dg" jump. Use "bspline".`,
-  "laplace-bem": `needs no penalty, as its flux may jump between patches anyway. Leave the type out.`,
+  "laplace-bem": `integrates over the boundary alone, and has no seams to tie. Leave the type out.`,
 };
 
 function checkSupported(problem: CheckedProblem): void {

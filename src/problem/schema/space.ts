@@ -117,7 +117,7 @@ export const spaceOptionsSchema = v.strictObject({
   ),
   scheme: option(
     v.picklist(["symmetric", "incomplete"]),
-    'For "dg": the interior penalty method. By default "symmetric", and "incomplete" across gaps.',
+    'For "dg": the interior penalty method. By default "symmetric", and across gaps "incomplete" unless modes or the solver need symmetry.',
   ),
 });
 

@@ -64,7 +64,7 @@ export function planSlabs(
   ];
   const needs = { components: 1, order: 1, periodic: conditions.periodic, adaptive: false, scope: data.scope };
   let start = 0;
-  const slabs = intervalsOf(time).map((slab, k): PlannedSlab => {
+  const slabs = intervalsOf(time).flatMap((slab, k): PlannedSlab[] => {
     if (slab.space && isSpace(given))
       refuse(`time.slabs[${k}].space`, "this changes the options of a space, so describe `space` by those.");
     const spec = isSpace(given) ? given : { ...given, ...slab.space };
@@ -80,11 +80,17 @@ export function planSlabs(
         `time.theta is ${theta}, and for degree ${degree} the scheme is known to be stable only up to ${short(stable, 3)}.`,
       );
     const breaks = subdivide([start, (start = slab.end)], slab.steps);
-    const basis = openBasis(
-      degree,
-      breaks.map((at) => ({ at, multiplicity: 1 })),
-    );
-    return { space, basis, theta, strong: k === 0 && time.initialValue === "strong" };
+    // Constants jump after each element, which only the start of a slab may do.
+    const parts = degree > 0 ? [breaks] : tabulate(slab.steps, (i) => breaks.slice(i, i + 2));
+    return parts.map((own, i) => ({
+      space,
+      basis: openBasis(
+        degree,
+        own.map((at) => ({ at, multiplicity: 1 })),
+      ),
+      theta,
+      strong: k + i === 0 && time.initialValue === "strong",
+    }));
   });
   return { slabs, warnings: [...warnings] };
 }

@@ -241,15 +241,15 @@ export class SlabSystems {
           return (b, x) => void finish(solver(b, x));
         }
         const preconditioner = withoutRows(yield* preconditionerFor(options), fixed);
-        const isExact = (scratch: Workspace) => {
+        const isClose = (scratch: Workspace) => {
           const [b, x, rest] = tabulate(3, () => scratch.doubles(size));
           b.set(b.map(randomNumbers(1)));
           for (const dof of fixed) b[dof] = 0;
           preconditioner(b, x);
           residualOf(ws, onFree, b, x, rest);
-          return norm(ws, rest) <= 1e-6 * norm(ws, b);
+          return norm(ws, rest) <= 1e-3 * norm(ws, b);
         };
-        if (nameFor(options) === "amg" || ws.scope(isExact)) return preconditioner;
+        if (nameFor(options) === "amg" || ws.scope(isClose)) return preconditioner;
         return (b, x) =>
           void finish(gmres(ws, onFree, b, x.fill(0), { tolerance: 0.02, maxIterations: 10_000, preconditioner }));
       },

@@ -66,10 +66,11 @@ export function slabSpace(geometry: SpaceTimeGeometry, space: Space, time: Splin
     blocks,
     bodies: Int32Array.from(blocks, (_, block) => space.bodies[block % count]),
     unity: unity && new Float64Array(layers * space.size).map((_, i) => unity[i % space.size]),
+    // Forms on a slab are of first order in space, whatever their derivatives in time.
     assembledOn:
       assembledOn &&
-      ((block, counts, order) =>
-        assembledOn(block % count, counts.slice(0, -1), order).map(({ cells, rules }) => ({
+      ((block, counts) =>
+        assembledOn(block % count, counts.slice(0, -1), 1).map(({ cells, rules }) => ({
           block,
           cells,
           rules: rules && [...rules, gaussRule(counts[counts.length - 1])],
