@@ -4,6 +4,7 @@ import type { Steps } from "../base/steps.js";
 import { bytesText, heap } from "./heap.js";
 import { type Backend, type Kernels, kernelsOf } from "./module.js";
 import { readyThreads, runLanes } from "./pool.js";
+import { MOST_THREADS } from "./worker.js";
 
 /** Where and how a computation runs. */
 export interface ComputeOptions {
@@ -50,6 +51,8 @@ export function address(array: Numbers, index = 0): number {
   if (!heap().holds(array)) throw new Error("An array outside the workspace was passed to a kernel.");
   return array.byteOffset + index * array.BYTES_PER_ELEMENT;
 }
+
+const NO_ROOMS = Array.from({ length: MOST_THREADS });
 
 /** A scoped arena in Wasm memory, with the kernels that work on it. Its arrays are invalid once it is released. */
 export class Workspace {
@@ -148,7 +151,10 @@ export class Workspace {
     }
   }
 
-  /** How many lanes to cut a job of about this many floating-point operations into. */
+  /**
+   * How many lanes to cut a job of about this many floating-point operations into. It may grow at any moment, as threads
+   * start. So no method here hands out the number of a lane, unless its caller has said how many there are.
+   */
   lanes(operations = Infinity): number {
     if (this.options.backend === "ts") return 1;
     return Math.max(1, Math.min(this.options.threads ?? Infinity, readyThreads(), Math.floor(operations / 1e5)));
@@ -164,14 +170,20 @@ export class Workspace {
   }
 
   /** `parallel` over equal shares of the items below `count`. */
-  parallelRange(
+  parallelRange(count: number, operations: number, work: (kernels: Kernels, from: number, to: number) => void): void {
+    this.parallelRangeIn(NO_ROOMS, count, operations, work);
+  }
+
+  /** `parallelRange` for work that needs scratch: each lane gets one of the `rooms`, and there are no more lanes than those. */
+  parallelRangeIn<T>(
+    rooms: readonly T[],
     count: number,
     operations: number,
-    work: (kernels: Kernels, from: number, to: number, lane: number) => void,
+    work: (kernels: Kernels, from: number, to: number, room: T) => void,
   ): void {
-    const lanes = Math.max(1, Math.min(count, this.lanes(operations)));
+    const lanes = Math.max(1, Math.min(count, rooms.length, this.lanes(operations)));
     this.parallel(lanes, (kernels, lane) =>
-      work(kernels, Math.floor((count * lane) / lanes), Math.floor((count * (lane + 1)) / lanes), lane),
+      work(kernels, Math.floor((count * lane) / lanes), Math.floor((count * (lane + 1)) / lanes), rooms[lane]),
     );
   }
 }

@@ -83,6 +83,13 @@ test("results are the same bit for bit on any number of threads, and side by sid
   }
 });
 
+test("work that needs scratch gets no more lanes than it has rooms, however many threads have started since", async () => {
+  await startThreads(3);
+  const shares: unknown[] = [];
+  new Workspace().parallelRangeIn(["only"], 100, Infinity, (_, ...share) => shares.push(share));
+  expect(shares).toEqual([[0, 100, "only"]]);
+});
+
 test("a value that is not finite on another thread is reported", async () => {
   await startThreads(2);
   const space = splineSpace(shape({ shape: "box" }), { subdivisions: 100 });

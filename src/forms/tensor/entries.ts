@@ -85,14 +85,14 @@ export function fillPart(
       const touching = rowsTouching(lastBand, low, high);
       for (const { all, slab } of tables) slab.set(selectPairs(all, Int32Array.from(touching)));
       const shares = Math.ceil(touching.length / tileRows);
-      const work = Math.min(10 * touching.length * input.row * stage.length, 1e5 * tiles.length);
-      ws.parallelRange(stretches.length * shares, work, (kernels, from, to, lane) => {
+      const work = 10 * touching.length * input.row * stage.length;
+      ws.parallelRangeIn(tiles, stretches.length * shares, work, (kernels, from, to, room) => {
         for (let unit = from; unit < to; unit++) {
           const [{ first, count }, share] = [stretches[Math.floor(unit / shares)], unit % shares];
           const [start, end] = [share, share + 1].map((k) => Math.floor((k * touching.length) / shares));
           const rows = { layout: layoutAt + 12 * start, count: end - start, low, high };
           const source = { ...input, at: input.at + 8 * first * innerLength };
-          const tile = packed(tiles[lane], 0, rows.count, count * innerLength);
+          const tile = packed(room, 0, rows.count, count * innerLength);
           for (const contraction of stage) {
             const { row, column, place } = targets[contraction.output];
             runStage(kernels, [contraction], rows, 1, tile.row, source, tile);
