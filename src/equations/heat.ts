@@ -8,7 +8,7 @@ export interface HeatOptions extends Pick<PoissonOptions, "diffusion" | "velocit
 }
 
 /** The value at t = 0 that was given, or else that of the exact solution, or else zero. */
-export function initialOf(data: Data, given: Coefficient | undefined): Expr {
+function initialOf(data: Data, given: Coefficient | undefined): Expr {
   return given === undefined
     ? ((exactOf(data, 1) as Expr | undefined) ?? ZERO)
     : data.scalar(given, "equation.initial");

@@ -6,7 +6,7 @@ import type { Coefficient, Data } from "../forms/coefficient.js";
 import { centredCoordinates } from "./elasticity.js";
 import { densityOf, type Equation, sourceOf } from "./equation.js";
 
-export interface PlateOptions {
+interface PlateOptions {
   readonly rigidity?: Coefficient;
   readonly poissonRatio?: Coefficient;
   readonly density?: Coefficient;

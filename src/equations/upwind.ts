@@ -9,7 +9,7 @@ import { PARAMETER } from "../forms/pullback.js";
 import { type Equation, sourceOf } from "./equation.js";
 import { heat, type HeatOptions } from "./heat.js";
 
-export interface UpwindOptions extends HeatOptions {
+interface UpwindOptions extends HeatOptions {
   readonly stabilisation?: string;
   readonly exponent?: number;
   readonly epsilon?: number;

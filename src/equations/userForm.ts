@@ -9,9 +9,9 @@ import { linearTerms } from "../forms/terms.js";
 import { type FormKind, weakForm } from "../forms/weakForm.js";
 import type { Equation } from "./equation.js";
 
-export type FormTexts = { readonly [kind in FormKind]?: string };
+type FormTexts = { readonly [kind in FormKind]?: string };
 
-export interface UserFormOptions extends FormTexts {
+interface UserFormOptions extends FormTexts {
   readonly components?: number;
   readonly mass?: string;
   readonly initial?: Coefficient;

@@ -64,7 +64,7 @@ export function packed(at: number, array: number, rows: number, columns: number)
 }
 
 /** The rows of a band to apply. The input starts at column `low` of the band. */
-export interface Rows {
+interface Rows {
   readonly layout: number;
   readonly count: number;
   readonly low?: number;

@@ -19,8 +19,8 @@ export type UnaryOp =
   | "cosh"
   | "tanh"
   | "log";
-export type BinaryOp = "min" | "max" | "atan2" | "less" | "lessEqual" | "equal" | "notEqual";
-export type Operation = UnaryOp | BinaryOp | "add" | "sub" | "mul" | "div" | "neg" | "pow" | "select";
+type BinaryOp = "min" | "max" | "atan2" | "less" | "lessEqual" | "equal" | "notEqual";
+type Operation = UnaryOp | BinaryOp | "add" | "sub" | "mul" | "div" | "neg" | "pow" | "select";
 
 /** Something whose values an expression reads, such as the coordinates, a test function or a discrete field. */
 export interface Source {
@@ -39,7 +39,7 @@ export interface Leaf {
 }
 
 /** Where a user wrote an expression. */
-export interface Origin {
+interface Origin {
   readonly place: string;
   readonly text: string;
   /** Whether this is a derivative of what was written. */
@@ -118,7 +118,7 @@ export function leaf(source: Source, component = 0, derivative: readonly number[
   };
 }
 
-export function isConstant(expr: Expr, value: number): boolean {
+function isConstant(expr: Expr, value: number): boolean {
   return expr.op === "const" && expr.value === value;
 }
 

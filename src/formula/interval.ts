@@ -2,7 +2,7 @@
 import { OPERATIONS } from "../kernels/opcodes.js";
 import { type Expr, fold, isGuard, type Leaf } from "./expression.js";
 
-export type Interval = readonly [low: number, high: number];
+type Interval = readonly [low: number, high: number];
 
 const ALL: Interval = [-Infinity, Infinity];
 const RISING = ["sqrt", "floor", "sign", "exp", "log", "asin", "atan", "sinh", "tanh"];

@@ -11,8 +11,8 @@ export type Syntax = { readonly start: number; readonly end: number } & (
   | { readonly type: "chain"; readonly operators: readonly string[]; readonly args: readonly Syntax[] }
 );
 
-export const LONGEST_FORMULA = 100_000;
-export const DEEPEST_FORMULA = 100;
+const LONGEST_FORMULA = 100_000;
+const DEEPEST_FORMULA = 100;
 
 const TOKEN =
   /\s*(?:((?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?)|([\p{L}_][\p{L}\p{N}_]*)|(\*\*|<=|>=|==|!=|&&|\|\||\S))/uy;

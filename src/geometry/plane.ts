@@ -11,7 +11,7 @@ import { controlPoints, type Patch } from "./patch.js";
 const FLATNESS = 1e-9;
 
 /** Two orthonormal vectors along a plane, whose products with a point are its new coordinates. */
-export interface Plane {
+interface Plane {
   readonly axes: readonly Point[];
   /** What the user should know, unless the plane is z = 0. */
   readonly warnings: readonly string[];

@@ -12,7 +12,7 @@ import { hullOf, type Patch, pointAt, tangentsAt } from "./patch.js";
 import { atShares, facingShares, type Interface, matchSides, type Side } from "./topology.js";
 
 /** A point of a side, by the parameters within it. */
-export interface SidePoint {
+interface SidePoint {
   readonly facet: number;
   readonly parameter: Point;
 }
@@ -36,10 +36,10 @@ export interface BridgedGeometry extends PatchGeometry {
 }
 
 /** The name under which conditions and integrals find the seams. */
-export const INTERFACES = "interfaces";
+const INTERFACES = "interfaces";
 
 /** The parameter in the patch of a point of one of its sides. */
-export function onSide({ bases }: Patch, side: number, parameter: Point): number[] {
+function onSide({ bases }: Patch, side: number, parameter: Point): number[] {
   return parameter.toSpliced(side >> 1, 0, basisRange(bases[side >> 1])[side & 1]);
 }
 

@@ -70,7 +70,7 @@ export function clusterGap({ box: a }: Cluster, { box: b }: Cluster): number {
   return Math.sqrt(sum);
 }
 
-export interface Partitioning {
+interface Partitioning {
   /** Clusters up to this size are not split. */
   readonly leafSize: number;
   /** Whether to leave out the mirror images of blocks. */

@@ -26,7 +26,7 @@ export function from({ at, row, column }: Dense, i: number, j: number): Dense {
 /** Doubles that the packed blocks of one GEMM call take; see assembly/dense/gemm.ts. */
 const GEMM_SCRATCH = 16 + 256 * (96 + 512);
 /** Panels up to this width are factorised without GEMM. */
-export const PANEL = 16;
+const PANEL = 16;
 
 /** Blocked dense algebra on the GEMM kernel, spread over the threads or confined to one lane. */
 export class DenseAlgebra {
@@ -161,6 +161,6 @@ export class DenseAlgebra {
 }
 
 /** Where to cut n > PANEL columns in a recursive algorithm. */
-export function firstHalf(n: number): number {
+function firstHalf(n: number): number {
   return PANEL * Math.ceil(n / (2 * PANEL));
 }

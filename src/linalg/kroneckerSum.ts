@@ -6,7 +6,7 @@ import { byColumns, type DenseAlgebra, transposed } from "./dense.js";
 import type { Eigenpairs } from "./symmetricEigen.js";
 
 /** The direction that keeps its bands. Each holds entry (i, i - a) at `i * (width + 1) + a`. */
-export interface BandedDirection {
+interface BandedDirection {
   readonly size: number;
   readonly width: number;
   /** The band that goes with M in all other directions, then those that go with K in each of them. */

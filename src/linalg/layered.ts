@@ -9,7 +9,7 @@ import { part } from "./vector.js";
 /** A small matrix by its rows. */
 export type Small = readonly (readonly number[])[];
 
-export interface LayeredTerm {
+interface LayeredTerm {
   readonly within: SparseMatrix;
   readonly across: Small;
 }

@@ -20,7 +20,7 @@ export interface NewtonReport {
 }
 
 /** Equations F(x) = 0. Both functions read the vector x that `newton` is given. */
-export interface NonlinearSystem {
+interface NonlinearSystem {
   residual(out: Float64Array): Steps<void>;
   /** A norm of the residual that counts as zero, whatever the first one was. */
   readonly negligible?: number;

@@ -42,7 +42,7 @@ export function retire(result: Result): Result {
   return { ...result, field: light(result.field), ...(result.modes && { modes: result.modes.map(light) }) };
 }
 
-export interface RunParts extends Pick<LoopParts<Result>, "onStep">, Partial<Pick<LoopParts<Result>, "retire">> {
+interface RunParts extends Pick<LoopParts<Result>, "onStep">, Partial<Pick<LoopParts<Result>, "retire">> {
   /** As for the loop. `begun` is when the work on the step began, which includes making its space. */
   solve(space: Refinable, guess: Float64Array | undefined, begun: number): Steps<Step<Result>>;
 }
@@ -80,7 +80,7 @@ export function* adaptiveRun(first: Refinable, options: LoopOptions, start: numb
   };
 }
 
-export interface AdaptiveHooks {
+interface AdaptiveHooks {
   /** Gets each space before the problem is solved on it. */
   onSpace(space: Space): void;
   onStep?(step: Result): void;

@@ -2,6 +2,7 @@
 import { type Constants, constantsOf } from "../adapt/bounds/constants.js";
 import type { DiffusionProblem } from "../adapt/bounds/diffusion.js";
 import { type Bounds, enclose } from "../adapt/bounds/enclosure.js";
+import { checkBoundable } from "../adapt/bounds/spaces.js";
 import { remembered } from "../base/arrays.js";
 import { unsupported } from "../base/errors.js";
 import { inStage, type Steps } from "../base/steps.js";
@@ -11,15 +12,26 @@ import type { Field } from "../forms/field.js";
 import { bilinearTerms, isSymmetric } from "../forms/terms.js";
 import { facetsBesides } from "../geometry/geometry.js";
 import type { Workspace } from "../kernels/workspace.js";
+import { isLagrange } from "../spaces/lagrange/space.js";
+import type { Space } from "../spaces/space.js";
+import type { CheckedProblem } from "./schema/problem.js";
 import type { Setup } from "./setup.js";
 
 export function wantsBounds({ problem }: Setup): boolean {
   return Boolean(problem.bounds) || problem.adapt?.estimator === "majorant";
 }
 
+const placeOf = (problem: CheckedProblem) => (problem.bounds ? "bounds" : "adapt.estimator");
+
+/** Refuses a problem or a space that has no bounds, before any time is spent on solving. */
+export function checkBounds(setup: Setup, space: Space): void {
+  if (!isLagrange(space)) diffusionProblemOf(setup);
+  checkBoundable(space, placeOf(setup.problem));
+}
+
 /** The problem in the form that has bounds. Any other is refused. */
-export function diffusionProblemOf({ problem, geometry, data, equation, conditions }: Setup): DiffusionProblem {
-  const place = problem.bounds ? "bounds" : "adapt.estimator";
+function diffusionProblemOf({ problem, geometry, data, equation, conditions }: Setup): DiffusionProblem {
+  const place = placeOf(problem);
   const [{ coefficients }, { scope }] = [equation, data];
   if (!coefficients || problem.modes)
     unsupported(
@@ -55,7 +67,7 @@ export function diffusionProblemOf({ problem, geometry, data, equation, conditio
   return { geometry, scope, coefficients, dirichlet, natural: [...natural.values()] };
 }
 
-export interface Enclosure {
+interface Enclosure {
   readonly bounds: Bounds;
   /** Squared indicators that add up to the square of the upper bound. */
   readonly squares: Float64Array;

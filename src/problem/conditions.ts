@@ -15,7 +15,7 @@ import { periodicPairs } from "./periodic.js";
 import type { ConditionSpec, DirichletData } from "./schema/boundary.js";
 
 /** A Dirichlet condition, with its place in the user's list. */
-export type Held = Essential & { readonly index?: number };
+type Held = Essential & { readonly index?: number };
 
 /** Terms on a part of the boundary. */
 export interface Natural {

@@ -106,7 +106,7 @@ function onlyForInterfaces(): never {
   return refuse("adapt.estimator", `this is for the equation "cahn-hilliard". Leave it out.`);
 }
 
-export const ESTIMATORS: Record<NonNullable<AdaptSpec["estimator"]>, Estimator> = {
+const ESTIMATORS: Record<NonNullable<AdaptSpec["estimator"]>, Estimator> = {
   residual,
   majorant:
     (setup) =>

@@ -1,6 +1,6 @@
 // From a solution to the figures of a result.
 import { sumOf } from "../base/arrays.js";
-import { atPlace, refuse } from "../base/errors.js";
+import { atPlace } from "../base/errors.js";
 import { inStage, secondsSince, type Steps } from "../base/steps.js";
 import { exactOf } from "../equations/equation.js";
 import { type Expr, sub, ZERO } from "../formula/expression.js";
@@ -14,9 +14,8 @@ import { type BoundaryPart, facetsOf } from "../geometry/boundary.js";
 import type { Point } from "../geometry/box.js";
 import { properFacets } from "../geometry/geometry.js";
 import type { Workspace } from "../kernels/workspace.js";
-import { isLagrange } from "../spaces/lagrange/space.js";
 import type { Space } from "../spaces/space.js";
-import { boundsOf, diffusionProblemOf, wantsBounds } from "./bounds.js";
+import { boundsOf, checkBounds, wantsBounds } from "./bounds.js";
 import { reactionsOf } from "./reactions.js";
 import type { Result } from "./result.js";
 import type { Setup } from "./setup.js";
@@ -51,12 +50,7 @@ function requestsOf({ problem, geometry }: Setup, field: Field) {
 /** Refuses bad probes and integrals before any time is spent on solving. */
 export function checkRequests(setup: Setup, space: Space): void {
   exactOf(setup.data, space.components);
-  if (wantsBounds(setup) && isLagrange(space))
-    refuse(
-      setup.problem.bounds ? "bounds" : "adapt.estimator",
-      "there are error bounds on splines only. Use adapt with its default estimator.",
-    );
-  if (wantsBounds(setup)) diffusionProblemOf(setup);
+  if (wantsBounds(setup)) checkBounds(setup, space);
   requestsOf(setup, new Field(space, new Float64Array(0), setup.data, setup.equation.quantities));
 }
 

@@ -21,7 +21,7 @@ import { withinSpace } from "./spaceErrors.js";
 import { allowOnly, checkOwners, refuseKeys } from "./unusedKeys.js";
 
 /** What the rest of a problem asks of its space. */
-export interface SpaceNeeds {
+interface SpaceNeeds {
   readonly components: number;
   /** The highest derivative in the weak form. */
   readonly order: number;

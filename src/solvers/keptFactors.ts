@@ -7,7 +7,7 @@ import type { IterationReport } from "../linalg/krylov/iteration.js";
 import type { LinearOperator } from "../linalg/operator.js";
 
 /** The present matrix of such a run. */
-export interface ChangingMatrix {
+interface ChangingMatrix {
   readonly apply: LinearOperator;
   /** Factorises it in a workspace, and gives the product with its inverse. */
   invert(ws: Workspace): Steps<LinearOperator>;

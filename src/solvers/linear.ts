@@ -14,7 +14,7 @@ import { bicgstabSolver, cgSolver, gmresSolver, gradientSolver, minresSolver, mu
 import type { Solver, SolverFactory, SolverOptions, SolverReport, SolverType } from "./solver.js";
 import type { LinearSystem } from "./system.js";
 
-export const SOLVERS: Record<SolverType, SolverFactory> = {
+const SOLVERS: Record<SolverType, SolverFactory> = {
   auto: autoSolver,
   direct: directSolver,
   cg: cgSolver,
@@ -40,11 +40,7 @@ export function checkRoom(system: LinearSystem, { type, preconditioner }: Solver
 }
 
 /** Solves A x = load with x given at the fixed unknowns. `x` holds a first guess, and then the solution. */
-export type ConstrainedSolver = (
-  load: Float64Array,
-  values: Constraints["values"],
-  x: Float64Array,
-) => Steps<SolverReport>;
+type ConstrainedSolver = (load: Float64Array, values: Constraints["values"], x: Float64Array) => Steps<SolverReport>;
 
 export function* constrainedSolver(
   ws: Workspace,

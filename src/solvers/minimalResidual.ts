@@ -17,7 +17,7 @@ import type { Solver, SolverOptions } from "./solver.js";
 import { LinearSystem } from "./system.js";
 
 /** All matrices are in the workspace. */
-export interface ResidualSystem {
+interface ResidualSystem {
   readonly trial: LagrangeSpace;
   /** A, with the test functions that are left out. */
   readonly riesz: LinearSystem;

@@ -20,7 +20,7 @@ export function linearised(form: readonly Integral[], u: FieldSource): Integral[
   return form.map((integral, k) => ({ ...integral, integrand: integrands[k] }));
 }
 
-export interface NonlinearSolution {
+interface NonlinearSolution {
   readonly newton: NewtonReport;
   /** Of the last step. */
   readonly solver: SolverReport;

@@ -40,7 +40,7 @@ export function meanReach(basis: SplineBasis): number {
 }
 
 /** The entries of a form's matrix, roughly, without assembling it. */
-export function expectedEntries({ space, form }: Discretisation): number {
+function expectedEntries({ space, form }: Discretisation): number {
   const blocks = sumOf(
     couplingsOf(
       form.flatMap(({ integrand }) => bilinearTerms(integrand)),

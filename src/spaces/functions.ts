@@ -18,7 +18,7 @@ import {
 } from "./space.js";
 
 /** Basis functions by number, with a value each. One may be listed twice; its values then add up. */
-export interface FunctionValues {
+interface FunctionValues {
   readonly indices: number[];
   readonly weights: number[];
 }

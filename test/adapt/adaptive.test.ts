@@ -12,7 +12,7 @@ import {
   type TreeSpace,
 } from "../../src/index.js";
 import { rotatedBlocks } from "../support/blocks.js";
-import { expectClose, expectRefusal } from "../support/checks.js";
+import { expectClose, expectRefusal, stepsOf } from "../support/checks.js";
 
 const SQUARE = { shape: "box", min: [0, 0], max: [1, 1] } as const;
 const CORNER: Problem = {
@@ -21,7 +21,6 @@ const CORNER: Problem = {
   equation: { type: "poisson", source: 1 },
   boundary: [{ on: "all", dirichlet: 0 }],
 };
-const stepsOf = async (problem: Problem) => (await solve(problem)).steps as readonly Result[];
 const once = { maxSteps: 1 };
 
 describe("marking", () => {

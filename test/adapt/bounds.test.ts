@@ -282,3 +282,20 @@ test("an interval holds all values of its formula", () => {
     { numRuns: 400 },
   );
 });
+
+test("a space that has no bounds is refused before anything is assembled", async () => {
+  const stages: string[] = [];
+  const problem: Problem = {
+    geometry: { shape: "box" },
+    space: { subdivisions: 4, split: 2 },
+    equation: { type: "poisson", source: 1 },
+    boundary: [{ on: "all", dirichlet: 0 }],
+    bounds: true,
+  };
+  await expectRefusal(
+    () => solve(problem, { onProgress: ({ stage }) => stages.push(stage) }),
+    "unsupported",
+    /^bounds: .* not subdomains/,
+  );
+  expect(stages).toEqual([]);
+});

@@ -316,3 +316,12 @@ test.each<[Partial<Control>, Partial<Problem>, string, RegExp]>([
 ])("refuses %j with %j", (equation, more, code, message) =>
   expectRefusal(() => steer(2, 4, { state: "poisson", target: 1, ...equation }, more), code as "unsupported", message),
 );
+
+test("options that bounds have no use for get a warning", async () => {
+  const idle = { newton: { tolerance: 0.1 }, solver: { preconditioner: "jacobi" } } as const;
+  const { warnings } = await steer(2, 4, { target: BUMP, controlBounds: [null, 1] }, idle);
+  expect(warnings.map((warning) => warning.split(" has no effect")[0])).toEqual([
+    "newton.tolerance",
+    "solver.preconditioner",
+  ]);
+});

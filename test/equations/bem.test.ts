@@ -7,7 +7,7 @@ import { CUBE, CUBE_ENERGY, PACMAN, PACMAN_ENERGY } from "../../src/node/reprodu
 import { type CurveFamily, curveFamily, markingVertices } from "../../src/spaces/boundary/curves.js";
 import { type TreeSpace, treeSpace } from "../../src/spaces/tree/treeSpace.js";
 import { flat, shell, surfaceOf } from "../support/boundaries.js";
-import { expectClose, expectRefusal } from "../support/checks.js";
+import { expectClose, expectRefusal, stepsOf } from "../support/checks.js";
 
 const INSIDE = { type: "laplace-bem" } as const;
 const OUTSIDE = { type: "laplace-bem", region: "exterior" } as const;
@@ -18,7 +18,6 @@ const [CHARGED, DIRICHLET, NEUMANN] = [
   [{ on: "all", neumann: "exact" }],
 ];
 const COARSE = { degree: 0, subdivisions: 1 };
-const stepsOf = async (problem: Problem) => (await solve(problem)).steps as Result[];
 
 describe("Dirichlet data", () => {
   test("a flux that the space holds is found, with potentials and gradients close to faces, edges and corners", async () => {

@@ -13,6 +13,7 @@ import {
   type Shape,
   shape,
 } from "../../src/index.js";
+import { flat } from "../support/boundaries.js";
 import { expectClose, expectRefusal } from "../support/checks.js";
 import { anyPatch } from "../support/patches.js";
 
@@ -113,19 +114,7 @@ test.each<[Shape, number, number, number[]]>([
   expect([info.interfaces, info.warnings]).toEqual([interfaces, []]);
 });
 
-const UNIT = {
-  degree: 1,
-  knots: [
-    [0, 0, 1, 1],
-    [0, 0, 1, 1],
-  ],
-  points: [
-    [0, 0],
-    [1, 0],
-    [0, 1],
-    [1, 1],
-  ],
-};
+const UNIT = flat([0, 0], [1, 0], [0, 1], [1, 1]);
 
 test("sides that meet only in part are reported", () => {
   const tall = {

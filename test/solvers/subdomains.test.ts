@@ -10,22 +10,11 @@ import {
   substructuredSpace,
   type SubstructuredSpaceOptions,
 } from "../../src/index.js";
+import { flat } from "../support/boundaries.js";
 
 /** Two squares whose common side runs in opposite directions, and along u in one and v in the other. */
 const TURNED = patchGeometry([
-  {
-    degree: 1,
-    knots: [
-      [0, 0, 1, 1],
-      [0, 0, 1, 1],
-    ],
-    points: [
-      [0, 0],
-      [1, 0],
-      [0, 1],
-      [1, 1],
-    ],
-  },
+  flat([0, 0], [1, 0], [0, 1], [1, 1]),
   {
     degree: 1,
     knots: [

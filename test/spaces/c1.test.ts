@@ -1,4 +1,3 @@
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { largest, randomNumbers, sequence, tabulate } from "../../src/base/arrays.js";
 import { finish } from "../../src/base/steps.js";
@@ -26,16 +25,12 @@ import {
 } from "../../src/index.js";
 import { withWorkspace } from "../../src/kernels/workspace.js";
 import { rotatedBlocks, unevenBox } from "../support/blocks.js";
+import { flat } from "../support/boundaries.js";
 import { expectClose, expectRefusal } from "../support/checks.js";
 import { bentPair, fan } from "../support/fans.js";
+import { pick, randomField, streamsFrom } from "../support/random.js";
 
-const seeds = (numRuns: number, check: (random: () => number) => void) =>
-  fc.assert(
-    fc.property(fc.nat(), (seed) => check(randomNumbers(seed))),
-    { seed: 10, numRuns },
-  );
-const pick = <T>(random: () => number, items: readonly T[]) => items[Math.floor(random() * items.length)];
-const randomField = (space: TreeSpace, random: () => number) => field(space, tabulate(space.dofs, random));
+const seeds = streamsFrom(10);
 const RESOLUTIONS = [
   [3, 1],
   [3, 1],
@@ -234,21 +229,7 @@ const kinked = patchGeometry([
     ],
   },
 ]);
-const triangle = patchGeometry([
-  {
-    degree: 1,
-    knots: [
-      [0, 0, 1, 1],
-      [0, 0, 1, 1],
-    ],
-    points: [
-      [0, 0],
-      [1, 0],
-      [0, 1],
-      [0, 1],
-    ],
-  },
-]);
+const triangle = patchGeometry([flat([0, 0], [1, 0], [0, 1], [0, 1])]);
 
 test.each<[PatchGeometry | undefined, C1SpaceOptions, RegExp]>([
   [

@@ -1,4 +1,3 @@
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { largest, randomNumbers, sequence, sumOf, tabulate } from "../../src/base/arrays.js";
 import { functionsAt, localSize } from "../../src/spaces/functions.js";
@@ -31,15 +30,11 @@ import { overdue, refinedMesh } from "../../src/spaces/tree/grading.js";
 import { dualCompatible } from "../../src/spaces/tspline/anchors.js";
 import { expectClose, expectRefusal } from "../support/checks.js";
 import { rotatedBlocks, unevenBox } from "../support/blocks.js";
+import { pick, randomField, streamsFrom } from "../support/random.js";
 
 const box = (d: number) =>
   shape({ shape: "box", min: tabulate(d, () => 0), max: tabulate(d, () => 1) }) as PatchGeometry;
-const seeds = (numRuns: number, check: (random: () => number) => void) =>
-  fc.assert(
-    fc.property(fc.nat(), (seed) => check(randomNumbers(seed))),
-    { seed: 6, numRuns },
-  );
-const pick = <T>(random: () => number, items: readonly T[]) => items[Math.floor(random() * items.length)];
+const seeds = streamsFrom(6);
 
 /** Each round marks one of the finest elements and one anywhere. */
 function randomlyRefined(space: TreeSpace, random: () => number, rounds: number): TreeSpace {
@@ -56,8 +51,6 @@ function randomlyRefined(space: TreeSpace, random: () => number, rounds: number)
   }
   return space;
 }
-
-const randomField = (space: TreeSpace, random: () => number) => field(space, tabulate(space.dofs, random));
 
 /** The sum of the functions with the coefficients of 1, on each cell, has the Bernstein coefficients 1. */
 function expectPartitionOfUnity({ blocks, polynomialUnity }: TreeSpace): void {

@@ -1,5 +1,5 @@
 import { expect } from "vitest";
-import { type ErrorCode, KnotspanError } from "../../src/index.js";
+import { type ErrorCode, KnotspanError, type Problem, type Result, solve } from "../../src/index.js";
 
 /** The largest difference of two lists, over the largest entry of the second. */
 export function relativeGap(actual: ArrayLike<number>, expected: ArrayLike<number>): number {
@@ -30,3 +30,5 @@ export async function expectRefusal(call: () => unknown, code: ErrorCode, messag
   expect((error as KnotspanError).message).toMatch(message);
   expect((error as KnotspanError).code).toBe(code);
 }
+
+export const stepsOf = async (problem: Problem) => (await solve(problem)).steps as readonly Result[];

@@ -58,7 +58,7 @@ function blended(layers: readonly { cutoff: Expr; mismatch: Expr }[]): Expr {
   return div(sum(layers.map(({ mismatch }, k) => mul(weights[k], mismatch))), add(awayFrom(-1), sum(weights)));
 }
 
-export interface BoundaryError {
+interface BoundaryError {
   /** The energy norm of the extension, and its square on each element. */
   readonly value: number;
   readonly squares?: Float64Array;

@@ -74,7 +74,7 @@ export function* elementSums(
 }
 
 /** A figure from ever finer rules, with how much the last one changed it. */
-export interface Settled<T> {
+interface Settled<T> {
   readonly outcome: T;
   readonly change: number;
   readonly settled: boolean;

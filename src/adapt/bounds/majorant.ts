@@ -61,7 +61,7 @@ function partOfFlux(spaces: FluxSpaces, index: number, source: Source): Value {
 /** The weights after the first may be at most this many times larger or smaller, which keeps the matrix definite in floating point. */
 const WIDEST_RATIO = 1e7;
 
-export interface Minimisation {
+interface Minimisation {
   readonly spaces: FluxSpaces;
   readonly iterations: number;
   /** For the loads of the minimisation, and for the terms of the majorant. */

@@ -1,25 +1,36 @@
 // The spaces in which fluxes and the minorant's test functions are sought.
 import { tabulate } from "../../base/arrays.js";
-import { KnotspanError } from "../../base/errors.js";
+import { KnotspanError, refuse, unsupported } from "../../base/errors.js";
 import { type Breakpoint, breakpointsOf, elevatedBasis, openBasis, type SplineBasis } from "../../geometry/basis.js";
 import { highestDegree } from "../../spaces/functions.js";
+import { isLagrange } from "../../spaces/lagrange/space.js";
 import { degreesOf, type Space } from "../../spaces/space.js";
 import { planBases } from "../../spaces/tensor/knotPlan.js";
 import { isSplineSpace, spaceOnBases } from "../../spaces/tensor/splineSpace.js";
 import { forestOf } from "../../spaces/tree/forest.js";
-import { isTreeSpace, treeSpace } from "../../spaces/tree/treeSpace.js";
+import { type Family, isTreeSpace, treeSpace, type TreeSpace } from "../../spaces/tree/treeSpace.js";
+
+/** Refuses a space of which no flux space can be made. */
+export function checkBoundable(space: Space, place: string): void {
+  if (isSplineSpace(space) || (isTreeSpace(space) && space.family.elevated)) return;
+  if (isLagrange(space)) refuse(place, "there are error bounds on splines only. Use adapt with its default estimator.");
+  const what =
+    space.type === "bspline" || space.type === "nurbs"
+      ? "subdomains with meshes of their own"
+      : `the space "${space.type}"`;
+  unsupported(
+    place,
+    `error bounds need tensor-product or hierarchical splines, not ${what}. Use adapt with its default estimator.`,
+  );
+}
 
 /** A hierarchical space of a higher degree on the same mesh, with the same continuity or the highest. */
 function elevatedHierarchy(space: Space, by: number, smooth: boolean): Space {
-  const family = isTreeSpace(space) ? space.family.elevated?.(by, smooth) : undefined;
-  if (!family || !isTreeSpace(space)) {
-    throw new KnotspanError(
-      "unsupported",
-      `bounds: they need tensor-product or hierarchical splines, not the space "${space.type}".`,
-    );
-  }
-  const higher = treeSpace(family, forestOf(family.coarsest.grid, space.mesh.splits));
-  return { ...higher, blocks: higher.blocks.map((block, k) => ({ ...block, map: space.blocks[k].map })) };
+  checkBoundable(space, "bounds");
+  const { family: own, mesh, blocks } = space as TreeSpace;
+  const family = own.elevated?.(by, smooth) as Family;
+  const higher = treeSpace(family, forestOf(family.coarsest.grid, mesh.splits));
+  return { ...higher, blocks: higher.blocks.map((block, k) => ({ ...block, map: blocks[k].map })) };
 }
 
 /** About every `factor`-th of the points between two others, chosen alike from either end. */

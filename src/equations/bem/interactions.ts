@@ -22,7 +22,7 @@ const ADMISSIBLE = 2.5;
 export const MOST_CROSSES = 160;
 
 /** A block of two clusters. */
-export interface Interaction extends ClusterPair {
+interface Interaction extends ClusterPair {
   /** For the rows and the columns, how far the integrand is analytic, in half-lengths of their panels. */
   readonly reach: readonly [number, number];
   /** Its range in the list of near pairs. */

@@ -39,7 +39,7 @@ export interface Panels {
 const conversions = new Map<number, Float64Array>();
 
 /** From Bernstein coefficients of a degree on [-1, 1] to those of `size` powers, as a square matrix by rows. */
-export function bernsteinToPowers(degree: number, size = degree + 1): Float64Array {
+function bernsteinToPowers(degree: number, size = degree + 1): Float64Array {
   return remembered(conversions, 100 * degree + size, () => {
     const matrix = new Float64Array(size * size);
     // The coefficient of u^i is (degree choose i) times the blossom at i unit steps and degree - i zeros.

@@ -14,7 +14,7 @@ import { blockMatrix, denseMatrix, type Operator } from "./galerkin.js";
 import { multilevelPreconditioner } from "./preconditioner.js";
 
 /** The matrix of an operator plus m m^T for some vectors m, on the unknowns that are not fixed at zero. */
-export interface System extends Operator {
+interface System extends Operator {
   readonly stabilisers: readonly Float64Array[];
   readonly fixed: Int32Array;
 }
@@ -23,7 +23,7 @@ export interface SystemOptions extends SolverOptions {
   readonly compression?: "auto" | "aca" | "none";
 }
 
-export interface SystemSolver {
+interface SystemSolver {
   readonly solve: Solver;
   /** When the matrix was complete, by `performance.now()`. */
   readonly assembled: number;

@@ -9,11 +9,7 @@ import { check, checkedAxis, checkedPoint, cross, direction } from "./vectors.js
 /** The rows of a matrix, each followed by its entry of the offset. */
 export type Affine = readonly Point[];
 
-export function linearMap(
-  dimension: number,
-  entry: (row: number, column: number) => number,
-  offset: Point = [],
-): Affine {
+function linearMap(dimension: number, entry: (row: number, column: number) => number, offset: Point = []): Affine {
   return tabulate(dimension, (i) => [...tabulate(dimension, (j) => entry(i, j)), offset[i] ?? 0]);
 }
 
@@ -110,5 +106,8 @@ export function transform(shape: Patch | Geometry, steps: Transformation): Patch
   const map = affineOf(steps, shape.physicalDimension);
   if ("net" in shape) return mapPatch(shape, map);
   const geometry = shape as PatchGeometry;
-  return patchGeometry(geometry.patches.map((part) => mapPatch(part, map)), optionsOf(geometry));
+  return patchGeometry(
+    geometry.patches.map((part) => mapPatch(part, map)),
+    optionsOf(geometry),
+  );
 }

@@ -4,7 +4,7 @@ import { tabulate } from "../../base/arrays.js";
 import { boxAround, diameterOf, type Point } from "../box.js";
 import { demand } from "./checks.js";
 
-export interface Triangulation {
+interface Triangulation {
   /** The corners of the outline, then those of each hole. */
   readonly vertices: readonly Point[];
   /** Anticlockwise. */

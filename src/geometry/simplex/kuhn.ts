@@ -7,7 +7,7 @@ import type { PatchGeometry } from "../multipatch.js";
 import { controlPoints, type Patch, sampleGrid, sideIndices } from "../patch.js";
 import { BoundaryList, type MeshPart, requireCells, type SimplexMesh } from "./mesh.js";
 
-export interface PatchGrid {
+interface PatchGrid {
   /** The parameters of the grid lines in each direction. */
   readonly breaks: readonly (readonly number[])[];
   /** The vertex at each point of the grid. Patches that are joined share theirs. */

@@ -1,14 +1,14 @@
 import { forEachIndex, remembered, tabulate } from "../../base/arrays.js";
 
 /** A simplex cut into equal ones. */
-export interface Lattice {
+interface Lattice {
   /** Barycentric coordinates, times the number of parts. */
   readonly points: readonly (readonly number[])[];
   /** The points of each piece, in an order on which neighbours agree. */
   readonly pieces: readonly (readonly number[])[];
 }
 
-export function permutations(count: number): number[][] {
+function permutations(count: number): number[][] {
   if (count === 0) return [[]];
   return permutations(count - 1).flatMap((rest) => tabulate(count, (i) => rest.toSpliced(count - 1 - i, 0, count - 1)));
 }

@@ -58,7 +58,7 @@ export function prepared(ws: Workspace, shapes: Int32Array, { order, scales, row
   return { order: ws.borrow(order), scales: scales && ws.borrow(scales), table, unit, widest };
 }
 
-export interface Inverse {
+interface Inverse {
   /** Solves on the unknowns that were factorised, and gives zero for the others. */
   readonly apply: LinearOperator;
   /** The same for `count` vectors one after the other, which reads the factor once and works in GEMM. */

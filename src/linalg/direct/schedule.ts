@@ -2,7 +2,7 @@ import { tabulate } from "../../base/arrays.js";
 import type { Front } from "./analysis.js";
 
 /** Fronts that are worked off in order, with their update matrices on two stacks. */
-export interface Shift {
+interface Shift {
   readonly fronts: Front[];
   /** For each front, which stack holds its update matrix and where. */
   readonly updates: Map<Front, { stack: number; offset: number }>;

@@ -5,7 +5,7 @@ import type { Workspace } from "../../kernels/workspace.js";
 import type { LinearOperator } from "../operator.js";
 import { dot } from "../vector.js";
 
-export interface IterationOptions {
+interface IterationOptions {
   /** The residual to reach, relative to the right-hand side, in the Euclidean norm. */
   readonly tolerance: number;
   readonly maxIterations: number;

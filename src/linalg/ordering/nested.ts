@@ -8,7 +8,7 @@ import { findSeparator, SEPARATOR } from "./separator.js";
 const LEAF = 20;
 
 /** Nested dissection of a graph. `visit` gets the vertices of each group, in the order of elimination. */
-export function dissectGraph(
+function dissectGraph(
   graph: Graph,
   visit: (vertices: Int32Array) => void,
   names = sequence(graph.weights.length),

@@ -87,7 +87,7 @@ function* controlRange(
 }
 
 /** What the methods for bounds work with. */
-export interface Bounded {
+interface Bounded {
   readonly level: Level;
   readonly equation: StateEquation;
   readonly variant: Variant;
@@ -208,12 +208,19 @@ export function* solveBounded(
     model.cost === "boundary" &&
     model.stateBounds &&
     firstBeyond(y, yield* nodalBounds(ws, space, model.stateBounds, "stateBounds")) >= 0;
+  const { newton, solver: options } = model.setup.problem;
+  const warnings = [
+    strays && "The state leaves its bounds inside the domain, since obtuse cells have no maximum principle.",
+    newton?.tolerance && "newton.tolerance has no effect on bounds, which are met to rounding.",
+    rows &&
+      options?.preconditioner &&
+      options.type !== "direct" &&
+      "solver.preconditioner has no effect on the direct solver.",
+  ];
   return {
     solver: solver as SolverReport,
     active: state.sides.filter((side, i) => side || rows?.box.sides[i]).length,
     activeSets: sizes,
-    warnings: strays
-      ? ["The state leaves its bounds inside the domain, since obtuse cells have no maximum principle."]
-      : [],
+    warnings: warnings.filter((warning) => typeof warning === "string"),
   };
 }

@@ -214,7 +214,7 @@ function* mixed(ws: Workspace, level: Level, equation: StateEquation, load: Floa
 }
 
 /** Whether -Lap y is the control: the space is C1, and no flux is given, which this form could not impose. */
-export function isConforming({ model, space }: Pick<Level, "model" | "space">): boolean {
+function isConforming({ model, space }: Pick<Level, "model" | "space">): boolean {
   const { conditions, geometry } = model.setup;
   const held = conditions.natural.length + conditions.periodic.length + unnamedFacets(model).length === 0;
   return model.cost === "l2" && space.continuity >= 1 && held && geometry.collapsedFacets.size === 0;

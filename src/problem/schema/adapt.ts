@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { MARKINGS } from "../../adapt/marking.js";
 import { number, option, positive, whole } from "./values.js";
 
-export const ESTIMATOR_TYPES = ["residual", "majorant", "bubble", "field", "gradient", "misfit"] as const;
+const ESTIMATOR_TYPES = ["residual", "majorant", "bubble", "field", "gradient", "misfit"] as const;
 
 export const markingEntries = {
   marking: option(

@@ -14,7 +14,7 @@ const testSpace = option(
 );
 
 /** The keys of `heat` that are for simplices alone. */
-export const simplexHeatEntries = {
+const simplexHeatEntries = {
   stabilisation: option(v.picklist(["none", "bubble", "upwind", "least-squares"]), 'On simplices; "none" by default.'),
   theta: option(
     coefficient,

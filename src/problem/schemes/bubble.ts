@@ -30,7 +30,7 @@ function weightOf(
 }
 
 /** The matrix of the whole scheme. The bubbles come last, so each has its diagonal entry at the end of its row. */
-export function* bubbleMatrix(
+function* bubbleMatrix(
   ws: Workspace,
   setup: Setup,
   discretisation: Discretisation,

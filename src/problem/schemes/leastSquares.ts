@@ -27,7 +27,7 @@ import type { Scheme } from "../scheme.js";
 import type { Setup } from "../setup.js";
 import { weakFormOn } from "../stationary.js";
 
-export type TestSpace = "quadratic" | "refined";
+type TestSpace = "quadratic" | "refined";
 
 interface Testing {
   readonly test: LagrangeSpace;

@@ -14,7 +14,7 @@ export interface Box {
 }
 
 /** The values of a box, and the forces with which those that are held push upwards. */
-export interface Response {
+interface Response {
   readonly values: Float64Array;
   readonly forces: Float64Array;
 }

@@ -31,7 +31,7 @@ import type { Effort } from "./massCg.js";
 import type { Coupling, InnerSolver, Tracking } from "./tracking.js";
 
 /** The options of `solveBlocks`. */
-export interface BlockOptions {
+interface BlockOptions {
   readonly solver: SolverOptions;
   /** Rows without a weight get this share of the diagonal of their Schur complement as one. They may depend on each other, so it is never 0. */
   readonly slack?: number;

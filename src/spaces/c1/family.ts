@@ -21,7 +21,7 @@ import { c1Neighbourhood } from "./neighbourhood.js";
 import { layoutOf } from "./rim.js";
 import { edgesOf, type Skeleton, skeletonOf } from "./skeleton.js";
 
-export type C1Options = Omit<HierarchyOptions, "type">;
+type C1Options = Omit<HierarchyOptions, "type">;
 
 /** Hierarchical splines need so many elements along each side of a patch. */
 const REFINABLE = 4;

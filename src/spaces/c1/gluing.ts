@@ -12,7 +12,7 @@ import { determinant, dotSmall, leastSquares } from "../../linalg/small.js";
 import { compositeRule, gaussRule } from "../gauss.js";
 
 /** A linear function, by its values at 0 and at 1. */
-export type Linear = readonly number[];
+type Linear = readonly number[];
 
 export const linearAt = ([first, last]: Linear, s: number): number => first + s * (last - first);
 

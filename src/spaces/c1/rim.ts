@@ -51,7 +51,7 @@ const shareOf = (breaks: readonly number[], cell: number) =>
   (breaks[cell + 1] - breaks[cell]) / (breaks[breaks.length - 1] - breaks[0]);
 
 /** The cells along an edge on one level. */
-export const cellsAlong = (grid: Grid, edge: Edge, level: number) => (breaksAlong(grid, edge).length - 1) * 2 ** level;
+const cellsAlong = (grid: Grid, edge: Edge, level: number) => (breaksAlong(grid, edge).length - 1) * 2 ** level;
 
 /** The first cell of B-spline j, and the one after its last, where each cell has `step` new ones. */
 export function supportOf(j: number, degree: number, step: number, cells: number): [from: number, to: number] {
@@ -59,7 +59,7 @@ export function supportOf(j: number, degree: number, step: number, cells: number
 }
 
 /** The cells of one level along an edge, on all its sides. */
-export interface Strip {
+interface Strip {
   readonly edge: Edge;
   readonly from: number;
   readonly to: number;
@@ -139,7 +139,7 @@ function scalesOf({ grid, degree }: Layout, { ends, jets }: Vertex, level: numbe
 }
 
 /** The cells of an edge under the functions of the vertex at one of its ends. */
-export function vertexStrip({ grid, degree, multiplicity }: Layout, { edge, s }: EdgeEnd, level: number): Strip {
+function vertexStrip({ grid, degree, multiplicity }: Layout, { edge, s }: EdgeEnd, level: number): Strip {
   const cells = cellsAlong(grid, edge, level);
   const [, reach] = supportOf(2, degree, multiplicity - 1, cells);
   return { edge, from: s * (cells - reach), to: s ? cells : reach };

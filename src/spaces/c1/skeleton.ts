@@ -12,7 +12,7 @@ import { glued, type GluedSide, onSide, type OrientedSide } from "./gluing.js";
 type Vector = readonly number[];
 
 /** The value, the gradient and the Hessian (xx, xy, yy) of a function at a vertex. */
-export type Jet = readonly number[];
+type Jet = readonly number[];
 
 /** Where an edge meets a vertex. */
 export interface EdgeEnd {

@@ -20,7 +20,7 @@ export function localBox(degrees: readonly number[]): LocalBox {
 }
 
 /** The B-splines of each level l whose support lies in the cells of level l and above. */
-export interface Selection {
+interface Selection {
   /** By node and direction. */
   readonly stencils: readonly Stencil[];
   /** At `node * stride + a`, the number of the node's B-spline a, or -1 if its support reaches a coarser leaf. */

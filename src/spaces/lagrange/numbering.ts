@@ -9,7 +9,7 @@ export interface Element {
   readonly bubbles: boolean;
 }
 
-export interface Numbering {
+interface Numbering {
   readonly size: number;
   /** The functions of one cell after the other. */
   readonly dofs: Int32Array;

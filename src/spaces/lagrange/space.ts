@@ -28,7 +28,7 @@ export function isLagrange(space: Space | undefined): space is LagrangeSpace {
   return space !== undefined && "simplices" in space;
 }
 
-export const LINEAR: Element = { degree: 1, bubbles: false };
+const LINEAR: Element = { degree: 1, bubbles: false };
 
 function functionsOn(mesh: SimplexMesh, { degree, bubbles }: Element, dofs: Int32Array): CellFunctions[] {
   const basis = lagrangeBasis(mesh.dimension, degree, bubbles);

@@ -13,7 +13,7 @@ interface Polygon {
   readonly corners: readonly (readonly [vertex: number, facet: number])[];
 }
 
-export interface Prepared {
+interface Prepared {
   readonly faces: Faces;
   /** One coordinate of all vertices after the other. */
   readonly points: Float64Array;

@@ -7,7 +7,7 @@ import { solveSmall } from "../../linalg/small.js";
 import { next } from "./faces.js";
 import { type Hybrid, intervalsAlong, stencilAt } from "./hybrid.js";
 
-export type Pattern = readonly number[];
+type Pattern = readonly number[];
 
 /** The four cubic B-splines that live on (0, 1). */
 export function basisOf([far, near, , after, last]: Pattern): SplineBasis {
@@ -16,7 +16,7 @@ export function basisOf([far, near, , after, last]: Pattern): SplineBasis {
 }
 
 /** The pattern of the first or the second half of an element. */
-export function halfOf([far, near, , after, last]: Pattern, half: number): Pattern {
+function halfOf([far, near, , after, last]: Pattern, half: number): Pattern {
   return half ? [near, 1, 1, after, after || last] : [near || far, near, 1, 1, after];
 }
 

@@ -1,10 +1,6 @@
 // Boxes within panels, and how many Gauss points they need.
 // prettier-ignore
-import {
-  CURLS, DENSITY, JOB_DIMENSION, JOB_LEAST, JOB_PANELS, JOB_PRECISION, JOB_RULES, MOST_POINTS, MOST_SURFACE_POINTS,
-  PANEL_BEND, PANEL_SIZE, ROOM_BOXES, ROOM_TEST, ROOM_TRIAL, ROW_FUNCTIONS, ROW_U, ROW_V, ROW_WEIGHT, SIDE_DEGREE,
-  SIDE_LOAD, SIDE_MODE, STRIDE,
-} from "../../panelLayout.js";
+import { CURLS, DENSITY, JOB_DIMENSION, JOB_LEAST, JOB_PANELS, JOB_PRECISION, JOB_RULES, MOST_POINTS, MOST_SURFACE_POINTS, PANEL_BEND, PANEL_SIZE, ROOM_BOXES, ROOM_TEST, ROOM_TRIAL, ROW_FUNCTIONS, ROW_U, ROW_V, ROW_WEIGHT, SIDE_DEGREE, SIDE_LOAD, SIDE_MODE, STRIDE } from "../../panelLayout.js";
 import { heap } from "../../heap.js";
 import { evaluate } from "./rows.js";
 
@@ -15,12 +11,12 @@ export const BOX_HALF = 3;
 /** Half of its physical length in u and in v. */
 export const BOX_LENGTH = 5;
 export const BOX_RADIUS = 7;
-export const BOX_BEND = 8;
+const BOX_BEND = 8;
 /** Boxes below this length need fewer digits, by their share of it to the power that follows. */
 export const BOX_SMALL = 9;
 export const BOX_FADING = 10;
 /** The corners, the middles of the sides and the centre, as a grid of 3 x 3 points. */
-export const BOX_SAMPLES = 11;
+const BOX_SAMPLES = 11;
 export const BOX_MIDDLE = 23;
 
 export function panelAt(job: number, panel: number): number {
@@ -182,7 +178,7 @@ export function gaussPoints(
   return tensorPoints(job, side, box, m, n, points, origin);
 }
 
-export function tensorPoints(
+function tensorPoints(
   job: number,
   side: number,
   box: number,
