@@ -2,7 +2,7 @@ import { largestSize } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { grouped } from "../base/wording.js";
-import { type Constraints, impose } from "../forms/dirichlet.js";
+import { impose } from "../forms/dirichlet.js";
 import { requireMemory, type Workspace } from "../kernels/workspace.js";
 import { requireFactorMemory } from "../linalg/direct/cholesky.js";
 import { residualOf } from "../linalg/operator.js";
@@ -40,7 +40,7 @@ export function checkRoom(system: LinearSystem, { type, preconditioner }: Solver
 }
 
 /** Solves A x = load with x given at the fixed unknowns. `x` holds a first guess, and then the solution. */
-type ConstrainedSolver = (load: Float64Array, values: Constraints["values"], x: Float64Array) => Steps<SolverReport>;
+type ConstrainedSolver = (load: Float64Array, values: Float64Array, x: Float64Array) => Steps<SolverReport>;
 
 export function* constrainedSolver(
   ws: Workspace,

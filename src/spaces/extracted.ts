@@ -1,11 +1,11 @@
 // Functions that are given by their Bezier extraction alone, such as T-splines from CAD. Each element is a patch.
-import { randomNumbers, sequence, tabulate } from "../base/arrays.js";
+import { largest, randomNumbers, sequence, sumOf, tabulate } from "../base/arrays.js";
 import { DisjointSets } from "../base/disjointSets.js";
 import { KnotspanError } from "../base/errors.js";
 import { closestPoint } from "../geometry/inversion.js";
 import { locatePoint, type PatchGeometry } from "../geometry/multipatch.js";
 import { type Patch, tangentsAt } from "../geometry/patch.js";
-import { dotSmall } from "../linalg/small.js";
+import { distance, leastSquares } from "../linalg/small.js";
 import { boxShape } from "./boxCell.js";
 import type { CellBlock, Space } from "./space.js";
 import { bezierMap } from "./tree/cellMap.js";
@@ -31,11 +31,12 @@ export function checkConforming(geometry: PatchGeometry): void {
 
 /** How far vectors are from the span of some others, relative to their length. */
 function outOfSpan(span: readonly number[][], vectors: readonly number[][]): number {
-  const basis: number[][] = [];
-  const rest = (vector: number[]) =>
-    basis.reduce((left, unit) => left.map((x, k) => x - dotSmall(left, unit) * unit[k]), vector);
-  for (const vector of span) basis.push(rest(vector).map((x, _, all) => x / Math.hypot(...all)));
-  return Math.max(...vectors.map((vector) => Math.hypot(...rest(vector)) / Math.hypot(...vector)));
+  const misses = vectors.map((vector) => {
+    const factors = leastSquares(span, vector, 0);
+    const nearest = vector.map((_, k) => sumOf(span.map((own, j) => factors[j] * own[k])));
+    return distance(vector, nearest) / Math.hypot(...vector);
+  });
+  return largest(misses);
 }
 
 /** Whether the graph of a random function has one tangent plane in the middle of each side that two elements share. */
@@ -49,7 +50,7 @@ function isSmooth(
     const index = Math.floor(facet / (2 * parametricDimension));
     const [shape, { dofs, values }] = [patches[index], elements[index]];
     const locals = values.length / dofs.length;
-    const { parameter, distance } = closestPoint(shape, point);
+    const { parameter, distance: gap } = closestPoint(shape, point);
     const scale = Math.hypot(...tangentsAt(patches[0], [0.5, 0.5, 0.5]).tangents[0]);
     const heights = tabulate(
       locals,
@@ -60,7 +61,7 @@ function isSmooth(
       physicalDimension: shape.physicalDimension + 1,
       net: Float64Array.from([...heights, ...shape.net]),
     };
-    return distance <= sides[facet].tolerance ? tangentsAt(graph, parameter).tangents : undefined;
+    return gap <= sides[facet].tolerance ? tangentsAt(graph, parameter).tangents : undefined;
   };
   return pairs.every((pair) =>
     pair.every((facet, k) => {

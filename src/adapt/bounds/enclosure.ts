@@ -1,4 +1,4 @@
-import { largest, sumOf, tabulate } from "../../base/arrays.js";
+import { largest, sumOf } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { isZero, leaf } from "../../formula/expression.js";
@@ -6,18 +6,15 @@ import { entriesOf } from "../../formula/value.js";
 import type { FieldSource } from "../../forms/job.js";
 import { accurate, type Quadrature } from "../../forms/quadrature.js";
 import type { Workspace } from "../../kernels/workspace.js";
-import { elementCounts, highestDegree } from "../../spaces/functions.js";
-import { type Space, withComponents } from "../../spaces/space.js";
-import { isSplineSpace } from "../../spaces/tensor/splineSpace.js";
+import { highestDegree } from "../../spaces/functions.js";
 import { boundaryErrorOf } from "./boundaryError.js";
 import type { Constants } from "./constants.js";
 import { type DiffusionProblem, elementSums, energyForm, formula, untilSettled } from "./diffusion.js";
+import { choicesFor, type FluxChoice, fluxSpacesFor, type PerComponent } from "./fluxChoice.js";
 import { mayJump } from "./inspection.js";
-import { type FluxSpaces, type Majorant, majorantOf, minimiseMajorant } from "./majorant.js";
+import { type Majorant, majorantOf, minimiseMajorant } from "./majorant.js";
 import { bestTestFunction, minorantOf } from "./minorant.js";
-import { enrichedSpace, fluxSpace } from "./spaces.js";
-
-type PerComponent = number | readonly number[];
+import { enrichedSpace } from "./spaces.js";
 
 /** The space of the flux and the constants in an error bound. */
 export interface BoundsOptions {
@@ -47,64 +44,8 @@ export interface Bounds {
   readonly elevation?: PerComponent | "mixed";
 }
 
-type FluxChoice = { readonly coarsening: PerComponent; readonly elevation: PerComponent | "mixed" };
-
 /** The default policy stops at a ratio from which the other terms add 5 % at most. */
 const SHARP = 20;
-
-/** The flux spaces to try, from the cheapest on. */
-function choicesFor(space: Space, { coarsening, elevation }: BoundsOptions): FluxChoice[] {
-  if ((coarsening ?? elevation) !== undefined)
-    return [
-      {
-        coarsening: coarsening ?? 1,
-        elevation: elevation ?? (isSplineSpace(space) ? (coarsening as PerComponent) : 1),
-      },
-    ];
-  const solid = space.geometry.parametricDimension > 2;
-  if (!isSplineSpace(space)) return [{ coarsening: 1, elevation: solid ? 1 : 2 }];
-  const spans = largest(space.blocks.flatMap(elementCounts));
-  const factors = [16, 8, 4, 2, 1].filter((factor) => factor === 1 || spans / factor >= (solid ? 6 : 24));
-  // A flux on the solution's own mesh costs many solves, so it is tried only where that mesh is small.
-  const affordable = factors.filter(
-    (factor, k) => k === 0 || space.dofs / factor ** space.geometry.parametricDimension <= (solid ? 3000 : 20_000),
-  );
-  return affordable.map((factor) => ({
-    coarsening: factor,
-    elevation: solid ? Math.min(2, factor) : Math.min(4, 2 * factor),
-  }));
-}
-
-function fluxSpacesFor(space: Space, { coarsening, elevation }: FluxChoice): FluxSpaces {
-  const d = space.geometry.parametricDimension;
-  if (typeof coarsening === "number" && typeof elevation === "number")
-    return [
-      withComponents(
-        fluxSpace(
-          space,
-          coarsening,
-          tabulate(d, () => elevation),
-        ),
-        d,
-      ),
-    ];
-  if (elevation === "mixed" && space.blocks.length > 1)
-    throw new KnotspanError("unsupported", `bounds.elevation: "mixed" needs a single patch. Give a number.`);
-  const ofComponent = (given: PerComponent, key: string, c: number) => {
-    if (typeof given === "number" || given.length === d) return typeof given === "number" ? given : given[c];
-    throw new KnotspanError(
-      "invalid-problem",
-      `bounds.${key}: expected a number, or one for each of the ${d} components.`,
-    );
-  };
-  return tabulate(d, (c) =>
-    fluxSpace(
-      space,
-      ofComponent(coarsening, "coarsening", c),
-      tabulate(d, (k) => (elevation === "mixed" ? Number(k === c) : ofComponent(elevation, "elevation", c))),
-    ),
-  );
-}
 
 const ratioOf = ({ terms: [first, ...others] }: Majorant) => Math.min(1e16, first / sumOf(others) || 0);
 

@@ -16,13 +16,13 @@ import type { Panels } from "./panels.js";
 import { layerGradient } from "./slopes.js";
 
 /** The components of n x gradient. On a curve that is one: the derivative along it. */
-function turned(gradient: readonly Expr[]): Expr[] {
+function crossNormal(gradient: readonly Expr[]): Expr[] {
   const term = (i: number, k: number) => mul(leaf(NORMAL, i % 3), gradient[k % 3]);
   return (gradient.length === 2 ? [2] : [0, 1, 2]).map((j) => sub(term(j + 1, j + 2), term(j + 2, j + 1)));
 }
 
 function curlOf({ space, dimension }: Panels, f: Expr): Expr[] {
-  return turned(tabulate(dimension + 1, (k) => partial(f, k, frameOf(space.geometry))));
+  return crossNormal(tabulate(dimension + 1, (k) => partial(f, k, frameOf(space.geometry))));
 }
 
 /** For each element, h times the squared L2 norm of grad(f - V phi) for Dirichlet data, or of f - W u for Neumann data. */
@@ -44,7 +44,7 @@ export function boundaryIndicators(
     // W u = -curl . V curl u.
     for (const [k, component] of neumann ? curlOf(panels, unknown).entries() : []) {
       const density = yield* densityOf(ws, panels, component, n - 1, degree);
-      residual = add(residual, turned(yield* layerGradient(ws, panels, density, n))[k]);
+      residual = add(residual, crossNormal(yield* layerGradient(ws, panels, density, n))[k]);
     }
     const square = sum((neumann ? [residual] : curlOf(panels, residual)).map((part) => mul(part, part)));
     return (yield* elementIntegrals(ws, space, [mul(leaf(CELL_SIZE), square)], undefined, { points: n }))[0];

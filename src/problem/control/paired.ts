@@ -1,41 +1,27 @@
 // The heat equation with the L2 cost: state and adjoint on one mesh of space and time (Langer, Steinbach, Tröltzsch
 // and Yang 2020). The unknowns are u and q = p / sqrt(rho), which makes their coupling skew and of one size.
-import { hasCode, refuse } from "../../base/errors.js";
-import { secondsSince, type Steps } from "../../base/steps.js";
+import { hasCode } from "../../base/errors.js";
+import type { Steps } from "../../base/steps.js";
 import { partialBy } from "../../formula/derivative.js";
 import { add, binary, constant, div, type Expr, isZero, leaf, mul, ONE, sub, ZERO } from "../../formula/expression.js";
 import { TEST } from "../../formula/frame.js";
-import {
-  bilinearJobs,
-  compileLinearForm,
-  elementIntegrals,
-  integralsOf,
-  matrixOf,
-  matrixOfJobs,
-  vectorOf,
-} from "../../forms/assemble.js";
+import { compileLinearForm, elementIntegrals, integralsOf, vectorOf } from "../../forms/assemble.js";
 import { constraintsOf, impose } from "../../forms/dirichlet.js";
 import type { FieldSource, Integral } from "../../forms/job.js";
 import { interpolantOf } from "../../forms/nodal.js";
 import { END } from "../../geometry/cylinder.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { newton } from "../../linalg/newton.js";
-import { withoutZeros } from "../../linalg/sparseAlgebra.js";
 import { axpy, norm, scale } from "../../linalg/vector.js";
-import { type PairLevels, pairLevels, pairSolver } from "../../solvers/control/pairs.js";
-import { directSolver } from "../../solvers/direct.js";
 import { linearised } from "../../solvers/nonlinear.js";
 import type { SolverReport } from "../../solvers/solver.js";
-import { LinearSystem, type Pattern } from "../../solvers/system.js";
 import { piecewiseConstants } from "../../spaces/functions.js";
 import { simplexRule } from "../../spaces/lagrange/rules.js";
 import type { LagrangeSpace } from "../../spaces/lagrange/space.js";
 import { type Region, withComponents } from "../../spaces/space.js";
 import { fieldOn, formulaOf, type Level, nodalBounds, type Optimum } from "./level.js";
 import type { Model } from "./model.js";
-
-/** Up to so many unknowns in two, three and four dimensions, a factorisation is faster than multigrid. */
-const DIRECT_UNKNOWNS = [500_000, 4000, 2000];
+import { jacobianSolver } from "./pairedSolver.js";
 
 /** R'(u), for a leaf u. */
 export const reactionSlope = (model: Model, u: ReturnType<typeof leaf>) => partialBy(model.reaction(u), u);
@@ -83,53 +69,6 @@ export function optimalityForm(level: Level, w: FieldSource, linearCost: Expr): 
       regions: space.boundary(facets),
     })),
   ].filter(({ integrand }) => !isZero(integrand));
-}
-
-/** Solves Jacobian systems: by a factorisation, or by GMRES, which `auto` leaves for a factorisation if it fails. */
-function jacobianSolver(
-  outer: Workspace,
-  { model, space: given }: Level,
-  form: Integral[],
-  fixed: Int32Array,
-  nonlinear: boolean,
-) {
-  const [space, { problem, quadrature }] = [given as LagrangeSpace, model.setup];
-  const { type = "auto", preconditioner, maxIterations } = problem.solver ?? {};
-  if (!["auto", "direct", "gmres", "multigrid"].includes(type))
-    refuse("solver.type", `"heat" with the cost "l2" has "gmres", "multigrid" and "direct", but not "${type}".`);
-  if (preconditioner && !["amg", "ilu"].includes(preconditioner))
-    refuse("solver.preconditioner", `"heat" with the cost "l2" has "amg" and "ilu", but not "${preconditioner}".`);
-  const open = type === "auto" && !preconditioner && !maxIterations;
-  const options = { ...(nonlinear && { tolerance: 1e-7 }), ...(open && { maxIterations: 240 }), ...problem.solver };
-  const [pair, pattern]: [LagrangeSpace, Pattern] = [withComponents(space, 2), {}];
-  const jobs = bilinearJobs(outer, pair, pair, form, quadrature);
-  let direct = type === "direct" || (open && 2 * space.size <= DIRECT_UNKNOWNS[space.simplices.dimension - 2]);
-  let levels: PairLevels | undefined;
-  function* levelsOf(ws: Workspace): Steps<PairLevels> {
-    const laplacian = yield* matrixOf(ws, space, space, [{ integrand: formulaOf(model, "dot(grad(u), grad(v))") }]);
-    const { dofs } = yield* constraintsOf(ws, space, model.lateral);
-    return pairLevels(ws, withoutZeros(ws, laplacian), space.simplices.vertices.subarray(-space.size), dofs);
-  }
-  return (b: Float64Array, x: Float64Array) =>
-    outer.scopeSteps(function* (ws): Steps<{ solver: SolverReport; seconds: number }> {
-      const matrix = yield* matrixOfJobs(ws, pair, pair, jobs);
-      const system = new LinearSystem(ws, pair.dofs, false, fixed, { space: pair, form, quadrature }, matrix, pattern);
-      const start = performance.now();
-      const timed = (solver: SolverReport) => ({ solver, seconds: secondsSince(start) });
-      try {
-        const known = direct ? undefined : (levels ??= yield* ws.scopeSteps(levelsOf));
-        if (known)
-          return timed(
-            yield* ws.scopeSteps(function* (room) {
-              return yield* (yield* pairSolver(room, system, known, options))(b, x);
-            }),
-          );
-      } catch (error) {
-        if (!open || !hasCode(error, "not-converged", "singular")) throw error;
-        direct = true;
-      }
-      return timed(yield* (yield* directSolver(ws, system, options))(b, x));
-    });
 }
 
 function solveOnce(outer: Workspace, level: Level): Steps<Optimum> {

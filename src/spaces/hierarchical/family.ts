@@ -9,7 +9,7 @@ import { gridOf } from "../tree/forest.js";
 import { type Family, signatureOf } from "../tree/treeSpace.js";
 import { axisOf, type Stencil } from "./axis.js";
 import { hierarchicalBasis, type Hierarchy } from "./basis.js";
-import { firstLevel, givenMesh } from "./given.js";
+import { firstLevel, givenForest } from "./given.js";
 import { type Admissibility, hierarchicalNeighbourhood } from "./neighbourhood.js";
 import { localBox } from "./selection.js";
 
@@ -69,7 +69,7 @@ export function hierarchicalFamily(
       plans.flat().map(({ continuity }) => continuity),
     ),
     tensor,
-    coarsest: givenMesh(geometry, grid),
+    coarsest: givenForest(geometry, grid),
     continuity: plans.flat().reduce((least, { continuity }) => Math.min(least, continuity), Infinity),
     kinks: (patch, k, x) =>
       Number.isInteger(x)

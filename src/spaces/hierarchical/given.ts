@@ -50,7 +50,7 @@ export function firstLevel(
 }
 
 /** The coarsest mesh on a grid whose cells are in the geometry's own. */
-export function givenMesh({ patches }: PatchGeometry, grid: Grid): Forest {
+export function givenForest({ patches }: PatchGeometry, grid: Grid): Forest {
   // A margin keeps rounding from reaching into the next cell.
   const boxes = patches.flatMap((shape, patch) =>
     (givenHierarchies.get(shape)?.boxes ?? []).map(({ level, from, to }) => {

@@ -61,7 +61,7 @@ export function hierarchicalNeighbourhood(
   supports = (mesh: Forest, node: number, deepest: number, found: number[]) =>
     leavesInSupports(mesh, axes, node, deepest, !matching, found),
 ): Neighbourhood {
-  const { type = "T", class: mu = 2 } = admissibility === "none" ? { class: Infinity } : admissibility;
+  const { type = "T", class: levels = 2 } = admissibility === "none" ? { class: Infinity } : admissibility;
   return (mesh) => {
     const { dimension: d, crossings } = mesh.grid;
     const done = new Uint8Array(mesh.child.length);
@@ -72,7 +72,7 @@ export function hierarchicalNeighbourhood(
           if (mesh.child[other] < 0) found.push(other);
         }
       }
-      const level = mesh.level[node] - mu + 1;
+      const level = mesh.level[node] - levels + 1;
       if (level < 0) return;
       let ancestor = node;
       while (mesh.level[ancestor] > level + Number(type === "T")) ancestor = mesh.parent[ancestor];

@@ -1,69 +1,15 @@
 // From the coefficients of a function to those of the same function in a larger space. Matrices are in ordinary arrays.
-import { sequence, tabulate, withRoom } from "../../base/arrays.js";
+import { sequence, tabulate } from "../../base/arrays.js";
 import { cellCount, firstChildOf, type Origin, type SimplexMesh, vertexCount } from "../../geometry/simplex/mesh.js";
+import { RowBuilder } from "../../linalg/rowBuilder.js";
 import { findEntry, type SparseMatrix } from "../../linalg/sparse.js";
 import { lagrangeBasis } from "./element.js";
 import { type Element, numberingOf } from "./numbering.js";
 
-/** A matrix, built row by row from entries in any order. */
-class Rows {
-  private readonly rowStart: Int32Array;
-  private indices: Int32Array;
-  private values: Float64Array;
-  private row = 0;
-  private end = 0;
-
-  constructor(
-    rows: number,
-    private readonly columns: number,
-  ) {
-    this.rowStart = new Int32Array(rows + 1);
-    this.indices = new Int32Array(2 * rows);
-    this.values = new Float64Array(2 * rows);
-  }
-
-  add(column: number, value: number): void {
-    const start = this.rowStart[this.row];
-    let at = this.end;
-    while (at > start && this.indices[at - 1] > column) at--;
-    if (at > start && this.indices[at - 1] === column) return void (this.values[at - 1] += value);
-    if (this.end === this.indices.length)
-      [this.indices, this.values] = [withRoom(this.indices, this.end + 1), withRoom(this.values, this.end + 1)];
-    for (let k = this.end++; k > at; k--) {
-      this.indices[k] = this.indices[k - 1];
-      this.values[k] = this.values[k - 1];
-    }
-    this.indices[at] = column;
-    this.values[at] = value;
-  }
-
-  addRow(row: number, factor: number): void {
-    for (let k = this.rowStart[row]; k < this.rowStart[row + 1]; k++)
-      this.add(this.indices[k], factor * this.values[k]);
-  }
-
-  close(): void {
-    this.rowStart[++this.row] = this.end;
-  }
-
-  /** Rows that were not closed are empty. */
-  finish(): SparseMatrix {
-    const { columns, rowStart, indices, values, end } = this;
-    rowStart.fill(end, this.row + 1);
-    return {
-      rows: rowStart.length - 1,
-      columns,
-      rowStart,
-      columnIndices: indices.subarray(0, end),
-      values: values.subarray(0, end),
-    };
-  }
-}
-
 /** For linear functions, from the mesh that a mesh was refined from. */
 export function vertexProlongation({ mesh, parents }: Origin): SparseMatrix {
   const coarse = vertexCount(mesh);
-  const rows = new Rows(parents.length / 2, coarse);
+  const rows = new RowBuilder(parents.length / 2, coarse);
   for (let i = 0; i < parents.length; i++) {
     if (parents[i] < coarse) rows.add(parents[i], 0.5);
     else rows.addRow(parents[i], 0.5);
@@ -75,7 +21,7 @@ export function vertexProlongation({ mesh, parents }: Origin): SparseMatrix {
 /** From the linear functions on a mesh to other functions on it. */
 export function linearEmbedding(mesh: SimplexMesh, element: Element): SparseMatrix {
   const [{ size, edges }, vertices] = [numberingOf(mesh, element), vertexCount(mesh)];
-  const rows = new Rows(size, vertices);
+  const rows = new RowBuilder(size, vertices);
   for (let i = 0; i < 2 * vertices + edges.length; i++) {
     rows.add(i < 2 * vertices ? i >> 1 : edges[i - 2 * vertices], 0.5);
     if (i & 1) rows.close();
@@ -97,7 +43,7 @@ export function prolongationTo(fine: SimplexMesh, element: Element): SparseMatri
   for (const cell of sequence(cellCount(origin.mesh)))
     for (let child = firstChildOf(origin, cell); child < firstChildOf(origin, cell + 1); child++)
       for (let a = 0; a < basis.size; a++) hosts[to.dofs[child * locals + a]] = cell;
-  const [rows, points] = [new Rows(to.size, from.size), new Float64Array(hosts.length * dimension)];
+  const [rows, points] = [new RowBuilder(to.size, from.size), new Float64Array(hosts.length * dimension)];
   for (let node = 0, edge = -2 * vertexCount(fine); node < hosts.length; node++, edge += 2) {
     for (const vertex of tabulate(2, (i) => (edge < 0 ? node : to.edges[edge + i]))) {
       for (let k = 0; k < dimension; k++) {
