@@ -102,3 +102,13 @@ export function notANumber(word: string): string {
 
 /** Of our own files: problems, geometries, saved fields and checkpoints. */
 export const FORMAT_VERSION = 1;
+
+/** Runs `work`, which checks what a file holds. Whatever it finds wrong is a fault of the file. */
+export function asFileFault<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof KnotspanError && error.code.startsWith("invalid-"))) throw error;
+    throw new KnotspanError("invalid-file", error.message, { cause: error.cause });
+  }
+}

@@ -16,7 +16,7 @@ export async function readProblem(path: string): Promise<Problem> {
     throw fileError(
       path,
       undefined,
-      `this is no problem, which is a JSON object. If it is a geometry, write a file that names it: ${model}`,
+      `this is no problem, which is a JSON object and starts with "{". If it is a geometry, write a file that names it: ${model}`,
     );
   }
   const { geometry, equation } = problem;

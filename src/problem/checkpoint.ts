@@ -3,7 +3,7 @@ import * as v from "valibot";
 import { KnotspanError } from "../base/errors.js";
 import type { State } from "../equations/cahnHilliard/stepper.js";
 import type { Field } from "../forms/field.js";
-import { FORMAT_VERSION } from "../io/text.js";
+import { asFileFault, FORMAT_VERSION } from "../io/text.js";
 import { degreesOf, type Space } from "../spaces/space.js";
 import { forestOf } from "../spaces/tree/forest.js";
 import { overdue } from "../spaces/tree/grading.js";
@@ -33,6 +33,7 @@ export interface Checkpoint {
 /** What a checkpoint needs besides the field of a step. */
 export const resumable = new WeakMap<Field, { rates: Float64Array; material: Checkpoint["material"] }>();
 
+/** Stored checkpoints hold this, so neither it nor a `signature` may change, nor the order of the coefficients. */
 function digestOf(space: Space): string {
   const { geometry, blocks } = space;
   const { min, max } = geometry.boundingBox;
@@ -96,7 +97,7 @@ function refuse(message: string): never {
 export function checkedCheckpoint(data: unknown): Checkpoint {
   if (!isRecord(data) || data.format !== CHECKPOINT_FORMAT)
     refuse(`this is no checkpoint: it lacks "format": "${CHECKPOINT_FORMAT}".`);
-  return validate(schema, data);
+  return asFileFault(() => validate(schema, data));
 }
 
 function spaceOnMesh({ family }: TreeSpace, digits: string): TreeSpace {

@@ -11,7 +11,7 @@ import { restoredQuantities, savedQuantities } from "../io/fields/quantities.js"
 import { fieldsOn } from "../io/fields/savedSpace.js";
 import { parseJson } from "../io/json.js";
 import { sourceFile } from "../io/read.js";
-import { fileError, FORMAT_VERSION } from "../io/text.js";
+import { asFileFault, fileError, FORMAT_VERSION } from "../io/text.js";
 import { geometryData, jsonText } from "../io/writers/json.js";
 import { inlineGeometry } from "./geometry.js";
 import type { Result } from "./result.js";
@@ -112,6 +112,29 @@ export function formatField(field: Field): string {
   return formatResult({ field });
 }
 
+function resultOf(saved: v.InferOutput<typeof fieldSchema>): SavedResult {
+  const { end, time, pieces, modes } = saved;
+  const base = untrimmed(inlineGeometry(saved.geometry));
+  const fieldOf = fieldsOn(saved, end === undefined ? base : withNamedEnds(cylinderOver(base, end)));
+  const { space, coefficients } = fieldOf(saved);
+  const quantities = restoredQuantities(saved.quantities, saved.quantities.fields?.map(fieldOf) ?? [], space);
+  const field = new Field(space, coefficients, undefined, quantities);
+  for (const [key, values] of Object.entries(saved.elementData)) {
+    demand(values.length === space.elements, `elementData.${key}: expected ${space.elements} values.`);
+    field.elementData[key] = new Float64Array(values);
+  }
+  const shapes = modes?.map(({ values }, mode) => {
+    demand(values.length === pieces.length, `modes[${mode}]: expected values for ${pieces.length} pieces.`);
+    const own = fieldOf({ ...saved, pieces: pieces.map((piece, k) => ({ ...piece, values: values[k] })) });
+    return new Field(space, own.coefficients, undefined, quantities);
+  });
+  return {
+    field,
+    ...(time !== undefined && { time }),
+    ...(modes && { eigenvalues: modes.map(({ eigenvalue }) => eigenvalue), modes: shapes }),
+  };
+}
+
 /** All that a saved field holds: the field, and the time or the modes of its result. `name` is for messages. */
 export function parseResult(
   contents: Uint8Array | ArrayBuffer | string,
@@ -120,29 +143,7 @@ export function parseResult(
   const content = parseJson(sourceFile(contents, name).text, name);
   if (!isRecord(content) || content.format !== FIELD_FORMAT)
     throw fileError(name, undefined, "this is no saved field. Write one with --out NAME.json, or with formatField().");
-  return atPlace(name, () => {
-    const saved = validate(fieldSchema, content);
-    const { end, time, pieces, modes } = saved;
-    const base = untrimmed(inlineGeometry(saved.geometry));
-    const fieldOf = fieldsOn(saved, end === undefined ? base : withNamedEnds(cylinderOver(base, end)));
-    const { space, coefficients } = fieldOf(saved);
-    const quantities = restoredQuantities(saved.quantities, saved.quantities.fields?.map(fieldOf) ?? [], space);
-    const field = new Field(space, coefficients, undefined, quantities);
-    for (const [key, values] of Object.entries(saved.elementData)) {
-      demand(values.length === space.elements, `elementData.${key}: expected ${space.elements} values.`);
-      field.elementData[key] = new Float64Array(values);
-    }
-    const shapes = modes?.map(({ values }, mode) => {
-      demand(values.length === pieces.length, `modes[${mode}]: expected values for ${pieces.length} pieces.`);
-      const own = fieldOf({ ...saved, pieces: pieces.map((piece, k) => ({ ...piece, values: values[k] })) });
-      return new Field(space, own.coefficients, undefined, quantities);
-    });
-    return {
-      field,
-      ...(time !== undefined && { time }),
-      ...(modes && { eigenvalues: modes.map(({ eigenvalue }) => eigenvalue), modes: shapes }),
-    };
-  });
+  return atPlace(name, () => asFileFault(() => resultOf(validate(fieldSchema, content))));
 }
 
 /** The field that `formatField` saved, with its geometry and its derived quantities. `name` is for messages. */

@@ -49,10 +49,11 @@ export const positive = numeric(
   v.pipe(v.number("a number"), v.finite("a finite number"), v.gtValue(0, "a positive number")),
 );
 
-/** Checked in one pass, since a file may hold millions. */
-export const numbers = built<readonly number[]>(
-  "a list of numbers",
-  (input) => Array.isArray(input) && input.every(Number.isFinite),
+const plainNumbers = built<readonly number[]>("a list of numbers", Array.isArray);
+
+/** Checked in one pass unless it has a fault, since a file may hold millions. */
+export const numbers = oneOf([plainNumbers, list(number)], (input) =>
+  Number(!Array.isArray(input) || !input.every(Number.isFinite)),
 );
 
 export function whole(least: number, most = Number.MAX_SAFE_INTEGER): v.GenericSchema<number> {
