@@ -18,7 +18,8 @@ export interface LoopOptions extends MarkingOptions {
 /** A solved and estimated step. */
 export interface Step<R> {
   readonly result: R;
-  readonly coefficients: Float64Array;
+  /** Of the solution, if the next solve is to start from it. */
+  readonly coefficients?: Float64Array;
   /** The squared indicator of each element. */
   readonly squares: Float64Array;
 }
@@ -82,7 +83,7 @@ export function* adaptiveLoop<R>(
           "the elements with the largest errors are too small to be split. The solution may have no finite energy there.",
         );
       const finer = withComponents(space.refined(marked), space.components);
-      [space, guess] = [finer, finer.transfer(space, coefficients)];
+      [space, guess] = [finer, coefficients && finer.transfer(space, coefficients)];
     }
   } catch (error) {
     if (results.length === 0 || !(error instanceof KnotspanError)) throw error;

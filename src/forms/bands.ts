@@ -101,7 +101,7 @@ function bandOf(
   return {
     rows: layout.length / 3,
     layout: ws.copy(layout),
-    table: (test, trial) => remembered(tables, `${test}|${trial}`, () => address(ws.copy(entries(test, trial)))),
+    table: (test, trial) => remembered(tables, `${test}|${trial}`, () => address(ws.inside(entries(test, trial)))),
   };
 }
 
@@ -177,18 +177,17 @@ export function pairBand(
     (pair) => Math.max(own.start[rows[pair]], other.start[columns[pair]]),
     (pair) => Math.min(own.end[rows[pair]], other.end[columns[pair]]),
   );
+  // Where the values of the functions at each point would start, if all were stored.
+  const [leftStart, rightStart] = [test, trial].map(({ first, width }) => first.map((from, q) => q * width - from));
   return bandOf(ws, layout, (testDerivative, trialDerivative) => {
-    const [left, right, entries] = [
-      test.values(testDerivative),
-      trial.values(trialDerivative),
-      new Float64Array(entriesIn(layout)),
-    ];
+    const left = test.values(testDerivative);
+    const right = trial.values(trialDerivative);
+    const entries = ws.rawDoubles(entriesIn(layout));
     for (let pair = 0, at = 0; pair < rows.length; pair++) {
-      for (let q = layout[3 * pair], end = q + layout[3 * pair + 1]; q < end; q++) {
-        entries[at++] =
-          weights[q] *
-          (left[q * test.width + rows[pair] - test.first[q]] * right[q * trial.width + columns[pair] - trial.first[q]]);
-      }
+      const i = rows[pair];
+      const j = columns[pair];
+      for (let q = layout[3 * pair], end = q + layout[3 * pair + 1]; q < end; q++)
+        entries[at++] = weights[q] * (left[leftStart[q] + i] * right[rightStart[q] + j]);
     }
     return entries;
   });

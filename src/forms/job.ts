@@ -1,8 +1,9 @@
 // An integral, made ready for the kernels one region at a time.
 import { largest, remembered } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
-import { type Expr, type Leaf, leavesOf, nodesOf, ONE, type Source } from "../formula/expression.js";
+import { type Expr, type Leaf, leaf as leafOf, nodesOf, ONE, type Source, substitute } from "../formula/expression.js";
 import { TEST, TRIAL } from "../formula/frame.js";
+import type { Geometry } from "../geometry/geometry.js";
 import { boxShape } from "../spaces/boxCell.js";
 import { degreesOf, isSimplices, type Region, type Rule, type Space } from "../spaces/space.js";
 import { PointProgram } from "./program.js";
@@ -33,6 +34,8 @@ export interface Job {
   readonly rules: readonly Rule[];
   readonly terms: readonly Term[];
   readonly program: PointProgram;
+  /** The fields that the terms read, by the sources that stand in for them there. */
+  readonly fields: ReadonlyMap<Source, FieldSource>;
   /** Whether the terms are those of a symmetric form on one space. */
   readonly symmetric?: boolean;
   /** If the coefficients are constant on each simplex: the rule for pairs of functions. `rules` then has one point. */
@@ -85,7 +88,7 @@ function polynomialTerms(terms: readonly Term[], degreeOf: Chart["degreeOf"]): {
   };
 }
 
-export function pullbackOn(space: Space, region: Region, spaceOf: (source: Source) => Space): Pullback {
+function pullbackOn(space: Space, region: Region, spaceOf: (source: Source) => Space): Pullback {
   const block = space.blocks[region.block];
   const { parametricDimension: dimension, physicalDimension } = space.geometry;
   const shape = block.kind === "cells" ? block.shape : boxShape(dimension);
@@ -99,6 +102,14 @@ export function pullbackOn(space: Space, region: Region, spaceOf: (source: Sourc
     degreeOf: degreesOn(space, region, spaceOf),
   });
 }
+
+type Compiled = Pick<Job, "terms" | "program"> & ReturnType<typeof polynomialTerms>;
+
+/** Terms are compiled with these in place of their fields, so that the next mesh or time step finds them compiled. */
+const standIns: Source[] = [];
+const compilations = new WeakMap<Geometry, Map<string, Compiled>>();
+/** The most compilations that one geometry keeps. */
+const KEPT = 64;
 
 /** The jobs for terms whose fields all share the blocks of the spaces. Regions of one kind share their program. */
 export function jobsFor(
@@ -115,43 +126,57 @@ export function jobsFor(
       "The trial and the test space must be built on the same geometry or mesh object.",
     );
   const coefficients = terms.map(({ coefficient }) => coefficient);
-  const fields = [
-    ...new Set(
-      leavesOf(coefficients).flatMap(({ source }) => (source.kind === "field" ? [(source as FieldSource).space] : [])),
-    ),
-  ];
-  const perPatch = nodesOf(coefficients).some(({ op }) => op === "byPatch");
+  const nodes = nodesOf(coefficients);
+  const sources = [...new Set(nodes.flatMap((node) => (node.op === "leaf" ? [node.source] : [])))];
+  const given = sources.filter((source): source is FieldSource => source.kind === "field");
+  const fields = new Map(given.map((field, k) => [(standIns[k] ??= { kind: "field" }), field]));
+  const general = substitute(coefficients, (own) =>
+    own.source.kind === "field" ? leafOf(standIns[given.indexOf(own.source as FieldSource)], own.component, own.derivative) : own,
+  );
+  const fieldSpaces = given.map(({ space }) => space);
+  const perPatch = nodes.some(({ op }) => op === "byPatch");
   const symmetric = spaces.trial === test && isSymmetric(terms);
   const spaceOf = (source: Source) =>
-    source === TEST ? test : source === TRIAL ? trial : (source as FieldSource).space;
-  const compiled = new Map<string, Pick<Job, "terms" | "program"> & ReturnType<typeof polynomialTerms>>();
+    source === TEST ? test : source === TRIAL ? trial : (fields.get(source) as FieldSource).space;
+  // Hashes leave out where a formula was written, which errors name. A callback would keep a user's data alive.
+  const form = JSON.stringify([
+    terms.map((term, k) => [general[k].hash, term.test.hash, term.trial?.hash]),
+    nodes.flatMap((node) => (node.op === "label" ? [node.origin] : [])),
+    symmetric,
+    unweighted,
+  ]);
+  const kept = sources.some(({ kind }) => kind === "callback") ? undefined : remembered(compilations, test.geometry, () => new Map());
+  if (kept && kept.size > KEPT) kept.clear();
+  const [compiled, forms] = [new Map<string, Compiled>(), kept ?? new Map<string, Compiled>()];
   return regionsFor([mesh, test, trial], regions, quadrature).flatMap((region) => {
     const block = test.blocks[region.block];
-    const rational = [
-      block.kind === "cells" ? block.map : block.patch,
-      ...[test, trial, ...fields].map((space) => space.blocks[region.block]),
-    ];
-    const kind = `${region.face} ${perPatch && block.patchIndex} ${block.kind === "cells" && block.shape.name} ${rational.map((item) => item.rational)}`;
-    const { degree, constant, ...shared } = remembered(compiled, kind, () => {
+    const bases = [test, trial, ...fieldSpaces].map((space) => space.blocks[region.block]);
+    const kind = [
+      region.face,
+      perPatch && block.patchIndex,
+      block.kind === "cells" && block.shape.name,
+      (block.kind === "cells" ? block.map : block.patch).rational,
+      bases.map((own) => [own.rational, isSimplices(block) && degreesOf(own)]),
+    ].join(" ");
+    const { degree, constant, ...shared } = remembered(compiled, kind, () => remembered(forms, kind + form, () => {
       const pullback = pullbackOn(test, region, spaceOf);
-      const local = pullBackTerms(terms, pullback, unweighted ? ONE : pullback.measure, symmetric);
+      const own = terms.map((term, k) => ({ ...term, coefficient: general[k] }));
+      const local = pullBackTerms(own, pullback, unweighted ? ONE : pullback.measure, symmetric);
       return {
         ...polynomialTerms(local, degreesOn(test, region, spaceOf)),
         terms: local,
         program: new PointProgram(
           local.map(({ coefficient }) => coefficient),
           pullback.coordinates,
-          test.geometry.kind === "space-time",
-        ),
-      };
-    });
+          test.geometry.kind === "space-time")};}));
     if (shared.terms.length === 0 || region.cells?.length === 0) return [];
-    const rules = (most?: number) => rulesFor([mesh, test, trial], fields, region, quadrature, most);
+    const rules = (most?: number) => rulesFor([mesh, test, trial], fieldSpaces, region, quadrature, most);
     const summed = constant && spaces.trial && !region.rules;
     return [
       {
         ...shared,
-        symmetric,
+ fields,
+ symmetric,
         region,
         rules: rules(summed ? 0 : degree),
         ...(summed && { pairRule: rules(degree)[0] }),
@@ -160,12 +185,12 @@ export function jobsFor(
   });
 }
 
-/** The inputs of a program by where they come from: a field, or without one the map. */
-export function inputGroups({ inputs }: PointProgram): { field?: FieldSource; slots: [number, Leaf][] }[] {
+/** The inputs of a job's program by where they come from: a field, or without one the map. */
+export function inputGroups({ program: { inputs }, fields }: Job): { field?: FieldSource; slots: [number, Leaf][] }[] {
   const groups = new Map<Source, [number, Leaf][]>();
   for (const entry of inputs.entries()) remembered(groups, entry[1].source, () => []).push(entry);
   return [...groups].map(([source, slots]) => ({
-    field: source === MAP ? undefined : ((source as LocalSource).of as FieldSource),
+    field: fields.get((source as LocalSource).of),
     slots,
   }));
 }

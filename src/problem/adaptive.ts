@@ -134,7 +134,8 @@ export function* solveAdaptively(
         warnings,
         field,
       };
-      return { result, coefficients: field.coefficients, squares };
+      const restarts = solution.solver.type === "direct" && !setup.nonlinear && !setup.scheme;
+      return { result, coefficients: restarts ? undefined : field.coefficients, squares };
     },
     retire,
     onStep: hooks.onStep,

@@ -38,13 +38,16 @@ export function boxShape(dimension: number): CellShape {
   }));
 }
 
+const bases = new Map<number, LocalBasis>();
+
 export function bernstein(degree: number): LocalBasis {
-  const basis = bernsteinBasis(degree);
-  return {
-    dimension: 1,
-    degree,
-    size: degree + 1,
-    values: (points, derivative) =>
-      Float64Array.from([...points].flatMap((x) => basisValues(basis, degree, x, derivative.length))),
-  };
+  return remembered(bases, degree, () => {
+    // Every sweep asks again for the values at the same few rules.
+    const [basis, tables] = [bernsteinBasis(degree), new WeakMap<Float64Array, Float64Array[]>()];
+    const values: LocalBasis["values"] = (points, { length }) =>
+      (remembered(tables, points, () => [])[length] ??= Float64Array.from(
+        [...points].flatMap((x) => basisValues(basis, degree, x, length)),
+      ));
+    return { dimension: 1, degree, size: degree + 1, values };
+  });
 }

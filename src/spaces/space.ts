@@ -36,7 +36,7 @@ export interface LocalBasis {
   readonly size: number;
   /** Of a nodal basis on a simplex: the barycentric coordinates at which its first functions are 1, and all others 0. */
   readonly nodes?: readonly (readonly number[])[];
-  /** A derivative, given by its directions within the factor, of each function at each point, as [point, function]. */
+  /** A derivative, given by its directions within the factor, of each function at each point, as [point, function]. It may be shared. */
   values(points: Float64Array, derivative: readonly number[]): Float64Array;
 }
 

@@ -95,7 +95,7 @@ export function sweepCells(
     const batch = program.batch(ws, size * productOf(counts));
     const slots = { at: address(batch.slots), array: batch.stride };
 
-    const evaluations = inputGroups(program).map(({ field, slots: inputs }) => {
+    const evaluations = inputGroups(job).map(({ field, slots: inputs }) => {
       const { functions } = field ? (field.space.blocks[region.block] as CellBlock) : block.map;
       const coefficients = ws.borrow(field?.coefficients ?? block.map.net);
       const components = field?.space.components ?? physicalDimension + Number(block.map.rational);

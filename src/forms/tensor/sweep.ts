@@ -42,7 +42,7 @@ function localCoefficients(ws: Workspace, { space, coefficients }: FieldSource, 
 
 /** How to evaluate the inputs that come from the map or from one field: from the last axis to the first. */
 function evaluationPlans(ws: Workspace, block: TensorBlock, job: Job) {
-  return inputGroups(job.program).map(({ field, slots }) => {
+  return inputGroups(job).map(({ field, slots }) => {
     const own = field?.space.blocks[job.region.block] as TensorBlock | undefined;
     const bases = paddedBases((own ?? block.patch).bases);
     const bands = paddedRules(job.rules).map((rule, k) => evaluationBand(ws, tabulateSplines(ws, bases[k], rule)));

@@ -4,23 +4,22 @@ import { type Dissection, DissectionBuilder } from "./dissection.js";
 import { type Graph, matrixGraph, subgraph } from "./graph.js";
 import { findSeparator, SEPARATOR } from "./separator.js";
 
-/** Parts of at most this many unknowns are not cut further. */
-const LEAF = 20;
+/** The fewest and the most unknowns up to which a part is not cut further. */
+const LEAF = [20, 100];
 
 /** Nested dissection of a graph. `visit` gets the vertices of each group, in the order of elimination. */
-function dissectGraph(
-  graph: Graph,
+function dissectGraph(graph: Graph, leaf: number,
   visit: (vertices: Int32Array) => void,
   names = sequence(graph.weights.length),
 ): void {
-  if (names.length <= 2 || sumOf(graph.weights) <= LEAF) return visit(names);
+  if (names.length <= 2 || sumOf(graph.weights) <= leaf) return visit(names);
   const side = findSeparator(graph);
   const [left, right, separator] = [0, 1, SEPARATOR].map((which) =>
     sequence(names.length).filter((v) => side[v] === which),
   );
   if (left.length === 0 || right.length === 0) return visit(names);
   const named = (vertices: Int32Array) => vertices.map((v) => names[v]);
-  for (const half of [left, right]) dissectGraph(subgraph(graph, half), visit, named(half));
+  for (const half of [left, right]) dissectGraph(subgraph(graph, half), leaf, visit, named(half));
   visit(named(separator));
 }
 
@@ -29,7 +28,10 @@ export function dissectClasses(graph: Graph, classOf: Int32Array, builder: Disse
   const members = tabulate(graph.weights.length, (): number[] => []);
   for (let unknown = 0; unknown < classOf.length; unknown++)
     if (classOf[unknown] >= 0) members[classOf[unknown]].push(unknown);
-  dissectGraph(graph, (vertices) => {
+  // A part that is little larger than the neighbourhood of one vertex fills in however it is cut.
+  const count = graph.weights.length;
+  const reach = (graph.start[count] / count) * (sumOf(graph.weights) / count);
+  dissectGraph(graph, Math.max(LEAF[0], Math.min(LEAF[1], 1.5 * reach)), (vertices) => {
     for (const vertex of vertices) for (const unknown of members[vertex]) builder.add(unknown);
     builder.endGroup();
   });
