@@ -131,7 +131,9 @@ export function jobsFor(
   const given = sources.filter((source): source is FieldSource => source.kind === "field");
   const fields = new Map(given.map((field, k) => [(standIns[k] ??= { kind: "field" }), field]));
   const general = substitute(coefficients, (own) =>
-    own.source.kind === "field" ? leafOf(standIns[given.indexOf(own.source as FieldSource)], own.component, own.derivative) : own,
+    own.source.kind === "field"
+      ? leafOf(standIns[given.indexOf(own.source as FieldSource)], own.component, own.derivative)
+      : own,
   );
   const fieldSpaces = given.map(({ space }) => space);
   const perPatch = nodes.some(({ op }) => op === "byPatch");
@@ -145,7 +147,9 @@ export function jobsFor(
     symmetric,
     unweighted,
   ]);
-  const kept = sources.some(({ kind }) => kind === "callback") ? undefined : remembered(compilations, test.geometry, () => new Map());
+  const kept = sources.some(({ kind }) => kind === "callback")
+    ? undefined
+    : remembered(compilations, test.geometry, () => new Map());
   if (kept && kept.size > KEPT) kept.clear();
   const [compiled, forms] = [new Map<string, Compiled>(), kept ?? new Map<string, Compiled>()];
   return regionsFor([mesh, test, trial], regions, quadrature).flatMap((region) => {
@@ -158,25 +162,30 @@ export function jobsFor(
       (block.kind === "cells" ? block.map : block.patch).rational,
       bases.map((own) => [own.rational, isSimplices(block) && degreesOf(own)]),
     ].join(" ");
-    const { degree, constant, ...shared } = remembered(compiled, kind, () => remembered(forms, kind + form, () => {
-      const pullback = pullbackOn(test, region, spaceOf);
-      const own = terms.map((term, k) => ({ ...term, coefficient: general[k] }));
-      const local = pullBackTerms(own, pullback, unweighted ? ONE : pullback.measure, symmetric);
-      return {
-        ...polynomialTerms(local, degreesOn(test, region, spaceOf)),
-        terms: local,
-        program: new PointProgram(
-          local.map(({ coefficient }) => coefficient),
-          pullback.coordinates,
-          test.geometry.kind === "space-time")};}));
+    const { degree, constant, ...shared } = remembered(compiled, kind, () =>
+      remembered(forms, kind + form, () => {
+        const pullback = pullbackOn(test, region, spaceOf);
+        const own = terms.map((term, k) => ({ ...term, coefficient: general[k] }));
+        const local = pullBackTerms(own, pullback, unweighted ? ONE : pullback.measure, symmetric);
+        return {
+          ...polynomialTerms(local, degreesOn(test, region, spaceOf)),
+          terms: local,
+          program: new PointProgram(
+            local.map(({ coefficient }) => coefficient),
+            pullback.coordinates,
+            test.geometry.kind === "space-time",
+          ),
+        };
+      }),
+    );
     if (shared.terms.length === 0 || region.cells?.length === 0) return [];
     const rules = (most?: number) => rulesFor([mesh, test, trial], fieldSpaces, region, quadrature, most);
     const summed = constant && spaces.trial && !region.rules;
     return [
       {
         ...shared,
- fields,
- symmetric,
+        fields,
+        symmetric,
         region,
         rules: rules(summed ? 0 : degree),
         ...(summed && { pairRule: rules(degree)[0] }),

@@ -121,36 +121,63 @@ function awaitLane(control: Int32Array, slot: number): boolean {
   return Atomics.exchange(control, slot, LaneState.idle) === LaneState.done;
 }
 
-export function runLanes(kernels: Kernels, lanes: number, work: (kernels: Kernels, lane: number) => void): void {
-  if (!control) throw new Error("No threads were started.");
-  const posted: { start: number; size: number }[] = [];
-  let complete = false;
-  let failed = false;
-  try {
-    for (let lane = 1; lane < lanes; lane++) {
-      recorded = 0;
-      work(recorder, lane);
-      const block = heap().allocate(8 * recorded);
-      heap().f64.set(tape.subarray(0, recorded), block.start / 8);
-      const slot = Control.lanes + 3 * posted.length;
-      posted.push(block);
-      control[slot + 1] = block.start;
-      control[slot + 2] = recorded;
-      control[Control.pages] = heap().f64.byteLength / 65536;
-      Atomics.store(control, slot, LaneState.posted);
-      Atomics.add(control, Control.epoch, 1);
-      Atomics.notify(control, Control.epoch, 1);
-    }
-    work(kernels, 0);
-    complete = true;
-  } finally {
-    for (const [index, block] of posted.entries()) {
-      const slot = Control.lanes + 3 * index;
-      if (Atomics.compareExchange(control, slot, LaneState.posted, LaneState.idle) !== LaneState.posted) {
-        if (!awaitLane(control, slot)) failed = true;
-      } else if (complete) replay(kernels, block.start, control[slot + 2]);
+/** Kernel calls that are left to the workers. Their memory must stay until `finish` or `cancel` has been called. */
+export interface Posted {
+  /** Whether a worker has been through with them. */
+  isOver(): boolean;
+  /** Makes the calls on this thread if no worker has begun, and else waits. */
+  finish(): void;
+  /** Drops the calls if no worker has begun, and else waits. */
+  cancel(): void;
+}
+
+const slotsInUse = new Uint8Array(MOST_THREADS);
+
+export function post(kernels: Kernels, work: (kernels: Kernels) => void): Posted {
+  const shared = control;
+  if (!shared) throw new Error("No threads were started.");
+  recorded = 0;
+  work(recorder);
+  const [length, block, index] = [recorded, heap().allocate(8 * recorded), slotsInUse.indexOf(0)];
+  heap().f64.set(tape.subarray(0, length), block.start / 8);
+  const slot = Control.lanes + 3 * index;
+  // Without a free slot, the calls wait for their caller.
+  if (index >= 0) {
+    slotsInUse[index] = 1;
+    shared[slot + 1] = block.start;
+    shared[slot + 2] = length;
+    shared[Control.pages] = heap().f64.byteLength / 65536;
+    Atomics.store(shared, slot, LaneState.posted);
+    Atomics.add(shared, Control.epoch, 1);
+    Atomics.notify(shared, Control.epoch, 1);
+  }
+  let open = true;
+  const close = (wanted: boolean) => {
+    if (!open) return;
+    open = false;
+    try {
+      if (index < 0 || Atomics.compareExchange(shared, slot, LaneState.posted, LaneState.idle) === LaneState.posted) {
+        if (wanted) replay(kernels, block.start, length);
+      } else if (!awaitLane(shared, slot) && wanted)
+        throw new KnotspanError("worker-failed", "A worker thread died. Solve again.");
+    } finally {
+      // A thread that was only taken for dead may still write to its slot.
+      if (index >= 0 && !broken) slotsInUse[index] = 0;
       heap().free(block);
     }
+  };
+  const isOver = () =>
+    index >= 0 && [LaneState.done, LaneState.failed].some((state) => Atomics.load(shared, slot) === state);
+  return { isOver, finish: () => close(true), cancel: () => close(false) };
+}
+
+export function runLanes(kernels: Kernels, lanes: number, work: (kernels: Kernels, lane: number) => void): void {
+  const posted: Posted[] = [];
+  try {
+    for (let lane = 1; lane < lanes; lane++) posted.push(post(kernels, (own) => work(own, lane)));
+    work(kernels, 0);
+    for (const calls of posted) calls.finish();
+  } finally {
+    for (const calls of posted) calls.cancel();
   }
-  if (failed) throw new KnotspanError("worker-failed", "A worker thread died. Solve again.");
 }

@@ -62,7 +62,14 @@ export function separableFits(ws: Workspace, block: TensorBlock, job: Job, compo
       const rules = job.rules.map(({ points }, k) => pointRule(k === fine ? points : picks[k].map((q) => points[q])));
       const sizes = rules.map(({ weights }) => weights.length);
       const out = scratch.doubles(exprs.length * productOf(sizes));
-      finish(sampleTensor(scratch, block, { region: job.region, fields: job.fields, rules, terms: valueTerms(exprs), program }, out));
+      finish(
+        sampleTensor(
+          scratch,
+          block,
+          { region: job.region, fields: job.fields, rules, terms: valueTerms(exprs), program },
+          out,
+        ),
+      );
       return { sizes, values: exprs.map((_, e) => part(out, e, productOf(sizes)).slice()) };
     });
   const [coarse, lines] = [sample(-1), tabulate(dimension, sample)];

@@ -1,6 +1,7 @@
 import { sumOf } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import { grouped } from "../../base/wording.js";
+import type { Kernels } from "../../kernels/module.js";
 import { address, requireMemory, type Workspace } from "../../kernels/workspace.js";
 import { type Dense, DenseAlgebra, from, transposed } from "../dense.js";
 import { addressesOf, diagonalOf, type SparseMatrix } from "../sparse.js";
@@ -70,9 +71,9 @@ function planOf(ws: Workspace, scratch: Workspace, { matrix, analysis, spared = 
   }
 
   const diagonal = diagonalOf(matrix);
-  const floors = address(
-    scratch.copy(Float64Array.from(analysis.order, (row) => PIVOT_FLOOR * Math.abs(diagonal[row]))),
-  );
+  const smallest = scratch.rawDoubles(analysis.order.length);
+  for (let i = 0; i < smallest.length; i++) smallest[i] = PIVOT_FLOOR * Math.abs(diagonal[analysis.order[i]]);
+  const floors = address(smallest);
   const [order, rank] = [address(scratch.borrow(analysis.order)), address(scratch.borrow(analysis.rank))];
   const placeOfRank = subtrees.map(() => address(scratch.rawInts(analysis.order.length)));
   const [status, arrays] = [scratch.ints(1), addressesOf(matrix)];
@@ -119,7 +120,9 @@ function planOf(ws: Workspace, scratch: Workspace, { matrix, analysis, spared = 
       for (let j = 0; j < Math.min(pivots, analysis.order.length - spared - first); j++)
         leastPivot = Math.min(leastPivot, values[j * (rows.length + 1)] ** 2 / diagonal[analysis.order[first + j]]);
     }
-    const shapes = Int32Array.from(fronts.flatMap(({ pivots, rows }) => [pivots, rows.length]));
+    const shapes = new Int32Array(2 * fronts.length).map((_, k) =>
+      k % 2 ? fronts[k >> 1].rows.length : fronts[k >> 1].pivots,
+    );
     return {
       method: "cholesky",
       shapes,
@@ -131,26 +134,38 @@ function planOf(ws: Workspace, scratch: Workspace, { matrix, analysis, spared = 
     list: shift.fronts,
     next: 0,
     done: 0,
-    status,
     work: (algebra: DenseAlgebra, front: Front) => eliminate(algebra, front, placeOfRank[lane]),
   }));
   return { shifts, top, status, result };
 }
 
-/** `cholesky` for at most as many matrices as there are lanes, side by side. */
-export function choleskyOfEach(ws: Workspace, tasks: readonly CholeskyTask[]): Steps<(Factor | undefined)[]> {
+/** A factorisation that is only planned: `run` issues all of its kernel calls on one lane, and then there is a `result`. */
+export function plannedCholesky(ws: Workspace, scratch: Workspace, task: CholeskyTask) {
+  const [{ shifts, result }, dense] = [planOf(ws, scratch, task, 1), DenseAlgebra.create(scratch)];
+  const run = (kernels: Kernels) => {
+    const algebra = dense.onLane(kernels, 0);
+    for (const front of shifts[0].list) shifts[0].work(algebra, front);
+  };
+  return { run, result };
+}
+
+/**
+ * The multifrontal Cholesky factorisation of a symmetric matrix in the workspace. It returns undefined, and keeps
+ * no memory, if the matrix is not positive definite. `spared` is as in a `CholeskyTask`.
+ */
+export function cholesky(
+  ws: Workspace,
+  matrix: SparseMatrix,
+  analysis: Analysis,
+  spared = 0,
+): Steps<Factor | undefined> {
   return ws.scopeSteps(function* (scratch) {
-    const operations = sumOf(tasks.map(({ analysis }) => analysis.operations));
+    const { operations } = analysis;
     const dense = DenseAlgebra.create(scratch);
     const lanes = Math.min(dense.lanes, ws.lanes(operations / 10));
-    const plans = tasks.map((task) => planOf(ws, scratch, task, Math.max(1, Math.floor(lanes / tasks.length))));
-    const shifts = plans.flatMap((plan) => plan.shifts);
+    const { shifts, top, status, result } = planOf(ws, scratch, { matrix, analysis, spared }, lanes);
     let done = 0;
-    for (
-      let goal = ROUND;
-      shifts.some(({ next, list, status }) => status[0] === 0 && next < list.length);
-      goal += ROUND
-    ) {
+    for (let goal = ROUND; status[0] === 0 && shifts.some(({ next, list }) => next < list.length); goal += ROUND) {
       ws.parallel(shifts.length, (kernels, lane) => {
         const [algebra, shift] = [dense.onLane(kernels, lane), shifts[lane]];
         for (; shift.next < shift.list.length && shift.done < goal; shift.done += shift.list[shift.next++].operations)
@@ -159,21 +174,11 @@ export function choleskyOfEach(ws: Workspace, tasks: readonly CholeskyTask[]): S
       done = sumOf(shifts.map((shift) => shift.done));
       yield { stage: "factorise", fraction: done / operations };
     }
-    for (const plan of plans) {
-      for (const front of plan.top.fronts) {
-        if (plan.status[0] !== 0) break;
-        plan.shifts[0].work(dense, front);
-        yield { stage: "factorise", fraction: Math.min(1, (done += front.operations) / operations) };
-      }
+    for (const front of top.fronts) {
+      if (status[0] !== 0) break;
+      shifts[0].work(dense, front);
+      yield { stage: "factorise", fraction: Math.min(1, (done += front.operations) / operations) };
     }
-    return plans.map((plan) => plan.result());
+    return result();
   });
-}
-
-/**
- * The multifrontal Cholesky factorisation of a symmetric matrix in the workspace. It returns undefined, and keeps
- * no memory, if the matrix is not positive definite.
- */
-export function* cholesky(ws: Workspace, matrix: SparseMatrix, analysis: Analysis): Steps<Factor | undefined> {
-  return (yield* choleskyOfEach(ws, [{ matrix, analysis }]))[0];
 }

@@ -8,7 +8,9 @@ import { findSeparator, SEPARATOR } from "./separator.js";
 const LEAF = [20, 100];
 
 /** Nested dissection of a graph. `visit` gets the vertices of each group, in the order of elimination. */
-function dissectGraph(graph: Graph, leaf: number,
+function dissectGraph(
+  graph: Graph,
+  leaf: number,
   visit: (vertices: Int32Array) => void,
   names = sequence(graph.weights.length),
 ): void {

@@ -142,10 +142,11 @@ const uneven: Reproduction = {
           ["h1", 3],
         ] as const)
           yield published(
-              `valence ${valence}, ${exact.slice(0, 3)}, rate in ${key.toUpperCase()}`,
-              Math.log2(coarse[key] / fine[key]),
-              rate,
-              key === (full ? "h1" : "l2") ? { within: 0.35 } : "shown");
+            `valence ${valence}, ${exact.slice(0, 3)}, rate in ${key.toUpperCase()}`,
+            Math.log2(coarse[key] / fine[key]),
+            rate,
+            key === (full ? "h1" : "l2") ? { within: 0.35 } : "shown",
+          );
       }
     }
   },

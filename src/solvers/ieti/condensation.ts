@@ -6,9 +6,10 @@ import { bilinearJobs, matrixOfJobs } from "../../forms/assemble.js";
 import type { Job } from "../../forms/job.js";
 import { netSizes } from "../../geometry/patch.js";
 import type { Kernels } from "../../kernels/module.js";
-import { address, type Workspace } from "../../kernels/workspace.js";
+import type { Posted } from "../../kernels/pool.js";
+import { address, Workspace } from "../../kernels/workspace.js";
 import { analyse, type Analysis } from "../../linalg/direct/analysis.js";
-import { choleskyOfEach, type CholeskyTask } from "../../linalg/direct/cholesky.js";
+import { cholesky, type CholeskyTask, plannedCholesky } from "../../linalg/direct/cholesky.js";
 import { type Factor, prepared } from "../../linalg/direct/factor.js";
 import { DissectionBuilder } from "../../linalg/ordering/dissection.js";
 import { dissectGrid } from "../../linalg/ordering/grid.js";
@@ -94,7 +95,10 @@ function condensedFrom(ws: Workspace, subdomain: Subdomain, factor: Factor, diag
   };
 }
 
-/** Condenses some patches, one on each lane at a time. Their matrices are dropped as soon as they are factorised. */
+/** A factorisation of more operations gets all threads, and can be interrupted. */
+const LONGEST = 1e10;
+
+/** Condenses some patches, side by side. Their matrices are dropped as soon as they are factorised. */
 export function* condenseAll(
   ws: Workspace,
   { space, form, quadrature }: Discretisation,
@@ -121,28 +125,43 @@ export function* condenseAll(
     const key = [...block.bases.map(reachOf), skin, eliminated, ...faces, matrix.values.length].join(" ");
     return { matrix, analysis: remembered(analyses, key, () => analysisOf(subdomain, matrix)), spared: skin.length };
   }
-  const waiting = subdomains.toSorted((a, b) => b.size - a.size);
-  const condensed: Condensed[] = [];
-  while (waiting.length > 0) {
-    const batch = waiting.splice(0, ws.lanes());
-    const fraction = condensed.length / subdomains.length;
-    const steps = ws.scopeSteps(function* (scratch) {
-      const tasks: CholeskyTask[] = [];
-      for (const subdomain of batch) tasks.push(yield* taskOf(scratch, subdomain));
-      for (const [k, factor] of (yield* choleskyOfEach(ws, tasks)).entries()) {
-        if (!factor) throw notDefinite(`the matrix of patch ${batch[k].index}`);
-        const { matrix } = tasks[k];
-        condensed.push(
-          condensedFrom(
-            ws,
-            batch[k],
-            factor,
-            Float64Array.from(batch[k].skin, (local) => matrix.values[findEntry(matrix, local, local)] ?? 0),
-          ),
-        );
+  const [sorted, lanes, condensed] = [subdomains.toSorted((a, b) => b.size - a.size), ws.lanes(), [] as Condensed[]];
+  const keep = (k: number, { matrix }: CholeskyTask, factor?: Factor) => {
+    if (!factor) throw notDefinite(`the matrix of patch ${sorted[k].index}`);
+    const diagonal = Float64Array.from(sorted[k].skin, (local) => matrix.values[findEntry(matrix, local, local)] ?? 0);
+    condensed[k] = condensedFrom(ws, sorted[k], factor, diagonal);
+  };
+  // The caller assembles and plans while the workers factorise. Each has one patch waiting; beyond that the caller joins in.
+  const pending: { scratch: Workspace; calls?: Posted; keep?(): void }[] = [];
+  const collect = (at: number) => {
+    pending[at].calls?.finish();
+    pending[at].keep?.();
+    pending.splice(at, 1)[0].scratch.release();
+  };
+  try {
+    for (const [k, subdomain] of sorted.entries()) {
+      const progress = () => ({ stage: "factorise", fraction: k / sorted.length });
+      const scratch = new Workspace({ ...ws.options, threads: Math.max(1, ws.lanes() - pending.length) });
+      const patch: (typeof pending)[number] = { scratch };
+      pending.push(patch);
+      const task = yield* mapProgress(taskOf(scratch, subdomain), progress);
+      if (sorted.length < lanes || task.analysis.operations > LONGEST) {
+        keep(k, task, yield* mapProgress(cholesky(ws, task.matrix, task.analysis, task.spared), progress));
+      } else {
+        const { run, result } = plannedCholesky(ws, scratch, task);
+        const busy = pending.filter(({ calls }) => calls && !calls.isOver()).length;
+        if (busy < 2 * (ws.lanes() - 1)) patch.calls = ws.background(run);
+        else run(ws.kernels);
+        patch.keep = () => keep(k, task, result());
       }
-    });
-    yield* mapProgress(steps, () => ({ stage: "factorise", fraction }));
+      for (let at = pending.length - 1; at >= 0; at--) if (pending[at].calls?.isOver() ?? true) collect(at);
+    }
+    while (pending.length > 0) collect(pending.length - 1);
+  } finally {
+    for (const { calls, scratch } of pending) {
+      calls?.cancel();
+      scratch.release();
+    }
   }
   return condensed;
 }
