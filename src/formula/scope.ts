@@ -139,7 +139,7 @@ export class Scope {
     if (syntax.type === "call" && !FUNCTIONS.has(syntax.name)) {
       const hint = this.has(syntax.name)
         ? ' Write "*" for a product.'
-        : didYouMean(syntax.name === "ln" ? "log" : syntax.name, FUNCTIONS.keys());
+        : didYouMean(syntax.name === "ln" ? "log" : syntax.name === "inner" ? "dot" : syntax.name, FUNCTIONS.keys());
       refuse(`unknown function "${syntax.name}".${hint}`);
     }
     const args = syntax.args.map((arg) => this.valueOfSyntax(arg, text, place));

@@ -73,7 +73,12 @@ function facetsWhere(geometry: Geometry, holds: (point: Point) => boolean): numb
     }
     return answers[0];
   });
-  return facets.length > 0 ? facets : fail("invalid-problem", "the condition holds on no side of the boundary.");
+  return facets.length > 0
+    ? facets
+    : fail(
+        "invalid-problem",
+        "the condition holds on no side of the boundary. `knotspan info FILE --sides` tells where they lie.",
+      );
 }
 
 function sideFacet(geometry: Geometry, side: PatchSide): number {

@@ -45,7 +45,7 @@ export function unsupported(place: string, message: string): never {
 export const NO_USE = [`"laplace-bem" has no use for it.`, "unsupported"] as const;
 
 const KEYS =
-  "$schema description geometry space equation boundary exact parameters quadrature solver adapt probes integrals";
+  "$schema version description geometry space equation boundary exact parameters quadrature solver adapt probes integrals";
 
 function checkKeys(problem: CheckedProblem, { compression }: BemSpec): string[] {
   const { solver = {}, adapt = {}, boundary = [] } = problem;
