@@ -2,6 +2,7 @@
 import { format, resolveConfig } from "prettier";
 import { expect, test } from "vitest";
 import { KnotspanError, type Problem, type Result, solve } from "../../src/index.js";
+import { sampleField } from "../../src/forms/sampling.js";
 import { fannedSquare } from "../../src/node/reproduce/subdivision.js";
 import { SOLVER_TYPES } from "../../src/solvers/solver.js";
 
@@ -77,7 +78,7 @@ test("boundary elements take T-splines on a surface, and name their field", asyn
     probes: [[0.3, 0.4, 0.5]],
   });
   expect(probes?.[0]).toBeCloseTo(0.5, 3);
-  expect(field.label).toBe("flux");
+  expect(sampleField(field).quantities[0].name).toBe("flux");
   const rational = solve({ ...problem, geometry: { shape: "disk" }, space: { type: "nurbs" } });
   await expect(rational).rejects.toThrow(/^space.type: .*Use "bspline"/);
 });

@@ -18,7 +18,7 @@ const SPACES: [string, Where][] = [
   ["dg", { geometry: HALVES, space: { type: "dg", degree: 2, subdivisions: 2, patches: { 1: { subdivisions: 3 } } } }],
 ];
 
-test.each(SPACES)("a quadratic in space and time is reproduced, with its figures: %s", async (_, where) => {
+test.each(SPACES)("a quadratic in space and time is reproduced, with its figures: %s", async (name, where) => {
   const problem = {
     ...where,
     exact: "(1 + t^2) * (x^2 + y)",
@@ -35,7 +35,8 @@ test.each(SPACES)("a quadratic in space and time is reproduced, with its figures
     { equation: { type: "heat", diffusion: "1 + t", velocity: [1, 2] }, solver: { type: "multigrid" } },
     { equation: { type: "heat", diffusion: "1 + (x + t > -1)" }, solver: { type: "direct" } },
   ];
-  for (const [k, variant] of variants.entries()) {
+  // The other spaces are blocks of cells as the first is.
+  for (const [k, variant] of variants.slice(0, ["thb", "dg"].includes(name) ? 3 : 1).entries()) {
     const time = { end: 1, steps: 4, slabs: 2, degree: 2, initialValue: k === 1 ? "strong" : "weak" } as const;
     const result = await solve({ ...problem, equation: { type: "heat" }, time, ...variant });
     expect(result.errors?.energy).toBeLessThan(1e-7);

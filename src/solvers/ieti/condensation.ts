@@ -13,8 +13,10 @@ import { cholesky, type CholeskyTask, plannedCholesky } from "../../linalg/direc
 import { type Factor, prepared } from "../../linalg/direct/factor.js";
 import { DissectionBuilder } from "../../linalg/ordering/dissection.js";
 import { dissectGrid } from "../../linalg/ordering/grid.js";
-import { findEntry, type SparseMatrix } from "../../linalg/sparse.js";
+import { copyMatrix, findEntry, type SparseMatrix } from "../../linalg/sparse.js";
+import { combine } from "../../linalg/sparseAlgebra.js";
 import { interior } from "../../spaces/space.js";
+import { isSeam } from "../../spaces/tensor/dgSpace.js";
 import { trimmedBox } from "../ordering.js";
 import { type Discretisation, reachOf } from "../system.js";
 import type { Subdomain, Tearing } from "./tearing.js";
@@ -109,15 +111,19 @@ export function* condenseAll(
   const jobsOn = new Map(subdomains.map(({ index }) => [index, [] as Job[]]));
   const here = form.map((integral) => ({
     ...integral,
-    regions: (integral.regions ?? interior(untied)).filter(({ block }) => jobsOn.has(block)),
+    regions: (integral.regions ?? interior(untied)).filter((region) => jobsOn.has(region.block) && !isSeam(region)),
   }));
   for (const job of bilinearJobs(ws, untied, untied, here, quadrature) as Job[])
     jobsOn.get(job.region.block)?.push(job);
   const analyses = new Map<string, Analysis>();
   function* taskOf(scratch: Workspace, subdomain: Subdomain): Steps<CholeskyTask> {
-    const { index, block, size, active, skin } = subdomain;
+    const { index, block, size, active, skin, host } = subdomain;
     const [own, jobs] = [{ ...untied, size, dofs: active.length }, jobsOn.get(index) as Job[]];
     const matrix = yield* matrixOfJobs(scratch, own, own, jobs);
+    if (host) {
+      const whole = combine(scratch, 1, matrix, 1, copyMatrix(scratch, host.seams));
+      return { matrix: whole, analysis: analysisOf(subdomain, whole), spared: skin.length };
+    }
     // Patches with the same pattern and the same skin share their analysis.
     const eliminated = [];
     for (let local = active.indexOf(0); local >= 0; local = active.indexOf(0, local + 1)) eliminated.push(local);

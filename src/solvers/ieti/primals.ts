@@ -10,14 +10,15 @@ export interface Piece {
   readonly entries: Row;
 }
 
-export function piecesOf({ block, size, skin, offset }: Subdomain): Piece[] {
+export function piecesOf({ block, size, skin, offset, host }: Subdomain): Piece[] {
   const sizes = netSizes(block);
   const strides = stridesOf(sizes);
   const pieces = new Map<number, Piece>();
   for (const [at, local] of skin.entries()) {
+    if (host && local % size >= host.own) continue;
     let [key, dimension, integral] = [Math.floor(local / size), 0, 1];
     for (const [k, { degree, knots }] of block.bases.entries()) {
-      const i = Math.floor(local / strides[k]) % sizes[k];
+      const i = Math.floor((local % size) / strides[k]) % sizes[k];
       const place = i === 0 ? 0 : i === sizes[k] - 1 ? 2 : 1;
       key = 3 * key + place;
       if (place === 1)
@@ -52,6 +53,21 @@ export function primalsOf(
   const [means, vertices] = [new Map<string, { primal: number; weights: Map<number, number> }>(), new Set<number>()];
   const finer: [own: Row, facing: Row][] = [];
   let count = 0;
+  /** The coefficients of a piece that the same patches hold, at home or as guests, have one mean in all of them. */
+  const shareWithHosts = (terms: (readonly [entries: readonly number[], weight: number])[], piece: Piece) => {
+    const groups = new Map<string, typeof terms>();
+    for (const term of terms) remembered(groups, `${term[0].map((entry) => patchOf[entry])}`, () => []).push(term);
+    for (const group of groups.values()) {
+      for (const [k, first] of group[0][0].entries()) {
+        constraints[patchOf[first]].push({
+          primal: count,
+          row: group.map(([entries, weight]) => [entries[k], weight]),
+        });
+        if (piece.dimension === 0) vertices.add(first);
+      }
+      count++;
+    }
+  };
   for (const subdomain of subdomains) {
     const { index, unknowns, skin, offset } = subdomain;
     const unknownAt = (entry: number) => unknowns[skin[entry - offset]];
@@ -70,6 +86,11 @@ export function primalsOf(
       );
       if (piece.dimension === 0 && !free[unknownAt(mean[0][0])]) constraints[index].push({ primal: -1, row: mean });
       else if (shared.length === 0) continue;
+      else if (subdomain.host)
+        shareWithHosts(
+          shared.map(([entry, weight]) => [copies.get(unknownAt(entry)) as number[], weight]),
+          piece,
+        );
       else {
         const key = Int32Array.from(shared, ([entry]) => unknownAt(entry))
           .sort()

@@ -10,6 +10,7 @@ import { expectedFactor } from "../ordering.js";
 import { PRIMAL_SETS, type SolverOptions } from "../solver.js";
 import type { Discretisation, LinearSystem } from "../system.js";
 import { condenseAll } from "./condensation.js";
+import { hostsOf } from "./guests.js";
 import { type Halo, haloOf } from "./halo.js";
 import { type OnPatches, partlyAssembledInverse } from "./partlyAssembled.js";
 import { type Primals, primalsOf } from "./primals.js";
@@ -40,10 +41,10 @@ function checked({ discretisation, symmetric }: LinearSystem, { type, preconditi
   if (!discretisation)
     throw refuse("type", `assembles patch by patch, so it needs the matrix of one form. Use "cg" or "direct".`);
   const { space } = discretisation;
-  if (!["bspline", "nurbs"].includes(space.type) || space.blocks.some(({ kind }) => kind !== "tensor"))
+  if (!["bspline", "nurbs", "dg"].includes(space.type) || space.blocks.some(({ kind }) => kind !== "tensor"))
     throw refuse(
       "type",
-      `needs a "bspline" or "nurbs" space with a tensor-product mesh on each patch. Use "cg" or "direct".`,
+      `needs a "bspline", "nurbs" or "dg" space with a tensor-product mesh on each patch. Use "cg" or "direct".`,
     );
   if (preconditioner && preconditioner !== "none")
     throw refuse("preconditioner", `has its own. Leave it out, or turn it off with "none".`);
@@ -58,7 +59,7 @@ export function* substructuresOf(
 ): Steps<Substructures> {
   const discretisation = checked(system, options);
   const { space } = discretisation;
-  const tearing = tear(space, system.free, floating);
+  const tearing = tear(space, system.free, floating, space.broken ? yield* hostsOf(ws, discretisation) : undefined);
   const { communicator, owners } = space.share ?? {
     communicator: IN_PROCESS,
     owners: new Int32Array(space.blocks.length),
@@ -70,7 +71,7 @@ export function* substructuresOf(
   );
   const entries = own.map(
     ({ block, size, skin }) =>
-      3 * skin.length ** 2 + (expectedFactor({ ...space, blocks: [block], size })?.entries ?? 0),
+      3 * skin.length ** 2 + (expectedFactor({ ...space, broken: false, blocks: [block], size })?.entries ?? 0),
   );
   requireMemory(8 * sumOf(entries), "the factors of the patches", `Use the solver "cg", or fewer elements.`);
   const patches = yield* condenseAll(ws, discretisation, tearing, own);

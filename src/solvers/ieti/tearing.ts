@@ -1,9 +1,10 @@
 // Which coefficients the patches share. A patch's skin is those of its coefficients that are not condensed away, and a
 // torn vector lists the skins of all patches, one after the other.
-import { remembered, tabulate } from "../../base/arrays.js";
+import { remembered, sequence, tabulate } from "../../base/arrays.js";
 import { netSizes, sideIndices } from "../../geometry/patch.js";
 import { selectionMatrix } from "../../linalg/sparse.js";
 import type { Space, TensorBlock } from "../../spaces/space.js";
+import type { Host } from "./guests.js";
 
 /** A sparse row, as pairs of a column and a value. */
 export type Row = (readonly [column: number, value: number])[];
@@ -21,6 +22,8 @@ export interface Subdomain {
   readonly skin: Int32Array;
   /** Where its skin starts in a torn vector. */
   readonly offset: number;
+  /** On a broken space. Its guests count among the functions of the patch. */
+  readonly host?: Host;
 }
 
 export interface Tearing {
@@ -40,7 +43,7 @@ export interface Tearing {
 /** The functions of the space that each B-spline belongs to. A row of the extraction adds up to the NURBS weight. */
 function untie(block: TensorBlock, size: number) {
   const { extraction } = block;
-  const numbers = new Int32Array(extraction?.rows ?? size).map((_, i) => i);
+  const numbers: Int32Array = new Int32Array(extraction?.rows ?? size).map((_, i) => i);
   const parents = new Map<number, Row>();
   if (!extraction) return { block, numbers, parents };
   const { rowStart, columnIndices, values } = extraction;
@@ -59,9 +62,16 @@ function untie(block: TensorBlock, size: number) {
   return { block: { ...block, extraction: scaling }, numbers, parents };
 }
 
+function withGuests(block: TensorBlock, { functions, own }: Host): ReturnType<typeof untie> {
+  const extraction = selectionMatrix(functions.length, sequence(own));
+  return { block: { ...block, extraction }, numbers: functions, parents: new Map() };
+}
+
 /** With `floating`, a skin is the whole boundary of its patch. Otherwise it is the free coefficients on interfaces. */
-export function tear(space: Space, free: Uint8Array, floating: boolean): Tearing {
-  const patches = (space.blocks as TensorBlock[]).map((block) => untie(block, space.size));
+export function tear(space: Space, free: Uint8Array, floating: boolean, hosts?: readonly Host[]): Tearing {
+  const patches = (space.blocks as TensorBlock[]).map((block, k) =>
+    hosts ? withGuests(block, hosts[k]) : untie(block, space.size),
+  );
   const uses = new Int32Array(space.size);
   for (const { numbers, parents } of patches) {
     for (const number of numbers) if (number >= 0) uses[number]++;
@@ -94,7 +104,7 @@ export function tear(space: Space, free: Uint8Array, floating: boolean): Tearing
         patchOf.push(index);
       }
     }
-    return { index, block, size, unknowns, active, skin: Int32Array.from(skin), offset };
+    return { index, block, size, unknowns, active, skin: Int32Array.from(skin), offset, host: hosts?.[index] };
   });
   const hanging = new Map<number, Row>();
   for (const [entry, tie] of ties) {

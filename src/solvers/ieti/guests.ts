@@ -1,0 +1,68 @@
+// On a broken space, a patch gets copies of the neighbours' functions that the terms on its own sides reach, as in the
+// dG-IETI-DP method of Hofer and Langer.
+import { sequence, tabulate } from "../../base/arrays.js";
+import type { Steps } from "../../base/steps.js";
+import { matrixOf } from "../../forms/assemble.js";
+import type { Workspace } from "../../kernels/workspace.js";
+import { detachMatrix, findEntry, selectionMatrix, type SparseMatrix } from "../../linalg/sparse.js";
+import { product, transpose } from "../../linalg/sparseAlgebra.js";
+import type { TensorBlock } from "../../spaces/space.js";
+import { isSeam } from "../../spaces/tensor/dgSpace.js";
+import type { Discretisation } from "../system.js";
+
+export interface Host {
+  /** The functions of the space that a patch has: its own, and after them its guests. */
+  readonly functions: Int32Array;
+  readonly own: number;
+  /** The terms on its sides, in its own numbering. */
+  readonly seams: SparseMatrix;
+}
+
+/** The share of a guest's diagonal entry that moves to it from its home. */
+const LOAN = 1e-8;
+
+/** Guests that meet a patch in a sliver are nearly dependent there. The loan keeps them apart, and changes no sum. */
+function lendToGuests(hosts: readonly Host[], size: number, components: number): void {
+  const [homes, places] = [new Int32Array(size), new Int32Array(size)];
+  for (const [k, { functions, own }] of hosts.entries())
+    for (let i = 0; i < own; i++) [homes[functions[i]], places[functions[i]]] = [k, i];
+  const diagonal = ({ functions, seams }: Host, i: number, c: number) =>
+    findEntry(seams, c * functions.length + i, c * functions.length + i);
+  for (const host of hosts) {
+    for (let i = host.own; i < host.functions.length; i++) {
+      const home = hosts[homes[host.functions[i]]];
+      for (let c = 0; c < components; c++) {
+        const [here, there] = [diagonal(host, i, c), diagonal(home, places[host.functions[i]], c)];
+        if (here < 0 || there < 0) continue;
+        const loan = LOAN * host.seams.values[here];
+        host.seams.values[here] += loan;
+        home.seams.values[there] -= loan;
+      }
+    }
+  }
+}
+
+export function* hostsOf(outer: Workspace, { space, form, quadrature }: Discretisation): Steps<Host[]> {
+  const { size, components, dofs } = space;
+  const hosts: Host[] = [];
+  for (const [index, { extraction }] of (space.blocks as readonly TensorBlock[]).entries()) {
+    const onSides = form.map((integral) => ({
+      ...integral,
+      regions: integral.regions?.filter((region) => isSeam(region) && region.block === index) ?? [],
+    }));
+    yield* outer.scopeSteps(function* (ws) {
+      const present = onSides.filter(({ regions }) => regions.length > 0);
+      const whole = yield* matrixOf(ws, space, space, present, quadrature);
+      const own = extraction?.columnIndices ?? sequence(size);
+      const all = new Set(own);
+      for (const column of whole.columnIndices) all.add(column % size);
+      const functions = Int32Array.from(all);
+      const unknowns = tabulate(components, (c) => Array.from(functions, (number) => c * size + number));
+      const selection = selectionMatrix(dofs, Int32Array.from(unknowns.flat()));
+      const seams = detachMatrix(product(ws, selection, whole, transpose(ws, selection)));
+      hosts.push({ functions, own: own.length, seams });
+    });
+  }
+  lendToGuests(hosts, size, components);
+  return hosts;
+}
