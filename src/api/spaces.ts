@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { KnotspanError } from "../base/errors.js";
+import { atPlace, KnotspanError } from "../base/errors.js";
 import { Data } from "../forms/coefficient.js";
 import { type Geometry, isGeometry } from "../geometry/geometry.js";
 import type { PatchGeometry } from "../geometry/multipatch.js";
@@ -65,7 +65,7 @@ export interface TSplineSpaceOptions extends Pick<Resolution, "degree" | "subdiv
 }
 
 function checked(geometry: Geometry): PatchGeometry {
-  if (isGeometry(geometry) && geometry.kind === "trimmed") untrimmed(geometry);
+  if (isGeometry(geometry) && geometry.kind === "trimmed") atPlace("geometry", () => untrimmed(geometry));
   if (isGeometry(geometry) && geometry.kind === "patches") return geometry;
   throw new KnotspanError(
     "invalid-argument",

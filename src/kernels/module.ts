@@ -4,10 +4,18 @@ import { portable, relaxed } from "#wasm";
 import { once } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { heap } from "./heap.js";
+import type * as boundaryTwins from "./twins/bem/index.js";
 import * as twins from "./twins/index.js";
 
 /** The kernels. Arrays are passed as byte addresses in the heap; see the twins for what each one does. */
-export type Kernels = typeof twins;
+export type Kernels = typeof twins & typeof boundaryTwins;
+
+const loadedTwins = { ...twins } as Kernels;
+
+/** For a method that is loaded on demand, and brings the twins of its own kernels along. */
+export function addTwins(more: Partial<Kernels>): void {
+  Object.assign(loadedTwins, more);
+}
 
 /** `wasm` runs the SIMD kernels, `ts` their plain TypeScript twins. */
 export type Backend = "wasm" | "ts";
@@ -43,6 +51,6 @@ const wasmKernels = once(() => {
 
 export function kernelsOf(backend: Backend): Kernels {
   if (backend === "wasm") return wasmKernels();
-  if (backend === "ts") return twins;
+  if (backend === "ts") return loadedTwins;
   throw new KnotspanError("invalid-argument", `backend: expected "wasm" or "ts", but got ${JSON.stringify(backend)}.`);
 }

@@ -1,8 +1,9 @@
 // Threads run recorded lists of kernel calls on the shared memory. They hold no other code of the library.
+import { once } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { heap } from "./heap.js";
 import { type Kernels, wasmModule } from "./module.js";
-import * as twins from "./twins/index.js";
+
 import { Control, LaneState, MOST_THREADS, WORKER_SOURCE } from "./worker.js";
 
 export interface Thread {
@@ -40,7 +41,7 @@ export function setThreadHost(replacement: ThreadHost): void {
   host = replacement;
 }
 
-const names = Object.keys(twins) as (keyof Kernels)[];
+const names = once(() => WebAssembly.Module.exports(wasmModule()).map(({ name }) => name as keyof Kernels));
 const workers: Thread[] = [];
 let control: Int32Array | undefined;
 let broken = false;
@@ -69,7 +70,7 @@ export async function startThreads(threads?: number): Promise<number> {
     // A thread that has died is replaced. One that could not start only leaves its share to the others.
     if (workers[index] && !(control[Control.ready + index] && workers[index].hasEnded())) continue;
     control[Control.ready + index] = 0;
-    const message = { module: wasmModule(), memory: heap().memory, names, start, length, index };
+    const message = { module: wasmModule(), memory: heap().memory, names: names(), start, length, index };
     workers[index] = host.spawn(WORKER_SOURCE, message);
   }
   await Promise.allSettled(workers.map(({ started }) => started));
@@ -91,14 +92,17 @@ function record(kernel: number, args: number[]): number {
   return NaN;
 }
 
-const recorder = Object.fromEntries(
-  names.map((name, kernel) => [name, (...args: number[]) => record(kernel, args)]),
-) as unknown as Kernels;
+const recorder = once(
+  () =>
+    Object.fromEntries(
+      names().map((name, kernel) => [name, (...args: number[]) => record(kernel, args)]),
+    ) as unknown as Kernels,
+);
 
 function replay(kernels: Kernels, start: number, length: number): void {
   const { f64 } = heap();
   for (let at = start / 8, end = at + length; at < end; at += 2 + f64[at + 1]) {
-    Reflect.apply(kernels[names[f64[at]]], undefined, f64.subarray(at + 2, at + 2 + f64[at + 1]));
+    Reflect.apply(kernels[names()[f64[at]]], undefined, f64.subarray(at + 2, at + 2 + f64[at + 1]));
   }
 }
 
@@ -137,7 +141,7 @@ export function post(kernels: Kernels, work: (kernels: Kernels) => void): Posted
   const shared = control;
   if (!shared) throw new Error("No threads were started.");
   recorded = 0;
-  work(recorder);
+  work(recorder());
   const [length, block, index] = [recorded, heap().allocate(8 * recorded), slotsInUse.indexOf(0)];
   heap().f64.set(tape.subarray(0, length), block.start / 8);
   const slot = Control.lanes + 3 * index;

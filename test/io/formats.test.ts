@@ -202,7 +202,7 @@ describe("STEP", () => {
       /1 is trimmed.*Rebuild/,
     );
     await expectRefusal(() => formatGeometry(geometry, { format: "iges" }), "unsupported", /trimmed/);
-    expect(() => splineSpace(geometry as never)).toThrow(/geometry/);
+    expect(() => splineSpace(geometry)).toThrow(/^geometry: .*trimmed/);
   });
 
   test.each([

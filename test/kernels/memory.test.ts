@@ -12,6 +12,7 @@ import {
   startThreads,
 } from "../../src/index.js";
 import { wasmModule } from "../../src/kernels/module.js";
+import * as boundaryTwins from "../../src/kernels/twins/bem/index.js";
 import * as twins from "../../src/kernels/twins/index.js";
 import { address, Workspace } from "../../src/kernels/workspace.js";
 import { expectClose, expectRefusal } from "../support/checks.js";
@@ -29,7 +30,7 @@ test("every kernel has a twin with the same number of arguments", () => {
     WebAssembly.Module.exports(wasmModule())
       .map(({ name }) => name)
       .sort(),
-  ).toEqual(Object.keys(twins).sort());
+  ).toEqual(Object.keys({ ...twins, ...boundaryTwins }).sort());
   for (const [name, twin] of Object.entries(twins))
     expect([name, kernels[name as "dot"].length]).toEqual([name, twin.length]);
 });

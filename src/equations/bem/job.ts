@@ -4,11 +4,15 @@ import type { Steps } from "../../base/steps.js";
 import { diameterOf } from "../../geometry/box.js";
 import type { Kernels } from "../../kernels/module.js";
 import * as layout from "../../kernels/panelLayout.js";
+import { addTwins } from "../../kernels/module.js";
+import * as twins from "../../kernels/twins/bem/index.js";
 import { address, type Workspace } from "../../kernels/workspace.js";
 import type { Cluster } from "../../linalg/clusters.js";
 import { gaussRule } from "../../spaces/gauss.js";
 import { legendre } from "../../spaces/legendre.js";
 import type { Extraction, Panels } from "./panels.js";
+
+addTwins(twins);
 
 const { MOST_POINTS, ROOM_BLOCK, ROW_FUNCTIONS } = layout;
 

@@ -1,5 +1,6 @@
 // The plain twins of the kernels in assembly/, which define the interface. Arrays are byte addresses in the heap:
 // `address >>> 3` indexes doubles and `address >>> 2` integers. Dense matrices are stored by columns.
+// The twins in bem/ are not listed here, since they are loaded with the boundary elements.
 export * from "./vector.js";
 export * from "./dense.js";
 export * from "./banded.js";
@@ -13,4 +14,3 @@ export * from "./cells.js";
 export * from "./columns.js";
 export * from "./ilu.js";
 export * from "./relax.js";
-export * from "./bem/index.js";
