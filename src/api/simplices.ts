@@ -60,10 +60,11 @@ export function lagrangeSpace(geometry: Geometry, options: LagrangeSpaceOptions 
   return withComponents(describedLagrange(domain, spec, new Data(domain).scope, time?.steps), components);
 }
 
-/** A field on simplices in space and time at one time, as a field in space on the cells that the time cuts out. */
+/** A field in space and time, or that of a result of `heat`, at one time. On simplices it lives on the cells that the time cuts out. */
 export function timeSlice(field: Field, time: number): Field {
+  if (field instanceof Field && field.past && typeof time === "number") return field.past.slice(time);
   if (!(field instanceof Field) || !isSpaceTime(field.space))
-    refuse("field: expected one on simplices in space and time.");
+    refuse(`field: expected one on simplices in space and time, or that of a result of "heat".`);
   const { end } = field.space.geometry;
   if (typeof time !== "number" || !(time >= 0 && time <= end))
     refuse(`time: expected a number from 0 to ${end}, but got ${time}.`);

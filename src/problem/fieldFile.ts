@@ -52,6 +52,7 @@ const fieldSchema = v.strictObject({
   geometry: geometrySchema,
   end: v.optional(positive),
   time: v.optional(number),
+  label: v.optional(text),
   ...layerEntries,
   elements: index,
   pieces: list(
@@ -96,6 +97,7 @@ export function formatResult(result: SavedResult): string {
     geometry: geometryData(untrimmed(geometry)),
     ...(geometry.kind === "space-time" && { end: geometry.end }),
     time,
+    label: field.label,
     ...piecesOfField(field),
     elementData: Object.fromEntries(Object.entries(field.elementData).map(([name, values]) => [name, [...values]])),
     quantities: savedQuantities(field),
@@ -119,6 +121,7 @@ function resultOf(saved: v.InferOutput<typeof fieldSchema>): SavedResult {
   const { space, coefficients } = fieldOf(saved);
   const quantities = restoredQuantities(saved.quantities, saved.quantities.fields?.map(fieldOf) ?? [], space);
   const field = new Field(space, coefficients, undefined, quantities);
+  if (saved.label) field.label = saved.label;
   for (const [key, values] of Object.entries(saved.elementData)) {
     demand(values.length === space.elements, `elementData.${key}: expected ${space.elements} values.`);
     field.elementData[key] = new Float64Array(values);
