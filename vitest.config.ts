@@ -21,6 +21,8 @@ export default defineConfig({
           name,
           // These watch or harm their process, so each file has its own.
           isolate: name === "endurance",
+          // Node loads the bundle itself, which then runs faster than the sources do here.
+          server: { deps: { external: [/\/build\/node\//] } },
           include: [`test/${name}/**/*.test.ts`],
           testTimeout: 300_000,
           hookTimeout: 300_000,

@@ -1,4 +1,15 @@
-import { closeSync, existsSync, openSync, readSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  accessSync,
+  closeSync,
+  constants,
+  existsSync,
+  openSync,
+  readSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { readFile, stat } from "node:fs/promises";
 import { dirname } from "node:path";
 import { KnotspanError } from "../base/errors.js";
@@ -28,10 +39,16 @@ export async function readBytes(path: string | URL): Promise<Uint8Array> {
   return readFile(path).catch(refuse);
 }
 
-/** Refuses a path in a folder that does not exist. */
+/** Refuses a path at which no file can be made, before any work is spent on its contents. */
 export function checkFolder(path: string): void {
   if (!existsSync(dirname(path)))
     throw new KnotspanError("invalid-file", `${path}: there is no folder ${dirname(path)}. Create it first.`);
+  try {
+    accessSync(dirname(path), constants.W_OK);
+    if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) throw new Error(REASONS.EISDIR);
+  } catch (cause) {
+    throw failure(path, "written", cause);
+  }
 }
 
 /** Whether a file exists, and starts with something that lacks a mark. */

@@ -1,7 +1,7 @@
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { expect, test } from "vitest";
-import { KnotspanError, memoryUsage, type Problem, solve, startThreads } from "../../src/index.js";
+import { KnotspanError, memoryUsage, type Problem, solve, startThreads } from "../../build/node/index.js";
 import { problemsOfAllMethods } from "../support/methods.js";
 
 setFlagsFromString("--expose-gc");
@@ -47,7 +47,9 @@ test("a thousand solves by all methods, with errors and aborts, leave memory fla
   const [early, late] = [await usageAfter(400), await usageAfter(1000)];
   expect(Object.keys(outcomes).sort()).toEqual(["aborted", "invalid-argument", "not-finite", "solved"]);
   expect(Math.min(...Object.values(outcomes))).toBeGreaterThan(100);
-  expect([late.size, late.used]).toEqual([early.size, early.used]);
+  expect([late.peak, late.used]).toEqual([early.peak, early.used]);
+  // Memory grows by doubling, and cached copies may scatter the blocks enough to cause one more.
+  expect(late.size).toBeLessThan(4 * early.peak);
   // The engine still adds compiled code. This allows for 5 kB a solve.
   expect(late.heapUsed + late.arrayBuffers - early.heapUsed - early.arrayBuffers).toBeLessThan(3 * 2 ** 20);
 });

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { knotspan, temporaryFolder } from "../support/cli.js";
@@ -75,6 +75,13 @@ test("info --sides tells where the parts of the boundary lie, in words that a pr
     boundaries: { slope: [[1, 2]] },
   };
   expect(sidesOf(triangle)).toEqual([{ on: "slope", min: [0, 0], max: [2, 1] }]);
+});
+
+test("an output that cannot be written is refused before the problem is read", () => {
+  mkdirSync(join(folder, "taken.vtu"));
+  expect(knotspan("solve", "none.json", "--out", join(folder, "taken.vtu")).stderr).toMatch(
+    /taken.vtu: .* it is a folder/,
+  );
 });
 
 test("a geometry in place of a problem is told apart", () => {
