@@ -2,7 +2,15 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { geometryInfo, integrate, loadGeometry, type Numeric, sampleField, solve } from "../../src/index.js";
+import {
+  geometryInfo,
+  integrate,
+  loadGeometry,
+  type Numeric,
+  type Result,
+  sampleField,
+  solve,
+} from "../../src/index.js";
 import { formatField, parseField } from "../../src/io/index.js";
 import { readCheckpoint, readProblem, readResult } from "../../src/node/index.js";
 import { expectClose, expectRefusal } from "../support/checks.js";
@@ -129,6 +137,41 @@ eachFile("checkpoints", CHECKPOINTS, async (path, { mean, at, rise }) => {
   expect([resume.time, steps?.at(-1)?.time]).toEqual([expect.closeTo(0.05, 12), expect.closeTo(0.1, 12)]);
   expectClose(mass, 2 * mean, 1e-6);
   expectClose(field.at(at) - mean, rise, 0.01);
+});
+
+/** What a problem must give, how closely, and from where in its result. One with `exact` must also have no error. */
+type Figure = [of: (result: Result) => unknown, expected: unknown, tolerance?: number];
+const probes = (result: Result) => result.probes;
+const measure = (result: Result) => result.integrals?.measure;
+const STRING: Figure = [({ eigenvalues }) => eigenvalues, [PI ** 2 / 4, PI ** 2]];
+const EXACT =
+  `supg periodic point-load plane-stress solid plate c1 mixed-biharmonic form nonlinear hierarchical tspline dg ieti
+  subdivision lagrange least-squares heat-splines slabs heat-bubble heat-upwind heat-nonlinear`.split(/\s+/);
+
+const PROBLEMS: Record<string, Figure> = {
+  ...Object.fromEntries(EXACT.map((name): [string, Figure] => [name, [({ errors }) => errors?.l2, 0]])),
+  poisson: [({ probes, integrals }) => [probes, integrals?.mean, integrals?.top], [1, 0.5, -1, 1.5, 8 / 3]],
+  layers: [({ reactions }) => reactions?.[0], PI / 2 / (Math.log(2) + Math.log(1.5) / 2)],
+  ball: [measure, (32 * PI) / 3, 1e-5],
+  sphere: [measure, 16 * PI],
+  disk: [measure, 4 * PI],
+  modes: STRING,
+  "form-modes": STRING,
+  bounds: [({ bounds }) => [bounds?.lower, bounds?.upper], [0.25 / sqrt(3), 0.25 / sqrt(3)], 0.01],
+  "cahn-hilliard": [probes, 2 * tanh(1), 1e-3],
+  bem: [probes, 1, 1e-6],
+  control: [probes, 0.25],
+  "control-file": [probes, 1.5, 1e-4],
+  "control-bounds": [probes, 1],
+  "control-l2": [probes, 0.25, 1e-6],
+  "control-block": [probes, 1 / (1 + 0.01 * PI ** 4), 1e-3],
+  "control-heat": [probes, 1, 1e-6],
+};
+
+eachFile("problems", PROBLEMS, async (path, [of, expected, tolerance = 1e-8]) => {
+  const result = await solve(await readProblem(path));
+  expectClose(of(result), expected, tolerance);
+  expect(result.errors?.l2 ?? 0).toBeLessThan(1e-8);
 });
 
 describe("a file", () => {
