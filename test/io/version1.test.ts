@@ -81,6 +81,8 @@ const SOLUTIONS: Record<string, { is: Record<string, string>; measure: number; o
     "space-time": { is: { u: "x^2 + 2*t" }, measure: 2, on: ["final", 2] },
     "last-step": { is: { u: "x^2 + 1" }, measure: 2, on: ["all", 2], time: 0.5 },
     modes: { is: { "u^2": "2 / pi * sin(x)^2" }, measure: PI, on: ["left", 1] },
+    // The normal derivative of 1 + x - 2 y on the sides of a rectangle, which have no boundary.
+    boundary: { is: { "u^2": "1 + 3 * (abs(x - 1) < 1 - 1e-12)" }, measure: 6, on: ["all", 0] },
     // -u'' / 4 + u is the target. The control is the L2 projection of -u'' = 2 onto splines with zero ends.
     control: {
       is: { u: "x * (1 - x)", control: "10 * x * (1 - x)", target: "x * (1 - x) + 0.5" },
@@ -104,7 +106,8 @@ eachFile("solutions", SOLUTIONS, async (path, { is, measure, on: [on, part], tim
   }
 });
 
-test("a solution holds all its modes, and its values on elements", async () => {
+test("a solution holds all its modes, its name, and its values on elements", async () => {
+  expect(sampleField((await readResult(pathOf("solutions", "boundary"))).field).quantities[0].name).toBe("flux");
   const { eigenvalues, modes = [] } = await readResult(pathOf("solutions", "modes"));
   expectClose(eigenvalues, [1, 4, 9], 1e-9);
   expectClose(
