@@ -31,7 +31,7 @@ test("every kernel has a twin with the same number of arguments", () => {
       .map(({ name }) => name)
       .sort(),
   ).toEqual(Object.keys({ ...twins, ...boundaryTwins }).sort());
-  for (const [name, twin] of Object.entries(twins))
+  for (const [name, twin] of Object.entries({ ...twins, ...boundaryTwins }))
     expect([name, kernels[name as "dot"].length]).toEqual([name, twin.length]);
 });
 

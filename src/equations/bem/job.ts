@@ -2,9 +2,8 @@
 import { largest, once, remembered, tabulate } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import { diameterOf } from "../../geometry/box.js";
-import type { Kernels } from "../../kernels/module.js";
+import { addTwins, type Kernels } from "../../kernels/module.js";
 import * as layout from "../../kernels/panelLayout.js";
-import { addTwins } from "../../kernels/module.js";
 import * as twins from "../../kernels/twins/bem/index.js";
 import { address, type Workspace } from "../../kernels/workspace.js";
 import type { Cluster } from "../../linalg/clusters.js";
