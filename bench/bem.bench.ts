@@ -7,7 +7,7 @@ import { panelsOf } from "../src/equations/bem/panels.js";
 import { startThreads } from "../src/kernels/pool.js";
 import { type ComputeOptions, memoryUsage, withWorkspace, type Workspace } from "../src/kernels/workspace.js";
 import { axpy, norm } from "../src/linalg/vector.js";
-import { shape } from "../src/problem/geometry.js";
+import { shape } from "../src/problem/geometry/resolve.js";
 import { brokenHierarchicalFamily } from "../src/spaces/boundary/surfaces.js";
 import { treeSpace } from "../src/spaces/tree/treeSpace.js";
 import { against, bestTime, check, printTable, type Row } from "./support/harness.js";

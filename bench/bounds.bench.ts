@@ -6,7 +6,7 @@ import { type Problem, solve } from "../src/index.js";
 import { withWorkspace } from "../src/kernels/workspace.js";
 import { problemSchema } from "../src/problem/schema/problem.js";
 import { setUp } from "../src/problem/setup.js";
-import { validate } from "../src/problem/validate.js";
+import { validate } from "../src/problem/schema/validate.js";
 import { against, bestTime, printTable } from "./support/harness.js";
 
 const problem: Problem = {

@@ -6,7 +6,7 @@ import { analyse } from "../src/linalg/direct/analysis.js";
 import { factorise } from "../src/linalg/direct/factorise.js";
 import { copyMatrix } from "../src/linalg/sparse.js";
 import { dissectionFor } from "../src/solvers/ordering.js";
-import { checkpointOf } from "../src/problem/checkpoint.js";
+import { checkpointOf } from "../src/problem/cahnHilliard/checkpoint.js";
 import { against, check, printTable } from "./support/harness.js";
 
 const [LAMBDA, STEP] = [6.15e-4, 1e-3];

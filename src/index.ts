@@ -2,15 +2,15 @@
 export { solve, type SolveOptions } from "./problem/solve.js";
 export type { Problem } from "./problem/schema/problem.js";
 export type { ControlReport, Result } from "./problem/result.js";
-export { type Checkpoint, checkpointOf } from "./problem/checkpoint.js";
+export { type Checkpoint, checkpointOf } from "./problem/cahnHilliard/checkpoint.js";
 export { type ErrorCode, KnotspanError } from "./base/errors.js";
 export type { Communicator } from "./kernels/communicator.js";
 export type { Progress } from "./base/steps.js";
 
 // Geometry.
-export { loadGeometry, type ReadOptions, type Shape, shape } from "./problem/geometry.js";
+export { loadGeometry, type ReadOptions, type Shape, shape } from "./problem/geometry/resolve.js";
 export type { RhinoModule } from "./io/formats/rhino.js";
-export { type GeometryInfo, geometryInfo } from "./problem/info.js";
+export { type GeometryInfo, geometryInfo } from "./problem/geometry/info.js";
 export type { Geometry } from "./geometry/geometry.js";
 export type { BoundaryPart } from "./geometry/boundary.js";
 export type { BoundingBox, Point } from "./geometry/box.js";
@@ -69,7 +69,7 @@ export {
   transferField,
 } from "./api/refinement.js";
 export type { MarkingOptions } from "./adapt/marking.js";
-export type { LocalRefinement } from "./problem/localRefinement.js";
+export type { LocalRefinement } from "./problem/spaces/localRefinement.js";
 
 // Forms and fields.
 export {

@@ -2,22 +2,23 @@
 import * as v from "valibot";
 import { atPlace } from "../base/errors.js";
 import { finish } from "../base/steps.js";
-import { entriesOf } from "../formula/value.js";
 import { integralsOf, matrixOf, vectorOf } from "../forms/assemble.js";
 import { type Coefficient, Data } from "../forms/coefficient.js";
 import { type Constraints, constraintsOf } from "../forms/dirichlet.js";
 import { Field, inShapeOf, type Numeric } from "../forms/field.js";
 import { accurate, MOST_GAUSS_POINTS } from "../forms/quadrature.js";
 import { weakForm } from "../forms/weakForm.js";
+import { entriesOf } from "../formula/value.js";
 import { type BoundaryPart, facetsOf } from "../geometry/boundary.js";
+import { properFacets } from "../geometry/geometry.js";
 import { type ComputeOptions, withWorkspace } from "../kernels/workspace.js";
 import { detachMatrix } from "../linalg/sparse.js";
 import { dirichletValues } from "../problem/conditions.js";
 import { type DirichletData, partSchema } from "../problem/schema/boundary.js";
 import { computeEntries } from "../problem/schema/solver.js";
 import { isSpace } from "../problem/schema/space.js";
+import { validate } from "../problem/schema/validate.js";
 import { built, perDirection, whole } from "../problem/schema/values.js";
-import { validate } from "../problem/validate.js";
 import { isSymmetricForm } from "../solvers/system.js";
 import type { Space } from "../spaces/space.js";
 import { Matrix } from "./matrix.js";
@@ -53,7 +54,7 @@ export function integration(space: Space, parameters: NamedCoefficients, options
     data,
     compute,
     quadrature: { points },
-    regions: facets && space.boundary(facets.filter((facet) => !geometry.collapsedFacets.has(facet))),
+    regions: facets && space.boundary(properFacets(geometry, facets)),
   };
 }
 

@@ -5,8 +5,8 @@ import { Field } from "../forms/field.js";
 import { type ComputeOptions, withWorkspace } from "../kernels/workspace.js";
 import { boundsOf } from "../problem/bounds.js";
 import { type Problem, problemSchema } from "../problem/schema/problem.js";
+import { validate } from "../problem/schema/validate.js";
 import { setUp } from "../problem/setup.js";
-import { validate } from "../problem/validate.js";
 
 /**
  * Encloses the energy error of any continuous field as a solution of a problem on the field's geometry, however the

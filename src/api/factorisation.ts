@@ -6,7 +6,7 @@ import { type ComputeOptions, withWorkspace } from "../kernels/workspace.js";
 import { detachFactor, type Factor, inverseOf } from "../linalg/direct/factor.js";
 import { part } from "../linalg/vector.js";
 import { computeEntries } from "../problem/schema/solver.js";
-import { validate } from "../problem/validate.js";
+import { validate } from "../problem/schema/validate.js";
 import { factorOf, solverWith } from "../solvers/direct.js";
 import { withConstraints } from "../solvers/linear.js";
 import type { Pattern } from "../solvers/system.js";

@@ -8,11 +8,11 @@ import { cylinderOver, withNamedEnds } from "../geometry/cylinder.js";
 import { type Geometry, isGeometry } from "../geometry/geometry.js";
 
 import { untrimmed } from "../geometry/trimmed.js";
-import { describedLagrange } from "../problem/factories/lagrange.js";
-import type { LocalRefinement } from "../problem/localRefinement.js";
 import { refineEntry, resolutionEntries } from "../problem/schema/space.js";
+import { validate } from "../problem/schema/validate.js";
 import { named, positive, whole } from "../problem/schema/values.js";
-import { validate } from "../problem/validate.js";
+import { describedLagrange } from "../problem/spaces/lagrange.js";
+import type { LocalRefinement } from "../problem/spaces/localRefinement.js";
 import { type LagrangeSpace } from "../spaces/lagrange/space.js";
 import { withComponents } from "../spaces/space.js";
 

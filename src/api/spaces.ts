@@ -4,7 +4,6 @@ import { Data } from "../forms/coefficient.js";
 import { type Geometry, isGeometry } from "../geometry/geometry.js";
 import type { PatchGeometry } from "../geometry/multipatch.js";
 import { untrimmed } from "../geometry/trimmed.js";
-import { type LocalRefinement, refinedSpace } from "../problem/localRefinement.js";
 import {
   gapEntry,
   hierarchyEntries,
@@ -12,8 +11,9 @@ import {
   resolutionEntries,
   subdomainEntries,
 } from "../problem/schema/space.js";
+import { validate } from "../problem/schema/validate.js";
 import { named, whole } from "../problem/schema/values.js";
-import { validate } from "../problem/validate.js";
+import { type LocalRefinement, refinedSpace } from "../problem/spaces/localRefinement.js";
 import { c1Family } from "../spaces/c1/family.js";
 import { extractions, spaceOfExtraction } from "../spaces/extracted.js";
 import { hierarchicalFamily, type HierarchyOptions } from "../spaces/hierarchical/family.js";

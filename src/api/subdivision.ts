@@ -2,8 +2,8 @@ import * as v from "valibot";
 import { type Geometry, isGeometry } from "../geometry/geometry.js";
 import type { MeshGeometry } from "../geometry/mesh.js";
 import { isSpace, refinementsEntry, subdivisionEntries } from "../problem/schema/space.js";
+import { validate } from "../problem/schema/validate.js";
 import { built, whole } from "../problem/schema/values.js";
-import { validate } from "../problem/validate.js";
 import {
   limitMesh,
   subdividedSpace,

@@ -6,7 +6,7 @@ import { KnotspanError } from "../base/errors.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { dotSmall, solveSmall } from "../linalg/small.js";
 import { bernstein } from "../spaces/boxCell.js";
-import { cellwiseSpace } from "../spaces/functions.js";
+import { cellwiseSpace } from "../spaces/cellwise.js";
 import type { CellBlock, LocalBasis, Space } from "../spaces/space.js";
 
 /** The Bernstein polynomials of a degree without the first two and the last two. */

@@ -1,11 +1,12 @@
 import { tabulate } from "../base/arrays.js";
+import { refuse } from "../base/errors.js";
 import { constant, div, type Expr, leaf, neg, ONE, sub, ZERO } from "../formula/expression.js";
 import { COORDINATE } from "../formula/frame.js";
 import { asShape, type Value } from "../formula/value.js";
 import { type Coefficient, componentShape, type Data } from "../forms/coefficient.js";
 import { diameterOf } from "../geometry/box.js";
 import type { Geometry } from "../geometry/geometry.js";
-import { densityOf, type Equation, type FreeMotion, refuse, sourceOf } from "./equation.js";
+import { densityOf, type Equation, type FreeMotion, sourceOf } from "./equation.js";
 
 export interface ElasticityOptions {
   readonly young?: Coefficient;

@@ -66,5 +66,3 @@ export function massForm({ mass, density = ONE }: Equation, u: Value, v: Value):
 export function densityOf(data: Data, given: Coefficient = 1): Expr {
   return data.checked(given, "equation.density", "a > 0", "the density must be positive");
 }
-
-export { refuse } from "../base/errors.js";

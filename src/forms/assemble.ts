@@ -1,5 +1,5 @@
 // Matrices, vectors, integrals and samples on any space. Results that are not plain numbers are in the workspace.
-import { forEachIndex, largest, productOf, remembered, sumOf, tabulate } from "../base/arrays.js";
+import { factorial, forEachIndex, largest, productOf, remembered, sumOf, tabulate } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { finish, type Steps } from "../base/steps.js";
 import { pointText } from "../base/wording.js";
@@ -11,9 +11,10 @@ import type { Workspace } from "../kernels/workspace.js";
 import { freeMatrix, type SparseMatrix } from "../linalg/sparse.js";
 import { addInPlace, allocateMatrix, combine } from "../linalg/sparseAlgebra.js";
 import { axpy, part } from "../linalg/vector.js";
-import { elementCounts, piecewiseConstants } from "../spaces/functions.js";
+import { piecewiseConstants } from "../spaces/cellwise.js";
+import { elementCounts, highestDegree } from "../spaces/functions.js";
 import type { Share } from "../spaces/share.js";
-import { degreesOf, interior, type Region, type Rule, type Space } from "../spaces/space.js";
+import { interior, type Region, type Rule, type Space } from "../spaces/space.js";
 import { isSeam } from "../spaces/tensor/dgSpace.js";
 import type { CallbackSource } from "./callback.js";
 import { cellMatrix } from "./cells/matrix.js";
@@ -42,8 +43,7 @@ export function cellSizeField(ws: Workspace, space: Space): FieldSource {
   return remembered(cellSizes, space.blocks, () => {
     const dimension = space.geometry.parametricDimension;
     const [first] = space.blocks;
-    const factor =
-      first.kind === "cells" && first.shape.name === "simplex" ? productOf(tabulate(dimension, (k) => k + 1)) : 1;
+    const factor = first.kind === "cells" && first.shape.name === "simplex" ? factorial(dimension) : 1;
     const [measures] = finish(elementIntegrals(ws, { ...space, share: undefined }, [ONE]));
     return {
       kind: "field",
@@ -105,7 +105,7 @@ function onMesh(ws: Workspace, mesh: Space, terms: readonly Term[]): readonly Te
   if (replacements.size === 0) return terms;
   const replaced = substitute(coefficients, ({ source, component, derivative }) => {
     const replacement = replacements.get(source) ?? source;
-    if (source === DEGREE) return constant(largest(mesh.blocks.flatMap(degreesOf)));
+    if (source === DEGREE) return constant(highestDegree(mesh));
     const side = derivative.filter((k) => k === ACROSS);
     if (source === CELL_COORDINATE)
       return div(leaf(PARAMETER, component, derivative), leaf(replacement, component, side));

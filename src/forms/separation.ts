@@ -1,6 +1,6 @@
 // Coefficients in space and time as sums of products of a function of space and one of time.
 import { remembered } from "../base/arrays.js";
-import { constant, div, type Expr, fold, leaf, mul, neg, ONE, substitute } from "../formula/expression.js";
+import { constant, div, type Expr, fold, isGuard, leaf, mul, neg, ONE, substitute } from "../formula/expression.js";
 import { ACROSS, CELL_SIZE, COORDINATE } from "../formula/frame.js";
 import { type CallbackSource, callbackValue } from "./callback.js";
 import type { FieldSource } from "./job.js";
@@ -29,8 +29,7 @@ export function separated(expr: Expr, time: number): readonly Product[] | undefi
     const negated = (list: readonly Product[]) => list.map(([x, t]): Product => [neg(x), t]);
     let products: readonly Product[] | undefined;
     if (node.op === "label") products = a;
-    // The check of a coefficient's range selects between it and NaN.
-    if (node.op === "select" && node.args[2].op === "const" && Number.isNaN(node.args[2].value)) products = b;
+    if (isGuard(node)) products = b;
     if (node.op === "neg" && a) products = negated(a);
     if ((node.op === "add" || node.op === "sub") && a && b) products = [...a, ...(node.op === "add" ? b : negated(b))];
     if (node.op === "mul" && a && b)

@@ -6,7 +6,7 @@ import { entriesOf, mapValue } from "../formula/value.js";
 import type { SpaceTimeGeometry } from "../geometry/cylinder.js";
 import { vertexCount } from "../geometry/simplex/mesh.js";
 import { type Slice, sliced } from "../geometry/simplex/slice.js";
-import { piecewiseConstants } from "../spaces/functions.js";
+import { piecewiseConstants } from "../spaces/cellwise.js";
 import { isLagrange, lagrangeOn, type LagrangeSpace } from "../spaces/lagrange/space.js";
 import { type CellBlock, type Space, withComponents } from "../spaces/space.js";
 import type { CallbackSource } from "./callback.js";

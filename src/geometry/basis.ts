@@ -1,4 +1,5 @@
 // Univariate B-splines.
+import { sumOf } from "../base/arrays.js";
 import { fail } from "../base/errors.js";
 
 /** The B-splines of one degree on a knot vector. */
@@ -188,4 +189,25 @@ export function twoScale(from: SplineBasis, to: SplineBasis): BandRows {
     }
     return { first: span - from.degree, values: means[from.degree] };
   });
+}
+
+/** The number of derivatives that are continuous across all inner knots. */
+export function smoothness(basis: SplineBasis): number {
+  return breakpointsOf(basis)
+    .slice(1, -1)
+    .reduce((least, { multiplicity }) => Math.min(least, basis.degree - multiplicity), Infinity);
+}
+
+/** For each B-spline, the last one whose support overlaps its own. */
+export function reachOf(basis: SplineBasis): Int32Array {
+  const { degree, knots } = basis;
+  const reach = new Int32Array(basisSize(basis));
+  for (let i = 0, j = 0; i < reach.length; reach[i++] = j)
+    while (j + 1 < reach.length && knots[j + 1] < knots[i + degree + 1]) j++;
+  return reach;
+}
+
+/** How far a B-spline reaches, on average. */
+export function meanReach(basis: SplineBasis): number {
+  return sumOf(reachOf(basis).map((last, i) => last - i)) / basisSize(basis);
 }

@@ -1,4 +1,4 @@
-export { parseGeometry } from "../problem/geometryFile.js";
+export { parseGeometry } from "../problem/geometry/geometryFile.js";
 export { formatGeometry, type WriteOptions } from "./write.js";
 export { formatField, formatResult, parseField, parseResult, type SavedResult } from "../problem/fieldFile.js";
 export { formatCsv } from "./csv.js";

@@ -1,7 +1,12 @@
 import { atPlace, KnotspanError } from "../base/errors.js";
 import { parseJson } from "../io/json.js";
 import { decodeText } from "../io/text.js";
-import { type Checkpoint, CHECKPOINT_FORMAT, checkedCheckpoint, checkpointOf } from "../problem/checkpoint.js";
+import {
+  type Checkpoint,
+  CHECKPOINT_FORMAT,
+  checkedCheckpoint,
+  checkpointOf,
+} from "../problem/cahnHilliard/checkpoint.js";
 import type { Result } from "../problem/result.js";
 import { checkFolder, holdsOtherText, readBytes, writeWhole } from "./files.js";
 

@@ -4,7 +4,8 @@ import { Worker } from "node:worker_threads";
 import { KnotspanError } from "../base/errors.js";
 import type { RhinoModule } from "../io/formats/rhino.js";
 import { setThreadHost } from "../kernels/pool.js";
-import { setFileReader, setRhinoLoader } from "../problem/geometry.js";
+import { setFileReader } from "../problem/files.js";
+import { setRhinoLoader } from "../problem/geometry/resolve.js";
 import { readBytes } from "./files.js";
 
 setFileReader(readBytes);

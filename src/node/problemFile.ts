@@ -1,7 +1,7 @@
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import { parseJson } from "../io/json.js";
 import { decodeText, fileError } from "../io/text.js";
-import { withKnownSpelling } from "../problem/keywords.js";
+import { withKnownSpelling } from "../problem/schema/keywords.js";
 import { type Problem, problemSchema } from "../problem/schema/problem.js";
 import { isRecord } from "../problem/schema/values.js";
 import { readBytes } from "./files.js";

@@ -6,8 +6,8 @@ import { KnotspanError } from "../base/errors.js";
 import type { SampleOptions } from "../forms/sampling.js";
 import { formatVtu, pvdText } from "../io/vtu.js";
 import type { Result } from "../problem/result.js";
+import { validate } from "../problem/schema/validate.js";
 import { whole } from "../problem/schema/values.js";
-import { validate } from "../problem/validate.js";
 import { checkFolder, writeSeries } from "./files.js";
 
 /** The options of `seriesWriter`. */

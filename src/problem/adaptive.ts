@@ -7,14 +7,14 @@ import { Field } from "../forms/field.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { isRefinable, type Refinable } from "../spaces/refinable.js";
 import { type Space, withComponents } from "../spaces/space.js";
-import { estimatorFor } from "./estimators.js";
 import { bisecting } from "../spaces/tensor/bisection.js";
 import { isSplineSpace } from "../spaces/tensor/splineSpace.js";
+import { estimatorFor } from "./estimators.js";
 import { report } from "./report.js";
 import type { Result } from "./result.js";
 import type { AdaptSpec } from "./schema/adapt.js";
 import type { Setup } from "./setup.js";
-import { solveOn } from "./stationary.js";
+import { solveOn } from "./stationary/solveOn.js";
 
 /** Spaces with more elements are not kept for earlier steps, but built again when they are asked for. */
 const KEPT_ELEMENTS = 1000;

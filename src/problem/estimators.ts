@@ -4,18 +4,18 @@ import { addBubbleEnergies, bubbleSpace } from "../equations/bubbleEstimator.js"
 import { type Equation, massForm } from "../equations/equation.js";
 import { type Indicators, addResidualIndicators, type Residuals } from "../equations/residualEstimator.js";
 import { strongForm } from "../equations/strongForm.js";
+import { matrixOf, vectorOf } from "../forms/assemble.js";
+import type { FieldSource } from "../forms/job.js";
 import { constant, type Expr, mul, neg, sub, ZERO } from "../formula/expression.js";
 import { functionValue, TEST } from "../formula/frame.js";
 import { entriesOf, type Value } from "../formula/value.js";
-import { matrixOf, vectorOf } from "../forms/assemble.js";
-import type { FieldSource } from "../forms/job.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { linearised } from "../solvers/nonlinear.js";
 import { boundsOf } from "./bounds.js";
-import { addPointLoads, pointLoadsOn } from "./pointLoads.js";
 import type { AdaptSpec } from "./schema/adapt.js";
 import type { Setup } from "./setup.js";
-import type { Solution } from "./stationary.js";
+import { addPointLoads, pointLoadsOn } from "./stationary/pointLoads.js";
+import type { Solution } from "./stationary/solveOn.js";
 
 /** It refuses a problem that it cannot estimate at once, before any time is spent on solving. */
 type Estimator = (setup: Setup) => (ws: Workspace, solution: Solution) => Steps<Indicators>;

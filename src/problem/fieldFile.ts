@@ -3,8 +3,8 @@ import * as v from "valibot";
 import { atPlace, KnotspanError } from "../base/errors.js";
 import { Field, type Numeric } from "../forms/field.js";
 import { HIGHEST_DEGREE } from "../geometry/basis.js";
+import { demand } from "../geometry/checks.js";
 import { cylinderOver, withNamedEnds } from "../geometry/cylinder.js";
-import { demand } from "../geometry/shapes/checks.js";
 import { untrimmed } from "../geometry/trimmed.js";
 import { layerOf, piecesOfField } from "../io/fields/pieces.js";
 import { restoredQuantities, savedQuantities } from "../io/fields/quantities.js";
@@ -13,9 +13,10 @@ import { parseJson } from "../io/json.js";
 import { sourceFile } from "../io/read.js";
 import { asFileFault, fileError, FORMAT_VERSION } from "../io/text.js";
 import { geometryData, jsonText } from "../io/writers/json.js";
-import { inlineGeometry } from "./geometry.js";
+import { inlineGeometry } from "./geometry/resolve.js";
 import type { Result } from "./result.js";
 import { geometrySchema, patchSchema } from "./schema/geometry.js";
+import { validate } from "./schema/validate.js";
 import {
   built,
   formatVersion,
@@ -28,7 +29,6 @@ import {
   text,
   whole,
 } from "./schema/values.js";
-import { validate } from "./validate.js";
 
 export const FIELD_FORMAT = "knotspan-field";
 

@@ -1,7 +1,6 @@
 // The ways to solve a problem. All but the stationary one are loaded when a problem first asks for them.
-import { KnotspanError } from "../base/errors.js";
+import { KnotspanError, refuse } from "../base/errors.js";
 import type { Progress, Steps } from "../base/steps.js";
-import { refuse } from "../equations/equation.js";
 import type { Geometry } from "../geometry/geometry.js";
 import type { Communicator } from "../kernels/communicator.js";
 import type { ComputeOptions, Workspace } from "../kernels/workspace.js";
@@ -10,7 +9,7 @@ import { stationary } from "./methods/stationary.js";
 import type { Result } from "./result.js";
 import { interfaceEntries } from "./schema/adapt.js";
 import type { CheckedProblem } from "./schema/problem.js";
-import { spaceTypeOf } from "./spaces.js";
+import { spaceTypeOf } from "./spaces/table.js";
 
 /** The second argument of `solve`. */
 export interface SolveOptions extends ComputeOptions {

@@ -5,9 +5,9 @@ import type { Steps } from "../base/steps.js";
 import { short } from "../base/wording.js";
 import { interiorPenalty } from "../equations/interiorPenalty.js";
 import { inverseHeight } from "../equations/nitsche.js";
-import { div, ONE, ZERO } from "../formula/expression.js";
 import { integralsOf } from "../forms/assemble.js";
 import { Data } from "../forms/coefficient.js";
+import { div, ONE, ZERO } from "../formula/expression.js";
 import { diameterOf } from "../geometry/box.js";
 import type { Geometry } from "../geometry/geometry.js";
 import { hullOf } from "../geometry/patch.js";
@@ -17,9 +17,9 @@ import type { DgSpace } from "../spaces/tensor/dgSpace.js";
 import type { Natural } from "./conditions.js";
 import type { CheckedProblem } from "./schema/problem.js";
 import { isSpace, type SpaceSpec } from "./schema/space.js";
+import { refuseKeys } from "./schema/unusedKeys.js";
 import type { Setup } from "./setup.js";
-import { spaceFor } from "./spaces.js";
-import { refuseKeys } from "./unusedKeys.js";
+import { spaceFor } from "./spaces/table.js";
 
 /** The scalar space, on the geometry with its seams. */
 export function bridgedSpace(geometry: Geometry, spec: SpaceSpec | Space): DgSpace {

@@ -3,13 +3,13 @@ import { sumOf } from "../base/arrays.js";
 import { atPlace } from "../base/errors.js";
 import { inStage, secondsSince, type Steps } from "../base/steps.js";
 import { exactOf } from "../equations/equation.js";
-import { type Expr, sub, ZERO } from "../formula/expression.js";
-import { entriesOf, type Value, zipValues } from "../formula/value.js";
 import { integralsOf } from "../forms/assemble.js";
 import type { Coefficient } from "../forms/coefficient.js";
 import { Field, inShapeOf, type Numeric, valuesAt } from "../forms/field.js";
 import { locateOrRefuse } from "../forms/pointValue.js";
 import { accurate } from "../forms/quadrature.js";
+import { type Expr, sub, ZERO } from "../formula/expression.js";
+import { entriesOf, type Value, zipValues } from "../formula/value.js";
 import { type BoundaryPart, facetsOf } from "../geometry/boundary.js";
 import type { Point } from "../geometry/box.js";
 import { properFacets } from "../geometry/geometry.js";
@@ -19,7 +19,7 @@ import { boundsOf, checkBounds, wantsBounds } from "./bounds.js";
 import { reactionsOf } from "./reactions.js";
 import type { Result } from "./result.js";
 import type { Setup } from "./setup.js";
-import type { Solution } from "./stationary.js";
+import type { Solution } from "./stationary/solveOn.js";
 
 /** The probes and integrals that a problem asks for, ready to evaluate. */
 function requestsOf({ problem, geometry }: Setup, field: Field) {

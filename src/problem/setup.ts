@@ -7,9 +7,9 @@ import { facetsBesides, type Geometry } from "../geometry/geometry.js";
 import { type Conditions, conditionsFor } from "./conditions.js";
 import { equationFor } from "./equations.js";
 import { quadratureFor } from "./quadrature.js";
-import type { Scheme } from "./scheme.js";
 import type { CheckedProblem } from "./schema/problem.js";
-import { spaceTypeOf } from "./spaces.js";
+import type { Scheme } from "./schemes/scheme.js";
+import { spaceTypeOf } from "./spaces/table.js";
 
 /** All of a stationary problem that does not depend on its space. */
 export interface Setup {

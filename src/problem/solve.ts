@@ -3,13 +3,13 @@ import { drive } from "../base/steps.js";
 import { startThreads } from "../kernels/pool.js";
 import { Workspace } from "../kernels/workspace.js";
 import type { Space } from "../spaces/space.js";
-import { resolveGeometry } from "./geometry.js";
+import { resolveGeometry } from "./geometry/resolve.js";
 import { methodFor, type SolveOptions } from "./method.js";
 import type { Result } from "./result.js";
 import { type Problem, problemSchema } from "./schema/problem.js";
 import { computeEntries } from "./schema/solver.js";
+import { validate } from "./schema/validate.js";
 import { built, isRecord } from "./schema/values.js";
-import { validate } from "./validate.js";
 
 export type { SolveOptions };
 

@@ -17,7 +17,7 @@ import { algebraicMultigrid, geometricMultigrid } from "./multigrid.js";
 import { hasLevels, multilevel } from "./multilevel.js";
 import { plainTensorBlocks } from "./ordering.js";
 import {
-  DEFAULT_TOLERANCE,
+  limitsOf,
   type PreconditionerType,
   type SolverFactory,
   type SolverOptions,
@@ -76,7 +76,7 @@ function krylovSolver(type: SolverReport["type"], method: KrylovMethod, needsSym
         `solver.type: "${type}" needs a symmetric matrix, and this one is not. Use "gmres" or "direct".`,
       );
     }
-    const { tolerance = DEFAULT_TOLERANCE, maxIterations = 10_000, restart } = options;
+    const [{ tolerance, maxIterations }, { restart }] = [limitsOf(options), options];
     const { name, apply, iterations } = yield* preconditionerFor(ws, system, options);
     // One more product gives the energy and the reactions.
     const operator = withoutRows(yield* system.operator(iterations(tolerance) + 1), system.fixed);

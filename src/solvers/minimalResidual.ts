@@ -11,9 +11,8 @@ import { combine, placeBlocks, product, transpose } from "../linalg/sparseAlgebr
 import { multiplyEntries } from "../linalg/vector.js";
 import type { LagrangeSpace } from "../spaces/lagrange/space.js";
 import { directInverse, directSolver } from "./direct.js";
-import { limitsOf } from "./limits.js";
 import { firstGroups, groupsOf } from "./simplexOrdering.js";
-import type { Solver, SolverOptions } from "./solver.js";
+import { limitsOf, type Solver, type SolverOptions } from "./solver.js";
 import { LinearSystem } from "./system.js";
 
 /** All matrices are in the workspace. */

@@ -1,12 +1,12 @@
 // Elimination orders from the index structure of tensor patches, which cost almost nothing to find.
 import { boxIndices, productOf, remembered, sumOf, tabulate } from "../base/arrays.js";
+import { meanReach, reachOf } from "../geometry/basis.js";
 import { netSizes } from "../geometry/patch.js";
 import { type Dissection, DissectionBuilder } from "../linalg/ordering/dissection.js";
 import { dissectGrid, gridFactorCost } from "../linalg/ordering/grid.js";
 import { dissectClasses, dissectMatrix } from "../linalg/ordering/nested.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Space, TensorBlock } from "../spaces/space.js";
-import { meanReach, reachOf } from "./system.js";
 
 /** The blocks of a space if they are all tensor patches whose B-splines are, up to a factor, its functions, and meet only in shared ones. */
 export function plainTensorBlocks({ blocks, broken }: Space): readonly TensorBlock[] | undefined {

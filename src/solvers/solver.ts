@@ -74,3 +74,8 @@ export type Solver = (b: Float64Array, x: Float64Array) => Steps<SolverReport>;
 export type SolverFactory = (ws: Workspace, system: LinearSystem, options: SolverOptions) => Steps<Solver>;
 
 export const DEFAULT_TOLERANCE = 1e-10;
+
+/** Where an iteration stops. */
+export function limitsOf({ tolerance = DEFAULT_TOLERANCE, maxIterations = 10_000 }: SolverOptions) {
+  return { tolerance, maxIterations };
+}

@@ -6,7 +6,7 @@ import { compileLinearForm, couplingsOf, matrixOf } from "../forms/assemble.js";
 import type { FieldSource, Integral } from "../forms/job.js";
 import type { Quadrature } from "../forms/quadrature.js";
 import { bilinearTerms, isSymmetric } from "../forms/terms.js";
-import { basisSize, type SplineBasis } from "../geometry/basis.js";
+import { basisSize, meanReach } from "../geometry/basis.js";
 import { address, memoryLimit, type Workspace } from "../kernels/workspace.js";
 import type { Analysis } from "../linalg/direct/analysis.js";
 import { type LinearOperator, matrixOperator } from "../linalg/operator.js";
@@ -23,20 +23,6 @@ export interface Discretisation {
 
 export function isSymmetricForm(form: readonly Integral[]): boolean {
   return form.every(({ integrand }) => isSymmetric(bilinearTerms(integrand)));
-}
-
-/** For each B-spline, the last one whose support overlaps its own. */
-export function reachOf(basis: SplineBasis): Int32Array {
-  const { degree, knots } = basis;
-  const reach = new Int32Array(basisSize(basis));
-  for (let i = 0, j = 0; i < reach.length; reach[i++] = j)
-    while (j + 1 < reach.length && knots[j + 1] < knots[i + degree + 1]) j++;
-  return reach;
-}
-
-/** How far a B-spline reaches, on average. */
-export function meanReach(basis: SplineBasis): number {
-  return sumOf(reachOf(basis).map((last, i) => last - i)) / basisSize(basis);
 }
 
 /** The entries of a form's matrix, roughly, without assembling it. */

@@ -9,7 +9,7 @@ import {
   sampleResult,
   solve,
 } from "../../src/index.js";
-import { checkpointOf } from "../../src/problem/checkpoint.js";
+import { checkpointOf } from "../../src/problem/cahnHilliard/checkpoint.js";
 import { expectClose, expectRefusal } from "../support/checks.js";
 import { fan } from "../support/fans.js";
 

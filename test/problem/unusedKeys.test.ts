@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { allowOnly, checkOwners, refuseKeys } from "../../src/problem/unusedKeys.js";
+import { allowOnly, checkOwners, refuseKeys } from "../../src/problem/schema/unusedKeys.js";
 
 test("a key that a method has no use for is refused at its place, unless it asks for nothing", () => {
   const given = { type: "cg", restart: 0, scaling: undefined, cornerCorrection: false };

@@ -13,7 +13,7 @@ import {
 import { formatGeometry } from "../../src/io/index.js";
 import { distance } from "../../src/linalg/small.js";
 import { fannedMesh, fannedSquare } from "../../src/node/reproduce/subdivision.js";
-import { inlineMesh } from "../../src/problem/mesh.js";
+import { inlineMesh } from "../../src/problem/geometry/mesh.js";
 import { refinedHybrid } from "../../src/spaces/subdivision/hybrid.js";
 import { limitWeights, polygonRule, refinedNet, tileTables } from "../../src/spaces/subdivision/rules.js";
 import { expectClose, expectRefusal } from "../support/checks.js";

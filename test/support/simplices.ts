@@ -7,8 +7,8 @@ import { spannedVolume } from "../../src/geometry/mesh.js";
 import { cellCount, cornersOf, pointOf, type SimplexMesh, vertexCount } from "../../src/geometry/simplex/mesh.js";
 import { untrimmed } from "../../src/geometry/trimmed.js";
 import { shape } from "../../src/index.js";
-import { describedLagrange } from "../../src/problem/factories/lagrange.js";
-import { inlineMesh } from "../../src/problem/mesh.js";
+import { describedLagrange } from "../../src/problem/spaces/lagrange.js";
+import { inlineMesh } from "../../src/problem/geometry/mesh.js";
 import { neighboursOf } from "../../src/spaces/lagrange/faces.js";
 
 export const cube = (dimension: number) => ({ shape: "box", max: tabulate(dimension, () => 1) }) as const;

@@ -7,8 +7,7 @@ import { byColumns, DenseAlgebra, from, transposed } from "../../linalg/dense.js
 import { conjugateGradients } from "../../linalg/krylov/cg.js";
 import { identityOperator, type LinearOperator, withoutRows } from "../../linalg/operator.js";
 import { axpy, dot, norm } from "../../linalg/vector.js";
-import { limitsOf } from "../../solvers/limits.js";
-import type { Solver, SolverOptions } from "../../solvers/solver.js";
+import { limitsOf, type Solver, type SolverOptions } from "../../solvers/solver.js";
 import type { LeafSpace } from "../../spaces/boundary/restriction.js";
 import { blockMatrix, denseMatrix, type Operator } from "./galerkin.js";
 import { multilevelPreconditioner } from "./preconditioner.js";

@@ -8,7 +8,7 @@ import type { FieldSource } from "../../forms/job.js";
 import { gaussCounts } from "../../forms/quadrature.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { part } from "../../linalg/vector.js";
-import { piecewiseConstants } from "../../spaces/functions.js";
+import { piecewiseConstants } from "../../spaces/cellwise.js";
 import { interior, type Space } from "../../spaces/space.js";
 import { ENERGY, type Model } from "./model.js";
 

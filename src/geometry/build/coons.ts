@@ -3,14 +3,14 @@ import { KnotspanError } from "../../base/errors.js";
 import { pointText, short } from "../../base/wording.js";
 import { distance } from "../../linalg/small.js";
 import { boxAround, diameterOf } from "../box.js";
+import { check, demand } from "../checks.js";
 import type { Geometry } from "../geometry.js";
 import { type PatchGeometry, patchGeometry } from "../multipatch.js";
 import { controlPoints, type Patch, patch } from "../patch.js";
 import { flattened } from "../plane.js";
-import { demand } from "../shapes/checks.js";
 import { reversed, withUnitEnds } from "./pieces.js";
 import { compatible } from "./sweeps.js";
-import { check, padded } from "./vectors.js";
+import { padded } from "./vectors.js";
 
 /** Ends of curves meet if they are within this share of the size of the loop. */
 const GAP = 1e-5;

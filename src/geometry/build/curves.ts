@@ -1,9 +1,10 @@
 import { dotSmall } from "../../linalg/small.js";
 import type { Point } from "../box.js";
+import { check, checkedPoint } from "../checks.js";
 import { type Patch, patch } from "../patch.js";
 import { unitArc } from "../shapes/round.js";
 import { mapPatch } from "./transform.js";
-import { check, checkedPoint, cross, minus, padded, times, unit } from "./vectors.js";
+import { cross, minus, padded, times, unit } from "./vectors.js";
 
 /** The straight curve from the first point to the last, by way of any others. */
 export function line(...points: readonly Point[]): Patch {

@@ -3,8 +3,8 @@ import { sumOf, tabulate } from "../../base/arrays.js";
 import { distance } from "../../linalg/small.js";
 import { evaluationRows, HIGHEST_DEGREE, type SplineBasis } from "../basis.js";
 import type { Point } from "../box.js";
+import { check, checkedPoint } from "../checks.js";
 import { type Patch, patch } from "../patch.js";
-import { check, checkedPoint } from "./vectors.js";
 
 /** Points along a curve, or rows of points on a surface, each of which runs along u. */
 export type PointSet = readonly Point[] | readonly (readonly Point[])[];

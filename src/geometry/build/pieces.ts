@@ -1,8 +1,8 @@
 // Parts of patches, and changes of their parameters.
 import { productOf, stridesOf, tabulate } from "../../base/arrays.js";
 import { basisBetween, basisRange, type SplineBasis } from "../basis.js";
+import { check } from "../checks.js";
 import { DIRECTIONS, inBases, netSizes, type Patch, sidePatch } from "../patch.js";
-import { check } from "./vectors.js";
 
 /** A parameter within the range, and on a knot if it differs from one by rounding in a file. */
 function snapped(basis: SplineBasis, x: number): number {

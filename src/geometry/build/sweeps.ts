@@ -3,10 +3,11 @@ import { tabulate } from "../../base/arrays.js";
 import { dotSmall } from "../../linalg/small.js";
 import { basisRange, type Breakpoint, breakpointsOf, openBasis } from "../basis.js";
 import type { Point } from "../box.js";
+import { check, checkedAxis, checkedPoint } from "../checks.js";
 import { inBases, type Patch, patch, patchData } from "../patch.js";
 import { arc } from "./curves.js";
 import { transform } from "./transform.js";
-import { check, checkedAxis, checkedPoint, cross, minus, padded, times } from "./vectors.js";
+import { cross, minus, padded, times } from "./vectors.js";
 
 /** The data of two patches in common bases on [0, 1], with the same number of coordinates, and with weights. */
 export function compatible(pair: readonly Patch[], least = 1) {

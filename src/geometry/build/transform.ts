@@ -1,10 +1,11 @@
 // Affine maps.
+import { check, checkedAxis, checkedPoint } from "../checks.js";
 import type { Geometry } from "../geometry.js";
 import { productOf, tabulate } from "../../base/arrays.js";
 import type { Point } from "../box.js";
 import { optionsOf, type PatchGeometry, patchGeometry } from "../multipatch.js";
 import { netSizes, type Patch, weightsOf } from "../patch.js";
-import { check, checkedAxis, checkedPoint, cross, direction } from "./vectors.js";
+import { cross, direction } from "./vectors.js";
 
 /** The rows of a matrix, each followed by its entry of the offset. */
 export type Affine = readonly Point[];

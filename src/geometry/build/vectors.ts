@@ -1,5 +1,4 @@
 import { tabulate } from "../../base/arrays.js";
-import { KnotspanError } from "../../base/errors.js";
 import type { Point } from "../box.js";
 
 export const minus = (a: Point, b: Point): number[] => a.map((x, k) => x - b[k]);
@@ -16,23 +15,4 @@ export function cross([a, b, c]: Point, [x, y, z]: Point): number[] {
 export function direction(degrees: number): number[] {
   const pair = [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
   return degrees % 90 === 0 ? pair.map((x) => Math.round(x) + 0) : pair;
-}
-
-/** Refuses an argument that makes no sense. */
-export function check(condition: boolean, message: string): asserts condition {
-  if (!condition) throw new KnotspanError("invalid-argument", message);
-}
-
-export function checkedPoint(point: Point, name: string, most = 4): Point {
-  check(
-    Array.isArray(point) && point.length >= 1 && point.length <= most && point.every(Number.isFinite),
-    `${name}: expected 1 to ${most} finite coordinates, but got ${JSON.stringify(point)}.`,
-  );
-  return point;
-}
-
-/** The unit vector in space along a given one. */
-export function checkedAxis(vector: Point, name: string): number[] {
-  check(checkedPoint(vector, name, 3).some(Boolean), `${name}: the zero vector has no direction.`);
-  return unit(padded(vector, 3));
 }

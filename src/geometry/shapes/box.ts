@@ -1,8 +1,8 @@
 import { forEachIndex, productOf, remembered } from "../../base/arrays.js";
 import type { Point } from "../box.js";
+import { demand } from "../checks.js";
 import { type PatchGeometry, patchGeometry, type PatchSide } from "../multipatch.js";
 import type { PatchData } from "../patch.js";
-import { demand } from "./checks.js";
 
 const SIDE_NAMES = ["left", "right", "bottom", "top", "back", "front", "first", "last"];
 

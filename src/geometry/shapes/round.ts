@@ -2,10 +2,10 @@
 import { tabulate } from "../../base/arrays.js";
 import type { Point } from "../box.js";
 import { direction, times } from "../build/vectors.js";
+import { demand } from "../checks.js";
 import { type PatchGeometry, patchGeometry } from "../multipatch.js";
 import type { PatchData } from "../patch.js";
 import { linearPatch } from "./box.js";
-import { demand } from "./checks.js";
 
 interface Net {
   readonly degree: number[];

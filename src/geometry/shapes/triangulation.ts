@@ -2,7 +2,7 @@ import Constrainautor from "@kninnug/constrainautor";
 import Delaunator from "delaunator";
 import { tabulate } from "../../base/arrays.js";
 import { boxAround, diameterOf, type Point } from "../box.js";
-import { demand } from "./checks.js";
+import { demand } from "../checks.js";
 
 interface Triangulation {
   /** The corners of the outline, then those of each hole. */

@@ -15,7 +15,7 @@ import { entriesOf, mapValue, type Value } from "../../formula/value.js";
 import { type Field, inShapeOf, type Numeric, type Quantities } from "../../forms/field.js";
 import { type FieldSource, sharesBlocks } from "../../forms/job.js";
 import { frameOf } from "../../geometry/boundary.js";
-import { demand } from "../../geometry/shapes/checks.js";
+import { demand } from "../../geometry/checks.js";
 import type { Space } from "../../spaces/space.js";
 import { type Layer, layerOf } from "./pieces.js";
 

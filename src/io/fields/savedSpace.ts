@@ -2,15 +2,15 @@
 import { productOf, remembered, sequence, sumOf, tabulate } from "../../base/arrays.js";
 import type { FieldSource } from "../../forms/job.js";
 import { bernsteinBasis, checkedBasis } from "../../geometry/basis.js";
-import { boxHolds, diameterOf, type Point } from "../../geometry/box.js";
+import { diameterOf, type Point } from "../../geometry/box.js";
+import { demand } from "../../geometry/checks.js";
 import type { Geometry } from "../../geometry/geometry.js";
-import { closestPoint } from "../../geometry/inversion.js";
-import { DIRECTIONS, hullOf, netSizes, type Patch, patch } from "../../geometry/patch.js";
-import { demand } from "../../geometry/shapes/checks.js";
+import { nearestPatch } from "../../geometry/inversion.js";
+import { DIRECTIONS, netSizes, type Patch, patch } from "../../geometry/patch.js";
 import { selectionMatrix } from "../../linalg/sparse.js";
 import { bernstein, boxShape } from "../../spaces/boxCell.js";
 import { elementCounts } from "../../spaces/functions.js";
-import type { Block, CellBlock, Location, Space, TensorBlock } from "../../spaces/space.js";
+import type { Block, CellBlock, Space, TensorBlock } from "../../spaces/space.js";
 import type { Layer, Piece, Pieces, PieceValues, SavedRegion } from "./pieces.js";
 
 /** A block without its functions, and the patches that make up its map. */
@@ -83,17 +83,12 @@ function blockOf(
 
 function locatorOf(supports: readonly Support[], geometry: Geometry): Space["locate"] {
   const extent = diameterOf(geometry.boundingBox);
+  const all = supports.flatMap(({ maps }, block) => maps.map((shape, cell) => ({ shape, block, cell })));
   return (point: Point) => {
-    let [best, margin]: [Location | undefined, number] = [undefined, 1e-6 * extent];
-    for (const [index, { block, maps }] of supports.entries()) {
-      for (let cell = 0; cell < maps.length && margin > 1e-13 * extent; cell++) {
-        if (!boxHolds(hullOf(maps[cell]), point, margin)) continue;
-        const { parameter, distance } = closestPoint(maps[cell], point);
-        if (distance <= margin)
-          [best, margin] = [{ block: index, parameter, ...(block.kind === "cells" && { cell }) }, distance];
-      }
-    }
-    return best;
+    const found = nearestPatch(all.length, (index) => all[index].shape, point, 1e-6 * extent, 1e-13 * extent);
+    if (!found) return undefined;
+    const { block, cell } = all[found.index];
+    return { block, parameter: found.parameter, ...(supports[block].block.kind === "cells" && { cell }) };
   };
 }
 

@@ -1,7 +1,8 @@
 // The MSH format of Gmsh, versions 2.2 and 4.1, as text and binary.
 import { remembered, tabulate } from "../../base/arrays.js";
 import { excerpt } from "../../base/wording.js";
-import { CellList, type MeshGeometry } from "../../geometry/mesh.js";
+import { CellList } from "../../geometry/cellList.js";
+import type { MeshGeometry } from "../../geometry/mesh.js";
 import { fileMesh, type Format, type SourceFile } from "../format.js";
 import { Lines } from "../lines.js";
 import { decodeBytes, decodeWestern } from "../text.js";

@@ -1,7 +1,8 @@
 // Wavefront OBJ and Geomview OFF.
 import { sequence } from "../../base/arrays.js";
 import { excerpt } from "../../base/wording.js";
-import { CellList, type MeshGeometry } from "../../geometry/mesh.js";
+import { CellList } from "../../geometry/cellList.js";
+import type { MeshGeometry } from "../../geometry/mesh.js";
 import { fileMesh, type Format, type SourceFile } from "../format.js";
 import { Lines } from "../lines.js";
 

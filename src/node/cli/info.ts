@@ -7,8 +7,8 @@ import { facetVertices } from "../../geometry/facets.js";
 import type { Geometry } from "../../geometry/geometry.js";
 import { vertexAt } from "../../geometry/mesh.js";
 import { type PatchGeometry, type PatchSide, sideOfFacet } from "../../geometry/multipatch.js";
-import { loadGeometry } from "../../problem/geometry.js";
-import { geometryInfo } from "../../problem/info.js";
+import { geometryInfo } from "../../problem/geometry/info.js";
+import { loadGeometry } from "../../problem/geometry/resolve.js";
 import { printTable } from "./terminal.js";
 
 const boxText = ({ min, max }: BoundingBox, digits: number) =>

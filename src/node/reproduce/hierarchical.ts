@@ -1,7 +1,7 @@
-import { hierarchicalSpace } from "../../api/spaces.js";
 import { integrate } from "../../api/assembly.js";
+import { hierarchicalSpace } from "../../api/spaces.js";
 import { type PatchGeometry, patchGeometry } from "../../geometry/multipatch.js";
-import { resolveGeometry } from "../../problem/geometry.js";
+import { resolveGeometry } from "../../problem/geometry/resolve.js";
 import type { Result } from "../../problem/result.js";
 import type { Problem } from "../../problem/schema/problem.js";
 import type { Admissibility } from "../../spaces/hierarchical/neighbourhood.js";

@@ -7,7 +7,7 @@ import { extrude } from "../../geometry/build/sweeps.js";
 import { type PatchGeometry, patchGeometry } from "../../geometry/multipatch.js";
 import { netSizes } from "../../geometry/patch.js";
 import { withWorkspace } from "../../kernels/workspace.js";
-import { resolveGeometry } from "../../problem/geometry.js";
+import { resolveGeometry } from "../../problem/geometry/resolve.js";
 import type { Result } from "../../problem/result.js";
 import type { Problem } from "../../problem/schema/problem.js";
 import { solve } from "../../problem/solve.js";

@@ -2,7 +2,7 @@ import { mark } from "../../adapt/marking.js";
 import { errorBounds } from "../../api/bounds.js";
 import { largest, tabulate } from "../../base/arrays.js";
 import { openBasis } from "../../geometry/basis.js";
-import { shape } from "../../problem/geometry.js";
+import { shape } from "../../problem/geometry/resolve.js";
 import type { Problem } from "../../problem/schema/problem.js";
 import { solve } from "../../problem/solve.js";
 import { elementAt } from "../../spaces/functions.js";

@@ -1,5 +1,6 @@
-import { lagrangeSpace } from "../../api/simplices.js";
 import { dirichlet } from "../../api/assembly.js";
+import { quasiInterpolant } from "../../api/refinement.js";
+import { lagrangeSpace } from "../../api/simplices.js";
 import { randomNumbers } from "../../base/arrays.js";
 import { finish } from "../../base/steps.js";
 import { withWorkspace, type Workspace } from "../../kernels/workspace.js";
@@ -8,8 +9,7 @@ import { steepestDescent } from "../../linalg/krylov/descent.js";
 import type { KrylovMethod } from "../../linalg/krylov/iteration.js";
 import { minres } from "../../linalg/krylov/minres.js";
 import { identityOperator, type LinearOperator } from "../../linalg/operator.js";
-import { quasiInterpolant } from "../../api/refinement.js";
-import { shape } from "../../problem/geometry.js";
+import { shape } from "../../problem/geometry/resolve.js";
 import { solve } from "../../problem/solve.js";
 import { MixedSystem } from "../../solvers/biharmonic/system.js";
 import { type Agreement, checked, type Figure, type Reproduction } from "./figures.js";

@@ -3,7 +3,7 @@ import { lagrangeSpace } from "../../api/simplices.js";
 import { solveNonlinear } from "../../api/systems.js";
 import { tabulate } from "../../base/arrays.js";
 import type { Field } from "../../forms/field.js";
-import { shape } from "../../problem/geometry.js";
+import { shape } from "../../problem/geometry/resolve.js";
 import type { Problem } from "../../problem/schema/problem.js";
 import { solve } from "../../problem/solve.js";
 import { checked, published, type Reproduction } from "./figures.js";

@@ -4,7 +4,7 @@ import { finish } from "../../base/steps.js";
 import { withWorkspace } from "../../kernels/workspace.js";
 import { conjugateGradients } from "../../linalg/krylov/cg.js";
 import { identityOperator, withoutRows } from "../../linalg/operator.js";
-import { inlineMesh } from "../../problem/mesh.js";
+import { inlineMesh } from "../../problem/geometry/mesh.js";
 import { solve } from "../../problem/solve.js";
 import { subdividedSpace, type SubdivisionSpaceOptions } from "../../spaces/subdivision/space.js";
 import { checked, published, type Reproduction } from "./figures.js";

@@ -1,6 +1,6 @@
 import { tSplineSpace } from "../../api/spaces.js";
 import type { PatchGeometry } from "../../geometry/multipatch.js";
-import { resolveGeometry } from "../../problem/geometry.js";
+import { resolveGeometry } from "../../problem/geometry/resolve.js";
 import type { Problem } from "../../problem/schema/problem.js";
 import { solve } from "../../problem/solve.js";
 import { countFigure, EDGES, EDGES_UNIFORM, errorOf, finalRate, rateFigure, SQUARE, stepsOf } from "./adaptiveRuns.js";

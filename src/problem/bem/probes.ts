@@ -1,11 +1,10 @@
 // The potential and its gradient off the boundary, by the representation formula.
-import { KnotspanError } from "../../base/errors.js";
+import { KnotspanError, refuse, unsupported } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { pointText } from "../../base/wording.js";
 import { windingNumbers } from "../../equations/bem/boundary.js";
 import type { BoundarySolution } from "../../equations/bem/laplace.js";
 import { layerAt } from "../../equations/bem/layers.js";
-import { refuse } from "../../equations/equation.js";
 import { evaluate, leaf, leavesOf, type Source } from "../../formula/expression.js";
 import { COORDINATE } from "../../formula/frame.js";
 import { entriesOf, type Value } from "../../formula/value.js";
@@ -17,7 +16,7 @@ import type { PatchGeometry } from "../../geometry/multipatch.js";
 import { hullOf } from "../../geometry/patch.js";
 import { DOUBLE, SINGLE } from "../../kernels/panelLayout.js";
 import type { Workspace } from "../../kernels/workspace.js";
-import { type BemSetup, unsupported } from "./setup.js";
+import type { BemSetup } from "./setup.js";
 
 /** What formulas call u. */
 export const POTENTIAL: Source = { kind: "potential" };

@@ -1,6 +1,7 @@
 // From a boundary element solution to the figures of a result.
 import { sumOf } from "../../base/arrays.js";
-import type { Steps } from "../../base/steps.js";
+import { unsupported } from "../../base/errors.js";
+import { secondsSince, type Steps } from "../../base/steps.js";
 import { energyError } from "../../equations/bem/estimator.js";
 import { type BoundarySolution, byBody, enclosesDomain, patchIntegrals } from "../../equations/bem/laplace.js";
 import {
@@ -24,7 +25,7 @@ import { type BoundaryPart, frameOf } from "../../geometry/boundary.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import type { Result } from "../result.js";
 import { POTENTIAL, type Probe, probesOf, probeValues } from "./probes.js";
-import { type BemSetup, unsupported } from "./setup.js";
+import type { BemSetup } from "./setup.js";
 
 export interface Requests {
   readonly probes: readonly Probe[];
@@ -113,7 +114,7 @@ export function* bemReport(
     ...(compression !== undefined && { compression }),
     ...(problem.probes && { probes: yield* probeValues(ws, setup, solution, requests.probes) }),
     ...(problem.integrals && { integrals: Object.fromEntries(integrals) }),
-    seconds: { ...solution.seconds, total: (performance.now() - start) / 1000 },
+    seconds: { ...solution.seconds, total: secondsSince(start) },
     warnings,
     field,
   };

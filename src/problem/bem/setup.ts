@@ -1,14 +1,14 @@
 // All of a boundary element problem that does not depend on its mesh.
 import { sumOf, tabulate } from "../../base/arrays.js";
-import { atPlace, KnotspanError } from "../../base/errors.js";
+import { atPlace, KnotspanError, refuse, unsupported } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { short } from "../../base/wording.js";
 import { boundaryOf, lifted } from "../../equations/bem/boundary.js";
 import { KeptPairs } from "../../equations/bem/interactions.js";
 import { type BoundaryProblem, enclosesDomain } from "../../equations/bem/laplace.js";
-import { exactOf, refuse } from "../../equations/equation.js";
-import { byPatch, type Expr, fold, rebuild, ZERO } from "../../formula/expression.js";
+import { exactOf } from "../../equations/equation.js";
 import { Data } from "../../forms/coefficient.js";
+import { byPatch, type Expr, fold, rebuild, ZERO } from "../../formula/expression.js";
 import { boundaryNames, type BoundaryPart, facetsOf } from "../../geometry/boundary.js";
 import { diameterOf } from "../../geometry/box.js";
 import type { Geometry } from "../../geometry/geometry.js";
@@ -19,8 +19,8 @@ import { MOST_POINTS, MOST_SURFACE_POINTS } from "../../kernels/panelLayout.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import type { BemSpec } from "../schema/bem.js";
 import type { CheckedProblem } from "../schema/problem.js";
+import { allowOnly } from "../schema/unusedKeys.js";
 import { isRecord } from "../schema/values.js";
-import { allowOnly } from "../unusedKeys.js";
 
 export interface BemSetup extends BoundaryProblem {
   readonly problem: CheckedProblem;
@@ -35,10 +35,6 @@ export interface BemSetup extends BoundaryProblem {
   patchesOf(part: BoundaryPart, place: string): number[];
   /** A user's expression on a patch of the boundary. */
   onPatch(expr: Expr, patch: number): Expr;
-}
-
-export function unsupported(place: string, message: string): never {
-  throw new KnotspanError("unsupported", `${place}: ${message}`);
 }
 
 /** The reason and the code with which keys are refused. */
@@ -64,12 +60,7 @@ function checkKeys(problem: CheckedProblem, { compression }: BemSpec): string[] 
   const idle = (["preconditioner", "maxIterations"] as const).filter(
     (key) => solver.type === "direct" && solver[key] !== undefined,
   );
-  return [
-    ...idle.map((key) => `solver.${key} has no effect on the direct solver.`),
-    ...(adapt.marking === "uniform" && adapt.theta !== undefined
-      ? ["adapt.theta has no effect on uniform marking."]
-      : []),
-  ];
+  return idle.map((key) => `solver.${key} has no effect on the direct solver.`);
 }
 
 /** The geometry in the space that the problem means. Reading drops a last coordinate that is zero everywhere. */

@@ -1,16 +1,17 @@
 // The first space of a boundary element problem.
 import { largest, productOf, sumOf } from "../../base/arrays.js";
-import { KnotspanError } from "../../base/errors.js";
+import { unsupported } from "../../base/errors.js";
 import { breaksOf } from "../../geometry/basis.js";
 import { curveFamily } from "../../spaces/boundary/curves.js";
 import { brokenHierarchicalFamily, brokenTSplineFamily } from "../../spaces/boundary/surfaces.js";
 import { hierarchicalFamily } from "../../spaces/hierarchical/family.js";
 import { degreesOf } from "../../spaces/space.js";
 import type { Family, TreeSpace } from "../../spaces/tree/treeSpace.js";
-import { refinedSpace } from "../localRefinement.js";
 import { hierarchyEntries, isSpace, resolutionEntries, type SpaceSpec } from "../schema/space.js";
-import { allowOnly, refuseKeys } from "../unusedKeys.js";
-import { type BemSetup, NO_USE, unsupported } from "./setup.js";
+import { allowOnly, refuseKeys } from "../schema/unusedKeys.js";
+import { withinSpace } from "../spaces/errors.js";
+import { refinedSpace } from "../spaces/localRefinement.js";
+import { type BemSetup, NO_USE } from "./setup.js";
 
 /** The highest degree on curves and on surfaces, for which the kernels have room. */
 const HIGHEST = [10, 6];
@@ -44,7 +45,7 @@ export function boundarySpace(setup: BemSetup): TreeSpace {
   const { space: spec = {} } = setup.problem;
   if (isSpace(spec))
     unsupported("space", "boundary elements build their own space on the boundary. Describe it by its options.");
-  try {
+  return withinSpace(() => {
     allowOnly(
       spec,
       "",
@@ -61,11 +62,5 @@ export function boundarySpace(setup: BemSetup): TreeSpace {
         "Neumann data need continuous functions. Use a degree of at least 1 and a continuity of at least 0.",
       );
     return refinedSpace(family, spec.refine ?? [], setup.names.scope);
-  } catch (error) {
-    if (!(error instanceof KnotspanError) || !/^[\w.[\]]+: /.test(error.message)) throw error;
-    throw new KnotspanError(
-      error.code === "invalid-argument" ? "invalid-problem" : error.code,
-      `space.${error.message}`,
-    );
-  }
+  });
 }

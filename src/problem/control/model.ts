@@ -1,10 +1,10 @@
 // A control problem, checked, with its data as expressions.
 import { KnotspanError, refuse } from "../../base/errors.js";
 import type { Equation } from "../../equations/equation.js";
-import { type Expr, ONE, ZERO } from "../../formula/expression.js";
-import type { Value } from "../../formula/value.js";
 import type { Data } from "../../forms/coefficient.js";
 import type { Essential } from "../../forms/dirichlet.js";
+import { type Expr, ONE, ZERO } from "../../formula/expression.js";
+import type { Value } from "../../formula/value.js";
 import type { Geometry } from "../../geometry/geometry.js";
 import { isLagrange } from "../../spaces/lagrange/space.js";
 import type { Space } from "../../spaces/space.js";
@@ -13,8 +13,9 @@ import type { ControlSpec } from "../schema/control.js";
 import type { CheckedProblem } from "../schema/problem.js";
 import { isSpace } from "../schema/space.js";
 import { type Setup, setUp } from "../setup.js";
-import { checkSmoothness, spaceTypeOf } from "../spaces.js";
-import { cylinderFor, simplexSpace } from "../spaceTime.js";
+import { checkSmoothness } from "../spaces/smoothness.js";
+import { cylinderFor, simplexSpace } from "../spaces/spaceTime.js";
+import { spaceTypeOf } from "../spaces/table.js";
 import { type TargetFile, targetOf } from "./target.js";
 
 export type Range = readonly [lower: Expr | undefined, upper: Expr | undefined];

@@ -15,7 +15,7 @@ import { newton } from "../../linalg/newton.js";
 import { axpy, norm, scale } from "../../linalg/vector.js";
 import { linearised } from "../../solvers/nonlinear.js";
 import type { SolverReport } from "../../solvers/solver.js";
-import { piecewiseConstants } from "../../spaces/functions.js";
+import { piecewiseConstants } from "../../spaces/cellwise.js";
 import { simplexRule } from "../../spaces/lagrange/rules.js";
 import type { LagrangeSpace } from "../../spaces/lagrange/space.js";
 import { type Region, withComponents } from "../../spaces/space.js";

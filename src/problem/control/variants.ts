@@ -1,11 +1,11 @@
 // The state-based methods. Each writes the cost of the control B y - g as a quadratic form in the state y.
 import { refuse } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
-import { add, constant, div, type Expr, isZero, leaf, mul, ONE, sub, ZERO } from "../../formula/expression.js";
-import { TEST, TRIAL } from "../../formula/frame.js";
 import { integralsOf, matrixOf, vectorOf } from "../../forms/assemble.js";
 import { type Constraints, constraintsOf, impose, traceDofs } from "../../forms/dirichlet.js";
 import type { Integral } from "../../forms/job.js";
+import { add, constant, div, type Expr, isZero, leaf, mul, ONE, sub, ZERO } from "../../formula/expression.js";
+import { TEST, TRIAL } from "../../formula/frame.js";
 import { END } from "../../geometry/cylinder.js";
 import { facetsBesides } from "../../geometry/geometry.js";
 import type { Workspace } from "../../kernels/workspace.js";
@@ -17,7 +17,7 @@ import { innerInverse, type InnerSolver, type Tracking } from "../../solvers/con
 import { constrainedSolver } from "../../solvers/linear.js";
 import { atField, LinearSystem } from "../../solvers/system.js";
 import { isLagrange } from "../../spaces/lagrange/space.js";
-import { weakFormOn } from "../stationary.js";
+import { weakFormOn } from "../stationary/solveOn.js";
 import { fieldOn, formulaOf, type Level } from "./level.js";
 import type { Model } from "./model.js";
 

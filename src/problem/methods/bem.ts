@@ -1,7 +1,7 @@
 // The Laplace equation by boundary elements, on one mesh or on meshes that follow its error.
-import { adaptiveLoop } from "../../adapt/loop.js";
 import { sumOf } from "../../base/arrays.js";
-import { inStage, type Steps } from "../../base/steps.js";
+import { unsupported } from "../../base/errors.js";
+import { inStage, secondsSince, type Steps } from "../../base/steps.js";
 import { boundaryIndicators } from "../../equations/bem/estimator.js";
 import { panelsFor, patchIntegrals, solveBoundary } from "../../equations/bem/laplace.js";
 import { panelsOf } from "../../equations/bem/panels.js";
@@ -9,12 +9,11 @@ import { byPatch, unary } from "../../formula/expression.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { markingVertices, vertexSquares } from "../../spaces/boundary/curves.js";
 import type { TreeSpace } from "../../spaces/tree/treeSpace.js";
-import { levelsOf } from "../adaptive.js";
+import { adaptiveRun, levelsOf } from "../adaptive.js";
 import { bemReport, requestsOf } from "../bem/report.js";
-import { type BemSetup, bemSetup, checkBalance, unsupported } from "../bem/setup.js";
+import { type BemSetup, bemSetup, checkBalance } from "../bem/setup.js";
 import { boundarySpace } from "../bem/space.js";
 import type { Method } from "../method.js";
-import type { Result } from "../result.js";
 
 /** The dofs at which adaptivity stops on curves and on surfaces: if nothing else stops it, and at the latest. */
 const USUAL_DOFS = [200, 1000];
@@ -37,24 +36,24 @@ export const bem: Method = function* (ws, { problem, geometry, start, options: {
   if (adapt?.refinement === "patches")
     unsupported("adapt.refinement", `boundary elements are not refined by "patches". Leave it out.`);
   if (setup.neumann) yield* checkNeumannData(ws, setup, first);
-  let begun = start;
-  const solveOn = (space: TreeSpace, guess?: Float64Array) =>
+
+  const solveOn = (space: TreeSpace, begun: number, guess?: Float64Array) =>
     ws.scopeSteps(function* (scratch) {
       onSpace(space, space.elements >= (d === 1 ? 300 : 50));
-      const refine = (performance.now() - begun) / 1000;
+
       const solution = yield* solveBoundary(scratch, setup, space, guess);
       const solved = performance.now();
       const squares = adapt && (yield* inStage("estimate", boundaryIndicators(scratch, setup, solution)));
-      const estimate = (performance.now() - solved) / 1000;
+      const estimate = secondsSince(solved);
       const result = yield* inStage("measure", bemReport(scratch, setup, requests, solution, begun));
       const levels = adapt || space.levels.some(Boolean) ? levelsOf(result.field) : {};
       if (!squares) return { result: { ...result, ...levels }, squares: new Float64Array(0) };
       result.field.elementData.indicator = squares.map(Math.sqrt);
-      const seconds = { ...result.seconds, refine, estimate };
+      const seconds = { ...result.seconds, estimate };
       return { result: { ...result, ...levels, estimate: Math.sqrt(sumOf(squares)), seconds }, squares };
     });
   if (!adapt) {
-    const { result } = yield* solveOn(first);
+    const { result } = yield* solveOn(first, start);
     onStep?.(result);
     return result;
   }
@@ -62,23 +61,12 @@ export const bem: Method = function* (ws, { problem, geometry, start, options: {
   const byVertices = "raised" in first.family && adapt.refinement !== "tensor";
   const isOpen = [adapt.tolerance, adapt.maxSteps, adapt.maxLevels].every((limit) => limit === undefined);
   const limits = { ...adapt, maxDofs: adapt.maxDofs ?? (isOpen ? USUAL_DOFS : MOST_DOFS)[d - 1] };
-  const { results, warning } = yield* adaptiveLoop<Result>(byVertices ? markingVertices(first) : first, limits, {
-    *solve(space, guess) {
-      const { result, squares } = yield* solveOn(space as TreeSpace, guess);
+  return yield* adaptiveRun(byVertices ? markingVertices(first) : first, limits, start, {
+    *solve(space, guess, begun) {
+      const { result, squares } = yield* solveOn(space as TreeSpace, begun, guess);
       const { coefficients } = result.field;
       return { result, coefficients, squares: byVertices ? vertexSquares(space as TreeSpace, squares) : squares };
     },
-    retire: (result) => result,
-    onStep(result) {
-      onStep?.(result);
-      begun = performance.now();
-    },
+    onStep,
   });
-  const last = results[results.length - 1];
-  const spent = (["assemble", "solve", "refine", "estimate"] as const).map((key) => [
-    key,
-    sumOf(results.map(({ seconds }) => seconds[key] ?? 0)),
-  ]);
-  const seconds = { ...last.seconds, ...Object.fromEntries(spent), total: (performance.now() - start) / 1000 };
-  return { ...last, steps: results, seconds, warnings: [...last.warnings, ...(warning ? [warning] : [])] };
 };

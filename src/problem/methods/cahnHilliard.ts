@@ -10,14 +10,14 @@ import type { Workspace } from "../../kernels/workspace.js";
 import type { Space } from "../../spaces/space.js";
 import type { TreeSpace } from "../../spaces/tree/treeSpace.js";
 import { levelsOf, retire } from "../adaptive.js";
-import { checkedCheckpoint, restored, resumable } from "../checkpoint.js";
+import { checkedCheckpoint, restored, resumable } from "../cahnHilliard/checkpoint.js";
+import { finestSpace, followingFor, resolutionWarnings, setUpCahnHilliard } from "../cahnHilliard/setup.js";
 import { frameClock, withoutField } from "../frames.js";
 import type { Method } from "../method.js";
 import { checkRequests, report } from "../report.js";
 import type { Result } from "../result.js";
 import type { Setup } from "../setup.js";
-import { checkSmoothness } from "../spaces.js";
-import { finestSpace, followingFor, resolutionWarnings, setUpCahnHilliard } from "./cahnHilliardSetup.js";
+import { checkSmoothness } from "../spaces/smoothness.js";
 import { firstSpace } from "./stationary.js";
 
 /** So many steps keep their field in the result. */

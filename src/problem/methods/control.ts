@@ -21,7 +21,7 @@ import { fieldOn, type Level, levelOn } from "../control/level.js";
 import { type Model, modelOf } from "../control/model.js";
 import { solvePaired } from "../control/paired.js";
 import { solveStateBased } from "../control/stateBased.js";
-import { readNamed } from "../geometry.js";
+import { readNamed } from "../files.js";
 import type { Method, Run } from "../method.js";
 import { checkRequests, report } from "../report.js";
 import type { ControlReport, Result } from "../result.js";

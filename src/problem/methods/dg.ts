@@ -2,20 +2,20 @@
 import { largest } from "../../base/arrays.js";
 import { KnotspanError, refuse } from "../../base/errors.js";
 import { exactOf } from "../../equations/equation.js";
+import { integralsOf } from "../../forms/assemble.js";
+import { accurate } from "../../forms/quadrature.js";
 import { sub } from "../../formula/expression.js";
 import { functionValue } from "../../formula/frame.js";
 import { zipValues } from "../../formula/value.js";
-import { integralsOf } from "../../forms/assemble.js";
-import { accurate } from "../../forms/quadrature.js";
 import { degreesOf } from "../../spaces/space.js";
 import type { Method } from "../method.js";
 import { bridgedSpace, gapWarnings, penalised, schemeOf } from "../penalties.js";
 import { checkRequests, report } from "../report.js";
 import type { CheckedProblem } from "../schema/problem.js";
+import { refuseKeys } from "../schema/unusedKeys.js";
 import { setUp } from "../setup.js";
-import { solveOn } from "../stationary.js";
-import { looseBodies, notUnique } from "../uniqueness.js";
-import { refuseKeys } from "../unusedKeys.js";
+import { solveOn } from "../stationary/solveOn.js";
+import { looseBodies, notUnique } from "../stationary/uniqueness.js";
 import { firstSpace } from "./stationary.js";
 
 const SMOOTH = `is of fourth order, and the penalty of "dg" ties values but not slopes. Use "c1".`;

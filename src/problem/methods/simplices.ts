@@ -7,14 +7,14 @@ import { lagrangeOn, type LagrangeSpace } from "../../spaces/lagrange/space.js";
 import type { Method } from "../method.js";
 import type { EquationSpec } from "../schema/equation.js";
 import type { CheckedProblem } from "../schema/problem.js";
+import { checkOwners, refuseKeys } from "../schema/unusedKeys.js";
 import { bubbleScheme } from "../schemes/bubble.js";
 import { upwindScheme } from "../schemes/galerkinHeat.js";
 import { leastSquaresScheme } from "../schemes/leastSquares.js";
 import { checkMixed, mixedSetup } from "../schemes/mixedBiharmonic.js";
 import { type Setup, setUp } from "../setup.js";
-import { spaceTypeOf } from "../spaces.js";
-import { cylinderFor, simplexSpace } from "../spaceTime.js";
-import { checkOwners, refuseKeys } from "../unusedKeys.js";
+import { cylinderFor, simplexSpace } from "../spaces/spaceTime.js";
+import { spaceTypeOf } from "../spaces/table.js";
 import { solveFrom } from "./stationary.js";
 
 type HeatSpec = Extract<EquationSpec, { type: "heat" }>;

@@ -1,15 +1,14 @@
 // The heat equation with splines in space and time (Langer, Neumüller and Toulopoulos, "Multipatch space-time isogeometric
 // analysis of parabolic diffusion problems", 2017): slab by slab, or all slabs at once.
 import { sumOf } from "../../base/arrays.js";
-import { KnotspanError } from "../../base/errors.js";
-import { mapProgress, type Steps } from "../../base/steps.js";
+import { KnotspanError, refuse } from "../../base/errors.js";
+import { mapProgress, secondsSince, type Steps } from "../../base/steps.js";
 import { grouped } from "../../base/wording.js";
-import { refuse } from "../../equations/equation.js";
 import { heat } from "../../equations/heat.js";
-import { isZero, leaf, substitute, ZERO } from "../../formula/expression.js";
-import { TEST, TRIAL } from "../../formula/frame.js";
 import { traceDofs } from "../../forms/dirichlet.js";
 import { Field } from "../../forms/field.js";
+import { isZero, leaf, substitute, ZERO } from "../../formula/expression.js";
+import { TEST, TRIAL } from "../../formula/frame.js";
 import { basisRange, basisSize, bernsteinBasis, breakpointsOf, openBasis } from "../../geometry/basis.js";
 import { cylinderOver, type SpaceTimeGeometry } from "../../geometry/cylinder.js";
 import { untrimmed } from "../../geometry/trimmed.js";
@@ -26,13 +25,13 @@ import type { Method, Run } from "../method.js";
 import { bridgedSpace, gapWarnings, penalised, schemeOf } from "../penalties.js";
 import { checkRequests } from "../report.js";
 import type { Result } from "../result.js";
+import { allowOnly, refuseKeys } from "../schema/unusedKeys.js";
 import { type Setup, setUp } from "../setup.js";
 import { fieldAt } from "../slabs/fields.js";
 import { added, History } from "../slabs/history.js";
 import { type PlannedSlab, planSlabs } from "../slabs/plan.js";
 import { mapNumbers, SlabProblem, type Sums } from "../slabs/slabProblem.js";
-import { checkSmoothness } from "../spaces.js";
-import { allowOnly, refuseKeys } from "../unusedKeys.js";
+import { checkSmoothness } from "../spaces/smoothness.js";
 
 const unsupported = (message: string) => new KnotspanError("unsupported", message);
 const sizeOf = ({ space, basis }: PlannedSlab) => space.size * basisSize(basis);
@@ -68,7 +67,7 @@ function runsOf<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
 function* timed<T>({ seconds }: History, key: keyof History["seconds"], steps: Steps<T>): Steps<T> {
   const start = performance.now();
   const result = yield* steps;
-  seconds[key] += (performance.now() - start) / 1000;
+  seconds[key] += secondsSince(start);
   return result;
 }
 

@@ -7,8 +7,8 @@ import type { Method, Run } from "../method.js";
 import { checkRequests, report } from "../report.js";
 import type { Result } from "../result.js";
 import { type Setup, setUp } from "../setup.js";
-import { spaceFor } from "../spaces.js";
-import { solveOn } from "../stationary.js";
+import { spaceFor } from "../spaces/table.js";
+import { solveOn } from "../stationary/solveOn.js";
 
 /** The space that a problem starts on. */
 export function firstSpace({ problem, geometry, equation, conditions, data }: Setup): Space {

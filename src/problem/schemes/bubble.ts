@@ -2,10 +2,10 @@
 // (Toulopoulos 2017). They are eliminated before the solve, and recovered after it.
 import { KnotspanError } from "../../base/errors.js";
 import { secondsSince, type Steps } from "../../base/steps.js";
-import { constant, type Expr, leaf, sub } from "../../formula/expression.js";
-import { TEST, TRIAL } from "../../formula/frame.js";
 import { matrixOf } from "../../forms/assemble.js";
 import type { Coefficient } from "../../forms/coefficient.js";
+import { constant, type Expr, leaf, sub } from "../../formula/expression.js";
+import { TEST, TRIAL } from "../../formula/frame.js";
 import { longestEdge } from "../../geometry/simplex/mesh.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { findEntry, multiply, type SparseMatrix } from "../../linalg/sparse.js";
@@ -14,9 +14,9 @@ import { axpy, dot } from "../../linalg/vector.js";
 import { constrainedSolver } from "../../solvers/linear.js";
 import { type Discretisation, LinearSystem } from "../../solvers/system.js";
 import { lagrangeOn, type LagrangeSpace } from "../../spaces/lagrange/space.js";
-import type { Scheme } from "../scheme.js";
 import type { Setup } from "../setup.js";
 import { errorWithEnd } from "./galerkinHeat.js";
+import type { Scheme } from "./scheme.js";
 
 /** theta h, where h is the longest edge of the mesh. Quadratic elements keep their order only if theta falls with h. */
 function weightOf(

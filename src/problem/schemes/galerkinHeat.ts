@@ -3,22 +3,22 @@ import { KnotspanError } from "../../base/errors.js";
 import { inStage, type Steps } from "../../base/steps.js";
 import { short } from "../../base/wording.js";
 import type { UpwindEquation } from "../../equations/upwind.js";
-import { impose } from "../../forms/dirichlet.js";
-import { type Expr, leaf, mul, sub } from "../../formula/expression.js";
-import { TEST, TRIAL } from "../../formula/frame.js";
 import { integralsOf } from "../../forms/assemble.js";
+import { impose } from "../../forms/dirichlet.js";
 import type { Field } from "../../forms/field.js";
 import type { FieldSource } from "../../forms/job.js";
 import type { Quadrature } from "../../forms/quadrature.js";
+import { type Expr, leaf, mul, sub } from "../../formula/expression.js";
+import { TEST, TRIAL } from "../../formula/frame.js";
 import { END } from "../../geometry/cylinder.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { axpy, dot, norm } from "../../linalg/vector.js";
 import { constrainedSolver } from "../../solvers/linear.js";
 import { LinearSystem, matrixFreeOperator, type Pattern } from "../../solvers/system.js";
-import { solveNonlinear } from "../nonlinear.js";
-import type { Scheme } from "../scheme.js";
 import type { Setup } from "../setup.js";
-import { weakFormOn } from "../stationary.js";
+import { solveNonlinear } from "../stationary/nonlinear.js";
+import { weakFormOn } from "../stationary/solveOn.js";
+import type { Scheme } from "./scheme.js";
 
 /** The integral of `inside`, and half the squared error at the end. */
 export function* errorWithEnd(ws: Workspace, field: Field, exact: Expr, inside: Expr, rule: Quadrature): Steps<number> {

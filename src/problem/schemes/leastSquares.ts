@@ -2,12 +2,12 @@
 // The function p that represents the residual is the error indicator.
 import { KnotspanError } from "../../base/errors.js";
 import { secondsSince, type Steps } from "../../base/steps.js";
-import { constant, type Expr, leaf, sub, ZERO } from "../../formula/expression.js";
-import { TEST, TRIAL } from "../../formula/frame.js";
-import { isScalar } from "../../formula/value.js";
 import { elementIntegrals, integralsOf, matrixOf, vectorOf } from "../../forms/assemble.js";
 import { constraintsOf } from "../../forms/dirichlet.js";
 import type { FieldSource } from "../../forms/job.js";
+import { constant, type Expr, leaf, sub, ZERO } from "../../formula/expression.js";
+import { TEST, TRIAL } from "../../formula/frame.js";
+import { isScalar } from "../../formula/value.js";
 import { diameterOf } from "../../geometry/box.js";
 import { START } from "../../geometry/cylinder.js";
 import { uniformlyRefined } from "../../geometry/simplex/uniform.js";
@@ -22,10 +22,10 @@ import { residualSolver } from "../../solvers/minimalResidual.js";
 import { LinearSystem } from "../../solvers/system.js";
 import { linearEmbedding, prolongationTo } from "../../spaces/lagrange/prolongation.js";
 import { lagrangeOn, type LagrangeSpace } from "../../spaces/lagrange/space.js";
-import { addPointLoads, pointLoadsOn } from "../pointLoads.js";
-import type { Scheme } from "../scheme.js";
 import type { Setup } from "../setup.js";
-import { weakFormOn } from "../stationary.js";
+import { addPointLoads, pointLoadsOn } from "../stationary/pointLoads.js";
+import { weakFormOn } from "../stationary/solveOn.js";
+import type { Scheme } from "./scheme.js";
 
 type TestSpace = "quadratic" | "refined";
 

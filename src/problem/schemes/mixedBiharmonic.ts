@@ -2,12 +2,12 @@
 import { KnotspanError } from "../../base/errors.js";
 import { secondsSince } from "../../base/steps.js";
 import { pointText } from "../../base/wording.js";
-import { type Expr, isZero, leaf, mul, neg, ONE, sum, ZERO } from "../../formula/expression.js";
-import { NORMAL, TEST } from "../../formula/frame.js";
 import { integralsOf, vectorOf } from "../../forms/assemble.js";
 import { constraintsOf, traceDofs } from "../../forms/dirichlet.js";
 import type { FieldSource } from "../../forms/job.js";
 import { linearTerms } from "../../forms/terms.js";
+import { type Expr, isZero, leaf, mul, neg, ONE, sum, ZERO } from "../../formula/expression.js";
+import { NORMAL, TEST } from "../../formula/frame.js";
 import { facetsBesides } from "../../geometry/geometry.js";
 import { matrixOperator, residualOf } from "../../linalg/operator.js";
 import { multiply } from "../../linalg/sparse.js";
@@ -16,9 +16,9 @@ import { isReentrant } from "../../solvers/biharmonic/outline.js";
 import { mixedSolver } from "../../solvers/biharmonic/solvers.js";
 import { MixedSystem } from "../../solvers/biharmonic/system.js";
 import type { LagrangeSpace } from "../../spaces/lagrange/space.js";
-import { addPointLoads, pointLoadsOn } from "../pointLoads.js";
-import type { Scheme } from "../scheme.js";
 import type { Setup } from "../setup.js";
+import { addPointLoads, pointLoadsOn } from "../stationary/pointLoads.js";
+import type { Scheme } from "./scheme.js";
 
 function refuse(place: string, message: string): never {
   throw new KnotspanError("unsupported", `${place}: on simplices, "biharmonic" ${message}`);

@@ -1,5 +1,6 @@
 // The steps of a run on slabs: one for each element in time, with the solution at its end.
 import { sumOf } from "../../base/arrays.js";
+import { secondsSince } from "../../base/steps.js";
 import { Data } from "../../forms/coefficient.js";
 import type { Field, Past } from "../../forms/field.js";
 import { basisSize, breaksOf } from "../../geometry/basis.js";
@@ -54,7 +55,7 @@ export class History {
   resultAt(time: number, field: Field, solver: SolverReport, sums = this.sums as Sums): Result {
     const { norms, errors } = sums;
     const roots = mapNumbers({ norms, ...(errors && { errors }) }, Math.sqrt);
-    const seconds = { ...this.seconds, total: (performance.now() - this.run.start) / 1000 };
+    const seconds = { ...this.seconds, total: secondsSince(this.run.start) };
     return { ...sums, ...roots, time, solver, seconds, warnings: this.warnings, field };
   }
 

@@ -1,19 +1,20 @@
 // From the key `time` to a list of slabs.
-import { largest, remembered, tabulate } from "../../base/arrays.js";
+import { remembered, tabulate } from "../../base/arrays.js";
+import { refuse } from "../../base/errors.js";
 import { short } from "../../base/wording.js";
-import { refuse } from "../../equations/equation.js";
 import { openBasis } from "../../geometry/basis.js";
 import type { Geometry } from "../../geometry/geometry.js";
 import { subdivide } from "../../geometry/patch.js";
 import type { Slab } from "../../solvers/slabs/system.js";
-import { degreesOf, type Space } from "../../spaces/space.js";
+import { highestDegree } from "../../spaces/functions.js";
+import type { Space } from "../../spaces/space.js";
 import { bridgedSpace } from "../penalties.js";
 import type { CheckedProblem } from "../schema/problem.js";
 import { isSpace } from "../schema/space.js";
 import { slabEntries } from "../schema/time.js";
+import { allowOnly } from "../schema/unusedKeys.js";
 import type { Setup } from "../setup.js";
-import { spaceFor } from "../spaces.js";
-import { allowOnly } from "../unusedKeys.js";
+import { spaceFor } from "../spaces/table.js";
 
 export type PlannedSlab = Slab & { readonly space: Space };
 type Time = NonNullable<CheckedProblem["time"]>;
@@ -72,7 +73,7 @@ export function planSlabs(
       broken ? bridgedSpace(base, spec) : spaceFor(base, spec, needs),
     );
     for (const warning of space.warnings ?? []) warnings.add(warning);
-    const degree = slab.degree ?? time.degree ?? largest(space.blocks.flatMap(degreesOf));
+    const degree = slab.degree ?? time.degree ?? highestDegree(space);
     const stable = 1 / (degree + 1) ** 2;
     const { theta = 0.8 * stable } = time;
     if (degree > 0 && theta > stable)

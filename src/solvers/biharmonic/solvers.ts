@@ -8,8 +8,7 @@ import { identityOperator, matrixOperator, residualOf } from "../../linalg/opera
 import { placeBlocks } from "../../linalg/sparseAlgebra.js";
 import { axpy, gather, scale } from "../../linalg/vector.js";
 import { directSolver } from "../direct.js";
-import { limitsOf } from "../limits.js";
-import type { Solver, SolverOptions } from "../solver.js";
+import { limitsOf, type Solver, type SolverOptions } from "../solver.js";
 import { LinearSystem } from "../system.js";
 import type { MixedSystem } from "./system.js";
 

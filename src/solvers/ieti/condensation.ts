@@ -4,6 +4,7 @@ import { KnotspanError } from "../../base/errors.js";
 import { mapProgress, type Steps } from "../../base/steps.js";
 import { bilinearJobs, matrixOfJobs } from "../../forms/assemble.js";
 import type { Job } from "../../forms/job.js";
+import { reachOf } from "../../geometry/basis.js";
 import { netSizes } from "../../geometry/patch.js";
 import type { Kernels } from "../../kernels/module.js";
 import type { Posted } from "../../kernels/pool.js";
@@ -18,7 +19,7 @@ import { combine } from "../../linalg/sparseAlgebra.js";
 import { interior } from "../../spaces/space.js";
 import { isSeam } from "../../spaces/tensor/dgSpace.js";
 import { trimmedBox } from "../ordering.js";
-import { type Discretisation, reachOf } from "../system.js";
+import type { Discretisation } from "../system.js";
 import type { Subdomain, Tearing } from "./tearing.js";
 
 /** A patch without its inner coefficients. Its methods only issue kernel calls, so they can run on a lane. */

@@ -10,7 +10,7 @@ import { identityOperator, type LinearOperator } from "../../linalg/operator.js"
 import { addTransposed, multiply } from "../../linalg/sparse.js";
 
 import { dot, scale } from "../../linalg/vector.js";
-import { DEFAULT_TOLERANCE, type Solver, type SolverOptions } from "../solver.js";
+import { limitsOf, type Solver, type SolverOptions } from "../solver.js";
 import type { LinearSystem } from "../system.js";
 import type { Halo } from "./halo.js";
 import { matrixOfRows } from "./partlyAssembled.js";
@@ -70,12 +70,8 @@ export function jumpsOf({ tearing, primals, shares }: Substructures, free: Uint8
 }
 
 /** The options of CG on a halo's rows. A `preconditioner` in the options can only turn `own` off. */
-function settingsOf(
-  { tolerance = DEFAULT_TOLERANCE, maxIterations = 10_000, preconditioner }: SolverOptions,
-  { inner }: Halo,
-  own: LinearOperator,
-) {
-  return { tolerance, maxIterations, inner, preconditioner: preconditioner ? identityOperator : own };
+function settingsOf(options: SolverOptions, { inner }: Halo, own: LinearOperator) {
+  return { ...limitsOf(options), inner, preconditioner: options.preconditioner ? identityOperator : own };
 }
 
 /** CG on F lambda = d, with F = B S^-1 B^T and d = B S^-1 g, preconditioned by B_D S B_D^T. */

@@ -35,7 +35,7 @@ import type { Space } from "../../spaces/space.js";
 import { slabSpace } from "../../spaces/tensor/slabSpace.js";
 import { directSolver, expectedDirectBytes } from "../direct.js";
 import { expectedFactor, plainTensorBlocks } from "../ordering.js";
-import { DEFAULT_TOLERANCE, type PreconditionerType, type Solver, type SolverOptions } from "../solver.js";
+import { limitsOf, type PreconditionerType, type Solver, type SolverOptions } from "../solver.js";
 import { LinearSystem } from "../system.js";
 import { cycledSlabs, diagonalisedSlabs, type SlabPreconditioner } from "./preconditioners.js";
 import { shiftedSlabs } from "./shifted.js";
@@ -228,10 +228,10 @@ export class SlabSystems {
       operator,
       *solver(options) {
         if (isDirect(options)) return yield* directSolver(ws, whole(), options);
-        const { tolerance = DEFAULT_TOLERANCE, maxIterations = 10_000, restart } = options;
+        const limits = { ...limitsOf(options), restart: options.restart };
         const preconditioner = withoutRows(yield* preconditionerFor(options), fixed);
         return function* (b, x) {
-          const report = yield* gmres(ws, onFree, b, x, { tolerance, maxIterations, restart, preconditioner });
+          const report = yield* gmres(ws, onFree, b, x, { ...limits, preconditioner });
           return { type: "gmres", preconditioner: nameFor(options), ...report };
         };
       },

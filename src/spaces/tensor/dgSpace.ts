@@ -1,12 +1,13 @@
 // Tensor-product splines on each patch with no coefficient in common. Forms couple them through the seams.
 import { largest } from "../../base/arrays.js";
 import { DisjointSets } from "../../base/disjointSets.js";
+import { smoothness } from "../../geometry/basis.js";
 import type { PatchGeometry } from "../../geometry/multipatch.js";
 import { bridged, type BridgedGeometry, type Seam } from "../../geometry/seams.js";
 import { checkConforming } from "../extracted.js";
 import { type Region, type Space, type TensorBlock, withComponents } from "../space.js";
 import { type PatchResolutions, planBases } from "./knotPlan.js";
-import { smoothness, spaceOnBases } from "./splineSpace.js";
+import { spaceOnBases } from "./splineSpace.js";
 
 /** The options of `dgSpace`. */
 export interface DgSpaceOptions extends PatchResolutions {

@@ -1,6 +1,7 @@
 // Patchwise adaptivity: all elements of a marked patch are halved. In 2D its neighbours keep their knots.
 import { remembered } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
+import { smoothness } from "../../geometry/basis.js";
 import type { PatchGeometry } from "../../geometry/multipatch.js";
 import { matchingSeams } from "../../geometry/seams.js";
 import { elementCounts } from "../functions.js";
@@ -10,7 +11,7 @@ import { MOST_HALVINGS } from "../tree/forest.js";
 import { transferOnPatches } from "./bisection.js";
 import type { SeamRegion } from "./dgSpace.js";
 import { planAxes } from "./knotPlan.js";
-import { smoothness, type SplineSpaceOptions } from "./splineSpace.js";
+import type { SplineSpaceOptions } from "./splineSpace.js";
 import { spaceOnSubdomains } from "./substructuredSpace.js";
 
 export function patchwiseSpace(geometry: PatchGeometry, options: SplineSpaceOptions): Refinable {

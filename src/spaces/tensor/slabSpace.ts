@@ -4,8 +4,8 @@ import { basisRange, basisSize, bernsteinBasis, breaksOf, type SplineBasis } fro
 import { END, type SpaceTimeGeometry, START } from "../../geometry/cylinder.js";
 import { netSizes, type Patch, weightsOf } from "../../geometry/patch.js";
 import { withWorkspace } from "../../kernels/workspace.js";
-import { detachMatrix, type SparseMatrix } from "../../linalg/sparse.js";
-import { placeBlocks } from "../../linalg/sparseAlgebra.js";
+import type { SparseMatrix } from "../../linalg/sparse.js";
+import { componentwise } from "../../linalg/sparseAlgebra.js";
 import { gaussRule } from "../gauss.js";
 import type { Block, Region, Space, TensorBlock } from "../space.js";
 import { sweptCells } from "./slabCells.js";
@@ -26,8 +26,7 @@ function swept(shape: Patch, [from, to]: readonly number[]): Patch {
 }
 
 function repeated(matrix: SparseMatrix, count: number): SparseMatrix {
-  const parts = tabulate(count, (k) => ({ matrix, row: k * matrix.rows, column: k * matrix.columns }));
-  return withWorkspace({}, (ws) => detachMatrix(placeBlocks(ws, count * matrix.rows, count * matrix.columns, parts)));
+  return withWorkspace({}, (ws) => componentwise(ws, matrix, count));
 }
 
 /** A tensor block takes the time as one more direction. */

@@ -1,7 +1,7 @@
 import { productOf } from "../../base/arrays.js";
 import { DisjointSets } from "../../base/disjointSets.js";
 import { KnotspanError } from "../../base/errors.js";
-import { breakpointsOf, type SplineBasis, twoScale } from "../../geometry/basis.js";
+import { smoothness, type SplineBasis, twoScale } from "../../geometry/basis.js";
 import { locatePoint, type PatchGeometry } from "../../geometry/multipatch.js";
 import { transformNet } from "../../geometry/net.js";
 import { netSizes, type Patch, weightsOf } from "../../geometry/patch.js";
@@ -68,13 +68,6 @@ function checkWeights(
     "unsupported",
     `type: ${sides} have different weight functions, so their NURBS cannot be joined. Use the type "bspline".`,
   );
-}
-
-/** The number of derivatives that are continuous across all inner knots. */
-export function smoothness(basis: SplineBasis): number {
-  return breakpointsOf(basis)
-    .slice(1, -1)
-    .reduce((least, { multiplicity }) => Math.min(least, basis.degree - multiplicity), Infinity);
 }
 
 /** The scalar space with given bases on each patch, joined along `joints`, on which the bases must agree. */

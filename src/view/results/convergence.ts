@@ -5,11 +5,11 @@ import type { Geometry } from "../../geometry/geometry.js";
 import type { Result } from "../../problem/result.js";
 import { type Problem, problemSchema } from "../../problem/schema/problem.js";
 import { isSpace } from "../../problem/schema/space.js";
+import { validate } from "../../problem/schema/validate.js";
 import { setUp } from "../../problem/setup.js";
 import { solve, type SolveOptions } from "../../problem/solve.js";
-import { validate } from "../../problem/validate.js";
+import { highestDegree } from "../../spaces/functions.js";
 import { isLagrange } from "../../spaces/lagrange/space.js";
-import { degreesOf } from "../../spaces/space.js";
 
 export interface Curve {
   readonly name: string;
@@ -60,7 +60,7 @@ export function convergenceOf(problem: Problem, all: readonly Result[]): Converg
   const last = steps[steps.length - 1];
   const { space } = last.field;
   const { geometry } = space;
-  const best = (isLagrange(space) ? space.element.degree : largest(space.blocks.flatMap(degreesOf))) + 1;
+  const best = (isLagrange(space) ? space.element.degree : highestDegree(space)) + 1;
   // On simplices, an equation of fourth order is solved as two of second order.
   const energyOrder = best - Math.min(isLagrange(space) ? 1 : Infinity, orderOf(problem, geometry));
   const curve = (name: string, order: number, of: (step: Result) => number | undefined): Curve[] => {

@@ -1,12 +1,12 @@
-import type { Steps } from "../base/steps.js";
-import type { Expr } from "../formula/expression.js";
-import type { Constraints } from "../forms/dirichlet.js";
-import type { Field } from "../forms/field.js";
-import type { Quadrature } from "../forms/quadrature.js";
-import type { Workspace } from "../kernels/workspace.js";
-import type { Discretisation } from "../solvers/system.js";
-import type { Setup } from "./setup.js";
-import type { Outcome } from "./stationary.js";
+import type { Steps } from "../../base/steps.js";
+import type { Constraints } from "../../forms/dirichlet.js";
+import type { Field } from "../../forms/field.js";
+import type { Quadrature } from "../../forms/quadrature.js";
+import type { Expr } from "../../formula/expression.js";
+import type { Workspace } from "../../kernels/workspace.js";
+import type { Discretisation } from "../../solvers/system.js";
+import type { Setup } from "../setup.js";
+import type { Outcome } from "../stationary/solveOn.js";
 
 /** Where a method departs from Galerkin's on one space. */
 export interface Scheme {

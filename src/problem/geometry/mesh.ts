@@ -1,7 +1,8 @@
-import { remembered } from "../base/arrays.js";
-import { CellList, type MeshGeometry, meshGeometry } from "../geometry/mesh.js";
-import { demand } from "../geometry/shapes/checks.js";
-import type { MeshSpec } from "./schema/geometry.js";
+import { remembered } from "../../base/arrays.js";
+import { CellList } from "../../geometry/cellList.js";
+import { demand } from "../../geometry/checks.js";
+import { type MeshGeometry, meshGeometry } from "../../geometry/mesh.js";
+import type { MeshSpec } from "../schema/geometry.js";
 
 const CORNERS: Record<string, number | undefined> = { line: 2, triangle: 3, quad: 4, tetrahedron: 4 };
 

@@ -5,8 +5,8 @@ import { short } from "../../base/wording.js";
 import type { Following } from "../../equations/cahnHilliard/evolution.js";
 import { type Material, materialOf, modelOf, whiteNoise } from "../../equations/cahnHilliard/model.js";
 import type { Equation } from "../../equations/equation.js";
-import { add, constant, mul, ZERO } from "../../formula/expression.js";
 import { cellSizeField } from "../../forms/assemble.js";
+import { add, constant, mul, ZERO } from "../../formula/expression.js";
 import { facetsBesides, type Geometry } from "../../geometry/geometry.js";
 import { requireMemory, type Workspace } from "../../kernels/workspace.js";
 import type { Space } from "../../spaces/space.js";
@@ -16,8 +16,8 @@ import { type AdaptSpec, interfaceEntries } from "../schema/adapt.js";
 import type { EquationSpec } from "../schema/equation.js";
 import type { CheckedProblem } from "../schema/problem.js";
 import { slabEntries } from "../schema/time.js";
+import { allowOnly, refuseKeys } from "../schema/unusedKeys.js";
 import { setUp } from "../setup.js";
-import { allowOnly, refuseKeys } from "../unusedKeys.js";
 
 const MOST_STEPS = 1e7;
 

@@ -1,4 +1,4 @@
-import { KnotspanError } from "../base/errors.js";
+import { KnotspanError } from "../../base/errors.js";
 
 /** Builds a space. Errors that start with one of its keys get `space.` in front. */
 export function withinSpace<T>(build: () => T): T {

@@ -1,20 +1,20 @@
 // A nonlinear problem on one space.
-import type { Steps } from "../base/steps.js";
-import { type Expr, ZERO } from "../formula/expression.js";
-import { functionValue, TEST, TRIAL } from "../formula/frame.js";
-import type { Value } from "../formula/value.js";
-import { vectorOf } from "../forms/assemble.js";
-import type { Data } from "../forms/coefficient.js";
-import { type Constraints, impose } from "../forms/dirichlet.js";
-import { diameterOf } from "../geometry/box.js";
-import type { Workspace } from "../kernels/workspace.js";
-import { dot } from "../linalg/vector.js";
-import { constrainedSolver } from "../solvers/linear.js";
-import { solveByNewton } from "../solvers/nonlinear.js";
-import { type Discretisation, LinearSystem, matrixFreeOperator } from "../solvers/system.js";
-import type { Space } from "../spaces/space.js";
-import type { Setup } from "./setup.js";
-import type { Outcome } from "./stationary.js";
+import type { Steps } from "../../base/steps.js";
+import { vectorOf } from "../../forms/assemble.js";
+import type { Data } from "../../forms/coefficient.js";
+import { type Constraints, impose } from "../../forms/dirichlet.js";
+import { type Expr, ZERO } from "../../formula/expression.js";
+import { functionValue, TEST, TRIAL } from "../../formula/frame.js";
+import type { Value } from "../../formula/value.js";
+import { diameterOf } from "../../geometry/box.js";
+import type { Workspace } from "../../kernels/workspace.js";
+import { dot } from "../../linalg/vector.js";
+import { constrainedSolver } from "../../solvers/linear.js";
+import { solveByNewton } from "../../solvers/nonlinear.js";
+import { type Discretisation, LinearSystem, matrixFreeOperator } from "../../solvers/system.js";
+import type { Space } from "../../spaces/space.js";
+import type { Setup } from "../setup.js";
+import type { Outcome } from "./solveOn.js";
 
 /** The L2 projection of the user's guess, or without one a smooth extension of the Dirichlet data. */
 export function firstGuess(

@@ -1,6 +1,6 @@
 // Files may spell keys and choices in any letter case.
 import type * as v from "valibot";
-import { isRecord } from "./schema/values.js";
+import { isRecord } from "./values.js";
 
 /** The parts of valibot's schemas through which one leads to others. */
 interface Node {

@@ -1,16 +1,16 @@
 // Problems that fix the solution only up to a constant on some bodies.
-import { KnotspanError } from "../base/errors.js";
-import type { Steps } from "../base/steps.js";
-import { short } from "../base/wording.js";
-import { leaf, ONE, unary } from "../formula/expression.js";
-import { TEST } from "../formula/frame.js";
-import { integralsOf, vectorOf } from "../forms/assemble.js";
-import { accurate } from "../forms/quadrature.js";
-import type { Workspace } from "../kernels/workspace.js";
-import { axpy, dot } from "../linalg/vector.js";
-import type { Space } from "../spaces/space.js";
+import { KnotspanError } from "../../base/errors.js";
+import type { Steps } from "../../base/steps.js";
+import { short } from "../../base/wording.js";
+import { integralsOf, vectorOf } from "../../forms/assemble.js";
+import { accurate } from "../../forms/quadrature.js";
+import { leaf, ONE, unary } from "../../formula/expression.js";
+import { TEST } from "../../formula/frame.js";
+import type { Workspace } from "../../kernels/workspace.js";
+import { axpy, dot } from "../../linalg/vector.js";
+import type { Space } from "../../spaces/space.js";
+import type { Setup } from "../setup.js";
 import type { PointLoad } from "./pointLoads.js";
-import type { Setup } from "./setup.js";
 import { bodyName, type LooseBody } from "./uniqueness.js";
 
 /** Data are compatible if they add up to less than this share of their absolute values. */

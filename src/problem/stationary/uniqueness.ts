@@ -1,15 +1,16 @@
 // Whether the boundary conditions hold each connected body, judged before any matrix exists.
-import { largest, remembered, tabulate } from "../base/arrays.js";
-import { KnotspanError } from "../base/errors.js";
-import type { Steps } from "../base/steps.js";
-import { listOf } from "../base/wording.js";
-import { type Expr, isZero, leavesOf, sum, ZERO } from "../formula/expression.js";
-import { entriesOf, type Value } from "../formula/value.js";
-import { integralsOf } from "../forms/assemble.js";
-import type { Workspace } from "../kernels/workspace.js";
-import { symmetricEigen } from "../linalg/symmetricEigen.js";
-import { interior, type Region, type Space } from "../spaces/space.js";
-import type { Setup } from "./setup.js";
+import { largest, remembered, tabulate } from "../../base/arrays.js";
+import { KnotspanError } from "../../base/errors.js";
+import type { Steps } from "../../base/steps.js";
+import { listOf } from "../../base/wording.js";
+import { integralsOf } from "../../forms/assemble.js";
+import { type Expr, isZero, leavesOf, sum, ZERO } from "../../formula/expression.js";
+import { entriesOf, type Value } from "../../formula/value.js";
+import { properFacets } from "../../geometry/geometry.js";
+import type { Workspace } from "../../kernels/workspace.js";
+import { symmetricEigen } from "../../linalg/symmetricEigen.js";
+import { interior, type Region, type Space } from "../../spaces/space.js";
+import type { Setup } from "../setup.js";
 
 /** A connected part of the domain, and the motions of it that nothing resists. */
 export interface LooseBody {
@@ -37,7 +38,7 @@ export function* looseBodies(
   const resisting: { regions: Region[]; form(u: Value, v: Value): Expr }[] = [
     ...conditions.essential.flatMap(({ facets, values, slope }) =>
       (slope ? ["a * b", "dn(a) * dn(b)"] : ["a * b"]).map((text) => ({
-        regions: space.boundary(facets.filter((facet) => !geometry.collapsedFacets.has(facet))),
+        regions: space.boundary(properFacets(geometry, facets)),
         form: (u: Value, v: Value) =>
           sum(
             values.map((value, c) =>

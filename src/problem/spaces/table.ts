@@ -1,24 +1,24 @@
-import { KnotspanError, unsupported } from "../base/errors.js";
-import type { Scope } from "../formula/scope.js";
-import type { Geometry } from "../geometry/geometry.js";
-import type { PatchGeometry } from "../geometry/multipatch.js";
-import type { Interface } from "../geometry/topology.js";
-import { extractions, spaceOfExtraction } from "../spaces/extracted.js";
-import { hierarchicalFamily } from "../spaces/hierarchical/family.js";
-import { hasHierarchy } from "../spaces/hierarchical/given.js";
-import { type Space, withComponents } from "../spaces/space.js";
-import { subdividedSpace } from "../spaces/subdivision/space.js";
-import { brokenSpace } from "../spaces/tensor/dgSpace.js";
-import { patchwiseSpace } from "../spaces/tensor/patchwise.js";
-import { joinedSplineSpace, smoothness } from "../spaces/tensor/splineSpace.js";
-import { spaceOnSubdomains } from "../spaces/tensor/substructuredSpace.js";
-import { tSplineFamily } from "../spaces/tspline/family.js";
-import { c1 } from "./factories/c1.js";
-import { lagrange } from "./factories/lagrange.js";
+import { KnotspanError } from "../../base/errors.js";
+import type { Scope } from "../../formula/scope.js";
+import type { Geometry } from "../../geometry/geometry.js";
+import type { PatchGeometry } from "../../geometry/multipatch.js";
+import type { Interface } from "../../geometry/topology.js";
+import { extractions, spaceOfExtraction } from "../../spaces/extracted.js";
+import { hierarchicalFamily } from "../../spaces/hierarchical/family.js";
+import { hasHierarchy } from "../../spaces/hierarchical/given.js";
+import { type Space, withComponents } from "../../spaces/space.js";
+import { subdividedSpace } from "../../spaces/subdivision/space.js";
+import { brokenSpace } from "../../spaces/tensor/dgSpace.js";
+import { patchwiseSpace } from "../../spaces/tensor/patchwise.js";
+import { joinedSplineSpace } from "../../spaces/tensor/splineSpace.js";
+import { spaceOnSubdomains } from "../../spaces/tensor/substructuredSpace.js";
+import { tSplineFamily } from "../../spaces/tspline/family.js";
+import { hierarchyEntries, isSpace, type SpaceSpec, subdivisionEntries } from "../schema/space.js";
+import { allowOnly, checkOwners, refuseKeys } from "../schema/unusedKeys.js";
+import { c1 } from "./c1.js";
+import { withinSpace } from "./errors.js";
+import { lagrange } from "./lagrange.js";
 import { refinedSpace } from "./localRefinement.js";
-import { hierarchyEntries, isSpace, type SpaceSpec, subdivisionEntries } from "./schema/space.js";
-import { withinSpace } from "./spaceErrors.js";
-import { allowOnly, checkOwners, refuseKeys } from "./unusedKeys.js";
 
 /** What the rest of a problem asks of its space. */
 interface SpaceNeeds {
@@ -142,33 +142,4 @@ export function spaceFor(geometry: Geometry, spec: SpaceSpec | Space, needs: Spa
       "space: periodic conditions change the space, so describe it by its options in place of a built one.",
     );
   return withComponents(spec, needs.components);
-}
-
-/** Refuses a space whose functions are too rough for a weak form. */
-export function checkSmoothness(space: Space, order: number): void {
-  if (space.continuity >= order - 1) return;
-  if (order === 1)
-    unsupported(
-      "space",
-      "the equation needs continuous functions, and those of this space jump. Use a degree of at least 1 and a continuity of at least 0.",
-    );
-  const { geometry } = space;
-  const need = `the equation has derivatives of order ${order}, so it needs a space that is C${order - 1}, and this one is ${space.continuity < 0 ? "not continuous" : `only C${space.continuity}`}.`;
-  if (geometry.kind === "patches" && geometry.interfaces.length > 0)
-    unsupported(
-      "space",
-      `${need} Functions have kinks where sides are joined. Use the type "c1" in the plane, or one patch that does not meet itself.`,
-    );
-  const kinked =
-    geometry.kind === "patches" &&
-    geometry.patches.some(({ bases }) => bases.some((basis) => smoothness(basis) < order - 1));
-  if (kinked)
-    unsupported(
-      "space",
-      `${need} The geometry has a repeated knot, across which no space on it can be smoother. Use a patch without one; a circular arc must be at most 90 degrees.`,
-    );
-  unsupported(
-    "space",
-    `${need} Use a degree of at least ${order} and a continuity of at least ${order - 1}, and no periodic condition.`,
-  );
 }

@@ -1,12 +1,12 @@
-import { atPlace } from "../base/errors.js";
-import { entriesOf } from "../formula/value.js";
-import { componentShape } from "../forms/coefficient.js";
-import { valuesAt } from "../forms/field.js";
-import { locateOrRefuse } from "../forms/pointValue.js";
-import type { Workspace } from "../kernels/workspace.js";
-import { functionsAt } from "../spaces/functions.js";
-import type { Location, Space } from "../spaces/space.js";
-import type { Setup } from "./setup.js";
+import { atPlace } from "../../base/errors.js";
+import { componentShape } from "../../forms/coefficient.js";
+import { valuesAt } from "../../forms/field.js";
+import { locateOrRefuse } from "../../forms/pointValue.js";
+import { entriesOf } from "../../formula/value.js";
+import type { Workspace } from "../../kernels/workspace.js";
+import { functionsAt } from "../../spaces/functions.js";
+import type { Location, Space } from "../../spaces/space.js";
+import type { Setup } from "../setup.js";
 
 export interface PointLoad {
   readonly location: Location;

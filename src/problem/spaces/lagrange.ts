@@ -15,10 +15,10 @@ import { untrimmed } from "../../geometry/trimmed.js";
 import { cellAt, lagrangeOn, type LagrangeSpace } from "../../spaces/lagrange/space.js";
 import { withComponents } from "../../spaces/space.js";
 import { joinedSplineSpace } from "../../spaces/tensor/splineSpace.js";
-import { refinedLocally } from "../localRefinement.js";
 import type { SpaceSpec } from "../schema/space.js";
-import type { SpaceFactory } from "../spaces.js";
-import { allowOnly } from "../unusedKeys.js";
+import { allowOnly } from "../schema/unusedKeys.js";
+import { refinedLocally } from "./localRefinement.js";
+import type { SpaceFactory } from "./table.js";
 
 const KEYS = ["type", "degree", "subdivisions", "patches", "refinements", "refine", "bubbles"];
 

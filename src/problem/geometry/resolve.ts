@@ -1,18 +1,18 @@
-import { atPlace, KnotspanError } from "../base/errors.js";
-import { geometryFromCurves } from "../geometry/build/coons.js";
-import { type Geometry, isGeometry } from "../geometry/geometry.js";
-import { type PatchGeometry, patchGeometry } from "../geometry/multipatch.js";
-import { patch, type PatchData } from "../geometry/patch.js";
-import { box, lshape } from "../geometry/shapes/box.js";
-import { polygon } from "../geometry/shapes/polygon.js";
-import { annulus, ball, disk, sphere } from "../geometry/shapes/round.js";
-import { untrimmed } from "../geometry/trimmed.js";
-import type { RhinoModule } from "../io/formats/rhino.js";
-import { checkSize } from "../io/text.js";
+import { atPlace, KnotspanError } from "../../base/errors.js";
+import { geometryFromCurves } from "../../geometry/build/coons.js";
+import { type Geometry, isGeometry } from "../../geometry/geometry.js";
+import { type PatchGeometry, patchGeometry } from "../../geometry/multipatch.js";
+import { patch, type PatchData } from "../../geometry/patch.js";
+import { box, lshape } from "../../geometry/shapes/box.js";
+import { polygon } from "../../geometry/shapes/polygon.js";
+import { annulus, ball, disk, sphere } from "../../geometry/shapes/round.js";
+import { untrimmed } from "../../geometry/trimmed.js";
+import type { RhinoModule } from "../../io/formats/rhino.js";
+import { readNamed } from "../files.js";
+import { type GeometrySpec, geometrySchema, shapeSchema } from "../schema/geometry.js";
+import type { Problem } from "../schema/problem.js";
+import { validate } from "../schema/validate.js";
 import { inlineMesh } from "./mesh.js";
-import { type GeometrySpec, geometrySchema, shapeSchema } from "./schema/geometry.js";
-import type { Problem } from "./schema/problem.js";
-import { validate } from "./validate.js";
 
 /** A built-in shape, such as `{ shape: "disk", radius: 2 }`. */
 export type Shape = Extract<Problem["geometry"], { shape: string }>;
@@ -33,21 +33,7 @@ export function shape(description: Shape): PatchGeometry {
   return (SHAPES[checked.shape] as (measures: Shape) => PatchGeometry)(checked);
 }
 
-let readFile = async (path: string | URL): Promise<Uint8Array> => {
-  const response = await fetch(path).catch((cause: unknown) => {
-    throw new KnotspanError("invalid-file", `${path}: the file cannot be fetched. Check the address.`, { cause });
-  });
-  if (!response.ok)
-    throw new KnotspanError("invalid-file", `${path}: the server answers ${response.status}. Check the address.`);
-  return new Uint8Array(await response.arrayBuffer());
-};
-
 let loadRhino: ((name: string) => Promise<RhinoModule>) | undefined;
-
-/** Node reads paths from the disk, where a browser fetches them. */
-export function setFileReader(reader: typeof readFile): void {
-  readFile = reader;
-}
 
 /** Node loads the module for Rhino files when it meets one, where a browser app passes it in. */
 export function setRhinoLoader(loader: typeof loadRhino): void {
@@ -81,17 +67,6 @@ export function inlineGeometry(spec: GeometrySpec): Geometry {
 
 function curveFile(spec: object): string | undefined {
   return "curves" in spec && typeof spec.curves === "string" ? spec.curves : undefined;
-}
-
-/** The name and the bytes of a file that a problem refers to. */
-export async function readNamed(
-  file: string | URL | Blob,
-  unnamed: string,
-): Promise<{ name: string; contents: Uint8Array }> {
-  if (!(file instanceof Blob)) return { name: `${file}`, contents: await readFile(file) };
-  const name = (file as Partial<File>).name ?? unnamed;
-  checkSize(file.size, name);
-  return { name, contents: new Uint8Array(await file.arrayBuffer()) };
 }
 
 async function geometryOf(spec: GeometrySpec, options: ReadOptions = {}): Promise<Geometry> {

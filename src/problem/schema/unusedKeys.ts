@@ -1,5 +1,5 @@
 // Keys that the schema knows, and that the chosen method has no use for. A key that is `false` asks for nothing.
-import { type ErrorCode, refuse } from "../base/errors.js";
+import { type ErrorCode, refuse } from "../../base/errors.js";
 
 function givenKeys(given: object): string[] {
   return Object.entries(given).flatMap(([key, value]) => (value === undefined || value === false ? [] : [key]));

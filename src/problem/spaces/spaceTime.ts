@@ -1,15 +1,15 @@
 // Problems on simplices in space and time.
-import { refuse } from "../base/errors.js";
-import { cylinderOver, type SpaceTimeGeometry, withNamedEnds } from "../geometry/cylinder.js";
-import type { Geometry } from "../geometry/geometry.js";
-import { untrimmed } from "../geometry/trimmed.js";
-import { isLagrange, type LagrangeSpace } from "../spaces/lagrange/space.js";
-import { describedLagrange, refusePeriodic } from "./factories/lagrange.js";
-import type { CheckedProblem } from "./schema/problem.js";
-import { isSpace } from "./schema/space.js";
-import type { Setup } from "./setup.js";
-import { withinSpace } from "./spaceErrors.js";
-import { allowOnly } from "./unusedKeys.js";
+import { refuse } from "../../base/errors.js";
+import { cylinderOver, type SpaceTimeGeometry, withNamedEnds } from "../../geometry/cylinder.js";
+import type { Geometry } from "../../geometry/geometry.js";
+import { untrimmed } from "../../geometry/trimmed.js";
+import { isLagrange, type LagrangeSpace } from "../../spaces/lagrange/space.js";
+import type { CheckedProblem } from "../schema/problem.js";
+import { isSpace } from "../schema/space.js";
+import { allowOnly } from "../schema/unusedKeys.js";
+import type { Setup } from "../setup.js";
+import { withinSpace } from "./errors.js";
+import { describedLagrange, refusePeriodic } from "./lagrange.js";
 
 /** The domain in space and time: that of a built space, or else the geometry times the interval of `time`. */
 export function cylinderFor({ time, space, equation }: CheckedProblem, geometry: Geometry): SpaceTimeGeometry {

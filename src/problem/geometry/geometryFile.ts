@@ -1,16 +1,16 @@
 // Geometry from the contents of a file. The readers are loaded with this module, when a file is first opened.
 import * as v from "valibot";
-import { atPlace } from "../base/errors.js";
-import type { Geometry } from "../geometry/geometry.js";
-import type { Format } from "../io/format.js";
-import { rhino } from "../io/formats/rhino.js";
-import { parseJson } from "../io/json.js";
-import { readSource, sourceFile } from "../io/read.js";
-import { inlineGeometry, type ReadOptions } from "./geometry.js";
-import { withKnownSpelling } from "./keywords.js";
-import { geometrySchema } from "./schema/geometry.js";
-import { formatVersion, isRecord } from "./schema/values.js";
-import { validate } from "./validate.js";
+import { atPlace } from "../../base/errors.js";
+import type { Geometry } from "../../geometry/geometry.js";
+import type { Format } from "../../io/format.js";
+import { rhino } from "../../io/formats/rhino.js";
+import { parseJson } from "../../io/json.js";
+import { readSource, sourceFile } from "../../io/read.js";
+import { geometrySchema } from "../schema/geometry.js";
+import { withKnownSpelling } from "../schema/keywords.js";
+import { validate } from "../schema/validate.js";
+import { formatVersion, isRecord } from "../schema/values.js";
+import { inlineGeometry, type ReadOptions } from "./resolve.js";
 
 const versioned = v.object({ version: v.optional(formatVersion) });
 

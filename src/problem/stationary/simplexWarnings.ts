@@ -1,15 +1,15 @@
-import { tabulate } from "../base/arrays.js";
-import type { Steps } from "../base/steps.js";
-import { short } from "../base/wording.js";
-import { type Expr, isZero, leaf, neg, sum, unary } from "../formula/expression.js";
-import { entriesOf } from "../formula/value.js";
-import { elementIntegrals } from "../forms/assemble.js";
-import { PARAMETER } from "../forms/pullback.js";
-import { givenMesh } from "../geometry/simplex/given.js";
-import { untrimmed } from "../geometry/trimmed.js";
-import type { Workspace } from "../kernels/workspace.js";
-import type { LagrangeSpace } from "../spaces/lagrange/space.js";
-import type { Setup } from "./setup.js";
+import { tabulate } from "../../base/arrays.js";
+import type { Steps } from "../../base/steps.js";
+import { short } from "../../base/wording.js";
+import { elementIntegrals } from "../../forms/assemble.js";
+import { PARAMETER } from "../../forms/pullback.js";
+import { type Expr, isZero, leaf, neg, sum, unary } from "../../formula/expression.js";
+import { entriesOf } from "../../formula/value.js";
+import { givenMesh } from "../../geometry/simplex/given.js";
+import { untrimmed } from "../../geometry/trimmed.js";
+import type { Workspace } from "../../kernels/workspace.js";
+import type { LagrangeSpace } from "../../spaces/lagrange/space.js";
+import type { Setup } from "../setup.js";
 
 /** Warns where Galerkin's method on simplices oscillates: |b| h / (2 p A) > 1, with the cell's length h and the diffusion A along b. */
 function* pecletWarnings(ws: Workspace, { problem, equation, data }: Setup, space: LagrangeSpace): Steps<string[]> {

@@ -1,17 +1,17 @@
 // An eigenvalue problem on one space.
-import { tabulate } from "../base/arrays.js";
-import { secondsSince, type Steps } from "../base/steps.js";
-import { massForm } from "../equations/equation.js";
-import { isZero } from "../formula/expression.js";
-import { functionValue, TEST, TRIAL } from "../formula/frame.js";
-import { matrixOf } from "../forms/assemble.js";
-import type { Constraints } from "../forms/dirichlet.js";
-import type { Workspace } from "../kernels/workspace.js";
-import { part } from "../linalg/vector.js";
-import { lowestModes } from "../solvers/modes.js";
-import { type Discretisation, LinearSystem } from "../solvers/system.js";
-import type { Setup } from "./setup.js";
-import type { Outcome } from "./stationary.js";
+import { tabulate } from "../../base/arrays.js";
+import { secondsSince, type Steps } from "../../base/steps.js";
+import { massForm } from "../../equations/equation.js";
+import { matrixOf } from "../../forms/assemble.js";
+import type { Constraints } from "../../forms/dirichlet.js";
+import { isZero } from "../../formula/expression.js";
+import { functionValue, TEST, TRIAL } from "../../formula/frame.js";
+import type { Workspace } from "../../kernels/workspace.js";
+import { part } from "../../linalg/vector.js";
+import { lowestModes } from "../../solvers/modes.js";
+import { type Discretisation, LinearSystem } from "../../solvers/system.js";
+import type { Setup } from "../setup.js";
+import type { Outcome } from "./solveOn.js";
 
 /** Finds the lowest modes, and puts the first into u. */
 export function* solveModes(

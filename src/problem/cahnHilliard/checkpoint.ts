@@ -1,16 +1,16 @@
 // The state of a run in time, as plain data from which it can go on.
 import * as v from "valibot";
-import { KnotspanError } from "../base/errors.js";
-import type { State } from "../equations/cahnHilliard/stepper.js";
-import type { Field } from "../forms/field.js";
-import { asFileFault, FORMAT_VERSION } from "../io/text.js";
-import { degreesOf, type Space } from "../spaces/space.js";
-import { forestOf } from "../spaces/tree/forest.js";
-import { overdue } from "../spaces/tree/grading.js";
-import { isTreeSpace, type TreeSpace, treeSpace } from "../spaces/tree/treeSpace.js";
-import type { Result } from "./result.js";
-import { formatVersion, isRecord, named, number, numbers, text } from "./schema/values.js";
-import { validate } from "./validate.js";
+import { KnotspanError } from "../../base/errors.js";
+import type { State } from "../../equations/cahnHilliard/stepper.js";
+import type { Field } from "../../forms/field.js";
+import { asFileFault, FORMAT_VERSION } from "../../io/text.js";
+import { degreesOf, type Space } from "../../spaces/space.js";
+import { forestOf } from "../../spaces/tree/forest.js";
+import { overdue } from "../../spaces/tree/grading.js";
+import { isTreeSpace, type TreeSpace, treeSpace } from "../../spaces/tree/treeSpace.js";
+import type { Result } from "../result.js";
+import { validate } from "../schema/validate.js";
+import { formatVersion, isRecord, named, number, numbers, text } from "../schema/values.js";
 
 export const CHECKPOINT_FORMAT = "knotspan-checkpoint";
 

@@ -1,7 +1,7 @@
 import * as v from "valibot";
-import { KnotspanError } from "../base/errors.js";
-import { didYouMean, excerpt, listOf } from "../base/wording.js";
-import { isRecord } from "./schema/values.js";
+import { KnotspanError } from "../../base/errors.js";
+import { didYouMean, excerpt, listOf } from "../../base/wording.js";
+import { isRecord } from "./values.js";
 
 function shown(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(excerpt(value, 40));

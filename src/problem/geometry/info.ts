@@ -1,17 +1,17 @@
-import { finish } from "../base/steps.js";
-import { ONE } from "../formula/expression.js";
-import { integralsOf } from "../forms/assemble.js";
-import { breaksOf } from "../geometry/basis.js";
-import { boundaryNames } from "../geometry/boundary.js";
-import { tightBox } from "../geometry/extent.js";
-import type { BoundingBox } from "../geometry/box.js";
-import type { Geometry } from "../geometry/geometry.js";
-import { meshMeasure } from "../geometry/mesh.js";
-import type { PatchGeometry } from "../geometry/multipatch.js";
-import { subdivide } from "../geometry/patch.js";
-import { withWorkspace } from "../kernels/workspace.js";
-import { compositeRule, gaussRule } from "../spaces/gauss.js";
-import { spaceOnBases } from "../spaces/tensor/splineSpace.js";
+import { finish } from "../../base/steps.js";
+import { integralsOf } from "../../forms/assemble.js";
+import { ONE } from "../../formula/expression.js";
+import { breaksOf } from "../../geometry/basis.js";
+import { boundaryNames } from "../../geometry/boundary.js";
+import type { BoundingBox } from "../../geometry/box.js";
+import { tightBox } from "../../geometry/extent.js";
+import type { Geometry } from "../../geometry/geometry.js";
+import { meshMeasure } from "../../geometry/mesh.js";
+import type { PatchGeometry } from "../../geometry/multipatch.js";
+import { subdivide } from "../../geometry/patch.js";
+import { withWorkspace } from "../../kernels/workspace.js";
+import { compositeRule, gaussRule } from "../../spaces/gauss.js";
+import { spaceOnBases } from "../../spaces/tensor/splineSpace.js";
 
 /** The facts about a geometry that `knotspan info` prints. */
 export interface GeometryInfo {
