@@ -4,7 +4,7 @@ import { KnotspanError } from "../base/errors.js";
 import { heap } from "./heap.js";
 import { type Kernels, wasmModule } from "./module.js";
 
-import { Control, LaneState, MOST_THREADS, WORKER_SOURCE } from "./worker.js";
+import { Control, LaneState, MOST_THREADS, SPINS, WORKER_SOURCE } from "./worker.js";
 
 export interface Thread {
   /** Resolves once the thread has its message. */
@@ -113,7 +113,7 @@ const PATIENCE = 120_000;
 function awaitLane(control: Int32Array, slot: number): boolean {
   let [beat, since] = [-1, 0];
   for (let spins = 1, state; (state = Atomics.load(control, slot)) >= LaneState.running; spins++) {
-    if (spins % 20_000 !== 0) continue;
+    if (spins % SPINS !== 0) continue;
     if (typeof document === "undefined" && Atomics.wait(control, slot, state, 20) !== "timed-out") continue;
     if (workers[state - LaneState.running].hasEnded()) break;
     if (Atomics.load(control, Control.beat) !== beat) [beat, since] = [Atomics.load(control, Control.beat), Date.now()];

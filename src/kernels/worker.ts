@@ -8,6 +8,9 @@ export const Control = { epoch: 0, pages: 1, beat: 16, ready: 32, lanes: 32 + MO
 /** A lane that worker k has taken is in the state `running` + k. */
 export const LaneState = { idle: 0, posted: 1, done: 2, failed: 3, running: 4 } as const;
 
+/** How often a thread looks for news before it sleeps, which is for about a millisecond. Waking it takes half as long. */
+export const SPINS = 150_000;
+
 /** All that a worker runs. It is text, because a bundler may rewrite a function to call helpers outside of it. */
 export const WORKER_SOURCE = `({ module, memory, names, start, length, index }, ready) => {
   const { exports } = new WebAssembly.Instance(module, { env: { memory } });
@@ -38,7 +41,7 @@ export const WORKER_SOURCE = `({ module, memory, names, start, length, index }, 
       Atomics.store(control, slot, state);
       Atomics.notify(control, slot);
     }
-    for (let spins = 0; spins < 30000 && Atomics.load(control, ${Control.epoch}) === epoch; spins++);
+    for (let spins = 0; spins < ${SPINS} && Atomics.load(control, ${Control.epoch}) === epoch; spins++);
     Atomics.wait(control, ${Control.epoch}, epoch);
   }
 }`;

@@ -96,7 +96,10 @@ export function sweepTensor(outer: Workspace, block: TensorBlock, job: Job, targ
     const plane = columnsBelow(last);
     const roomy = 8 * plane * stages[last - 1].length < 2 ** 22;
     const wanted = Math.max(roomy ? 8 : 1, 2 * piece, SLAB / linesFrom(0));
-    const slab = Math.min(counts[last], grain * Math.ceil(wanted / grain));
+    // A slab of an even number of whole pieces is shared evenly.
+    const unit =
+      [2 * piece, 4 * piece, 6 * piece].find((points) => points % grain === 0 && points <= 2 * wanted) ?? grain;
+    const slab = Math.min(counts[last], unit * Math.ceil(wanted / unit));
     const planes = ws.doubles(stages[last - 1].length * slab * plane);
     const slabArrays = packed(address(planes), slab * plane, slab, plane);
 

@@ -148,7 +148,7 @@ export function* condenseAll(
   try {
     for (const [k, subdomain] of sorted.entries()) {
       const progress = () => ({ stage: "factorise", fraction: k / sorted.length });
-      const scratch = new Workspace({ ...ws.options, threads: Math.max(1, ws.lanes() - pending.length) });
+      const scratch = new Workspace(ws.options);
       const patch: (typeof pending)[number] = { scratch };
       pending.push(patch);
       const task = yield* mapProgress(taskOf(scratch, subdomain), progress);
