@@ -4,6 +4,7 @@ import { upperBound } from "../src/adapt/bounds/enclosure.js";
 import { finish } from "../src/base/steps.js";
 import { type Problem, solve } from "../src/index.js";
 import { withWorkspace } from "../src/kernels/workspace.js";
+import { diffusionProblemOf } from "../src/problem/bounds.js";
 import { problemSchema } from "../src/problem/schema/problem.js";
 import { setUp } from "../src/problem/setup.js";
 import { validate } from "../src/problem/schema/validate.js";

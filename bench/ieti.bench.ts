@@ -9,7 +9,7 @@ import { against, check, printTable, type Row } from "./support/harness.js";
 import { withPeers } from "./support/peers.js";
 import { assembleIn, spaceOf, timeToSolution, W1 } from "./support/workloads.js";
 
-const YETI = "../shared/geometry/gismo/yeti_mp2.xml";
+const YETI = `${process.env.KNOTSPAN_DATA ?? "../shared"}/geometry/gismo/yeti_mp2.xml`;
 
 function poisson(geometry: Problem["geometry"], degree: number, subdivisions: number): Problem {
   return {

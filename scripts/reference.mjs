@@ -22,7 +22,7 @@ const NAMES = { coefficient: "coefficient", boundaryPart: "boundary part", geome
 const definitionOf = ({ $ref }) => $ref?.split("/").at(-1);
 
 function typeText(node) {
-  if (node.$ref) return NAMES[definitionOf(node)] ?? "object";
+  if (node.$ref) return NAMES[definitionOf(node)] ?? "nested lists";
   if (node.anyOf?.length === 2 && typeText(node.anyOf[0]) === typeText(node.anyOf[1].items ?? {}))
     return `${typeText(node.anyOf[0])}, or a list of these`;
   if (node.anyOf) return [...new Set(node.anyOf.map(typeText))].join(", or ");
@@ -48,7 +48,7 @@ function objectsIn(node, path) {
   return node.properties ? [{ node, path }] : [];
 }
 
-function section({ node: { properties, required = [], description }, path }, depth) {
+function section({ node: { properties, required = [], description }, path, hasOthers }, depth) {
   const tag = Object.keys(properties).find((key) => "const" in properties[key] && required.includes(key));
   const keys = Object.keys(properties).filter((key) => key !== tag);
   const cell = (text = "") => text.replaceAll("|", "\\|");
@@ -56,11 +56,15 @@ function section({ node: { properties, required = [], description }, path }, dep
     const name = required.includes(key) ? `**\`${key}\`**` : `\`${key}\``;
     return `| ${name} | ${cell(typeText(properties[key]))} | ${cell(properties[key].description)} |`;
   });
-  const title =
-    path === ""
-      ? "The problem"
-      : `\`${path}\`${tag ? ` with \`"${tag}": ${JSON.stringify(properties[tag].const)}\`` : ""}`;
-  const inner = keys.flatMap((key) => objectsIn(properties[key], path === "" ? key : `${path}.${key}`));
+  // Forms without a tag are told apart by the first key that they need.
+  const mark = tag ? `"${tag}": ${JSON.stringify(properties[tag].const)}` : hasOthers && required[0];
+  const title = path === "" ? "The problem" : `\`${path}\`${mark ? ` with \`${mark}\`` : ""}`;
+  const inner = keys.flatMap((key) =>
+    objectsIn(properties[key], path === "" ? key : `${path}.${key}`).map((object, _, all) => ({
+      ...object,
+      hasOthers: all.length > 1,
+    })),
+  );
   return [
     `${depth < 2 ? "##" : "###"} ${title}`,
     (tag && (properties[tag].description ?? description)) ?? "",

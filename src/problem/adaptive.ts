@@ -110,7 +110,9 @@ export function* solveAdaptively(
   if (!isRefinable(first)) {
     throw new KnotspanError(
       "unsupported",
-      "adapt: this space cannot be refined locally. Describe it by its options, or build it with hierarchicalSpace() or tSplineSpace().",
+      first.type === "subdivision"
+        ? `adapt: "subdivision" is refined as a whole. Leave it out and raise space.refinements, or use the space "lagrange" on triangles.`
+        : "adapt: this space cannot be refined locally. Describe it by its options, or build it with hierarchicalSpace() or tSplineSpace().",
     );
   }
   const named = estimatorFor(setup);
@@ -134,8 +136,9 @@ export function* solveAdaptively(
         warnings,
         field,
       };
-      const restarts = solution.solver.type === "direct" && !setup.nonlinear && !setup.scheme;
-      return { result, coefficients: restarts ? undefined : field.coefficients, squares };
+      // A direct solve has no use for a first guess, and the next is likely to be one too.
+      const isDirect = solution.solver.type === "direct" && !setup.nonlinear && !setup.scheme;
+      return { result, coefficients: isDirect ? undefined : field.coefficients, squares };
     },
     retire,
     onStep: hooks.onStep,

@@ -30,7 +30,7 @@ export function checkBounds(setup: Setup, space: Space): void {
 }
 
 /** The problem in the form that has bounds. Any other is refused. */
-function diffusionProblemOf({ problem, geometry, data, equation, conditions }: Setup): DiffusionProblem {
+export function diffusionProblemOf({ problem, geometry, data, equation, conditions }: Setup): DiffusionProblem {
   const place = placeOf(problem);
   const [{ coefficients }, { scope }] = [equation, data];
   if (!coefficients || problem.modes)

@@ -13,7 +13,7 @@ import { spaceTypeOf } from "./spaces/table.js";
 
 /** The second argument of `solve`. */
 export interface SolveOptions extends ComputeOptions {
-  /** Aborts the computation, which then rejects with the code `aborted`. An adaptive run gives its last finished step instead. */
+  /** Aborts the computation, which then rejects with the code `aborted`. An adaptive or `cahn-hilliard` run gives its last finished step instead. */
   readonly signal?: AbortSignal;
   /** Gets the stage of the work, and how far it has come. */
   readonly onProgress?: (progress: Progress) => void;

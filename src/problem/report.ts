@@ -4,19 +4,18 @@ import { atPlace } from "../base/errors.js";
 import { inStage, secondsSince, type Steps } from "../base/steps.js";
 import { exactOf } from "../equations/equation.js";
 import { integralsOf } from "../forms/assemble.js";
-import type { Coefficient } from "../forms/coefficient.js";
 import { Field, inShapeOf, type Numeric, valuesAt } from "../forms/field.js";
 import { locateOrRefuse } from "../forms/pointValue.js";
 import { accurate } from "../forms/quadrature.js";
 import { type Expr, sub, ZERO } from "../formula/expression.js";
 import { entriesOf, type Value, zipValues } from "../formula/value.js";
-import { type BoundaryPart, facetsOf } from "../geometry/boundary.js";
-import type { Point } from "../geometry/box.js";
+import { facetsOf } from "../geometry/boundary.js";
 import { properFacets } from "../geometry/geometry.js";
 import type { Workspace } from "../kernels/workspace.js";
 import type { Space } from "../spaces/space.js";
 import { boundsOf, checkBounds, wantsBounds } from "./bounds.js";
 import { reactionsOf } from "./reactions.js";
+import { integralsIn, probesIn } from "./requests.js";
 import type { Result } from "./result.js";
 import type { Setup } from "./setup.js";
 import type { Solution } from "./stationary/solveOn.js";
@@ -24,19 +23,11 @@ import type { Solution } from "./stationary/solveOn.js";
 /** The probes and integrals that a problem asks for, ready to evaluate. */
 function requestsOf({ problem, geometry }: Setup, field: Field) {
   const [names, { space }] = [field.names(), field];
-  const probes = problem.probes?.map((probe, k) => {
-    const { at, of = "u" } = (Array.isArray(probe) ? { at: probe } : probe) as { at: Point; of?: Coefficient };
-    return {
-      location: atPlace(`probes[${k}]`, () => locateOrRefuse(space, at)),
-      value: names.value(of, `probes[${k}].of`),
-    };
-  });
-  const integrals = Object.entries(problem.integrals ?? {}).map(([name, request]) => {
-    const place = `integrals.${name}`;
-    const { on, of } =
-      typeof request === "object" && "of" in request
-        ? request
-        : ({ of: request } as { on?: BoundaryPart; of: Coefficient });
+  const probes = probesIn(problem)?.map(({ at, of }, k) => ({
+    location: atPlace(`probes[${k}]`, () => locateOrRefuse(space, at)),
+    value: names.value(of, `probes[${k}].of`),
+  }));
+  const integrals = integralsIn(problem).map(({ name, place, on, of }) => {
     const facets = on === undefined ? undefined : atPlace(`${place}.on`, () => facetsOf(geometry, on, names.scope));
     return {
       name,

@@ -36,7 +36,12 @@ function idleOptions(
   const options: [name: string, value: unknown, idle: boolean, reason: string][] = [
     ["solver.preconditioner", solver.preconditioner, solver.type === "direct", "on the direct solver"],
     ["solver.maxIterations", solver.maxIterations, direct, "on the direct solver"],
-    ["solver.restart", solver.restart, ![undefined, "auto", "gmres"].includes(solver.type), "but on GMRES"],
+    [
+      "solver.restart",
+      solver.restart,
+      ![undefined, "auto", "gmres", "multigrid"].includes(solver.type),
+      "but on GMRES",
+    ],
     ["solver.primals", solver.primals, !torn, 'but on "ieti" and "bddc"'],
     ["solver.scaling", solver.scaling, !torn, 'but on "ieti" and "bddc"'],
     ["solver.dirichlet", solver.dirichlet, solver.type !== "ieti", 'but on "ieti"'],

@@ -88,7 +88,7 @@ const REASONS: [equations: string[], spaces: string[], reason: string][] = [
   [
     ["biharmonic", "plate", "cahn-hilliard"],
     ["on patches", "dg", "lagrange"],
-    "Fourth order needs slopes that are continuous, and these spaces have kinks. On patches use `c1`, which is the default there for `biharmonic` and `plate`.",
+    "Fourth order needs slopes that are continuous, and these spaces have kinks. On patches use `c1`, which is the default there. On `lagrange`, `biharmonic` alone has a mixed method.",
   ],
   [
     ["form", "form, nonlinear"],

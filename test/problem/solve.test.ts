@@ -238,3 +238,19 @@ test.each<[object, ErrorCode, RegExp]>([
   // The torsion constant of the unit square is 0.1406, and the energy a quarter of it.
   expectClose((await solve(SQUARE)).energy, 0.140577 / 4, 1e-3);
 });
+
+test("a restart that no GMRES uses is reported", async () => {
+  const warningsOf = async (type: "auto" | "multigrid", velocity: number) => {
+    const { warnings } = await solve({
+      geometry: { shape: "box" },
+      space: { subdivisions: 2 },
+      equation: { type: "poisson", source: 1, velocity: [velocity, 0] },
+      boundary: [{ on: "all", dirichlet: 0 }],
+      solver: { type, restart: 5 },
+    });
+    return warnings;
+  };
+  expect(await warningsOf("auto", 0)).toEqual([expect.stringContaining("solver.restart has no effect")]);
+  expect(await warningsOf("multigrid", 0)).toHaveLength(1);
+  expect(await warningsOf("multigrid", 1)).toEqual([]);
+});

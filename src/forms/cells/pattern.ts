@@ -33,7 +33,7 @@ function cellLists(ws: Workspace, test: Space, trial: Space, regions: readonly R
 /** The matrix of one component with a zero wherever a test and a trial function share a cell of the regions. */
 export function cellPattern(ws: Workspace, test: Space, trial: Space, regions: readonly Region[]): SparseMatrix {
   const [rows, columns, rowStart] = [test.size, trial.size, ws.ints(test.size + 1)];
-  const columnIndices = ws.scope((scratch) => {
+  const indices = ws.scope((scratch) => {
     const { start, lists, width } = cellLists(scratch, test, trial, regions);
     const [seen, room] = [scratch.ints(rows), 2 * rows + 3 + Math.min(BLOCK, 16 * lists.length)];
     const operands = [address(start), address(lists), width, rows, address(seen), address(rowStart, 1)] as const;
@@ -44,14 +44,16 @@ export function cellPattern(ws: Workspace, test: Space, trial: Space, regions: r
     }
     scratch.free(lists);
     requireMemory(12 * sumOf(rowStart), "a sparse matrix", "Use fewer elements or a lower degree.");
-    const indices = ws.rawInts(sumOf(rowStart));
+    const found = ws.rawInts(sumOf(rowStart));
     for (let row = 0; row < rows; row++) rowStart[row + 1] += rowStart[row];
     seen.set(rowStart.subarray(0, rows));
-    for (const block of blocks) ws.kernels.spreadColumns(...block, address(seen), address(indices));
-    return indices;
+    for (const block of blocks) ws.kernels.spreadColumns(...block, address(seen), address(found));
+    return found;
   });
-  // The indices move into the room that the lists left, which would else stay a hole below the values.
-  const moved = ws.copy(columnIndices);
-  ws.free(columnIndices);
-  return { rows, columns, rowStart, columnIndices: moved, values: ws.doubles(moved.length) };
+  // The indices move down if there is room, which would else stay a hole below the values.
+  const other = ws.rawInts(indices.length);
+  const isLower = address(other) < address(indices);
+  if (isLower) other.set(indices);
+  ws.free(isLower ? indices : other);
+  return { rows, columns, rowStart, columnIndices: isLower ? other : indices, values: ws.doubles(indices.length) };
 }

@@ -6,6 +6,8 @@ import { findSeparator, SEPARATOR } from "./separator.js";
 
 /** The fewest and the most unknowns up to which a part is not cut further. */
 const LEAF = [20, 100];
+/** With more unknowns, memory counts for more than the time to order them, and leaves are as small as they can be. */
+const SMALL = 20_000;
 
 /** Nested dissection of a graph. `visit` gets the vertices of each group, in the order of elimination. */
 function dissectGraph(
@@ -30,9 +32,9 @@ export function dissectClasses(graph: Graph, classOf: Int32Array, builder: Disse
   const members = tabulate(graph.weights.length, (): number[] => []);
   for (let unknown = 0; unknown < classOf.length; unknown++)
     if (classOf[unknown] >= 0) members[classOf[unknown]].push(unknown);
-  // A part that is little larger than the neighbourhood of one vertex fills in however it is cut.
-  const count = graph.weights.length;
-  const reach = (graph.start[count] / count) * (sumOf(graph.weights) / count);
+  // A part that is little larger than the neighbourhood of one vertex fills in almost whole, however it is cut.
+  const [count, total] = [graph.weights.length, sumOf(graph.weights)];
+  const reach = total > SMALL ? 0 : (graph.start[count] / count) * (total / count);
   dissectGraph(graph, Math.max(LEAF[0], Math.min(LEAF[1], 1.5 * reach)), (vertices) => {
     for (const vertex of vertices) for (const unknown of members[vertex]) builder.add(unknown);
     builder.endGroup();

@@ -31,7 +31,7 @@ function printStep(number: number, first: boolean, step: Result): void {
 
 /**
  * What the terminal shows while a problem is being solved. With `json`, nothing goes to the standard output. Once an
- * adaptive run, or one in time up to `end`, has a step, the first Ctrl-C ends it with its last result.
+ * adaptive run, or one in time up to `end`, has a step, the first Ctrl-C aborts it, which may give its last result.
  */
 export function terminalDisplay(json: boolean, end: number): { options: SolveOptions; clear(): void } {
   const [bar, controller] = [progressBar(), new AbortController()];

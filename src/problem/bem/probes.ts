@@ -8,7 +8,6 @@ import { layerAt } from "../../equations/bem/layers.js";
 import { evaluate, leaf, leavesOf, type Source } from "../../formula/expression.js";
 import { COORDINATE } from "../../formula/frame.js";
 import { entriesOf, type Value } from "../../formula/value.js";
-import type { Coefficient } from "../../forms/coefficient.js";
 import { inShapeOf, type Numeric } from "../../forms/field.js";
 import { diameterOf, type Point } from "../../geometry/box.js";
 import { closestPoint } from "../../geometry/inversion.js";
@@ -16,6 +15,7 @@ import type { PatchGeometry } from "../../geometry/multipatch.js";
 import { hullOf } from "../../geometry/patch.js";
 import { DOUBLE, SINGLE } from "../../kernels/panelLayout.js";
 import type { Workspace } from "../../kernels/workspace.js";
+import { probesIn } from "../requests.js";
 import type { BemSetup } from "./setup.js";
 
 /** What formulas call u. */
@@ -48,8 +48,7 @@ export function* probesOf(ws: Workspace, { problem, geometry, bodies, exterior, 
   const touching = 1e-12 * diameterOf(boundingBox);
   const outside = (k: number, at: Point, message: string) =>
     new KnotspanError("outside-domain", `probes[${k}]: the point ${pointText(at)} ${message}`);
-  const probes = (problem.probes ?? []).map((probe, k): Probe => {
-    const { at, of = "u" } = (Array.isArray(probe) ? { at: probe } : probe) as { at: Point; of?: Coefficient };
+  const probes = (probesIn(problem) ?? []).map(({ at, of }, k): Probe => {
     const hint = at.length === 3 ? " For a flat screen in space, set equation.dimension to 3." : "";
     if (at.length !== d) refuse(`probes[${k}]`, `expected a point of ${d} coordinates, but got ${at.length}.${hint}`);
     const value = names.with({ u: leaf(POTENTIAL) }).value(of, `probes[${k}].of`);

@@ -19,10 +19,10 @@ import {
 } from "../../formula/expression.js";
 import { NORMAL, partial } from "../../formula/frame.js";
 import { entriesOf, type Value } from "../../formula/value.js";
-import type { Coefficient } from "../../forms/coefficient.js";
 import { inShapeOf, type Numeric } from "../../forms/field.js";
-import { type BoundaryPart, frameOf } from "../../geometry/boundary.js";
+import { frameOf } from "../../geometry/boundary.js";
 import type { Workspace } from "../../kernels/workspace.js";
+import { integralsIn } from "../requests.js";
 import type { Result } from "../result.js";
 import { POTENTIAL, type Probe, probesOf, probeValues } from "./probes.js";
 import type { BemSetup } from "./setup.js";
@@ -33,12 +33,7 @@ export interface Requests {
 }
 
 export function* requestsOf(ws: Workspace, setup: BemSetup): Steps<Requests> {
-  const integrals = Object.entries(setup.problem.integrals ?? {}).map(([name, request]) => {
-    const place = `integrals.${name}`;
-    const { on = "all", of } =
-      typeof request === "object" && "of" in request
-        ? request
-        : ({ of: request } as { on?: BoundaryPart; of: Coefficient });
+  const integrals = integralsIn(setup.problem).map(({ name, place, on = "all", of }) => {
     const value = setup.names.with({ u: leaf(POTENTIAL) }).value(of, place);
     if (leavesOf(entriesOf(value), POTENTIAL).some(({ derivative }) => derivative.length > 1))
       unsupported(place, "on the boundary, only u and its first derivatives are known.");

@@ -22,12 +22,26 @@ import {
   whole,
 } from "./values.js";
 
-const probe = oneOf([point, v.strictObject({ at: point, of: v.optional(coefficient) })], (input) =>
-  Number(isRecord(input)),
+const probe = oneOf(
+  [
+    point,
+    v.strictObject({
+      at: described(point, "The point. A time comes last."),
+      of: option(coefficient, "A formula in u, or a quantity of the equation; u by default."),
+    }),
+  ],
+  (input) => Number(isRecord(input)),
 );
 
-const integral = oneOf([coefficient, v.strictObject({ on: v.optional(partSchema), of: coefficient })], (input) =>
-  Number(isRecord(input) && !("byPatch" in input) && !("coefficients" in input)),
+const integral = oneOf(
+  [
+    coefficient,
+    v.strictObject({
+      on: option(partSchema, "A part of the boundary, in place of the domain."),
+      of: described(coefficient, "A formula in u."),
+    }),
+  ],
+  (input) => Number(isRecord(input) && !("byPatch" in input) && !("coefficients" in input)),
 );
 
 export const problemSchema = v.strictObject({
@@ -46,9 +60,20 @@ export const problemSchema = v.strictObject({
     "Gauss points per direction for every integral, or { points, singular }. By default degree + 1, and more for norms.",
   ),
   solver: option(solverSchema, "How to solve the linear systems."),
-  newton: option(newtonSchema, "The limits of Newton's method, for a `residual`."),
+  newton: option(newtonSchema, "The limits of Newton's method, for any nonlinear problem."),
   modes: option(whole(1), "Compute this many of the smallest eigenvalues in place of a solution."),
-  pointLoads: option(list(v.strictObject({ at: point, value: coefficient })), "Sources or forces at points."),
+  pointLoads: option(
+    list(
+      v.strictObject({
+        at: described(
+          point,
+          'The point. For "heat", a point in space on splines, where the source lasts; and one in space and time on simplices, where it is an impulse.',
+        ),
+        value: described(coefficient, "The source or force."),
+      }),
+    ),
+    "Sources or forces at points.",
+  ),
   adapt: option(adaptSchema, "Refines the mesh where the error is, until a tolerance or a limit is reached."),
   bounds: option(boundsSchema, "`true`, or options: lower and upper bounds of the energy error."),
   probes: option(list(probe), "Points at which to report the solution, or { at, of } for a formula in u."),

@@ -10,7 +10,10 @@ export const solverSchema = v.strictObject({
   ),
   maxIterations: option(whole(1), "10000 by default."),
   preconditioner: option(v.picklist(PRECONDITIONER_TYPES), "By default, the best that the method has."),
-  restart: option(whole(1, 10_000), "For GMRES: the iterations between restarts; 60 by default."),
+  restart: option(
+    whole(1, 10_000),
+    "For GMRES: the iterations between restarts; 60 by default, and 20 in the multigrid for slabs.",
+  ),
   primals: option(
     v.picklist(PRIMAL_SETS),
     "For IETI-DP and BDDC: the coarse unknowns. Each includes those before it; all by default.",

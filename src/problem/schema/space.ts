@@ -22,7 +22,7 @@ export const resolutionEntries = {
   continuity: option(perDirection(whole(-1)), "Continuous derivatives at new knots; degree - 1 by default."),
   subdivisions: option(
     perDirection(whole(1)),
-    "Cuts each knot span of the geometry into this many. By default, enough for a decent picture.",
+    "Cuts each knot span of the geometry into this many. By default, enough for about 400 elements in 2D and 500 in 3D.",
   ),
 };
 

@@ -25,6 +25,7 @@ import { compositeRule, gaussRule } from "../../spaces/gauss.js";
 import { degreesOf, type Space } from "../../spaces/space.js";
 import { slabSpace } from "../../spaces/tensor/slabSpace.js";
 import { report } from "../report.js";
+import { probesIn } from "../requests.js";
 import type { Result } from "../result.js";
 import type { Setup } from "../setup.js";
 import { addPointLoads } from "../stationary/pointLoads.js";
@@ -174,9 +175,7 @@ export class SlabProblem {
     ];
     axpy(ws, -1, load, product);
     // Every slab is probed at its nearest time, and the one that ends at the probe's time or next after it counts.
-    const points = problem.probes?.map(
-      (probe) => ("at" in probe && !Array.isArray(probe) ? probe : { at: probe }) as { at: Point },
-    );
+    const points = probesIn(problem);
     const timeOf = ({ at }: { at: Point }) => at[at.length - 1];
     const probes = points?.map((probe) => ({
       ...probe,

@@ -8,7 +8,8 @@ import { cholesky } from "../../linalg/direct/cholesky.js";
 import { inverseOf } from "../../linalg/direct/factor.js";
 import { analyseMatrix } from "../../linalg/direct/factorise.js";
 import type { LinearOperator } from "../../linalg/operator.js";
-import type { SparseMatrix } from "../../linalg/sparse.js";
+import { RowBuilder } from "../../linalg/rowBuilder.js";
+import { copyMatrix, type SparseMatrix } from "../../linalg/sparse.js";
 import { type Condensed, notDefinite } from "./condensation.js";
 import type { Constraint, Primals } from "./primals.js";
 import type { Row } from "./tearing.js";
@@ -18,16 +19,12 @@ export type OnPatches = (work: (algebra: DenseAlgebra, k: number) => void) => vo
 
 /** A matrix in the workspace. Entries in the same place add up. */
 export function matrixOfRows(ws: Workspace, columns: number, rows: readonly Row[]): SparseMatrix {
-  const [starts, indices, values]: number[][] = [[0], [], []];
+  const builder = new RowBuilder(rows.length, columns);
   for (const row of rows) {
-    for (const [column, value] of row.toSorted((a, b) => a[0] - b[0])) {
-      if (indices.length > starts[starts.length - 1] && indices.at(-1) === column) values[values.length - 1] += value;
-      else values[indices.push(column) - 1] = value;
-    }
-    starts.push(indices.length);
+    for (const [column, value] of row.toSorted((a, b) => a[0] - b[0])) builder.add(column, value);
+    builder.close();
   }
-  const [rowStart, columnIndices] = [starts, indices].map((list) => ws.copy(Int32Array.from(list)));
-  return { rows: rows.length, columns, rowStart, columnIndices, values: ws.copy(Float64Array.from(values)) };
+  return copyMatrix(ws, builder.finish());
 }
 
 /**
