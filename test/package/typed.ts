@@ -1,5 +1,5 @@
 // Compiled, and never run: the test beside it checks it against the packed declarations.
-import { type Problem, solve } from "knotspan";
+import { hierarchicalSpace, loadGeometry, type Problem, refineSpace, solve } from "knotspan";
 
 export * as io from "knotspan/io";
 export * as node from "knotspan/node";
@@ -16,6 +16,10 @@ export const right: Problem[] = [
   { geometry, equation, solver: { type: "cg", tolerance: 1e-8 }, adapt: { theta: 0.5 } },
 ];
 export const value: number = (await solve(right[0], { threads: 2, backend: "ts" })).field.at([1, 1]);
+
+// A loaded geometry makes a space, and a refined space keeps its type.
+export let space = hierarchicalSpace(await loadGeometry("a.igs"));
+space = refineSpace(space, [0]);
 
 export const wrong: Problem[] = [
   // @ts-expect-error

@@ -16,6 +16,7 @@ import { prolongationTo, refinementsBetween } from "./prolongation.js";
 
 /** Lagrange elements on simplices. The coefficients are the values at the vertices, then at the middles of the edges, then the heights of any bubbles. */
 export interface LagrangeSpace extends Refinable {
+  readonly type: "lagrange";
   /** @internal */
   readonly simplices: SimplexMesh;
   /** @internal */
