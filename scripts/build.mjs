@@ -22,7 +22,7 @@ async function compileKernels(features) {
 export async function buildKernels() {
   const portable = await compileKernels(["simd", "threads"]);
   const relaxed = await compileKernels(["simd", "threads", "relaxed-simd"]);
-  const packed = (bytes) => deflateRawSync(bytes, { level: 9 }).toString("base64");
+  const packed = (bytes) => deflateRawSync(bytes, { level: 9, memLevel: 7 }).toString("base64");
   writeFileSync(
     "build/wasm.js",
     `export const portable = "${packed(portable)}";\nexport const relaxed = "${packed(deltaOf(portable, relaxed))}";\n`,

@@ -90,7 +90,8 @@ export class Field {
   names(): Data {
     const u = functionValue(this, this.space.components);
     const derived = Object.entries(this.quantities(u)).filter(([name]) => !this.data.defines(name));
-    return this.data.with({ ...Object.fromEntries(derived), u });
+    const label = this.label && !this.data.defines(this.label) ? { [this.label]: u } : {};
+    return this.data.with({ ...Object.fromEntries(derived), ...label, u });
   }
 
   /**

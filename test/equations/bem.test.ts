@@ -354,7 +354,7 @@ describe("refusals", () => {
     [{ boundary: [{ on: "all", dirichlet: "log(x - 0.5)" }] }, "not-finite", /^boundary\[0\]\.dirichlet: /],
     [{ boundary: [{ on: "all", neumann: 1 }], space: { degree: 1 } }, "invalid-problem", /add up to 6 /],
     [{ boundary: [{ on: "all", neumann: 0 }] }, "unsupported", /^space\.degree: Neumann data need continuous/],
-    [{ space: { type: "nurbs" } }, "unsupported", /^space\.type: /],
+    [{ geometry: { shape: "disk" }, space: { type: "nurbs" } }, "unsupported", /^space\.type: /],
     [{ modes: 3 }, "unsupported", /^modes: /],
     [{ solver: { type: "gmres" } }, "unsupported", /^solver\.type: /],
     [
