@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 const suites = ["conformance", "browser", "docs", "endurance", "mpi", "package"];
@@ -26,6 +27,7 @@ export default defineConfig({
           include: [`test/${name}/**/*.test.ts`],
           testTimeout: 300_000,
           hookTimeout: 300_000,
+          maxConcurrency: availableParallelism(),
         },
       })),
     ],

@@ -8,12 +8,15 @@ import {
   startThreads,
 } from "../src/index.js";
 import { against, check, printTable, type Row } from "./support/harness.js";
+import { sized } from "./support/size.js";
 
 const SQUARE = { shape: "box", min: [0, 0], max: [1, 1] } as const;
 /** The integral of the solution of -laplace(u) = 1 on the unit square, from its Fourier series. */
 const TORSION = 0.03514425373879;
 /** The same on the L of three unit squares. */
 const L_TORSION = 0.2140758;
+
+const MOST_DOFS = sized(1e5, 2000);
 
 /** Microseconds per unknown of the fastest step of about a size, since noise only adds. */
 function perUnknown(steps: readonly Result[], size: number, secondsOf: (step: Result) => number): number {
@@ -30,11 +33,13 @@ async function run(name: string, problem: Problem, energy: number): Promise<Row>
     ...problem,
     equation: { type: "poisson", source: 1 },
     boundary: [{ on: "all", dirichlet: 0 }],
-    adapt: { theta: 0.7, maxDofs: 1e5 },
+    adapt: { theta: 0.7, maxDofs: MOST_DOFS },
   });
-  check(`the energy on ${name}`, result.energy, energy, 1e-6);
+  check(`the energy on ${name}`, result.energy, energy, sized(1e-6, 1e-4));
   const steps = result.steps ?? [];
-  const [small, large] = [1e4, 1e5].map((size) => perUnknown(steps, size, ({ seconds }) => seconds.total));
+  const [small, large] = [MOST_DOFS / 10, MOST_DOFS].map((size) =>
+    perUnknown(steps, size, ({ seconds }) => seconds.total),
+  );
   const { refine = NaN, assemble, solve: solving, estimate, total } = result.seconds;
   const [growth, share] = [
     against(large / small, "at most", 1.5),
@@ -46,8 +51,8 @@ async function run(name: string, problem: Problem, energy: number): Promise<Row>
     dofs: result.dofs,
     levels: result.levels,
     iterations: result.solver.iterations,
-    "us/dof at 1e4": small,
-    "at 1e5": large,
+    "us/dof at a tenth": small,
+    "at the end": large,
     growth: growth.ratio,
     "growth target": growth.target,
     refine,
@@ -96,7 +101,7 @@ const peak = process.resourceUsage().maxRSS / 2 ** 20;
 rows.push(
   await run("T-splines, square", { geometry: SQUARE, space: { type: "tspline", subdivisions: 4 }, equation }, TORSION),
 );
-printTable("Adaptive runs to 100,000 unknowns at p = 3, in seconds", rows);
+printTable(`Adaptive runs to ${MOST_DOFS} unknowns at p = 3, in seconds`, rows);
 printTable("Peak memory of the process, in GiB", [
   { after: "the THB run", ...against(peak, "at most", 1) },
   { after: "both runs", ...against(process.resourceUsage().maxRSS / 2 ** 20, "at most", 1) },

@@ -11,6 +11,7 @@ import { shape } from "../src/problem/geometry/resolve.js";
 import { brokenHierarchicalFamily } from "../src/spaces/boundary/surfaces.js";
 import { treeSpace } from "../src/spaces/tree/treeSpace.js";
 import { against, bestTime, check, printTable, type Row } from "./support/harness.js";
+import { sized } from "./support/size.js";
 
 const ACCURACY = 1e-6;
 const [CUBE, SPHERE] = [shape({ shape: "box", min: [0, 0, 0], max: [1, 1, 1] }), shape({ shape: "sphere" })].map(
@@ -28,8 +29,8 @@ function singleLayer(ws: Workspace, geometry: typeof CUBE, degree: number, subdi
 await startThreads(2);
 const assembly: Row[] = [];
 for (const [name, geometry, degree, subdivisions] of [
-  ["cube, p = 1", CUBE, 1, 12],
-  ["sphere, p = 2", SPHERE, 2, 7],
+  ["cube, p = 1", CUBE, 1, sized(12, 2)],
+  ["sphere, p = 2", SPHERE, 2, sized(7, 1)],
 ] as const) {
   const [times, sizes]: number[][] = [[], []];
   for (const options of [{ backend: "ts" }, { threads: 1 }, { threads: 2 }] satisfies ComputeOptions[]) {
@@ -56,7 +57,7 @@ for (const [name, geometry, degree, subdivisions] of [
 }
 printTable("The dense single layer matrix", assembly);
 
-const [small, large] = [29, 92].map((subdivisions) =>
+const [small, large] = sized([29, 92], [6, 12]).map((subdivisions) =>
   withWorkspace({ threads: 2 }, (ws) => {
     const start = performance.now();
     const operator = singleLayer(ws, CUBE, 0, subdivisions);

@@ -6,13 +6,14 @@ import { type Problem, solve } from "../src/index.js";
 import { withWorkspace } from "../src/kernels/workspace.js";
 import { diffusionProblemOf } from "../src/problem/bounds.js";
 import { problemSchema } from "../src/problem/schema/problem.js";
-import { setUp } from "../src/problem/setup.js";
 import { validate } from "../src/problem/schema/validate.js";
+import { setUp } from "../src/problem/setup.js";
 import { against, bestTime, printTable } from "./support/harness.js";
+import { sized } from "./support/size.js";
 
 const problem: Problem = {
   geometry: { shape: "box" },
-  space: { degree: 2, subdivisions: 256 },
+  space: { degree: 2, subdivisions: sized(256, 32) },
   equation: { type: "poisson" },
   exact: "sin(6 * pi * x) * sin(3 * pi * y)",
   boundary: [{ on: "all", dirichlet: 0 }],
@@ -23,7 +24,7 @@ const { bounds, errors, field } = await solve({ ...problem, bounds: true }, opti
 const resident = process.resourceUsage().maxRSS / 2 ** 20;
 
 let direct = Infinity;
-for (let run = 0; run < 4; run++) {
+for (let run = 0; run < sized(4, 1); run++) {
   const { seconds } = await solve(problem, options);
   direct = Math.min(direct, seconds.assemble + seconds.solve);
 }

@@ -1,17 +1,18 @@
-// Optimal control, on one thread. Each job that measures memory has a process of its own. `--small` halves all meshes twice.
+// Optimal control, on one thread. Each job that measures memory has a process of its own.
 import { spawnSync } from "node:child_process";
 import { finish } from "../src/base/steps.js";
+import { matrixOf } from "../src/forms/assemble.js";
 import { leaf, mul } from "../src/formula/expression.js";
 import { TEST, TRIAL } from "../src/formula/frame.js";
-import { matrixOf } from "../src/forms/assemble.js";
 import { type Problem, solve } from "../src/index.js";
 import { Workspace } from "../src/kernels/workspace.js";
 import { multiply } from "../src/linalg/sparse.js";
 import { controlOf, controlOnBox, PEAK, TURNING_WAVE } from "../src/node/reproduce/controlProblems.js";
 import { against, bestTime, check, printTable } from "./support/harness.js";
+import { isSmall, sized } from "./support/size.js";
 
-const shrink = process.argv.includes("--small") ? 4 : 1;
-const [PEAK_CELLS, HEAT_CELLS] = [128 / shrink, 64 / shrink];
+const PEAK_CELLS = sized(128, 32);
+const HEAT_CELLS = sized(64, 16);
 const run = (problem: Problem, tolerance: number) =>
   solve({ ...problem, solver: { type: "cg", tolerance } }, { threads: 1 });
 const peak = (n: number) => run(controlOnBox(3, n, { target: PEAK, rho: n ** -2 }, -1), 1e-6);
@@ -22,7 +23,7 @@ const JOBS: Record<string, () => Promise<Record<string, number>>> = {
   async peak() {
     const result = await peak(PEAK_CELLS);
     const memory = gibibytes();
-    if (shrink === 1) check("the misfit of Peak", controlOf(result).misfit, 8.87e-4, 0.05);
+    if (!isSmall) check("the misfit of Peak", controlOf(result).misfit, 8.87e-4, 0.05);
     // The mass matrix has the pattern of the system.
     const [{ space }, ws] = [result.field, new Workspace({ threads: 1 })];
     const matrix = finish(matrixOf(ws, space, space, [{ integrand: mul(leaf(TRIAL), leaf(TEST)) }]));
@@ -32,7 +33,7 @@ const JOBS: Record<string, () => Promise<Record<string, number>>> = {
   },
   async heat() {
     const result = await wave(HEAT_CELLS);
-    if (shrink === 1) check("the misfit of the wave", controlOf(result).misfit, 9.4223e-2, 0.02);
+    if (!isSmall) check("the misfit of the wave", controlOf(result).misfit, 9.4223e-2, 0.02);
     return { memory: gibibytes(), steps: result.solver.iterations, ...result.seconds };
   },
 };

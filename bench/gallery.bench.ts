@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import type { Result } from "../src/index.js";
 import { printTable } from "./support/harness.js";
+import { sized } from "./support/size.js";
 
 function secondsOf(file: string): number {
   const command = ["build/cli.js", "solve", `examples/${file}`, "--json", "--threads", "1"];
@@ -12,6 +13,7 @@ function secondsOf(file: string): number {
 
 const rows = readdirSync("examples")
   .filter((file) => file.endsWith(".json"))
+  .slice(0, sized(Infinity, 2))
   .map((file) => ({ example: file.slice(0, -5), seconds: Math.min(secondsOf(file), secondsOf(file)) }))
   .sort((a, b) => b.seconds - a.seconds);
 printTable(`The slowest of ${rows.length} examples, one thread`, [

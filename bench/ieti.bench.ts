@@ -1,12 +1,13 @@
 // IETI-DP: against CHOLMOD, on two threads, with the number of patches, and against the other solvers.
 import { existsSync } from "node:fs";
-import { Workspace } from "../src/kernels/workspace.js";
-import { heap } from "../src/kernels/heap.js";
-import { type Problem, startThreads } from "../src/index.js";
 import { traceDofs } from "../src/forms/dirichlet.js";
 import { ZERO } from "../src/formula/expression.js";
+import { type Problem, startThreads } from "../src/index.js";
+import { heap } from "../src/kernels/heap.js";
+import { Workspace } from "../src/kernels/workspace.js";
 import { against, check, printTable, type Row } from "./support/harness.js";
 import { withPeers } from "./support/peers.js";
+import { sized } from "./support/size.js";
 import { assembleIn, spaceOf, timeToSolution, W1 } from "./support/workloads.js";
 
 const YETI = `${process.env.KNOTSPAN_DATA ?? "../shared"}/geometry/gismo/yeti_mp2.xml`;
@@ -24,7 +25,7 @@ function poisson(geometry: Problem["geometry"], degree: number, subdivisions: nu
 async function measure(problem: Problem, threads = 1, runs = 3) {
   const before = (heap().peak = heap().used);
   let best = await timeToSolution(problem, { threads });
-  for (let run = 1; run < runs; run++) {
+  for (let run = 1; run < sized(runs, 1); run++) {
     const next = await timeToSolution(problem, { threads });
     if (next.seconds < best.seconds) best = next;
   }
@@ -44,8 +45,8 @@ async function cholmodOnW1(): Promise<number> {
 await startThreads(2);
 const rows: Row[] = [];
 const jobs: Record<string, Problem> = {
-  ...(existsSync(YETI) && { W4: poisson(YETI, 4, 32) }),
-  "8 patches of 12^3, degree 3": poisson({ shape: "box", max: [1, 1, 1], patches: 2 }, 3, 12),
+  ...(existsSync(YETI) && { W4: poisson(YETI, 4, sized(32, 4)) }),
+  "8 patches of 12^3, degree 3": poisson({ shape: "box", max: [1, 1, 1], patches: 2 }, 3, sized(12, 3)),
 };
 for (const [job, problem] of Object.entries(jobs)) {
   const [one, two] = [await measure(problem), await measure(problem, 2)];
@@ -74,8 +75,8 @@ for (const [job, problem] of Object.entries(jobs)) {
 printTable(`IETI-DP, seconds to the solution${jobs.W4 ? "" : `; W4 needs ${YETI}`}`, rows);
 
 const [few, many] = [
-  await measure(poisson({ shape: "box", patches: 4 }, 3, 24), 1, 5),
-  await measure(poisson({ shape: "box", patches: 16 }, 3, 24), 1, 2),
+  await measure(poisson({ shape: "box", patches: 4 }, 3, sized(24, 3)), 1, 5),
+  await measure(poisson({ shape: "box", patches: 16 }, 3, sized(24, 3)), 1, 2),
 ];
 printTable(
   "From 16 to 256 equal patches, one thread",

@@ -1,6 +1,6 @@
 // The Wasm kernels beside their plain TypeScript twins, on one thread.
-import { knotSpan } from "../src/geometry/basis.js";
 import { rulesFor } from "../src/forms/quadrature.js";
+import { knotSpan } from "../src/geometry/basis.js";
 import { address, Workspace } from "../src/kernels/workspace.js";
 import { multiply } from "../src/linalg/sparse.js";
 import { norm } from "../src/linalg/vector.js";
@@ -38,9 +38,9 @@ for (const workload of [W1, W2, W3]) {
       Array.from({ length: 100 }, () => ws.kernels.coxDeBoor(degree, 1, knots, points.length, at, spans, out, scratch));
   });
   await compare(`${name} stiffness matrix`, 3, (ws) => {
-    ws.scope((scratch) =>
-      check(`The norm of ${name}`, norm(ws, assembleIn(scratch, space).values), workload.norm!, 1e-10),
-    );
+    const expected = workload.norm;
+    if (expected)
+      ws.scope((scratch) => check(`The norm of ${name}`, norm(ws, assembleIn(scratch, space).values), expected, 1e-10));
     return () => ws.scope((scratch) => assembleIn(scratch, space));
   });
   for (const runs of [false, true]) {

@@ -3,10 +3,11 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Problem, Result } from "../src/index.js";
-import { cubeOnSlabs, ROUGH_SOURCE } from "../src/node/reproduce/slabs.js";
 import type { Traffic } from "../src/node/mpi.js";
+import { cubeOnSlabs, ROUGH_SOURCE } from "../src/node/reproduce/slabs.js";
 import { mpirun } from "../test/support/mpi.js";
 import { against, check, printTable, type Row } from "./support/harness.js";
+import { sized } from "./support/size.js";
 
 const folder = mkdtempSync(join(tmpdir(), "knotspan-"));
 
@@ -28,8 +29,8 @@ const heat = (slabs: number): Problem => ({ ...cubeOnSlabs(slabs), equation: { t
 
 const rows: Row[] = [];
 for (const [job, problem] of Object.entries({
-  "IETI-DP, 64 patches of 10^3": cube(4, 10),
-  "multigrid, N = 8": heat(8),
+  "IETI-DP, 64 patches of 10^3": cube(4, sized(10, 2)),
+  "multigrid, N = 8": heat(sized(8, 2)),
 })) {
   const [one, two] = [run(1, problem, 1e-8), run(2, problem, 1e-8)];
   check(`The energy of ${job}`, two.energy, one.energy, 1e-9);
@@ -53,13 +54,14 @@ for (const [job, problem] of Object.entries({
 printTable("Two ranks against one", rows);
 
 const traffic: Row[] = [];
+const manyPatches = sized(cube(4, 4), cube(2, 3));
 const jobs = {
-  "IETI-DP, 64 patches of 4^3": cube(4, 4),
-  "BDDC, the same": { ...cube(4, 4), solver: { type: "bddc" } },
-  "multigrid, N = 4": heat(4),
+  "IETI-DP, 64 patches of 4^3": manyPatches,
+  "BDDC, the same": { ...manyPatches, solver: { type: "bddc" } },
+  "multigrid, N = 4": heat(sized(4, 2)),
 } as const;
 for (const [job, problem] of Object.entries(jobs)) {
-  for (const ranks of [2, 4]) {
+  for (const ranks of sized([2, 4], [2])) {
     const [rough, fine] = [run(ranks, problem, 1e-2), run(ranks, problem, 1e-8)];
     const each = (key: keyof Traffic) =>
       (fine.mpi[key] - rough.mpi[key]) / (fine.solver.iterations - rough.solver.iterations);

@@ -1,24 +1,28 @@
-import { assembleMatrix, memoryUsage, type Problem, type Result, solve } from "../src/index.js";
 import { sumOf } from "../src/base/arrays.js";
 import { finish } from "../src/base/steps.js";
+import { assembleMatrix, memoryUsage, type Problem, type Result, solve } from "../src/index.js";
 import { withWorkspace } from "../src/kernels/workspace.js";
 import { analyse } from "../src/linalg/direct/analysis.js";
 import { factorise } from "../src/linalg/direct/factorise.js";
 import { copyMatrix } from "../src/linalg/sparse.js";
-import { dissectionFor } from "../src/solvers/ordering.js";
 import { checkpointOf } from "../src/problem/cahnHilliard/checkpoint.js";
+import { dissectionFor } from "../src/solvers/ordering.js";
 import { against, check, printTable } from "./support/harness.js";
+import { sized } from "./support/size.js";
 
-const [LAMBDA, STEP] = [6.15e-4, 1e-3];
+const LAMBDA = sized(6.15e-4, 1e-2);
+const STEP = sized(1e-3, 1e-2);
+/** To the time 1. */
+const STEPS = Math.round(1 / STEP);
 const UNIFORM = {
   geometry: { shape: "box", min: [0, 0], max: [1, 1] },
-  space: { degree: 2, subdivisions: 64 },
+  space: { degree: 2, subdivisions: sized(64, 16) },
   equation: { type: "cahn-hilliard", lambda: LAMBDA, noise: 0.005 },
 } as const;
 const ADAPTIVE = {
   ...UNIFORM,
   space: { degree: 2, subdivisions: 1 },
-  adapt: { maxLevels: 7, threshold: 0.2 },
+  adapt: { maxLevels: sized(7, 5), threshold: 0.2 },
 } as const;
 
 const meanStep = (steps: readonly Result[]) => (1000 * sumOf(steps.map(({ seconds }) => seconds.total))) / steps.length;
@@ -52,10 +56,10 @@ async function run(problem: Omit<Problem, "time">) {
   let count = 0;
   let timeLu: (() => number) | undefined;
   const onStep = (step: Result) => {
-    if (++count % 200 === 0) memory.push(megabytes());
+    if (++count % (STEPS / 5) === 0) memory.push(megabytes());
     if (count % 25 === 10 && !problem.adapt) lus.push((timeLu ??= luTimer(step))());
   };
-  const result = await solve({ ...problem, time: { end: 1, steps: 1000 } }, { onStep, threads: 1 });
+  const result = await solve({ ...problem, time: { end: 1, steps: STEPS } }, { onStep, threads: 1 });
   const steps = result.steps ?? [];
   check("the mass", 1 + (result.mass ?? NaN), 1 + (steps[0].mass ?? NaN), 1e-9);
   return { result, steps, memory, lus };
@@ -93,7 +97,7 @@ printTable("Mean steps once the phases have separated, with all changes of the m
   row(
     0.5,
     1,
-    [uniform, adaptive].map(({ steps }) => steps.slice(500)),
+    [uniform, adaptive].map(({ steps }) => steps.slice(STEPS / 2)),
   ),
   row(
     1,

@@ -3,6 +3,7 @@ import { tabulate } from "../src/base/arrays.js";
 import { geometryInfo, patchData, patchGeometry, shape } from "../src/index.js";
 import { parseGeometry } from "../src/io/index.js";
 import { against, bestTime, check, printTable, type Row } from "./support/harness.js";
+import { sized } from "./support/size.js";
 
 /** The unit square in 2 n^2 triangles. */
 function meshFiles(n: number): Record<string, () => string> {
@@ -43,15 +44,15 @@ async function growth(job: string, sizes: number[], prepare: (size: number) => {
 }
 
 for (const format of Object.keys(meshFiles(1))) {
-  await growth(`read ${format}, triangles`, [224, 708], (n) => {
+  await growth(`read ${format}, triangles`, sized([224, 708], [10, 32]), (n) => {
     const bytes = new TextEncoder().encode(meshFiles(n)[format]());
     if (n < 300) check("the area", geometryInfo(parseGeometry(bytes)).measure ?? NaN, 1, 1e-9);
     return { count: 2 * n * n, run: () => check("the boundary", parseGeometry(bytes).outerFacets.length, 4 * n, 0) };
   });
 }
 for (const [dimension, sizes] of [
-  [2, [32, 100]],
-  [3, [10, 22]],
+  [2, sized([32, 100], [3, 10])],
+  [3, sized([10, 22], [2, 4])],
 ] as const) {
   await growth(`interfaces in ${dimension}D, patches`, [...sizes], (n) => {
     const patches = shape({ shape: "box", max: tabulate(dimension, () => 1), patches: n }).patches.map(patchData);

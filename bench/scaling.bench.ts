@@ -3,14 +3,15 @@ import { spawnSync } from "node:child_process";
 import { type Problem, solve } from "../src/index.js";
 import { heap } from "../src/kernels/heap.js";
 import { against, bestTime, check, printTable, type Row } from "./support/harness.js";
-import { problemOf, timeToSolution, W1, W5, type Workload } from "./support/workloads.js";
+import { sized } from "./support/size.js";
+import { ENERGY_TOLERANCE, problemOf, timeToSolution, W1, W5, type Workload } from "./support/workloads.js";
 
 async function perUnknown(workload: Workload, runs: number, threads?: number) {
   const before = (heap().peak = heap().used);
   let [best, dofs] = [Infinity, 0];
-  for (let run = 0; run < runs; run++) {
+  for (let run = 0; run < sized(runs, 1); run++) {
     const { seconds, result } = await timeToSolution(problemOf(workload), { threads });
-    check(`The energy of ${workload.name}`, result.energy, workload.energy!, 1e-5);
+    check(`The energy of ${workload.name}`, result.energy, workload.energy!, sized(1e-5, ENERGY_TOLERANCE));
     [best, dofs] = [Math.min(best, seconds), result.dofs];
   }
   return { dofs, time: best / dofs, memory: (heap().peak - before) / dofs };
@@ -18,8 +19,8 @@ async function perUnknown(workload: Workload, runs: number, threads?: number) {
 
 const rows: Row[] = [];
 for (const [workload, subdivisions] of [
-  [W1, 816],
-  [W5, 72],
+  [W1, sized(816, 64)],
+  [W5, sized(72, 12)],
 ] as const) {
   const [small, large] = [await perUnknown(workload, 5, 1), await perUnknown({ ...workload, subdivisions }, 2, 1)];
   const job = `${workload.name} from ${small.dofs} to ${large.dofs} unknowns`;
@@ -97,7 +98,7 @@ const CASES: Record<string, Partial<Problem>> = {
 };
 
 const choices: Row[] = [];
-for (const [job, change] of Object.entries(CASES)) {
+for (const [job, change] of Object.entries(CASES).slice(0, sized(Infinity, 2))) {
   const problem = { ...problemOf(W5), ...change };
   const times = [];
   for (const type of ["direct", "cg", "auto"] as const)

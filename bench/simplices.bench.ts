@@ -1,16 +1,25 @@
 // Linear elements on one thread: assembly against NumPy and SciPy, and multigrid from 1e5 to 1e6 unknowns.
 import { sumOf, tabulate } from "../src/base/arrays.js";
-import { assembleMatrix, assembleVector, dirichlet, lagrangeSpace, shape, solveLinear } from "../src/index.js";
+import {
+  assembleMatrix,
+  assembleVector,
+  dirichlet,
+  lagrangeSpace,
+  type LagrangeSpaceOptions,
+  shape,
+  solveLinear,
+} from "../src/index.js";
 import { against, bestTime, check, printTable, type Row } from "./support/harness.js";
 import { numpyAssembly } from "./support/peers.js";
+import { sized } from "./support/size.js";
 
 const cube = (dimension: number) => shape({ shape: "box", max: tabulate(dimension, () => 1) });
 const [FORM, options] = ["dot(grad(u), grad(v))", { threads: 1 }];
 
 const assembly: Row[] = [];
 for (const [dimension, subdivisions] of [
-  [2, 708],
-  [3, 56],
+  [2, sized(708, 32)],
+  [3, sized(56, 8)],
 ]) {
   const space = lagrangeSpace(cube(dimension), { subdivisions });
   // Python frees each matrix at once. Here they are collected, within the time, or each run would fault in fresh pages.
@@ -37,7 +46,7 @@ for (const [preconditioner, dimension, ...meshes] of [
   ["amg", 2, { subdivisions: 320 }, { subdivisions: 1000 }],
 ] as const) {
   let first: number | undefined;
-  for (const mesh of meshes) {
+  for (const mesh of sized<readonly LagrangeSpaceOptions[]>(meshes, [{ refinements: 4 }, { refinements: 5 }])) {
     const space = lagrangeSpace(cube(dimension), mesh);
     const [matrix, load, fixed] = [
       assembleMatrix(space, FORM),

@@ -2,6 +2,7 @@
 import { solve } from "../src/index.js";
 import { cubeOnSlabs, ROUGH_SOURCE } from "../src/node/reproduce/slabs.js";
 import { against, printTable } from "./support/harness.js";
+import { sized } from "./support/size.js";
 
 async function measure(slabs: number, runs: number) {
   let [seconds, dofs] = [Infinity, 0];
@@ -15,7 +16,9 @@ async function measure(slabs: number, runs: number) {
   return { seconds, perUnknown: (1e9 * seconds) / dofs };
 }
 
-const [small, middle, large] = [await measure(4, 3), await measure(8, 1), await measure(16, 1)];
+const small = await measure(sized(4, 2), sized(3, 1));
+const middle = await measure(sized(8, 2), 1);
+const large = await measure(sized(16, 4), 1);
 printTable("The heat equation on the cube, with a load that does not separate, and all figures of the result", [
   { job: "N = 8, 2.6 million unknowns: seconds", ...against(middle.seconds, "at most", 10) },
   {

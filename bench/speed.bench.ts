@@ -12,7 +12,19 @@ import { norm } from "../src/linalg/vector.js";
 import { dissectionFor } from "../src/solvers/ordering.js";
 import { against, bestTime, check, printTable, type Row } from "./support/harness.js";
 import { pyiga, withPeers } from "./support/peers.js";
-import { assembleIn, LAPLACE, problemOf, spaceOf, timeToSolution, W1, W2, W3, W5 } from "./support/workloads.js";
+import { sized } from "./support/size.js";
+import {
+  assembleIn,
+  ENERGY_TOLERANCE,
+  LAPLACE,
+  problemOf,
+  spaceOf,
+  timeToSolution,
+  W1,
+  W2,
+  W3,
+  W5,
+} from "./support/workloads.js";
 
 const threads = await startThreads(2);
 const rows: Row[] = [];
@@ -52,7 +64,8 @@ for (const workload of [W1, W2, W3, W5]) {
   const [matrix, free, rival] = [assembleIn(held, space), new Uint8Array(space.dofs).fill(1), pyiga(workload)];
   for (const dof of dirichlet(space, "all", 0).dofs) free[dof] = 0;
   if (workload.norm) check(`The norm of ${name}`, norm(held, matrix.values), workload.norm, 1e-10);
-  if (!Number.isNaN(rival.energy)) check(`pyiga's energy of ${name}`, rival.energy, workload.energy!, 1e-6);
+  if (!Number.isNaN(rival.energy))
+    check(`pyiga's energy of ${name}`, rival.energy, workload.energy!, sized(1e-6, ENERGY_TOLERANCE));
 
   await withPeers(matrix, free, async (peers) => {
     const product = peers.scipy("product");
@@ -71,8 +84,8 @@ for (const workload of [W1, W2, W3, W5]) {
       `${name} time to solution`,
       async (options) => {
         const runs = [];
-        while (runs.length < 4) runs.push(await timeToSolution(problemOf(workload), options));
-        check(`The energy of ${name}`, runs[0].result.energy, workload.energy!, 3e-8);
+        while (runs.length < sized(4, 1)) runs.push(await timeToSolution(problemOf(workload), options));
+        check(`The energy of ${name}`, runs[0].result.energy, workload.energy!, ENERGY_TOLERANCE);
         return Math.min(...runs.map(({ seconds }) => seconds));
       },
       false,
@@ -138,7 +151,7 @@ const assembled = async (equation: Problem["equation"], options: ComputeOptions)
   (await solve({ ...problemOf(W1), equation, solver: { type: "cg", preconditioner: "jacobi" } }, options)).seconds
     .assemble;
 const pairs = [];
-while (pairs.length < 12)
+while (pairs.length < sized(12, 1))
   pairs.push([
     await assembled({ type: "form", bilinear: LAPLACE }, { threads: 1 }),
     await assembled({ type: "poisson" }, { threads: 1 }),
@@ -152,11 +165,12 @@ rows.push({
   ...against(typed / builtIn, "at most", 1.1),
 });
 
+const order = sized(800, 100);
 const gemm = await measure(
-  "GEMM of 800 x 800",
+  `GEMM of ${order} x ${order}`,
   inWorkspace((ws) => {
-    const [a, c] = [1, 0].map((value) => byColumns(ws.doubles(800 * 800).fill(value), 800));
-    DenseAlgebra.create(ws).addProduct(800, 800, 800, 1, a, a, c);
+    const [a, c] = [1, 0].map((value) => byColumns(ws.doubles(order * order).fill(value), order));
+    DenseAlgebra.create(ws).addProduct(order, order, order, 1, a, a, c);
   }),
   true,
 );

@@ -1,11 +1,12 @@
 // Assembly on a subdivision surface against a bicubic patch, and its growth.
 import { shape, splineSpace, subdivisionSpace } from "../src/index.js";
 import { heap } from "../src/kernels/heap.js";
+import { withWorkspace } from "../src/kernels/workspace.js";
 import { fannedSquare } from "../src/node/reproduce/subdivision.js";
 import type { Space } from "../src/spaces/space.js";
 import { against, bestTime, printTable } from "./support/harness.js";
+import { sized } from "./support/size.js";
 import { assembleIn } from "./support/workloads.js";
-import { withWorkspace } from "../src/kernels/workspace.js";
 
 async function measure(space: Space) {
   const before = (heap().peak = heap().used);
@@ -15,10 +16,10 @@ async function measure(space: Space) {
 
 const { geometry } = fannedSquare();
 const patch = await measure(
-  splineSpace(shape({ shape: "annulus", angle: 90 }), { degree: 3, subdivisions: [128, 256] }),
+  splineSpace(shape({ shape: "annulus", angle: 90 }), { degree: 3, subdivisions: sized([128, 256], [8, 16]) }),
 );
 const rows = [];
-for (const refinements of [5, 7]) {
+for (const refinements of sized([5, 7], [1, 2])) {
   const building = await bestTime(() => subdivisionSpace(geometry, { refinements }));
   const space = subdivisionSpace(geometry, { refinements });
   const { seconds, bytes } = await measure(space);

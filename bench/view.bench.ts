@@ -4,6 +4,7 @@ import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
 import { launchChromium, settled, startPlayground } from "../scripts/chromium.mjs";
 import { against, check, printTable, type Row } from "./support/harness.js";
+import { sized } from "./support/size.js";
 
 const rows: Row[] = [];
 const add = (what: string, value: number, limit: number) =>
@@ -44,7 +45,7 @@ try {
   await handle.hover();
   const { x, y } = (await handle.boundingBox())!;
   await page.mouse.down();
-  for (let step = 0; step < 20; step++) {
+  for (let step = 0; step < sized(20, 2); step++) {
     await page.mouse.move(x + 14 + step, y + 10 - step);
     await settled(page);
   }

@@ -1,4 +1,5 @@
 // Runs the benchmarks bench/NAME.bench.ts, all or those named, each in a process of its own.
+// With --small, each runs once at its smallest size.
 import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { build } from "esbuild";

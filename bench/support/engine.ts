@@ -1,5 +1,6 @@
 // What is timed in each engine. It is bundled for the browser, so it imports nothing of Node.
 import { withWorkspace } from "../../src/kernels/workspace.js";
+import { sized } from "./size.js";
 import { assembleIn, problemOf, spaceOf, timeToSolution, W1, W5 } from "./workloads.js";
 
 /** The best seconds of each job on one thread, and the energies. */
@@ -7,7 +8,7 @@ export async function timeEngine(): Promise<{ job: string; seconds: number; ener
   const rows = [];
   for (const workload of [W1, W5]) {
     let [assembly, solution, energy] = [Infinity, Infinity, NaN];
-    for (let run = 0; run < 5; run++) {
+    for (let run = 0; run < sized(5, 1); run++) {
       const [space, start] = [spaceOf(workload), performance.now()];
       withWorkspace({ threads: 1 }, (ws) => assembleIn(ws, space));
       assembly = Math.min(assembly, (performance.now() - start) / 1000);

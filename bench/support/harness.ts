@@ -1,9 +1,11 @@
 import "../../src/node/platform.js";
+import { isSmall, sized } from "./size.js";
 
 /** The best time in seconds, over at least two runs and as many more as fit into `budget` seconds. */
 export async function bestTime(run: () => unknown, budget = 1.5): Promise<number> {
+  const end = performance.now() + 1000 * sized(budget, 0);
   let best = Infinity;
-  for (let runs = 0, end = performance.now() + 1000 * budget; runs < 2 || performance.now() < end; runs++) {
+  for (let runs = 0; runs < sized(2, 1) || performance.now() < end; runs++) {
     const start = performance.now();
     await run();
     best = Math.min(best, (performance.now() - start) / 1000);
@@ -17,7 +19,7 @@ export function against(
   bound: "at most" | "at least",
   target: number,
 ): { ratio: number; target: string } {
-  if (Number.isNaN(ratio)) return { ratio, target: `${bound} ${target}` };
+  if (Number.isNaN(ratio) || isSmall) return { ratio, target: `${bound} ${target}` };
   return {
     ratio,
     target: `${bound} ${target}: ${(bound === "at most" ? ratio <= target : ratio >= target) ? "met" : "MISSED"}`,

@@ -1,7 +1,7 @@
 // Poisson's equation with the source 1 and zero Dirichlet data. The norms and energies are those of pyiga and G+Smo.
 import { finish } from "../../src/base/steps.js";
-import { Data } from "../../src/forms/coefficient.js";
 import { matrixOf } from "../../src/forms/assemble.js";
+import { Data } from "../../src/forms/coefficient.js";
 import { weakForm } from "../../src/forms/weakForm.js";
 import {
   type ComputeOptions,
@@ -18,12 +18,14 @@ import {
 } from "../../src/index.js";
 import type { Workspace } from "../../src/kernels/workspace.js";
 import type { SparseMatrix } from "../../src/linalg/sparse.js";
+import { sized } from "./size.js";
 
 export interface Workload {
   name: string;
   geometry: PatchGeometry;
   degree: number;
   subdivisions: number;
+  /** The Frobenius norm of the stiffness matrix, where it is known. */
   norm?: number;
   energy?: number;
 }
@@ -40,27 +42,36 @@ export const W1: Workload = {
   name: "W1",
   geometry: ring,
   degree: 3,
-  subdivisions: 256,
-  norm: 304.35467929,
+  subdivisions: sized(256, 32),
+  norm: sized(304.35467929, undefined),
   energy: 0.144003653,
 };
 export const W2: Workload = {
   name: "W2",
   geometry: thickRing,
   degree: 3,
-  subdivisions: 32,
-  norm: 7.59867133951,
+  subdivisions: sized(32, 8),
+  norm: sized(7.59867133951, undefined),
   energy: 0.067476684,
 };
 export const W3: Workload = {
   name: "W3",
   geometry: thickRing,
   degree: 5,
-  subdivisions: 16,
-  norm: 5.90798749675,
+  subdivisions: sized(16, 4),
+  norm: sized(5.90798749675, undefined),
   energy: 0.067476686,
 };
-export const W5: Workload = { name: "W5", geometry: twistedRing, degree: 3, subdivisions: 32, energy: 0.021001499 };
+export const W5: Workload = {
+  name: "W5",
+  geometry: twistedRing,
+  degree: 3,
+  subdivisions: sized(32, 8),
+  energy: 0.021001499,
+};
+
+/** How near the energy of a workload must come to the reference, which is that of the usual size. */
+export const ENERGY_TOLERANCE = sized(3e-8, 5e-3);
 
 export const LAPLACE = "dot(grad(u), grad(v))";
 

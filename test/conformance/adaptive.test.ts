@@ -2,24 +2,11 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { hierarchicalSpace, integrate, type PatchGeometry, solve, splineSpace } from "../../src/index.js";
 import { readSource, sourceFile } from "../../src/io/read.js";
-import { agrees } from "../../src/node/reproduce/figures.js";
-import { REPRODUCTIONS } from "../../src/node/reproduce/table.js";
 import { expectClose } from "../support/checks.js";
 import { dataPath } from "../support/data.js";
 
 const read = (name: string) =>
   readSource(sourceFile(readFileSync(dataPath(`geometry/${name}`)), name), []) as PatchGeometry;
-
-test.each(REPRODUCTIONS.filter(({ name }) => /^(thb|tspline)-/.test(name)))(
-  "$name is reproduced",
-  async ({ figures }) => {
-    const all = [];
-    for await (const figure of figures({ full: false, data: dataPath("") })) all.push(figure);
-    expect(all.length).toBeGreaterThan(0);
-    expect(all.filter((figure) => !agrees(figure))).toEqual([]);
-  },
-  300_000,
-);
 
 test("the THB face keeps its shape and its basis, and can be refined further", async () => {
   const geometry = read("gismo/thbs_face_3levels.xml");

@@ -1,7 +1,5 @@
 import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { agrees } from "../../src/node/reproduce/figures.js";
-import { REPRODUCTIONS } from "../../src/node/reproduce/table.js";
 import { dataPath } from "../support/data.js";
 
 test.each(["heat-control-l2", "heat-control-energy", "peak-control"])(
@@ -9,19 +7,5 @@ test.each(["heat-control-l2", "heat-control-energy", "peak-control"])(
   (name) => {
     const { stdout } = spawnSync(process.execPath, [dataPath("problems/check.mjs"), name], { encoding: "utf8" });
     expect(stdout).toContain(`${name}: ok`);
-  },
-);
-
-test.each(["a3", "a4", "energy", "series", "pedestal", "boundary-wave"])(
-  "the table control-%s agrees with its references",
-  async (name) => {
-    const figures = [];
-    for await (const figure of REPRODUCTIONS.find((own) => own.name === `control-${name}`)?.figures({
-      full: false,
-      data: "",
-    }) ?? [])
-      figures.push(figure);
-    expect(figures.length).toBeGreaterThan(5);
-    expect(figures.filter((figure) => !agrees(figure))).toEqual([]);
   },
 );

@@ -1,8 +1,8 @@
 // Every space with every equation and every solver gives the right answer, or is refused. The page is written from the outcomes.
 import { format, resolveConfig } from "prettier";
 import { expect, test } from "vitest";
-import { KnotspanError, type Problem, type Result, solve } from "../../src/index.js";
 import { sampleField } from "../../src/forms/sampling.js";
+import { KnotspanError, type Problem, type Result, solve } from "../../src/index.js";
 import { fannedSquare } from "../../src/node/reproduce/subdivision.js";
 import { SOLVER_TYPES } from "../../src/solvers/solver.js";
 
@@ -21,9 +21,15 @@ const SPACES: Record<string, Pick<Problem, "geometry" | "space">> = {
 };
 
 const LINEAR = { exact: "1 + x - 2*y", boundary: [{ on: "all", dirichlet: "exact" }] };
-const CLAMPED = { exact: LINEAR.exact, boundary: [{ on: "all", clamped: "exact" }] };
+// A plate must bend, or its stiffness would not count. The bump has the height 1, and the L2 norm 256 / 630.
+const CLAMPED = {
+  exact: `${LINEAR.exact} + 256 * (x * (1 - x) * y * (1 - y))^2`,
+  boundary: [{ on: "all", clamped: "exact" }],
+};
 const HELD = [{ on: "all", dirichlet: 0 }];
 const error = ({ errors }: Result) => (errors?.l2 as number) / 1e-6;
+/** The coarsest of the spaces is off by 6 %. */
+const bendingError = ({ errors }: Result) => (errors?.l2 as number) / (256 / 630) / 0.08;
 const near = (value: unknown, expected: number, share: number) => Math.abs((value as number) / expected - 1) / share;
 
 /** Each with its miss, as a share of what is allowed. */
@@ -39,8 +45,8 @@ const EQUATIONS: Record<string, [Omit<Problem, "geometry">, (result: Result) => 
     error,
   ],
   projection: [{ exact: LINEAR.exact, equation: { type: "projection" } }, error],
-  biharmonic: [{ ...CLAMPED, equation: { type: "biharmonic" } }, error],
-  plate: [{ ...CLAMPED, equation: { type: "plate", poissonRatio: 0.3 } }, error],
+  biharmonic: [{ ...CLAMPED, equation: { type: "biharmonic" } }, bendingError],
+  plate: [{ ...CLAMPED, equation: { type: "plate", poissonRatio: 0.3 } }, bendingError],
   form: [
     { ...LINEAR, equation: { type: "form", bilinear: "dot(grad(u), grad(v)) + u * v", linear: "exact * v" } },
     error,
