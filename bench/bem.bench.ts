@@ -1,12 +1,12 @@
 // Boundary elements: assembly beside its twin and on two threads, and the compressed matrix beside the dense one.
 import { randomNumbers } from "../src/base/arrays.js";
 import { finish } from "../src/base/steps.js";
-import { boundaryOf } from "../src/equations/bem/boundary.js";
-import { blockMatrix, denseMatrix } from "../src/equations/bem/galerkin.js";
-import { panelsOf } from "../src/equations/bem/panels.js";
 import { startThreads } from "../src/kernels/pool.js";
 import { type ComputeOptions, memoryUsage, withWorkspace, type Workspace } from "../src/kernels/workspace.js";
 import { axpy, norm } from "../src/linalg/vector.js";
+import { boundaryOf } from "../src/methods/bem/boundary.js";
+import { blockMatrix, denseMatrix } from "../src/methods/bem/galerkin.js";
+import { panelsOf } from "../src/methods/bem/panels.js";
 import { shape } from "../src/problem/geometry/resolve.js";
 import { brokenHierarchicalFamily } from "../src/spaces/boundary/surfaces.js";
 import { treeSpace } from "../src/spaces/tree/treeSpace.js";

@@ -7,7 +7,7 @@ import { TEST, TRIAL } from "../src/formula/frame.js";
 import { type Problem, solve } from "../src/index.js";
 import { Workspace } from "../src/kernels/workspace.js";
 import { multiply } from "../src/linalg/sparse.js";
-import { controlOf, controlOnBox, PEAK, TURNING_WAVE } from "../src/node/reproduce/controlProblems.js";
+import { controlOf, controlOnBox, PEAK, TURNING_WAVE } from "../src/papers/problems/control.js";
 import { against, bestTime, check, printTable } from "./support/harness.js";
 import { isSmall, sized } from "./support/size.js";
 

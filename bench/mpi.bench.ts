@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Problem, Result } from "../src/index.js";
 import type { Traffic } from "../src/node/mpi.js";
-import { cubeOnSlabs, ROUGH_SOURCE } from "../src/node/reproduce/slabs.js";
+import { cubeOnSlabs, ROUGH_SOURCE } from "../src/papers/slabs.js";
 import { mpirun } from "../test/support/mpi.js";
 import { against, check, printTable, type Row } from "./support/harness.js";
 import { sized } from "./support/size.js";

@@ -5,7 +5,7 @@ import { withWorkspace } from "../src/kernels/workspace.js";
 import { analyse } from "../src/linalg/direct/analysis.js";
 import { factorise } from "../src/linalg/direct/factorise.js";
 import { copyMatrix } from "../src/linalg/sparse.js";
-import { checkpointOf } from "../src/problem/cahnHilliard/checkpoint.js";
+import { checkpointOf } from "../src/methods/cahnHilliard/checkpoint.js";
 import { dissectionFor } from "../src/solvers/ordering.js";
 import { against, check, printTable } from "./support/harness.js";
 import { sized } from "./support/size.js";

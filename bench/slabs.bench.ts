@@ -1,6 +1,6 @@
 // Space-time splines slab by slab, on one thread. N = 16 takes over a minute.
 import { solve } from "../src/index.js";
-import { cubeOnSlabs, ROUGH_SOURCE } from "../src/node/reproduce/slabs.js";
+import { cubeOnSlabs, ROUGH_SOURCE } from "../src/papers/slabs.js";
 import { against, printTable } from "./support/harness.js";
 import { sized } from "./support/size.js";
 

@@ -2,7 +2,7 @@
 import { shape, splineSpace, subdivisionSpace } from "../src/index.js";
 import { heap } from "../src/kernels/heap.js";
 import { withWorkspace } from "../src/kernels/workspace.js";
-import { fannedSquare } from "../src/node/reproduce/subdivision.js";
+import { fannedSquare } from "../src/papers/subdivision.js";
 import type { Space } from "../src/spaces/space.js";
 import { against, bestTime, printTable } from "./support/harness.js";
 import { sized } from "./support/size.js";

@@ -1,10 +1,11 @@
 // Solves, samples and writes files, so that the page never waits.
 import { expose } from "comlink";
 import { sampleMesh, sampleResult, sampleStep } from "../src/api/pictures.js";
-import { isShownInTime } from "../src/forms/timeSlice.js";
+import { solve } from "../src/api/solve.js";
 import { productOf, sumOf } from "../src/base/arrays.js";
 import { atPlace, KnotspanError } from "../src/base/errors.js";
 import { excerpt } from "../src/base/wording.js";
+import { isShownInTime } from "../src/forms/timeSlice.js";
 import { boundaryNames } from "../src/geometry/boundary.js";
 import type { Geometry } from "../src/geometry/geometry.js";
 import { netSizes } from "../src/geometry/patch.js";
@@ -18,7 +19,6 @@ import { frameClock, withoutField } from "../src/problem/frames.js";
 import { loadGeometry, setRhinoLoader } from "../src/problem/geometry/resolve.js";
 import type { Result } from "../src/problem/result.js";
 import type { Problem } from "../src/problem/schema/problem.js";
-import { solve } from "../src/problem/solve.js";
 import { convergenceOf, studyConvergence } from "../src/view/results/convergence.js";
 import { figuresOf } from "../src/view/results/figures.js";
 import { type InlineGeometry, type Inspected, type Job, type Notice, PROBLEM_NAME, type Solved } from "./job.js";

@@ -1,8 +1,8 @@
 // Problems.
-export { solve, type SolveOptions } from "./problem/solve.js";
+export { solve, type SolveOptions } from "./api/solve.js";
 export type { Problem } from "./problem/schema/problem.js";
 export type { ControlReport, Result } from "./problem/result.js";
-export { type Checkpoint, checkpointOf } from "./problem/cahnHilliard/checkpoint.js";
+export { type Checkpoint, checkpointOf } from "./methods/cahnHilliard/checkpoint.js";
 export { type ErrorCode, KnotspanError } from "./base/errors.js";
 export type { Communicator } from "./kernels/communicator.js";
 export type { Progress } from "./base/steps.js";

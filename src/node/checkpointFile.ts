@@ -6,7 +6,7 @@ import {
   CHECKPOINT_FORMAT,
   checkedCheckpoint,
   checkpointOf,
-} from "../problem/cahnHilliard/checkpoint.js";
+} from "../methods/cahnHilliard/checkpoint.js";
 import type { Result } from "../problem/result.js";
 import { checkFolder, holdsOtherText, readBytes, writeWhole } from "./files.js";
 

@@ -2,10 +2,10 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { sampleResult } from "../api/pictures.js";
+import type { SolveOptions } from "../api/solve.js";
 import { jsonText } from "../io/writers/json.js";
 import type { Result } from "../problem/result.js";
 import type { Problem } from "../problem/schema/problem.js";
-import type { SolveOptions } from "../problem/solve.js";
 import { studyConvergence } from "../view/results/convergence.js";
 import { figuresOf } from "../view/results/figures.js";
 import { packReport } from "../view/results/packing.js";

@@ -8,7 +8,7 @@ import { type Conditions, conditionsFor } from "./conditions.js";
 import { equationFor } from "./equations.js";
 import { quadratureFor } from "./quadrature.js";
 import type { CheckedProblem } from "./schema/problem.js";
-import type { Scheme } from "./schemes/scheme.js";
+import type { Scheme } from "./scheme.js";
 import { spaceTypeOf } from "./spaces/table.js";
 
 /** All of a stationary problem that does not depend on its space. */

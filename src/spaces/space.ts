@@ -5,7 +5,7 @@ import type { Point } from "../geometry/box.js";
 import type { Geometry } from "../geometry/geometry.js";
 import type { Patch } from "../geometry/patch.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
-import type { Share } from "./share.js";
+import type { Share } from "../methods/distributed/owners.js";
 
 /** Points and weights in one factor of a reference domain: an interval of a box, or a whole simplex. */
 export interface Rule {

@@ -1,7 +1,7 @@
 // Every table of `knotspan reproduce` at its default size. The command runs them, one table for each core at a time.
 import { execFile } from "node:child_process";
 import { describe, test } from "vitest";
-import { REPRODUCTIONS } from "../../src/node/reproduce/table.js";
+import { REPRODUCTIONS } from "../../src/papers/table.js";
 import { dataPath } from "../support/data.js";
 
 function reproduce(name) {

@@ -3,7 +3,7 @@ import { format, resolveConfig } from "prettier";
 import { expect, test } from "vitest";
 import { sampleField } from "../../src/forms/sampling.js";
 import { KnotspanError, type Problem, type Result, solve } from "../../src/index.js";
-import { fannedSquare } from "../../src/node/reproduce/subdivision.js";
+import { fannedSquare } from "../../src/papers/subdivision.js";
 import { SOLVER_TYPES } from "../../src/solvers/solver.js";
 
 const [SQUARE, HALVES] = [1, [2, 1]].map((patches) => ({ shape: "box", max: [1, 1], patches }) as const);

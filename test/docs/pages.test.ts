@@ -4,7 +4,7 @@ import { dirname, join, resolve } from "node:path";
 import { transformSync } from "esbuild";
 import { expect, test } from "vitest";
 import { parseJson } from "../../src/io/json.js";
-import { REPRODUCTIONS } from "../../src/node/reproduce/table.js";
+import { REPRODUCTIONS } from "../../src/papers/table.js";
 import { temporaryFolder } from "../support/cli.js";
 import { blocksOf, needsBrowser, PAGES, programOf } from "../support/pages.js";
 

@@ -12,7 +12,7 @@ import {
 } from "../../src/index.js";
 import { formatGeometry } from "../../src/io/index.js";
 import { distance } from "../../src/linalg/small.js";
-import { fannedMesh, fannedSquare } from "../../src/node/reproduce/subdivision.js";
+import { fannedMesh, fannedSquare } from "../../src/papers/subdivision.js";
 import { inlineMesh } from "../../src/problem/geometry/mesh.js";
 import { refinedHybrid } from "../../src/spaces/subdivision/hybrid.js";
 import { limitWeights, polygonRule, refinedNet, tileTables } from "../../src/spaces/subdivision/rules.js";

@@ -1,10 +1,10 @@
 import { finish } from "../../src/base/steps.js";
-import { boundaryOf, lifted } from "../../src/equations/bem/boundary.js";
-import { panelsOf } from "../../src/equations/bem/panels.js";
 import type { PatchGeometry } from "../../src/geometry/multipatch.js";
 import { type PatchData, patchData } from "../../src/geometry/patch.js";
 import { shape } from "../../src/index.js";
 import { withWorkspace, type Workspace } from "../../src/kernels/workspace.js";
+import { boundaryOf, lifted } from "../../src/methods/bem/boundary.js";
+import { panelsOf } from "../../src/methods/bem/panels.js";
 import { brokenHierarchicalFamily } from "../../src/spaces/boundary/surfaces.js";
 import { treeSpace } from "../../src/spaces/tree/treeSpace.js";
 

@@ -1,5 +1,5 @@
 import { type Problem, solve } from "../../src/index.js";
-import { type Control, controlOf, controlOnBox } from "../../src/node/reproduce/controlProblems.js";
+import { type Control, controlOf, controlOnBox } from "../../src/papers/problems/control.js";
 
 /** Solves on the unit box, and gives the figures of the control with the others. */
 export async function steer(dimension: number, n: number, equation: Control, more: Partial<Problem> = {}) {

@@ -1,7 +1,7 @@
+import type { SolveOptions } from "../../api/solve.js";
 import { grouped, short } from "../../base/wording.js";
 import { frameClock } from "../../problem/frames.js";
 import type { Result } from "../../problem/result.js";
-import type { SolveOptions } from "../../problem/solve.js";
 import { progressBar } from "./terminal.js";
 
 const printRow = (cells: readonly string[]) => console.log(cells.map((cell, k) => cell.padStart(k ? 10 : 4)).join(""));

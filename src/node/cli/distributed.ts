@@ -1,5 +1,6 @@
 // `knotspan solve --mpi`, which every process of `mpirun` runs.
 import { extname } from "node:path";
+import { solve } from "../../api/solve.js";
 import { largest, sumOf } from "../../base/arrays.js";
 import { atPlace, KnotspanError } from "../../base/errors.js";
 import { gathered } from "../../kernels/communicator.js";
@@ -7,7 +8,6 @@ import { type ComputeOptions, memoryUsage } from "../../kernels/workspace.js";
 import { resolveGeometry } from "../../problem/geometry/resolve.js";
 import { problemSchema } from "../../problem/schema/problem.js";
 import { validate } from "../../problem/schema/validate.js";
-import { solve } from "../../problem/solve.js";
 import { type MpiCommunicator, withMpi } from "../mpi.js";
 import { checkSharedOutput, sharedSeries, writePieces } from "../pieces.js";
 import { readProblem } from "../problemFile.js";

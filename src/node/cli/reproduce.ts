@@ -3,8 +3,8 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import { KnotspanError } from "../../base/errors.js";
 import { didYouMean, listOf, short } from "../../base/wording.js";
-import { type Agreement, agrees, type Figure, type Reproduction, type Settings } from "../reproduce/figures.js";
-import { REPRODUCTIONS } from "../reproduce/table.js";
+import { type Agreement, agrees, type Figure, type Reproduction, type Settings } from "../../papers/figures.js";
+import { REPRODUCTIONS } from "../../papers/table.js";
 import { printTable } from "./terminal.js";
 
 function chosen(name: string | undefined): readonly Reproduction[] {

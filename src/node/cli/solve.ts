@@ -1,17 +1,17 @@
 import { basename, extname } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { solve } from "../../api/solve.js";
 import { atPlace, KnotspanError } from "../../base/errors.js";
 import type { Backend } from "../../kernels/module.js";
 import type { Result } from "../../problem/result.js";
-import { solve } from "../../problem/solve.js";
 import { checkFolder, writeWhole } from "../files.js";
 import { formatterFor, writeResult } from "../output.js";
 import { readProblem } from "../problemFile.js";
 import { formatReport } from "../report.js";
+import { terminalDisplay } from "./display.js";
 import { applyOverride } from "./overrides.js";
 import { type RecordingFlags, recordingOf } from "./recording.js";
 import { printSummary } from "./summary.js";
-import { terminalDisplay } from "./display.js";
 
 interface Flags extends RecordingFlags {
   json?: boolean;

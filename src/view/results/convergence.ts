@@ -1,4 +1,5 @@
 // The data of a convergence plot: the steps of an adaptive run, or the same problem on coarser meshes.
+import { solve, type SolveOptions } from "../../api/solve.js";
 import { largest } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
 import type { Geometry } from "../../geometry/geometry.js";
@@ -7,7 +8,6 @@ import { type Problem, problemSchema } from "../../problem/schema/problem.js";
 import { isSpace } from "../../problem/schema/space.js";
 import { validate } from "../../problem/schema/validate.js";
 import { setUp } from "../../problem/setup.js";
-import { solve, type SolveOptions } from "../../problem/solve.js";
 import { highestDegree } from "../../spaces/functions.js";
 import { isLagrange } from "../../spaces/lagrange/space.js";
 

@@ -1,0 +1,48 @@
+import * as v from "valibot";
+import { drive } from "../base/steps.js";
+import { startThreads } from "../kernels/pool.js";
+import { Workspace } from "../kernels/workspace.js";
+import { methodFor, type SolveOptions } from "../methods/table.js";
+import { resolveGeometry } from "../problem/geometry/resolve.js";
+import type { Result } from "../problem/result.js";
+import { type Problem, problemSchema } from "../problem/schema/problem.js";
+import { computeEntries } from "../problem/schema/solver.js";
+import { validate } from "../problem/schema/validate.js";
+import { built, isRecord } from "../problem/schema/values.js";
+import type { Space } from "../spaces/space.js";
+
+export type { SolveOptions };
+
+const callback = v.optional(built("a function", (input) => typeof input === "function"));
+const optionsSchema = v.strictObject({
+  ...computeEntries,
+  signal: v.optional(built("an AbortSignal", (input) => input instanceof AbortSignal)),
+  onProgress: callback,
+  onStep: callback,
+  communicator: v.optional(
+    built("the communicator that withMpi gives", (input) => isRecord(input) && typeof input.sum === "function"),
+  ),
+});
+
+/** From this many unknowns on, the work pays for starting threads. */
+const THREADED_DOFS = [Infinity, 20_000, 3_000, 3_000];
+
+/** Solves a problem. It rejects with a `KnotspanError` if the problem is wrong or the computation fails. */
+export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Result> {
+  const start = performance.now();
+  const { backend, threads } = validate(optionsSchema, options, "options");
+  const checked = validate(problemSchema, problem);
+  const geometry = await resolveGeometry(checked.geometry);
+  const method = await methodFor(checked, geometry, options.communicator !== undefined);
+  // Threads join in as they become ready.
+  const onSpace = (space: Space, heavy = false) => {
+    const large = space.dofs >= THREADED_DOFS[space.geometry.parametricDimension - 1];
+    if (backend !== "ts" && (heavy || large)) void startThreads(threads);
+  };
+  const ws = new Workspace({ backend, threads });
+  try {
+    return await drive(method(ws, { problem: checked, geometry, options, start, onSpace }), options);
+  } finally {
+    ws.release();
+  }
+}

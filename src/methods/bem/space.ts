@@ -1,0 +1,66 @@
+// The first space of a boundary element problem.
+import { largest, productOf, sumOf } from "../../base/arrays.js";
+import { unsupported } from "../../base/errors.js";
+import { breaksOf } from "../../geometry/basis.js";
+import { hierarchyEntries, isSpace, resolutionEntries, type SpaceSpec } from "../../problem/schema/space.js";
+import { allowOnly, refuseKeys } from "../../problem/schema/unusedKeys.js";
+import { withinSpace } from "../../problem/spaces/errors.js";
+import { refinedSpace } from "../../problem/spaces/localRefinement.js";
+import { curveFamily } from "../../spaces/boundary/curves.js";
+import { brokenHierarchicalFamily, brokenTSplineFamily } from "../../spaces/boundary/surfaces.js";
+import { hierarchicalFamily } from "../../spaces/hierarchical/family.js";
+import { degreesOf } from "../../spaces/space.js";
+import type { Family, TreeSpace } from "../../spaces/tree/treeSpace.js";
+import { type BemSetup, NO_USE } from "./setup.js";
+
+/** The highest degree on curves and on surfaces, for which the kernels have room. */
+const HIGHEST = [10, 6];
+/** The cells of a surface, unless `subdivisions` says otherwise. */
+const USUAL_CELLS = 100;
+
+function familyOf({ geometry, neumann }: BemSetup, spec: SpaceSpec): Family {
+  const isCurve = geometry.parametricDimension === 1;
+  const hierarchical = Object.keys(hierarchyEntries).find((key) => spec[key as keyof SpaceSpec]);
+  if (!["bspline", "nurbs", "tspline"].includes(spec.type ?? "bspline"))
+    unsupported("type", `boundary elements build splines on each patch of the boundary. Use "bspline" or "tspline".`);
+  if (spec.type === "nurbs" && geometry.patches.some(({ rational }) => rational))
+    unsupported(
+      "type",
+      `boundary elements integrate polynomials, and "nurbs" on this boundary are none. Use "bspline", which keeps the exact geometry and converges at the same rate.`,
+    );
+  const spans = sumOf(geometry.patches.map(({ bases }) => productOf(bases.map((basis) => breaksOf(basis).length - 1))));
+  const subdivisions =
+    spec.subdivisions ?? (isCurve ? undefined : Math.max(1, Math.round(Math.sqrt(USUAL_CELLS / spans))));
+  const options = { ...spec, subdivisions, type: "bspline" as const };
+  if (spec.type === "tspline") {
+    if (isCurve || neumann) unsupported("type", `T-splines are for Dirichlet data on surfaces. Use "bspline".`);
+    refuseKeys(spec, "", Object.keys(hierarchyEntries), "this is for hierarchical splines, not T-splines.");
+    return brokenTSplineFamily(geometry, options);
+  }
+  if (neumann) return hierarchicalFamily(geometry, options, []);
+  return isCurve && !hierarchical ? curveFamily(geometry, options) : brokenHierarchicalFamily(geometry, options);
+}
+
+export function boundarySpace(setup: BemSetup): TreeSpace {
+  const { space: spec = {} } = setup.problem;
+  if (isSpace(spec))
+    unsupported("space", "boundary elements build their own space on the boundary. Describe it by its options.");
+  return withinSpace(() => {
+    allowOnly(
+      spec,
+      "",
+      ["type", "patches", "refine", ...Object.keys({ ...resolutionEntries, ...hierarchyEntries })],
+      ...NO_USE,
+    );
+    const family = familyOf(setup, spec);
+    const highest = HIGHEST[setup.geometry.parametricDimension - 1];
+    if (largest(family.tensor.blocks.flatMap(degreesOf)) > highest)
+      unsupported("degree", `boundary elements go up to ${highest} here. Lower it.`);
+    if (setup.neumann && Math.min(family.continuity, family.tensor.continuity) < 0)
+      unsupported(
+        "degree",
+        "Neumann data need continuous functions. Use a degree of at least 1 and a continuity of at least 0.",
+      );
+    return refinedSpace(family, spec.refine ?? [], setup.names.scope);
+  });
+}

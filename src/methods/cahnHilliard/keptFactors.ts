@@ -1,0 +1,53 @@
+// A run of systems whose matrix changes slowly. The factors of an earlier one precondition GMRES while they serve.
+import { hasCode } from "../../base/errors.js";
+import type { Steps } from "../../base/steps.js";
+import { Workspace } from "../../kernels/workspace.js";
+import { gmres } from "../../linalg/krylov/gmres.js";
+import type { IterationReport } from "../../linalg/krylov/iteration.js";
+import type { LinearOperator } from "../../linalg/operator.js";
+
+/** The present matrix of such a run. */
+interface ChangingMatrix {
+  readonly apply: LinearOperator;
+  /** Factorises it in a workspace, and gives the product with its inverse. */
+  invert(ws: Workspace): Steps<LinearOperator>;
+}
+
+/** Factors that need more iterations for one system are given up at once. */
+const MOST = 25;
+/** Even fresh factors soon need so many. */
+const USUAL = 2;
+
+export class KeptFactors {
+  private readonly ws: Workspace;
+  private inverse?: LinearOperator;
+  /** The iterations that fresh factors would have saved. */
+  private lost = 0;
+
+  constructor(outer: Workspace) {
+    this.ws = new Workspace(outer.options);
+  }
+
+  /** Frees the factors. The next system is factorised. */
+  discard(): void {
+    this.ws.release();
+    [this.inverse, this.lost] = [undefined, 0];
+  }
+
+  /** Solves for x, which starts as zero. */
+  *solve(matrix: ChangingMatrix, b: Float64Array, x: Float64Array, tolerance: number): Steps<IterationReport> {
+    // On a planar mesh, a factorisation takes about as long as so many iterations.
+    if (this.lost > Math.max(6, Math.sqrt(b.length) / 3)) this.discard();
+    const fresh = this.inverse === undefined;
+    const preconditioner = (this.inverse ??= yield* matrix.invert(this.ws));
+    try {
+      const report = yield* gmres(this.ws, matrix.apply, b, x, { tolerance, maxIterations: MOST, preconditioner });
+      this.lost += Math.max(0, report.iterations - USUAL);
+      return report;
+    } catch (error) {
+      if (fresh || !hasCode(error, "not-converged")) throw error;
+      this.discard();
+      return yield* this.solve(matrix, b, x.fill(0), tolerance);
+    }
+  }
+}

@@ -1,0 +1,122 @@
+// Phase separation, step by step.
+import { atPlace, hasCode, refuse } from "../../base/errors.js";
+import { mapProgress, secondsSince, type Steps } from "../../base/steps.js";
+import { grouped, short } from "../../base/wording.js";
+import { Field } from "../../forms/field.js";
+import type { Workspace } from "../../kernels/workspace.js";
+import { levelsOf, retire } from "../../problem/adaptive.js";
+import { frameClock, withoutField } from "../../problem/frames.js";
+import { checkRequests, report } from "../../problem/report.js";
+import type { Result } from "../../problem/result.js";
+import type { Setup } from "../../problem/setup.js";
+import { checkSmoothness } from "../../problem/spaces/smoothness.js";
+import { firstSpace } from "../../problem/stationary/method.js";
+import type { Space } from "../../spaces/space.js";
+import type { TreeSpace } from "../../spaces/tree/treeSpace.js";
+import type { Method } from "../table.js";
+import { checkedCheckpoint, restored, resumable } from "./checkpoint.js";
+import { Evolution } from "./evolution.js";
+import type { Material } from "./model.js";
+import { finestSpace, followingFor, resolutionWarnings, setUpCahnHilliard } from "./setup.js";
+import type { Stepped } from "./stepper.js";
+
+/** So many steps keep their field in the result. */
+const KEPT_FRAMES = 20;
+
+function resumed(given: unknown, first: Space, material: Material, end: number, warnings: string[]) {
+  const checkpoint = atPlace("time.resume", () => checkedCheckpoint(given));
+  if (checkpoint.time >= end * (1 - 1e-9))
+    refuse("time.end", `the checkpoint is at t = ${short(checkpoint.time)} already. Raise it to go on.`);
+  for (const [key, value] of Object.entries(material))
+    if (checkpoint.material[key] !== value)
+      warnings.push(`equation.${key} is ${value}, but it was ${checkpoint.material[key]} up to the checkpoint.`);
+  return { ...atPlace("time.resume", () => restored(checkpoint, first)), time: checkpoint.time };
+}
+
+function* figuresOf(ws: Workspace, setup: Setup, evolution: Evolution, stepped: Stepped, time: number) {
+  const [{ space }, { solver, newton }, { problem }] = [evolution, stepped, setup];
+  const { mass, energy, l2, indicators } = yield* evolution.measured();
+  const field = new Field(space, stepped.values, setup.data);
+  if (problem.adapt) field.elementData.indicator = indicators;
+  const solution = { field, freeDofs: space.dofs, energy, solver, seconds: { assemble: 0, solve: 0 }, warnings: [] };
+  const { probes, integrals } =
+    problem.probes || problem.integrals ? yield* report(ws, setup, solution, 0) : ({} as Partial<Result>);
+  return {
+    time,
+    elements: space.elements,
+    dofs: space.dofs,
+    freeDofs: space.dofs,
+    ...levelsOf(field),
+    energy,
+    mass,
+    norms: { l2 },
+    solver,
+    newton,
+    ...(probes && { probes }),
+    ...(integrals && { integrals }),
+    field,
+  };
+}
+
+export const cahnHilliard: Method = function* (ws, { problem, geometry, start, options: { onStep }, onSpace }) {
+  const { setup, warnings, material, model, scheme, time, beginning } = setUpCahnHilliard(problem, geometry);
+  // Other splines have kinks where sides are joined.
+  const joined = setup.conditions.periodic.length > 0 && !problem.space?.type;
+  const first = firstSpace(
+    joined ? { ...setup, problem: { ...problem, space: { ...problem.space, type: "c1" } } } : setup,
+  );
+  checkRequests(setup, first);
+  const following = problem.adapt && followingFor(ws, problem.adapt, material, first);
+  const from = time.resume && resumed(time.resume, first, material, time.end, warnings);
+  const space = from?.space ?? (following ? finestSpace(first as TreeSpace, following.levels) : first);
+  checkSmoothness(space, 2);
+  warnings.push(...resolutionWarnings(ws, material, first, following));
+  onSpace(space);
+
+  const evolution = new Evolution(ws, model, scheme, space, following);
+  const [steps, isFrame, length] = [[] as Result[], frameClock(time.end, KEPT_FRAMES), time.end / time.steps];
+  const spentSince = (begun: number, before = { assemble: 0, refine: 0 }): Result["seconds"] => {
+    const [assemble, refine] = (["assemble", "refine"] as const).map((key) => evolution.seconds[key] - before[key]);
+    const total = secondsSince(begun);
+    return { assemble, solve: total - assemble - refine, total, ...(following && { refine }) };
+  };
+  const closing: string[] = [];
+  let now = from?.time ?? 0;
+  function* take(number: number): Steps<Result> {
+    const [begun, before, next] = [
+      performance.now(),
+      evolution.seconds,
+      number === time.steps ? time.end : (number * time.end) / time.steps,
+    ];
+    yield* evolution.coarsen(number, now);
+    const stepped = yield* evolution.advance(now, Math.abs((next - now) / length - 1) < 1e-6 ? length : next - now);
+    const { field, ...figures } = yield* figuresOf(ws, setup, evolution, stepped, (now = next));
+    resumable.set(field, { rates: stepped.rates, material: { ...material } });
+    return { ...figures, seconds: spentSince(begun, before), warnings, field };
+  }
+  try {
+    yield* evolution.begin(from?.state ?? beginning);
+    for (let number = Math.floor(now / length + 1e-6) + 1, keeps = true; number <= time.steps; number++) {
+      const progress = { stage: "time steps", fraction: (number - 1) / time.steps };
+      yield progress;
+      const step = yield* mapProgress(take(number), () => progress);
+      const earlier = steps.pop();
+      if (earlier) steps.push(!keeps ? withoutField(earlier) : following ? retire(earlier) : earlier);
+      keeps = isFrame(now);
+      steps.push(step);
+      onStep?.(step);
+    }
+  } catch (error) {
+    if (steps.length === 0 || !hasCode(error, "aborted")) throw error;
+    closing.push(
+      `The run was aborted at t = ${short(steps[steps.length - 1].time ?? 0)}, before time.end = ${short(time.end)}.`,
+    );
+  } finally {
+    evolution.release();
+  }
+  if (evolution.halved > 0)
+    closing.push(
+      `Newton's method failed on ${grouped(evolution.halved)} of the steps, which were taken in shorter ones. Raise time.steps.`,
+    );
+  return { ...steps[steps.length - 1], steps, seconds: spentSince(start), warnings: [...warnings, ...closing] };
+};

@@ -1,0 +1,138 @@
+// From the keys of a Cahn-Hilliard problem to its model, its scheme and its first space.
+import { largest, sequence } from "../../base/arrays.js";
+import { refuse } from "../../base/errors.js";
+import { short } from "../../base/wording.js";
+import type { Equation } from "../../equations/equation.js";
+import { cellSizeField } from "../../forms/assemble.js";
+import { add, constant, mul, ZERO } from "../../formula/expression.js";
+import { facetsBesides, type Geometry } from "../../geometry/geometry.js";
+import { requireMemory, type Workspace } from "../../kernels/workspace.js";
+import { type AdaptSpec, interfaceEntries } from "../../problem/schema/adapt.js";
+import type { EquationSpec } from "../../problem/schema/equation.js";
+import type { CheckedProblem } from "../../problem/schema/problem.js";
+import { slabEntries } from "../../problem/schema/time.js";
+import { allowOnly, refuseKeys } from "../../problem/schema/unusedKeys.js";
+import { setUp } from "../../problem/setup.js";
+import type { Space } from "../../spaces/space.js";
+import { refinedMesh } from "../../spaces/tree/grading.js";
+import { isTreeSpace, type TreeSpace, treeSpace } from "../../spaces/tree/treeSpace.js";
+import type { Following } from "./evolution.js";
+import { type Material, materialOf, modelOf, whiteNoise } from "./model.js";
+
+const MOST_STEPS = 1e7;
+
+/** What conditions, spaces and reports ask of an equation. The stepper has the forms. */
+const OUTLINE: Equation = {
+  components: 1,
+  order: 2,
+  form: () => ZERO,
+  load: () => ZERO,
+  nonlinear: true,
+  freeMotions: [],
+};
+
+function checkKeys(problem: CheckedProblem): void {
+  const { time = {}, adapt = {}, solver = {}, boundary = [] } = problem;
+  const reason = `the equation "cahn-hilliard" has no use for this.`;
+  refuseKeys(problem, "", ["exact", "modes", "pointLoads", "bounds"], reason);
+  refuseKeys(time, "time.", Object.keys(slabEntries), reason);
+  allowOnly(adapt, "adapt.", ["estimator", "maxLevels", ...Object.keys(interfaceEntries)], reason);
+  allowOnly(solver, "solver.", ["type"], reason);
+  if (!["auto", "direct", "gmres"].includes(solver.type ?? "auto"))
+    refuse("solver.type", `"cahn-hilliard" has "gmres", which keeps LU factors as its preconditioner, and "direct".`);
+  for (const [k, condition] of boundary.entries())
+    if (Object.entries(condition).some(([key, value]) => value !== undefined && key !== "on" && key !== "periodic"))
+      refuse(`boundary[${k}]`, `the sides of "cahn-hilliard" are walls without flux, or periodic. Leave it out.`);
+}
+
+export function setUpCahnHilliard(problem: CheckedProblem, geometry: Geometry) {
+  const { time, solver, newton = {} } = problem;
+  const spec = problem.equation as Extract<EquationSpec, { type: "cahn-hilliard" }>;
+  if (!time) refuse("time", `the equation "cahn-hilliard" needs this key, such as { "end": 1, "steps": 1000 }.`);
+  checkKeys(problem);
+  const setup = setUp(problem, geometry, () => OUTLINE);
+  const [{ data, conditions, quadrature }, warnings] = [setup, [...setup.warnings]];
+  const walls = facetsBesides(geometry, conditions.periodic);
+  const material = materialOf(spec, data);
+  // The fastest mode grows at the rate nu^2 / (4 lambda).
+  const steps = time.steps ?? Math.ceil((time.end * material.nu ** 2) / (2 * material.lambda));
+  if (steps > MOST_STEPS)
+    refuse("time.steps", `at most 10 million can be taken, and there would be ${short(steps)}. Give fewer.`);
+  if (spec.seed !== undefined && !spec.noise) warnings.push("equation.seed has no effect without equation.noise.");
+  const noise = spec.noise
+    ? mul(constant(spec.noise), data.scalar(whiteNoise(data, spec.seed ?? 0), "equation.noise"))
+    : ZERO;
+  return {
+    setup,
+    warnings,
+    material,
+    model: modelOf(material, data, walls, quadrature),
+    scheme: { spectralRadius: time.spectralRadius ?? 0.5, newton, direct: solver?.type === "direct" },
+    time: { ...time, steps },
+    beginning: {
+      initial: add(data.scalar(spec.initial ?? 0, "equation.initial"), noise),
+      consistent: time.initialVelocity !== "zero",
+    },
+  };
+}
+
+/** The size of element that resolves an interface well. */
+const goodSize = ({ lambda, nu }: Material) => Math.sqrt(lambda / nu / 2.5);
+
+/** The largest size that an element has, or would have on the last of some levels. */
+function finestSize(ws: Workspace, space: Space, levels?: number): number {
+  const sizes = cellSizeField(ws, space).coefficients;
+  if (levels === undefined) return largest(sizes);
+  return largest(
+    sizes.map((size, element) => size / 2 ** Math.max(0, levels - 1 - (space as TreeSpace).levels[element])),
+  );
+}
+
+export function followingFor(ws: Workspace, adapt: AdaptSpec, material: Material, space: Space): Following {
+  const { estimator = "field", maxLevels, slack = 0.4 } = adapt;
+  const { lambda, sigma, nu } = material;
+  if (estimator !== "field" && estimator !== "gradient")
+    refuse("adapt.estimator", `"cahn-hilliard" has the indicators "field" and "gradient".`);
+  if (!isTreeSpace(space) || space.duals.overlapping || space.type === "tspline")
+    refuse(
+      "space",
+      `an adaptive "cahn-hilliard" needs truncated hierarchical splines: "bspline", "nurbs" or "c1" with the hierarchy "thb".`,
+    );
+  const threshold = adapt.threshold ?? (estimator === "field" ? 0.1 : (0.1 * nu) / Math.sqrt(2 * lambda * sigma));
+  if (estimator === "field" && threshold >= 1)
+    refuse("adapt.threshold", `for "field" it must be below 1, but it is ${threshold}.`);
+  const levels =
+    maxLevels ?? 1 + Math.max(0, Math.ceil(Math.log2(finestSize(ws, space, 1) / goodSize(material)) - 0.1));
+  return {
+    indicator: estimator,
+    threshold,
+    levels,
+    slack,
+    coarsenFrom: adapt.coarsenFrom ?? (estimator === "field" ? 0 : undefined),
+  };
+}
+
+/** The space with all elements on the last of some levels. */
+export function finestSpace({ family, mesh: first, elements, geometry }: TreeSpace, levels: number): TreeSpace {
+  const cells = elements * 2 ** ((levels - 1) * geometry.parametricDimension);
+  requireMemory(
+    4000 * cells,
+    `a first mesh of ${short(cells)} elements on ${levels} levels`,
+    "Lower adapt.maxLevels, or raise equation.lambda.",
+  );
+  for (let mesh = first; ;) {
+    const { level, leaves } = mesh;
+    const marked = sequence(leaves.length).filter((element) => level[leaves[element]] < levels - 1);
+    if (marked.length === 0) return treeSpace(family, mesh);
+    mesh = refinedMesh(mesh, family.neighbourhood, marked);
+  }
+}
+
+export function resolutionWarnings(ws: Workspace, material: Material, space: Space, following?: Following): string[] {
+  const [size, width] = [finestSize(ws, space, following?.levels), Math.sqrt(material.lambda / material.nu)];
+  if (size <= width) return [];
+  return [
+    `The mesh is too coarse for the width of the interface: its elements measure up to ${short(size, 3)}, and sqrt(lambda / nu) is ${short(width, 3)}. ` +
+      `Raise ${following ? "adapt.maxLevels" : "space.subdivisions"} until they measure about ${short(goodSize(material), 3)}, or raise equation.lambda.`,
+  ];
+}

@@ -1,0 +1,67 @@
+// Which cells of a control problem to refine.
+import { refuse } from "../../base/errors.js";
+import type { Steps } from "../../base/steps.js";
+import { addResidualIndicators } from "../../equations/residualEstimator.js";
+import type { Field } from "../../forms/field.js";
+import { constant, type Expr, leaf, neg, sub, ZERO } from "../../formula/expression.js";
+import type { Workspace } from "../../kernels/workspace.js";
+import { formulaOf, type Level, type Optimum } from "./level.js";
+import type { Model } from "./model.js";
+import { reactionSlope } from "./paired.js";
+
+/** Whether adaptivity follows the residual, or else the misfit. Options that a control problem lacks are refused. */
+export function followsResidual({ setup: { problem }, state, paired }: Model): boolean {
+  const { adapt } = problem;
+  if (!adapt) return false;
+  const estimator: string = adapt.estimator ?? (paired ? "residual" : "misfit");
+  const known = state === "heat" ? ["misfit", "residual"] : ["misfit"];
+  if (!known.includes(estimator))
+    refuse("adapt.estimator", `the control of "${state}" has "${known.join('" and "')}", but not "${estimator}".`);
+  if ((adapt.refinement ?? "local") !== "local")
+    refuse("adapt.refinement", `"control" has only "local". For uniform refinement, use equation.levels.`);
+
+  return estimator === "residual";
+}
+
+/**
+ * The squared residual indicators of the state equation, and those of the adjoint one over rho, as in the norm
+ * |u|^2 + |p|^2 / rho. With the energy cost the control is Lap p / rho, which joins the flux of the state.
+ */
+export function* residualIndicators(
+  ws: Workspace,
+  { model, rho, space }: Level,
+  { quantities }: Optimum,
+  field: Field,
+): Steps<Float64Array> {
+  const { conditions, quadrature } = model.setup;
+  const [u, { adjoint: p, control, cellControl = control }] = [leaf(field), quantities];
+  const z = model.paired ? cellControl : ZERO;
+  const names = {
+    u,
+    p,
+    z,
+    rho,
+    f: model.source,
+    target: model.target,
+    R: model.reaction(u),
+    slope: reactionSlope(model, u),
+  };
+  const formula = (text: string, more: Record<string, Expr> = {}) => formulaOf(model, text, { ...names, ...more });
+  const natural = conditions.natural.map(({ facets, form, load }) => {
+    const [one, driven] = [constant(1), model.paired ? u : formula("u + p / rho")];
+    return {
+      facets,
+      flux: [sub(load(one), form(driven, one)), formula("held / sqrt(rho)", { held: neg(form(p, one)) })],
+    };
+  });
+  const [squares, oscillations] = [0, 1].map(() => new Float64Array(space.elements));
+  const residuals = {
+    order: 1,
+    residual: [formula("dt(u) + R - z - f"), formula("(slope * p - dt(p) - u + target) / sqrt(rho)")],
+    flux: [formula(model.paired ? "dn(u)" : "dn(u) + dn(p) / rho"), formula("dn(p) / sqrt(rho)")],
+    essential: model.lateral.map(({ facets }) => ({ facets, values: [ZERO, ZERO] })),
+    natural,
+  };
+  yield* addResidualIndicators(ws, field, residuals, quadrature, { squares, oscillations });
+  return squares;
+}

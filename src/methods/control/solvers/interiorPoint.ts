@@ -1,0 +1,79 @@
+// A primal-dual interior-point method (Wright, Primal-Dual Interior-Point Methods, 1997). Where bounds on a state and on
+// its control hold at the same vertices their multipliers are not unique, and active sets would never settle.
+import { largestSize, sumOf } from "../../../base/arrays.js";
+import { KnotspanError } from "../../../base/errors.js";
+import { inStage, type Steps } from "../../../base/steps.js";
+import { historyText, short } from "../../../base/wording.js";
+import type { Box } from "./activeSets.js";
+
+/** Adds stiffness value^2 / 2 - pull value to the objective, for each value of a box. */
+export interface Springs {
+  readonly stiffness: Float64Array;
+  readonly pull: Float64Array;
+}
+
+/**
+ * Follows the path on which gap * force = tau * weight at each bound, from a start that need not be feasible. Newton's
+ * step for that is the optimum with springs, for which `solve` gives the values of each box. The result is those of
+ * the first box. Bounds that it reaches are marked in `sides`.
+ */
+export function* interiorPoint(
+  boxes: readonly Box[],
+  weights: Float64Array,
+  solve: (springs: readonly Springs[]) => Steps<readonly Float64Array[]>,
+  maxIterations = 100,
+): Steps<Float64Array> {
+  const slack = () =>
+    boxes.map(() => ({ stiffness: new Float64Array(weights.length), pull: new Float64Array(weights.length) }));
+  const first = yield* solve(slack());
+  const excess = (box: Box, values: Float64Array) =>
+    largestSize(values.map((value, i) => Math.max(0, box.lower[i] - value, value - box.upper[i])));
+  if (boxes.every((box, k) => excess(box, first[k]) === 0)) return first[0];
+  const sizes = boxes.map((box, k) => Math.max(largestSize(first[k]), excess(box, first[k])) || 1);
+  const limits = boxes.flatMap(({ lower, upper }, k) =>
+    [lower, upper].flatMap((bounds, side) =>
+      Array.from(bounds.keys())
+        .filter((i) => Number.isFinite(bounds[i]))
+        .map((i) => {
+          const [sign, bound] = [1 - 2 * side, bounds[i]];
+          const gap = Math.max(0, sign * (first[k][i] - bound)) + 0.1 * sizes[k];
+          return { k, i, sign, bound, gap, force: (0.01 * weights[i] * sizes[0] ** 2) / gap };
+        }),
+    ),
+  );
+  const [result, total, history] = [first[0], sizes[0] ** 2 * sumOf(limits.map(({ i }) => weights[i])), [] as string[]];
+  for (let [length, infeasible] = [0.5, 1]; ;) {
+    const tau = sumOf(limits.map(({ gap, force }) => gap * force)) / total;
+    if (tau <= 1e-12 && infeasible <= 1e-9) break;
+    if (history.push(short(tau, 2)) > maxIterations || length < 1e-8) {
+      throw new KnotspanError(
+        "not-converged",
+        `The interior-point method did not meet the bounds in ${history.length - 1} steps. Its gaps were ${historyText(history)}. They may leave no solution: widen them, or raise newton.maxIterations.`,
+      );
+    }
+    const [goal, springs] = [Math.max(0.05, (1 - length) ** 2) * tau * sizes[0] ** 2, slack()];
+    for (const { k, i, sign, bound, gap, force } of limits) {
+      springs[k].stiffness[i] += force / gap;
+      springs[k].pull[i] += (force / gap) * bound + sign * ((goal * weights[i]) / gap + force);
+    }
+    const values = yield* inStage(`interior point ${history.length}`, solve(springs));
+    const changes = limits.map(({ k, i, sign, bound, gap, force }) => {
+      const next = sign * (values[k][i] - bound);
+      return [next - gap, (goal * weights[i] - force * next) / gap];
+    });
+    length =
+      1 /
+      limits.reduce(
+        (most, { gap, force }, j) => Math.max(most, -changes[j][0] / gap / 0.99, -changes[j][1] / force / 0.99),
+        1,
+      );
+    for (const [j, limit] of limits.entries()) {
+      limit.gap += length * changes[j][0];
+      limit.force += length * changes[j][1];
+    }
+    for (let i = 0; i < result.length; i++) result[i] += length * (values[0][i] - result[i]);
+    infeasible *= 1 - length;
+  }
+  for (const { k, i, sign, gap } of limits) if (gap <= 1e-6 * sizes[k]) boxes[k].sides[i] = -sign;
+  return result;
+}

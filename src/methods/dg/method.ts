@@ -1,0 +1,83 @@
+// A stationary problem on a broken space.
+import { largest } from "../../base/arrays.js";
+import { KnotspanError, refuse } from "../../base/errors.js";
+import { exactOf } from "../../equations/equation.js";
+import { integralsOf } from "../../forms/assemble.js";
+import { accurate } from "../../forms/quadrature.js";
+import { sub } from "../../formula/expression.js";
+import { functionValue } from "../../formula/frame.js";
+import { zipValues } from "../../formula/value.js";
+import { bridgedSpace, gapWarnings, penalised, schemeOf } from "../../problem/penalties.js";
+import { checkRequests, report } from "../../problem/report.js";
+import type { CheckedProblem } from "../../problem/schema/problem.js";
+import { refuseKeys } from "../../problem/schema/unusedKeys.js";
+import { setUp } from "../../problem/setup.js";
+import { firstSpace } from "../../problem/stationary/method.js";
+import { solveOn } from "../../problem/stationary/solveOn.js";
+import { looseBodies, notUnique } from "../../problem/stationary/uniqueness.js";
+import { degreesOf } from "../../spaces/space.js";
+import type { Method } from "../table.js";
+
+const SMOOTH = `is of fourth order, and the penalty of "dg" ties values but not slopes. Use "c1".`;
+const REASONS: Partial<Record<CheckedProblem["equation"]["type"], string>> = {
+  biharmonic: SMOOTH,
+  plate: SMOOTH,
+  "cahn-hilliard": SMOOTH,
+  control: `measures its cost in a norm of continuous functions, and those of "dg" jump. Use "bspline".`,
+  "laplace-bem": `integrates over the boundary alone, and has no seams to tie. Leave the type out.`,
+};
+
+function checkSupported(problem: CheckedProblem): void {
+  const { type } = problem.equation;
+  if (REASONS[type]) throw new KnotspanError("unsupported", `space.type: "${type}" ${REASONS[type]}`);
+  refuseKeys(problem, "", ["adapt", "bounds"], `this needs a continuous space, such as "bspline".`, "unsupported");
+}
+
+export const dg: Method = function* (ws, { problem, geometry, start, options, onSpace }) {
+  checkSupported(problem);
+  const scalar = bridgedSpace(geometry, problem.space ?? {});
+  const { seams } = scalar.geometry;
+  const plain = setUp(problem, scalar.geometry);
+  const terms = schemeOf(plain, scalar, largest(scalar.blocks.flatMap(degreesOf)));
+  const setup = penalised(plain, scalar, terms);
+  const space = firstSpace({ ...setup, problem: { ...problem, space: scalar } });
+  const coupled = setup.conditions.natural.some(({ facets }) => facets.some((facet) => seams.has(facet)));
+  if (setup.equation.order > 0 && seams.size > 0 && !coupled)
+    refuse(
+      "boundary",
+      `nothing couples the patches of a "form" on a "dg" space. Add terms with jump and avg, in { "on": "interfaces" }.`,
+    );
+  checkRequests(setup, space);
+  onSpace(space);
+  const [loose] = largest(space.bodies) > 0 && problem.modes === undefined ? yield* looseBodies(ws, setup, space) : [];
+  if (loose)
+    throw new KnotspanError(
+      "singular",
+      `${notUnique(space, loose).message} Or widen space.gap, to join it to the rest.`,
+    );
+
+  const solution = yield* solveOn(ws, setup, space);
+  const warnings = terms ? yield* gapWarnings(ws, scalar) : [];
+  const measured = yield* report(ws, setup, solution, start);
+  let { errors } = measured;
+  const exact = exactOf(setup.data, space.components);
+  if (terms && exact && errors?.energy !== undefined) {
+    const error = zipValues(functionValue(solution.field, space.components), exact, sub);
+    const [traces, jumps] = yield* integralsOf(
+      ws,
+      space,
+      [terms.ofTraces(error), terms.ofJump(error)],
+      space.boundary([...seams.keys()]),
+      accurate(setup.quadrature, space, space.geometry.parametricDimension > 2 ? 1 : 2),
+    );
+    errors = { ...errors, energy: Math.sqrt(Math.max(0, errors.energy ** 2 - jumps) + traces), jump: errors.energy };
+  }
+  const result = {
+    ...measured,
+    ...(errors && { errors }),
+    gap: scalar.gap,
+    warnings: [...measured.warnings, ...warnings],
+  };
+  options.onStep?.(result);
+  return result;
+};

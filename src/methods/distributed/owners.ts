@@ -1,0 +1,34 @@
+// A space whose blocks are shared out among processes. Its vectors and integrals are sums of what each finds on its own.
+import { productOf } from "../../base/arrays.js";
+import { netSizes } from "../../geometry/patch.js";
+import type { Communicator } from "../../kernels/communicator.js";
+import type { Space } from "../../spaces/space.js";
+
+export interface Share {
+  readonly communicator: Communicator;
+  /** The process of each block. */
+  readonly owners: Int32Array;
+}
+
+/**
+ * Runs of blocks in their order, which keeps neighbours together, with the heaviest run as light as it can be. A block
+ * weighs as much as it has functions.
+ */
+export function ownersOf({ blocks }: Space, ranks: number): Int32Array {
+  const weights = blocks.map((block) => (block.kind === "tensor" ? productOf(netSizes(block)) : block.elements.length));
+  const fill = (limit: number) => {
+    let [rank, load] = [0, 0];
+    return Int32Array.from(weights, (weight, k) => {
+      if (load > 0 && (load + weight > limit || weights.length - k < ranks - rank)) [rank, load] = [rank + 1, 0];
+      load += weight;
+      return rank;
+    });
+  };
+  let [low, high] = [0, weights.reduce((a, b) => a + b)];
+  while (high - low > 1) {
+    const middle = Math.floor((low + high) / 2);
+    if ((fill(middle).at(-1) as number) < ranks) high = middle;
+    else low = middle;
+  }
+  return fill(high);
+}

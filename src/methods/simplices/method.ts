@@ -1,0 +1,78 @@
+// The methods that exist on simplices alone. Each is a scheme within the steps of a stationary problem.
+import { refuse } from "../../base/errors.js";
+import { heat } from "../../equations/heat.js";
+import type { Geometry } from "../../geometry/geometry.js";
+import type { EquationSpec } from "../../problem/schema/equation.js";
+import type { CheckedProblem } from "../../problem/schema/problem.js";
+import { checkOwners, refuseKeys } from "../../problem/schema/unusedKeys.js";
+import { type Setup, setUp } from "../../problem/setup.js";
+import { cylinderFor, simplexSpace } from "../../problem/spaces/spaceTime.js";
+import { spaceTypeOf } from "../../problem/spaces/table.js";
+import { solveFrom } from "../../problem/stationary/method.js";
+import { lagrangeOn, type LagrangeSpace } from "../../spaces/lagrange/space.js";
+import type { Method } from "../table.js";
+import { checkMixed, mixedSetup } from "./biharmonic/scheme.js";
+import { bubbleScheme } from "./bubble.js";
+import { upwindScheme } from "./galerkinHeat.js";
+import { leastSquaresScheme } from "./leastSquares.js";
+import { upwindHeat } from "./upwind.js";
+
+type HeatSpec = Extract<EquationSpec, { type: "heat" }>;
+
+/** The keys of `heat` that only some stabilisations have. */
+const OWNERS: { readonly [K in keyof HeatSpec]?: readonly string[] } = {
+  theta: ["bubble", "upwind"],
+  weight: ["upwind"],
+  exponent: ["none", "upwind"],
+  testSpace: ["least-squares"],
+};
+
+function heatSetup(problem: CheckedProblem, spec: HeatSpec, geometry: Geometry): Setup {
+  const { stabilisation = "none", exponent } = spec;
+  checkOwners(spec, "equation.", OWNERS, "the stabilisation", stabilisation);
+  if (exponent === undefined) refuseKeys(spec, "equation.", ["epsilon", "linearisation"], `this needs an "exponent".`);
+  const galerkin = stabilisation === "none" || stabilisation === "upwind";
+  const setup = setUp(problem, cylinderFor(problem, geometry), (data) => (galerkin ? upwindHeat : heat)(spec, data));
+  if (!galerkin && setup.nonlinear)
+    refuse("boundary", `"${stabilisation}" is for linear problems. Leave out the "residual".`);
+  if (!galerkin)
+    return {
+      ...setup,
+      scheme: stabilisation === "bubble" ? bubbleScheme(spec.theta) : leastSquaresScheme(spec.testSpace),
+    };
+  const frozen = (exponent ?? 2) < 2 && !setup.conditions.natural.some(({ nonlinear }) => nonlinear);
+  return {
+    ...setup,
+    scheme: upwindScheme(setup.nonlinear ? (spec.linearisation ?? (frozen ? "picard" : "newton")) : undefined),
+  };
+}
+
+/** A problem with its scheme, and the space that it starts on. */
+export function onSimplices(problem: CheckedProblem, geometry: Geometry): { setup: Setup; space: LagrangeSpace } {
+  const { equation } = problem;
+  if (spaceTypeOf(geometry, problem.space ?? {}) !== "lagrange")
+    refuse(
+      "equation.stabilisation",
+      `"least-squares" needs simplices. Add "type": "lagrange" to the space, or use "supg".`,
+    );
+  if (problem.modes !== undefined)
+    refuse("modes", `this method has none. Use "poisson" without stabilisation, or splines.`);
+  const setup =
+    equation.type === "heat"
+      ? heatSetup(problem, equation, geometry)
+      : equation.type === "poisson"
+        ? { ...setUp(problem, geometry), scheme: leastSquaresScheme(equation.testSpace) }
+        : mixedSetup(setUp(problem, geometry));
+  const space = simplexSpace(setup);
+  if (equation.type === "biharmonic") checkMixed(setup, space);
+  const enriched = equation.type === "heat" && equation.stabilisation === "bubble";
+  return {
+    setup,
+    space: enriched ? lagrangeOn(space.geometry, space.simplices, { ...space.element, bubbles: true }) : space,
+  };
+}
+
+export const simplices: Method = (ws, run) => {
+  const { setup, space } = onSimplices(run.problem, run.geometry);
+  return solveFrom(ws, run, setup, space);
+};

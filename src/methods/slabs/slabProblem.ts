@@ -1,0 +1,243 @@
+// The data of a heat problem on one slab, and the figures of its solution there.
+import { largest, sumOf, tabulate } from "../../base/arrays.js";
+import { atPlace } from "../../base/errors.js";
+import type { Steps } from "../../base/steps.js";
+import { exactOf } from "../../equations/equation.js";
+import { integralsOf, matrixOf, vectorOf } from "../../forms/assemble.js";
+import { constraintsOf } from "../../forms/dirichlet.js";
+import { Field, valuesAt } from "../../forms/field.js";
+import { sharesBlocks } from "../../forms/job.js";
+import { locateOrRefuse } from "../../forms/pointValue.js";
+import { accurate, gaussCounts, type Quadrature } from "../../forms/quadrature.js";
+import { constant, type Expr, isZero, leaf, mul, sub } from "../../formula/expression.js";
+import { TEST, TRIAL } from "../../formula/frame.js";
+import { entriesOf, type Value } from "../../formula/value.js";
+import { basisRange, breaksOf, evaluationRows } from "../../geometry/basis.js";
+import type { Point } from "../../geometry/box.js";
+import { type SpaceTimeGeometry, START } from "../../geometry/cylinder.js";
+import type { Workspace } from "../../kernels/workspace.js";
+import { multiply } from "../../linalg/sparse.js";
+import { axpy, dot, part } from "../../linalg/vector.js";
+import { report } from "../../problem/report.js";
+import { probesIn } from "../../problem/requests.js";
+import type { Result } from "../../problem/result.js";
+import type { Setup } from "../../problem/setup.js";
+import { addPointLoads } from "../../problem/stationary/pointLoads.js";
+import { weakFormOn } from "../../problem/stationary/solveOn.js";
+import { compositeRule, gaussRule } from "../../spaces/gauss.js";
+import { slabSpace } from "../../spaces/slab/space.js";
+import { degreesOf, type Space } from "../../spaces/space.js";
+import type { PlannedSlab } from "./plan.js";
+import { atTime } from "./separation.js";
+import { type SlabSystems, upwinded } from "./solvers/system.js";
+import { upwindWeight } from "./solvers/timeMatrices.js";
+
+/** Figures that add up over the slabs. Norms and errors are squared. */
+export type Sums = Pick<
+  Result,
+  "elements" | "dofs" | "freeDofs" | "energy" | "norms" | "errors" | "probes" | "integrals" | "reactions"
+>;
+
+export class SlabProblem {
+  /** In space and time. */
+  readonly space: Space;
+  private readonly geometry: SpaceTimeGeometry;
+  private readonly isFirst: boolean;
+
+  /** The conditions of `setup` do not hold the initial one. */
+  constructor(
+    private readonly setup: Setup,
+    readonly slab: PlannedSlab,
+  ) {
+    this.geometry = setup.geometry as SpaceTimeGeometry;
+    this.space = slabSpace(this.geometry, slab.space, slab.basis);
+    this.isFirst = basisRange(slab.basis)[0] === 0;
+  }
+
+  /** The rule in space, with the user's in time. */
+  private withTimeRule(quadrature: Quadrature): Quadrature {
+    const inTime = this.setup.problem.time?.quadrature;
+    if (inTime === undefined) return quadrature;
+    const counts = this.space.blocks.map((_, block) => gaussCounts([this.space], block, quadrature));
+    return { ...quadrature, points: counts[0].map((_, k) => largest(counts.map((own) => own[k]))).with(-1, inTime) };
+  }
+
+  private inSpace(expr: Expr, time: number): Expr {
+    return atTime(expr, this.geometry.base.physicalDimension, time);
+  }
+
+  /** A point load acts at its place at all times. */
+  private addPointSources(ws: Workspace, quadrature: Quadrature, load: Float64Array): void {
+    const { setup, slab } = this;
+    const [{ space, basis }, delta] = [slab, upwindWeight(slab)];
+    if (!setup.problem.pointLoads) return;
+    const count = gaussCounts([this.space], 0, quadrature).at(-1) as number;
+    const { points, weights } = compositeRule(gaussRule(count), breaksOf(basis));
+    const [rows, slopes] = [0, 1].map((order) => evaluationRows(basis, [...points], order));
+    for (const [k, { at, value }] of setup.problem.pointLoads.entries()) {
+      const location = atPlace(`pointLoads[${k}].at`, () => locateOrRefuse(space, at));
+      const power = setup.data.scalar(value, `pointLoads[${k}].value`);
+      const powers = valuesAt(
+        ws,
+        space,
+        Array.from(points, (t) => this.inSpace(power, t)),
+        location,
+      );
+      for (const [q, { first, values }] of rows.entries()) {
+        for (const [i, own] of values.entries()) {
+          const share = weights[q] * powers[q] * (own + delta * slopes[q].values[i]);
+          addPointLoads(space, [{ location, values: [share] }], part(load, first + i, space.size));
+        }
+      }
+    }
+  }
+
+  /** Sets the load, with a weak initial value, and the values of the fixed unknowns. */
+  *fill(outer: Workspace, shared: SlabSystems, load: Float64Array, u: Float64Array): Steps<void> {
+    const { setup, space, slab, geometry, isFirst } = this;
+    const { equation, conditions, quadrature } = setup;
+    const start = equation.start as Expr;
+    const form = weakFormOn(setup, space).load.map((part) => ({
+      ...part,
+      integrand: upwinded(geometry, slab, part.integrand),
+    }));
+    const initial = [{ integrand: mul(this.inSpace(start, 0), leaf(TEST)) }];
+    const essential = [...conditions.essential, ...(slab.strong ? [{ facets: [START], values: [start] }] : [])];
+    const addPointSources = (ws: Workspace, rule: Quadrature) => this.addPointSources(ws, rule, load);
+    const [rule, ranges] = [this.withTimeRule(quadrature), entriesOf(equation.coefficients?.A ?? [])];
+    yield* outer.scopeSteps(function* (ws) {
+      // Factors of a coefficient are not held to its range, so the whole of it is tried.
+      if (!shared.steady) yield* integralsOf(ws, space, ranges, undefined, { points: 1 });
+      load.set(yield* vectorOf(ws, space, form, rule));
+      addPointSources(ws, rule);
+      if (isFirst && !isZero(start)) axpy(ws, 1, yield* vectorOf(ws, slab.space, initial, quadrature), load);
+      if (essential.every(({ values }) => isZero(values[0] as Expr))) return;
+      const { dofs, values } = yield* constraintsOf(ws, space, essential, quadrature);
+      for (const [k, dof] of dofs.entries()) u[dof] = values[k];
+    });
+  }
+
+  /** Adds what the end of the slab before brings to the load. */
+  addInflow(outer: Workspace, shared: SlabSystems, before: Field, load: Float64Array): Steps<void> {
+    const { space } = this.slab;
+    const tested = (u: Expr) => [{ integrand: mul(u, leaf(TEST)) }];
+    return outer.scopeSteps(function* (ws) {
+      // Unrelated cells have no common refinement here, so the field before is sampled.
+      if (!sharesBlocks(space, before.space))
+        return axpy(ws, 1, yield* vectorOf(ws, space, tested(leaf(before)), accurate({}, space, 3)), load);
+      const mass = yield* before.space === space
+        ? shared.mass()
+        : matrixOf(ws, space, before.space, tested(leaf(TRIAL)));
+      const inflow = ws.rawDoubles(space.size);
+      multiply(ws, mass, ws.inside(before.coefficients), inflow);
+      axpy(ws, 1, inflow, load);
+    });
+  }
+
+  /** Half the squared jumps of the error at the start of the slab, and at the very end. */
+  private *jumps(ws: Workspace, exact: Expr, u: Float64Array, before: Field | undefined): Steps<number> {
+    const { space, basis } = this.slab;
+    const [first, last] = [u.subarray(0, space.size), u.subarray(-space.size)].map((layer) =>
+      leaf(new Field(space, layer)),
+    );
+    const { end } = this.geometry;
+    const gaps = [sub(first, before ? leaf(before) : this.inSpace(exact, 0))];
+    if (basisRange(basis)[1] === end) gaps.push(sub(last, this.inSpace(exact, end)));
+    const degree = largest([space, before?.space ?? space].flatMap(({ blocks }) => blocks.flatMap(degreesOf)));
+    return (
+      sumOf(
+        yield* integralsOf(
+          ws,
+          space,
+          gaps.map((gap) => mul(gap, gap)),
+          undefined,
+          { points: degree + 3 },
+        ),
+      ) / 2
+    );
+  }
+
+  /** `product` is the matrix times u, with the slab before, and is turned into the residual. */
+  *measure(
+    ws: Workspace,
+    u: Float64Array,
+    product: Float64Array,
+    load: Float64Array,
+    freeDofs: number,
+    before: Field | undefined,
+  ): Steps<Sums> {
+    const { setup, space, slab } = this;
+    const { problem, data, equation } = setup;
+    const [[from, to], energy, exact] = [
+      basisRange(slab.basis),
+      dot(ws, u, product),
+      exactOf(data, 1) as Expr | undefined,
+    ];
+    axpy(ws, -1, load, product);
+    // Every slab is probed at its nearest time, and the one that ends at the probe's time or next after it counts.
+    const points = probesIn(problem);
+    const timeOf = ({ at }: { at: Point }) => at[at.length - 1];
+    const probes = points?.map((probe) => ({
+      ...probe,
+      at: probe.at.with(-1, Math.min(to, Math.max(from, timeOf(probe)))),
+    }));
+    const counts = (t: number) =>
+      (this.isFirst || t > from * (1 + 1e-12)) && (to === this.geometry.end || t <= to * (1 + 1e-12));
+    const plainForm = (e: Value) =>
+      data.scope.builtIn("dot(A * grad(e), grad(e)) / 2 + delta * dt(e)^2", {
+        e,
+        A: equation.coefficients?.A as Value,
+        delta: constant(upwindWeight(slab)),
+      }) as Expr;
+    const rule =
+      problem.time?.quadrature === undefined
+        ? setup.quadrature
+        : this.withTimeRule(accurate(setup.quadrature, space, 2));
+    const own = {
+      ...setup,
+      problem: { ...problem, probes },
+      equation: { ...equation, plainForm, start: undefined },
+      quadrature: rule,
+    };
+    const field = new Field(space, u, data, equation.quantities);
+    const solver = { type: "direct", iterations: 0, residual: 0 } as const;
+    const solution = {
+      field,
+      freeDofs,
+      energy,
+      residual: product,
+      solver,
+      seconds: { assemble: 0, solve: 0 },
+      warnings: [],
+    };
+    const { elements, dofs, norms, errors, integrals, reactions, probes: values } = yield* report(ws, own, solution, 0);
+    const squares = errors && mapNumbers(errors, (error) => error ** 2);
+    return {
+      elements,
+      dofs,
+      freeDofs,
+      energy,
+      norms: { l2: norms.l2 ** 2 },
+      ...(squares &&
+        exact && { errors: { ...squares, energy: (squares.energy ?? 0) + (yield* this.jumps(ws, exact, u, before)) } }),
+      ...(values &&
+        points && {
+          probes: tabulate(values.length, (k) =>
+            mapNumbers(values[k], (value) => (counts(timeOf(points[k])) ? value : 0)),
+          ),
+        }),
+      ...(integrals && { integrals }),
+      ...(reactions && { reactions }),
+    };
+  }
+}
+
+/** Nested lists and objects with each number changed. `change` also gets the number in the same place of `other`. */
+export function mapNumbers<T>(tree: T, change: (value: number, other: number) => number, other: T = tree): T {
+  if (typeof tree === "number") return change(tree, other as number) as T;
+  const entries = Object.entries(tree as object).map(([key, value]) => [
+    key,
+    mapNumbers(value, change, (other as Record<string, unknown>)[key] ?? 0),
+  ]);
+  return (Array.isArray(tree) ? entries.map(([, value]) => value) : Object.fromEntries(entries)) as T;
+}
