@@ -7,7 +7,7 @@ import { axpy, norm } from "../src/linalg/vector.js";
 import { boundaryOf } from "../src/methods/bem/boundary.js";
 import { blockMatrix, denseMatrix } from "../src/methods/bem/galerkin.js";
 import { panelsOf } from "../src/methods/bem/panels.js";
-import { shape } from "../src/problem/geometry/resolve.js";
+import { shape } from "../src/problem/geometry/inline.js";
 import { brokenHierarchicalFamily } from "../src/spaces/boundary/surfaces.js";
 import { treeSpace } from "../src/spaces/tree/treeSpace.js";
 import { against, bestTime, check, printTable, type Row } from "./support/harness.js";

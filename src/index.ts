@@ -1,15 +1,19 @@
 // Problems.
-export { solve, type SolveOptions } from "./api/solve.js";
+export { solve } from "./api/solve.js";
+export type { SolveOptions } from "./problem/method.js";
 export type { Problem } from "./problem/schema/problem.js";
 export type { ControlReport, Result } from "./problem/result.js";
-export { type Checkpoint, checkpointOf } from "./methods/cahnHilliard/checkpoint.js";
+export type { Checkpoint } from "./problem/schema/checkpoint.js";
+export { checkpointOf } from "./methods/cahnHilliard/checkpoint.js";
 export { type ErrorCode, KnotspanError } from "./base/errors.js";
 export type { Communicator } from "./kernels/communicator.js";
 export type { Progress } from "./base/steps.js";
 
 // Geometry.
-export { loadGeometry, type ReadOptions, type Shape, shape } from "./problem/geometry/resolve.js";
-export type { RhinoModule } from "./io/formats/rhino.js";
+export { loadGeometry } from "./problem/geometry/resolve.js";
+export type { ReadOptions } from "./problem/geometry/geometryFile.js";
+export { type Shape, shape } from "./problem/geometry/inline.js";
+export type { RhinoModule } from "./io/formats/rhinoModule.js";
 export { type GeometryInfo, geometryInfo } from "./problem/geometry/info.js";
 export type { Geometry } from "./geometry/geometry.js";
 export type { BoundaryPart } from "./geometry/boundary.js";
@@ -81,7 +85,8 @@ export {
   type DirichletCondition,
   integrate,
 } from "./api/assembly.js";
-export type { Coefficient, PointFunction } from "./forms/coefficient.js";
+export type { Coefficient } from "./forms/coefficient.js";
+export type { PointFunction } from "./forms/data.js";
 export type { Constraints } from "./forms/dirichlet.js";
 export { type Field, field, type Numeric } from "./forms/field.js";
 export { type SampledQuantity, sampleField, type SampleOptions, type Samples } from "./forms/sampling.js";

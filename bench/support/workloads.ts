@@ -1,7 +1,7 @@
 // Poisson's equation with the source 1 and zero Dirichlet data. The norms and energies are those of pyiga and G+Smo.
 import { finish } from "../../src/base/steps.js";
 import { matrixOf } from "../../src/forms/assemble.js";
-import { Data } from "../../src/forms/coefficient.js";
+import { Data } from "../../src/forms/data.js";
 import { weakForm } from "../../src/forms/weakForm.js";
 import {
   type ComputeOptions,

@@ -1,19 +1,17 @@
 // Lagrange elements on simplices, in space or in space and time.
 import * as v from "valibot";
 import { KnotspanError } from "../base/errors.js";
-import { Data } from "../forms/coefficient.js";
+import { Data } from "../forms/data.js";
 import { Field } from "../forms/field.js";
 import { fieldAtTime, isSpaceTime } from "../forms/timeSlice.js";
 import { cylinderOver, withNamedEnds } from "../geometry/cylinder.js";
-import { type Geometry, isGeometry } from "../geometry/geometry.js";
-
-import { untrimmed } from "../geometry/trimmed.js";
+import { type Geometry, isGeometry, untrimmed } from "../geometry/geometry.js";
 import { refineEntry, resolutionEntries } from "../problem/schema/space.js";
 import { validate } from "../problem/schema/validate.js";
 import { named, positive, whole } from "../problem/schema/values.js";
 import { describedLagrange } from "../problem/spaces/lagrange.js";
 import type { LocalRefinement } from "../problem/spaces/localRefinement.js";
-import { type LagrangeSpace } from "../spaces/lagrange/space.js";
+import type { LagrangeSpace } from "../spaces/lagrange/space.js";
 import { withComponents } from "../spaces/space.js";
 
 /** The options of `lagrangeSpace`. */

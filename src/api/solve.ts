@@ -2,16 +2,15 @@ import * as v from "valibot";
 import { drive } from "../base/steps.js";
 import { startThreads } from "../kernels/pool.js";
 import { Workspace } from "../kernels/workspace.js";
-import { methodFor, type SolveOptions } from "../methods/table.js";
+import { methodFor } from "../methods/table.js";
 import { resolveGeometry } from "../problem/geometry/resolve.js";
+import type { SolveOptions } from "../problem/method.js";
 import type { Result } from "../problem/result.js";
 import { type Problem, problemSchema } from "../problem/schema/problem.js";
 import { computeEntries } from "../problem/schema/solver.js";
 import { validate } from "../problem/schema/validate.js";
 import { built, isRecord } from "../problem/schema/values.js";
 import type { Space } from "../spaces/space.js";
-
-export type { SolveOptions };
 
 const callback = v.optional(built("a function", (input) => typeof input === "function"));
 const optionsSchema = v.strictObject({

@@ -1,9 +1,8 @@
 import * as v from "valibot";
 import { atPlace, KnotspanError } from "../base/errors.js";
-import { Data } from "../forms/coefficient.js";
-import { type Geometry, isGeometry } from "../geometry/geometry.js";
+import { Data } from "../forms/data.js";
+import { type Geometry, isGeometry, untrimmed } from "../geometry/geometry.js";
 import type { PatchGeometry } from "../geometry/multipatch.js";
-import { untrimmed } from "../geometry/trimmed.js";
 import {
   gapEntry,
   hierarchyEntries,

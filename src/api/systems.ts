@@ -3,7 +3,8 @@ import * as v from "valibot";
 import { sumOf } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { finish } from "../base/steps.js";
-import { type Coefficient, componentShape } from "../forms/coefficient.js";
+import type { Coefficient } from "../forms/coefficient.js";
+import { componentShape } from "../forms/data.js";
 import type { Constraints } from "../forms/dirichlet.js";
 import { Field } from "../forms/field.js";
 import { weakForm } from "../forms/weakForm.js";
@@ -19,7 +20,7 @@ import { lowestModes } from "../solvers/modes.js";
 import { solveByNewton } from "../solvers/nonlinear.js";
 import type { SolverOptions } from "../solvers/solver.js";
 import type { Space } from "../spaces/space.js";
-import { type AssemblyOptions, type NamedCoefficients, integration } from "./assembly.js";
+import { type AssemblyOptions, integration, type NamedCoefficients } from "./assembly.js";
 import {
   checkedConstraints,
   checkedSquare,

@@ -1,9 +1,10 @@
 import { tabulate } from "../base/arrays.js";
 import { refuse } from "../base/errors.js";
+import type { Coefficient } from "../forms/coefficient.js";
+import { componentShape, type Data } from "../forms/data.js";
 import { constant, div, type Expr, leaf, neg, ONE, sub, ZERO } from "../formula/expression.js";
 import { COORDINATE } from "../formula/frame.js";
 import { asShape, type Value } from "../formula/value.js";
-import { type Coefficient, componentShape, type Data } from "../forms/coefficient.js";
 import { diameterOf } from "../geometry/box.js";
 import type { Geometry } from "../geometry/geometry.js";
 import { densityOf, type Equation, type FreeMotion, sourceOf } from "./equation.js";

@@ -1,8 +1,9 @@
 import type { DiffusionCoefficients } from "../adapt/bounds/diffusion.js";
+import type { Coefficient } from "../forms/coefficient.js";
+import { componentShape, type Data } from "../forms/data.js";
+import type { Quantities } from "../forms/field.js";
 import { type Expr, ONE } from "../formula/expression.js";
 import { inner, times, type Value } from "../formula/value.js";
-import { type Coefficient, componentShape, type Data } from "../forms/coefficient.js";
-import type { Quantities } from "../forms/field.js";
 
 /** A motion that costs no energy unless a boundary condition stops it. */
 export interface FreeMotion {

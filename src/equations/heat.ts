@@ -1,5 +1,6 @@
+import type { Coefficient } from "../forms/coefficient.js";
+import type { Data } from "../forms/data.js";
 import { type Expr, ZERO } from "../formula/expression.js";
-import type { Coefficient, Data } from "../forms/coefficient.js";
 import { type Equation, exactOf } from "./equation.js";
 import { poisson, type PoissonOptions } from "./poisson.js";
 

@@ -1,8 +1,8 @@
 // The interior penalty terms of a second-order equation on broken spaces, from its flux. Each of two facing sides is integrated.
+import type { Data } from "../forms/data.js";
 import { constant, type Expr, leaf, substitute, ZERO } from "../formula/expression.js";
 import { NORMAL } from "../formula/frame.js";
 import { mapValue, type Value } from "../formula/value.js";
-import type { Data } from "../forms/coefficient.js";
 import type { Equation } from "./equation.js";
 import { acousticTensor, type Flux, inverseHeight, penaltyTerms } from "./nitsche.js";
 

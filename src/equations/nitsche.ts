@@ -1,9 +1,9 @@
 // Boundary values of a second-order equation, imposed weakly by the symmetric method of Nitsche (1971).
 import { tabulate } from "../base/arrays.js";
+import { componentShape, type Data } from "../forms/data.js";
 import { binary, type Expr, leaf, substitute, unary, ZERO } from "../formula/expression.js";
 import { CELL_COORDINATE, DEGREE, functionValue, NORMAL, TRIAL } from "../formula/frame.js";
 import { asShape, entriesOf, inner, times, type Value } from "../formula/value.js";
-import { componentShape, type Data } from "../forms/coefficient.js";
 
 /** The flux or traction of a function through the normal n. */
 export type Flux = (u: Value) => Value;

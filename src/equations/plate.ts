@@ -1,8 +1,9 @@
 // Fourth-order equations div div M(u) = f, where M is minus the bending moment.
 import { refuse } from "../base/errors.js";
+import type { Coefficient } from "../forms/coefficient.js";
+import type { Data } from "../forms/data.js";
 import { type Expr, ONE } from "../formula/expression.js";
 import type { Value } from "../formula/value.js";
-import type { Coefficient, Data } from "../forms/coefficient.js";
 import { centredCoordinates } from "./elasticity.js";
 import { densityOf, type Equation, sourceOf } from "./equation.js";
 

@@ -1,9 +1,10 @@
 import { tabulate } from "../base/arrays.js";
 import { atPlace, refuse } from "../base/errors.js";
+import type { Coefficient } from "../forms/coefficient.js";
+import type { Data } from "../forms/data.js";
 import { add, binary, type Expr, isZero, leaf, ONE, ZERO } from "../formula/expression.js";
 import { CELL_COORDINATE, DEGREE, spatialDimension } from "../formula/frame.js";
 import { asShape, entriesOf, isScalar, type Value } from "../formula/value.js";
-import type { Coefficient, Data } from "../forms/coefficient.js";
 import { densityOf, type Equation, sourceOf } from "./equation.js";
 
 export interface PoissonOptions {

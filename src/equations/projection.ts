@@ -1,6 +1,7 @@
+import type { Coefficient } from "../forms/coefficient.js";
+import type { Data } from "../forms/data.js";
 import type { Expr } from "../formula/expression.js";
 import { entriesOf } from "../formula/value.js";
-import type { Coefficient, Data } from "../forms/coefficient.js";
 import { type Equation, sourceOf } from "./equation.js";
 
 /** u = f in L2, for a scalar or a vector. */

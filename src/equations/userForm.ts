@@ -1,12 +1,13 @@
 // A weak form that the user writes.
 import { largest, tabulate } from "../base/arrays.js";
 import { refuse } from "../base/errors.js";
+import type { Coefficient } from "../forms/coefficient.js";
+import { componentShape, type Data } from "../forms/data.js";
+import { linearTerms } from "../forms/terms.js";
+import { type FormKind, weakForm } from "../forms/weakForm.js";
 import { add, type Expr, isZero, leavesOf, ONE, substitute, ZERO } from "../formula/expression.js";
 import { CELL_SIZE, functionValue, partial, TEST, TRIAL } from "../formula/frame.js";
 import { asShape, entriesOf, type Value } from "../formula/value.js";
-import { type Coefficient, componentShape, type Data } from "../forms/coefficient.js";
-import { linearTerms } from "../forms/terms.js";
-import { type FormKind, weakForm } from "../forms/weakForm.js";
 import type { Equation } from "./equation.js";
 
 type FormTexts = { readonly [kind in FormKind]?: string };

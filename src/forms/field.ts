@@ -8,10 +8,10 @@ import { withWorkspace, type Workspace } from "../kernels/workspace.js";
 import { pointRule } from "../spaces/gauss.js";
 import type { Location, Rule, Space } from "../spaces/space.js";
 import { samplesOf } from "./assemble.js";
-import { Data } from "./coefficient.js";
+import { Data } from "./data.js";
+import { nudgedRules } from "./nudge.js";
 import { locateOrRefuse, valueAt } from "./pointValue.js";
 import { JACOBIAN } from "./pullback.js";
-import { nudgedRules } from "./nudge.js";
 
 /** A number, a vector or a matrix. */
 export type Numeric = number | Numeric[];

@@ -4,7 +4,7 @@ import { type Expr, leavesOf, type Source } from "../formula/expression.js";
 import { functionValue, TEST, TRIAL } from "../formula/frame.js";
 import { parseFormula } from "../formula/parser.js";
 import { entriesOf } from "../formula/value.js";
-import type { Data } from "./coefficient.js";
+import type { Data } from "./data.js";
 import { isLinearIn } from "./terms.js";
 
 export type FormKind = "bilinear" | "linear" | "residual";

@@ -1,4 +1,4 @@
-import type { Domain } from "./geometry.js";
+import type { Domain } from "./domain.js";
 import type { MeshGeometry } from "./mesh.js";
 import type { PatchGeometry } from "./multipatch.js";
 

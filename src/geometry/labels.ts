@@ -1,6 +1,7 @@
 import { boundaryNames, facetsOf } from "./boundary.js";
 import type { Point } from "./box.js";
-import { type Geometry, properFacets } from "./geometry.js";
+import { properFacets } from "./domain.js";
+import type { Geometry } from "./geometry.js";
 
 /** The name of a part of the boundary, and a point on it at which to write the name. */
 export interface BoundaryLabel {

@@ -5,8 +5,8 @@ import { fail } from "../base/errors.js";
 import { excerpt, grouped } from "../base/wording.js";
 import { dotSmall } from "../linalg/small.js";
 import type { Point } from "./box.js";
-import { type Cells, cellOfFacet, FacetTable, facetVertices, NO_NEIGHBOUR } from "./facets.js";
-import type { Domain } from "./geometry.js";
+import type { Domain } from "./domain.js";
+import { cellOfFacet, type Cells, FacetTable, facetVertices, NO_NEIGHBOUR } from "./facets.js";
 
 /** A domain made of straight cells. Vertices count from 0, in the order of the file; some may be in no cell. */
 export interface MeshGeometry extends Domain, Cells {

@@ -2,8 +2,8 @@ import { forEachIndex } from "../base/arrays.js";
 import { atPlace, KnotspanError } from "../base/errors.js";
 import { listOf, short } from "../base/wording.js";
 import { type BoundingBox, boxAround, diameterOf, type Point } from "./box.js";
+import type { Domain } from "./domain.js";
 import { checkFolding } from "./folding.js";
-import type { Domain } from "./geometry.js";
 import { nearestPatch } from "./inversion.js";
 import { hullOf, inDimension, patch, type Patch, type PatchData, pointAt } from "./patch.js";
 import {

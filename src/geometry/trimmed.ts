@@ -1,8 +1,6 @@
 import { KnotspanError } from "../base/errors.js";
 import { boxAround } from "./box.js";
-import type { Domain, Geometry } from "./geometry.js";
-import type { MeshGeometry } from "./mesh.js";
-import type { PatchGeometry } from "./multipatch.js";
+import type { Domain } from "./domain.js";
 import { hullOf, type Patch } from "./patch.js";
 
 /** A CAD model with faces that are no whole spline surfaces. It can be described, but is no domain to solve on. */
@@ -16,7 +14,12 @@ export interface TrimmedGeometry extends Domain {
   readonly unsupported: number;
 }
 
-function fault({ patches, trimmed, unsupported }: Pick<TrimmedGeometry, "patches" | "trimmed" | "unsupported">) {
+/** Why a model with trimmed faces cannot be solved on, and the cure. */
+export function trimmedFault({
+  patches,
+  trimmed,
+  unsupported,
+}: Pick<TrimmedGeometry, "patches" | "trimmed" | "unsupported">) {
   const verb = (count: number) => `${count} ${count === 1 ? "is" : "are"}`;
   const counts = [
     trimmed.length > 0 && `${verb(trimmed.length)} trimmed`,
@@ -29,18 +32,12 @@ function fault({ patches, trimmed, unsupported }: Pick<TrimmedGeometry, "patches
   );
 }
 
-/** Refuses a model that would lose faces, or gain what was cut from them. Of a domain in space and time, it gives the space. */
-export function untrimmed(geometry: Geometry): PatchGeometry | MeshGeometry {
-  if (geometry.kind === "trimmed") throw new KnotspanError("unsupported", fault(geometry));
-  return geometry.kind === "space-time" ? geometry.base : geometry;
-}
-
 export function trimmedGeometry(
   model: Pick<TrimmedGeometry, "patches" | "trimmed" | "unsupported" | "format" | "unit" | "warnings">,
 ): TrimmedGeometry {
   const corners = [...model.patches, ...model.trimmed].flatMap((shape) => [hullOf(shape).min, hullOf(shape).max]);
   const refuse = (): never => {
-    throw new KnotspanError("unsupported", fault(model));
+    throw new KnotspanError("unsupported", trimmedFault(model));
   };
   return {
     ...model,
@@ -49,7 +46,7 @@ export function trimmedGeometry(
     physicalDimension: 3,
     boundingBox: boxAround(corners.length > 0 ? corners : [[0, 0, 0]]),
     boundaries: new Map(),
-    warnings: [fault(model), ...model.warnings],
+    warnings: [trimmedFault(model), ...model.warnings],
     patchCount: model.patches.length,
     outerFacets: [],
     collapsedFacets: new Set(),

@@ -1,11 +1,11 @@
 import { atPlace, KnotspanError } from "../base/errors.js";
-import { dotSmall } from "../linalg/small.js";
 import type { Geometry } from "../geometry/geometry.js";
 import { type MeshData, type MeshGeometry, meshGeometry, vertexAt } from "../geometry/mesh.js";
-import { type PatchGeometryOptions, type PatchGeometry, patchGeometry } from "../geometry/multipatch.js";
+import { type PatchGeometry, patchGeometry, type PatchGeometryOptions } from "../geometry/multipatch.js";
 import type { Patch } from "../geometry/patch.js";
 import { flattened, planeOf } from "../geometry/plane.js";
-import type { RhinoModule } from "./formats/rhino.js";
+import { dotSmall } from "../linalg/small.js";
+import type { RhinoModule } from "./formats/rhinoModule.js";
 import { lineOf } from "./text.js";
 
 /** A file that is being read. */

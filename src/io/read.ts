@@ -9,7 +9,8 @@ import { gmsh } from "./formats/gmsh.js";
 import { iges } from "./formats/iges.js";
 import { mfem } from "./formats/mfem.js";
 import { obj, off } from "./formats/polygons.js";
-import { rhino, type RhinoModule } from "./formats/rhino.js";
+import { rhino } from "./formats/rhino.js";
+import type { RhinoModule } from "./formats/rhinoModule.js";
 import { step } from "./formats/step.js";
 import { checkSize, decodeText, fileError, forgetLines } from "./text.js";
 

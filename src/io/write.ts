@@ -1,6 +1,5 @@
 import { KnotspanError } from "../base/errors.js";
-import { type Geometry, isGeometry } from "../geometry/geometry.js";
-import { untrimmed } from "../geometry/trimmed.js";
+import { type Geometry, isGeometry, untrimmed } from "../geometry/geometry.js";
 import { geopdesText } from "./writers/geopdes.js";
 import { gismoText } from "./writers/gismo.js";
 import { igesText } from "./writers/iges.js";

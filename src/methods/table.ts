@@ -1,40 +1,11 @@
 // The ways to solve a problem. All but the stationary one are loaded when a problem first asks for them.
 import { KnotspanError, refuse } from "../base/errors.js";
-import type { Progress, Steps } from "../base/steps.js";
 import type { Geometry } from "../geometry/geometry.js";
-import type { Communicator } from "../kernels/communicator.js";
-import type { ComputeOptions, Workspace } from "../kernels/workspace.js";
-import type { Result } from "../problem/result.js";
+import type { Method } from "../problem/method.js";
 import { interfaceEntries } from "../problem/schema/adapt.js";
 import type { CheckedProblem } from "../problem/schema/problem.js";
 import { spaceTypeOf } from "../problem/spaces/table.js";
 import { stationary } from "../problem/stationary/method.js";
-import type { Space } from "../spaces/space.js";
-
-/** The second argument of `solve`. */
-export interface SolveOptions extends ComputeOptions {
-  /** Aborts the computation, which then rejects with the code `aborted`. An adaptive or `cahn-hilliard` run gives its last finished step instead. */
-  readonly signal?: AbortSignal;
-  /** Gets the stage of the work, and how far it has come. */
-  readonly onProgress?: (progress: Progress) => void;
-  /** Gets the result of each step as it ends. A stationary problem without adaptivity has one. */
-  readonly onStep?: (step: Result) => void;
-  /** From `withMpi`: the processes that share the work. All of them must call `solve` with the same problem. */
-  readonly communicator?: Communicator;
-}
-
-/** One call of `solve`. */
-export interface Run {
-  readonly problem: CheckedProblem;
-  readonly geometry: Geometry;
-  readonly options: SolveOptions;
-  /** When the call began, by `performance.now()`. */
-  readonly start: number;
-  /** To be given each space before work on it begins. It starts threads if they pay, or in any case if the work is `heavy`. */
-  onSpace(space: Space, heavy?: boolean): void;
-}
-
-export type Method = (ws: Workspace, run: Run) => Steps<Result>;
 
 /** Refuses what cannot be spread over processes. */
 function checkDistributed({ equation, solver: { type = "auto" } = {} }: CheckedProblem, spaceType: string): void {

@@ -1,13 +1,9 @@
 import { atPlace, KnotspanError } from "../base/errors.js";
 import { parseJson } from "../io/json.js";
 import { decodeText } from "../io/text.js";
-import {
-  type Checkpoint,
-  CHECKPOINT_FORMAT,
-  checkedCheckpoint,
-  checkpointOf,
-} from "../methods/cahnHilliard/checkpoint.js";
+import { checkedCheckpoint, checkpointOf } from "../methods/cahnHilliard/checkpoint.js";
 import type { Result } from "../problem/result.js";
+import { type Checkpoint, CHECKPOINT_FORMAT } from "../problem/schema/checkpoint.js";
 import { checkFolder, holdsOtherText, readBytes, writeWhole } from "./files.js";
 
 /** Refuses a path at which a checkpoint cannot be written, or would replace something else. */

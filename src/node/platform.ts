@@ -2,7 +2,7 @@
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { KnotspanError } from "../base/errors.js";
-import type { RhinoModule } from "../io/formats/rhino.js";
+import type { RhinoModule } from "../io/formats/rhinoModule.js";
 import { setThreadHost } from "../kernels/pool.js";
 import { setFileReader } from "../problem/files.js";
 import { setRhinoLoader } from "../problem/geometry/resolve.js";

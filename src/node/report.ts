@@ -2,8 +2,8 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { sampleResult } from "../api/pictures.js";
-import type { SolveOptions } from "../api/solve.js";
 import { jsonText } from "../io/writers/json.js";
+import type { SolveOptions } from "../problem/method.js";
 import type { Result } from "../problem/result.js";
 import type { Problem } from "../problem/schema/problem.js";
 import { studyConvergence } from "../view/results/convergence.js";

@@ -3,7 +3,7 @@ import { errorBounds } from "../api/bounds.js";
 import { solve } from "../api/solve.js";
 import { largest, tabulate } from "../base/arrays.js";
 import { openBasis } from "../geometry/basis.js";
-import { shape } from "../problem/geometry/resolve.js";
+import { shape } from "../problem/geometry/inline.js";
 import type { Problem } from "../problem/schema/problem.js";
 import { elementAt } from "../spaces/functions.js";
 import type { Space } from "../spaces/space.js";

@@ -11,7 +11,7 @@ import type { KrylovMethod } from "../linalg/krylov/iteration.js";
 import { minres } from "../linalg/krylov/minres.js";
 import { identityOperator, type LinearOperator } from "../linalg/operator.js";
 import { MixedSystem } from "../methods/simplices/biharmonic/system.js";
-import { shape } from "../problem/geometry/resolve.js";
+import { shape } from "../problem/geometry/inline.js";
 import { PAPERS } from "./citations.js";
 import { type Agreement, checked, type Figure, type Reproduction } from "./figures.js";
 

@@ -5,7 +5,7 @@ import { biharmonic, plate } from "../equations/plate.js";
 import { poisson, type PoissonOptions } from "../equations/poisson.js";
 import { projection } from "../equations/projection.js";
 import { userForm } from "../equations/userForm.js";
-import type { Data } from "../forms/coefficient.js";
+import type { Data } from "../forms/data.js";
 import type { EquationSpec } from "./schema/equation.js";
 
 /** Those that are missing have methods of their own. */

@@ -2,7 +2,7 @@ import { KnotspanError, refuse } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { addBubbleEnergies, bubbleSpace } from "../equations/bubbleEstimator.js";
 import { type Equation, massForm } from "../equations/equation.js";
-import { type Indicators, addResidualIndicators, type Residuals } from "../equations/residualEstimator.js";
+import { addResidualIndicators, type Indicators, type Residuals } from "../equations/residualEstimator.js";
 import { strongForm } from "../equations/strongForm.js";
 import { matrixOf, vectorOf } from "../forms/assemble.js";
 import type { FieldSource } from "../forms/job.js";
@@ -14,8 +14,8 @@ import { linearised } from "../solvers/nonlinear.js";
 import { boundsOf } from "./bounds.js";
 import type { AdaptSpec } from "./schema/adapt.js";
 import type { Setup } from "./setup.js";
+import type { Solution } from "./solution.js";
 import { addPointLoads, pointLoadsOn } from "./stationary/pointLoads.js";
-import type { Solution } from "./stationary/solveOn.js";
 
 /** It refuses a problem that it cannot estimate at once, before any time is spent on solving. */
 type Estimator = (setup: Setup) => (ws: Workspace, solution: Solution) => Steps<Indicators>;

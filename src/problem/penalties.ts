@@ -6,7 +6,7 @@ import { short } from "../base/wording.js";
 import { interiorPenalty } from "../equations/interiorPenalty.js";
 import { inverseHeight } from "../equations/nitsche.js";
 import { integralsOf } from "../forms/assemble.js";
-import { Data } from "../forms/coefficient.js";
+import { Data } from "../forms/data.js";
 import { div, ONE, ZERO } from "../formula/expression.js";
 import { diameterOf } from "../geometry/box.js";
 import type { Geometry } from "../geometry/geometry.js";

@@ -1,12 +1,12 @@
 import { atPlace, KnotspanError } from "../base/errors.js";
-import type { Data } from "../forms/coefficient.js";
+import type { Data } from "../forms/data.js";
 import type { Quadrature } from "../forms/quadrature.js";
 import { facetsOf } from "../geometry/boundary.js";
 import { boxHolds, diameterOf, type Point } from "../geometry/box.js";
+import { untrimmed } from "../geometry/geometry.js";
 import { locatePoint } from "../geometry/multipatch.js";
 import { givenMesh } from "../geometry/simplex/given.js";
 import { nearestCell } from "../geometry/simplex/locate.js";
-import { untrimmed } from "../geometry/trimmed.js";
 import { isPoint, type QuadratureSpec } from "./schema/quadrature.js";
 
 export function quadratureFor(spec: QuadratureSpec | undefined, { geometry, scope }: Data): Quadrature {

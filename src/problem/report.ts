@@ -10,7 +10,7 @@ import { accurate } from "../forms/quadrature.js";
 import { type Expr, sub, ZERO } from "../formula/expression.js";
 import { entriesOf, type Value, zipValues } from "../formula/value.js";
 import { facetsOf } from "../geometry/boundary.js";
-import { properFacets } from "../geometry/geometry.js";
+import { properFacets } from "../geometry/domain.js";
 import type { Workspace } from "../kernels/workspace.js";
 import type { Space } from "../spaces/space.js";
 import { boundsOf, checkBounds, wantsBounds } from "./bounds.js";
@@ -18,7 +18,7 @@ import { reactionsOf } from "./reactions.js";
 import { integralsIn, probesIn } from "./requests.js";
 import type { Result } from "./result.js";
 import type { Setup } from "./setup.js";
-import type { Solution } from "./stationary/solveOn.js";
+import type { Solution } from "./solution.js";
 
 /** The probes and integrals that a problem asks for, ready to evaluate. */
 function requestsOf({ problem, geometry }: Setup, field: Field) {

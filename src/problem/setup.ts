@@ -1,14 +1,22 @@
 import { refuse } from "../base/errors.js";
+import type { Steps } from "../base/steps.js";
 import type { Equation } from "../equations/equation.js";
-import { Data } from "../forms/coefficient.js";
+import { Data } from "../forms/data.js";
+import type { Constraints } from "../forms/dirichlet.js";
+import type { Field } from "../forms/field.js";
 import type { Quadrature } from "../forms/quadrature.js";
+import type { Expr } from "../formula/expression.js";
 import { START } from "../geometry/cylinder.js";
-import { facetsBesides, type Geometry } from "../geometry/geometry.js";
+import { facetsBesides } from "../geometry/domain.js";
+import type { Geometry } from "../geometry/geometry.js";
+import type { Workspace } from "../kernels/workspace.js";
+import type { Discretisation } from "../solvers/system.js";
 import { type Conditions, conditionsFor } from "./conditions.js";
 import { equationFor } from "./equations.js";
+import { idleOptions } from "./idleOptions.js";
 import { quadratureFor } from "./quadrature.js";
 import type { CheckedProblem } from "./schema/problem.js";
-import type { Scheme } from "./scheme.js";
+import type { Outcome } from "./solution.js";
 import { spaceTypeOf } from "./spaces/table.js";
 
 /** All of a stationary problem that does not depend on its space. */
@@ -24,48 +32,24 @@ export interface Setup {
   readonly scheme?: Scheme;
 }
 
-/** Warnings about keys that were given, and that this problem has no use for. */
-function idleOptions(
-  { equation, solver = {}, modes, newton }: CheckedProblem,
-  nonlinear: boolean,
-  mixed: boolean,
-): string[] {
-  const given: Readonly<Record<string, unknown>> = equation;
-  const direct = solver.type === "direct" && modes === undefined;
-  const torn = solver.type === "ieti" || solver.type === "bddc";
-  const options: [name: string, value: unknown, idle: boolean, reason: string][] = [
-    ["solver.preconditioner", solver.preconditioner, solver.type === "direct", "on the direct solver"],
-    ["solver.maxIterations", solver.maxIterations, direct, "on the direct solver"],
-    [
-      "solver.restart",
-      solver.restart,
-      ![undefined, "auto", "gmres", "multigrid"].includes(solver.type),
-      "but on GMRES",
-    ],
-    ["solver.primals", solver.primals, !torn, 'but on "ieti" and "bddc"'],
-    ["solver.scaling", solver.scaling, !torn, 'but on "ieti" and "bddc"'],
-    ["solver.dirichlet", solver.dirichlet, solver.type !== "ieti", 'but on "ieti"'],
-    [
-      "solver.cornerCorrection",
-      solver.cornerCorrection,
-      !mixed || direct,
-      "but on the iterations of the mixed biharmonic method",
-    ],
-    [
-      "solver.extensionSteps",
-      solver.extensionSteps,
-      !mixed || solver.type !== "minres",
-      "but on MINRES for the mixed biharmonic method",
-    ],
-    ["equation.testSpace", given.testSpace, given.stabilisation !== "least-squares", 'without "least-squares"'],
-    ["newton", newton, !nonlinear, "on a linear problem"],
-    ["equation.initial", given.initial, !nonlinear && equation.type === "form", "on a linear problem"],
-    ["equation.density", given.density, modes === undefined, "without modes"],
-    ["equation.mass", given.mass, modes === undefined, "without modes"],
-  ];
-  return options.flatMap(([name, value, idle, reason]) =>
-    value !== undefined && idle ? [`${name} has no effect ${reason}.`] : [],
-  );
+/** Where a method departs from Galerkin's on one space. */
+export interface Scheme {
+  /** Solves into u, from u itself if `guessed`. It has the weak form, the load and the Dirichlet data on the space of u. */
+  solve?(
+    ws: Workspace,
+    setup: Setup,
+    discretisation: Discretisation,
+    load: Float64Array,
+    constraints: Constraints,
+    u: Float64Array,
+    guessed: boolean,
+  ): Steps<Outcome>;
+  /** Whether `solve` gives error indicators, which adaptivity then uses. */
+  readonly estimates?: boolean;
+  /** Whether continuous functions suffice, whatever the order of the equation. */
+  readonly mixed?: boolean;
+  /** The squared error of a scalar solution, in the method's own norm. */
+  squaredError(ws: Workspace, setup: Setup, field: Field, exact: Expr, rule: Quadrature): Steps<number>;
 }
 
 /** A method may bring its own equation. */

@@ -4,8 +4,8 @@ import type { SplineBasis } from "../geometry/basis.js";
 import type { Point } from "../geometry/box.js";
 import type { Geometry } from "../geometry/geometry.js";
 import type { Patch } from "../geometry/patch.js";
+import type { Communicator } from "../kernels/communicator.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
-import type { Share } from "../methods/distributed/owners.js";
 
 /** Points and weights in one factor of a reference domain: an interval of a box, or a whole simplex. */
 export interface Rule {
@@ -98,6 +98,13 @@ export interface Location {
   readonly block: number;
   readonly cell?: number;
   readonly parameter: Point;
+}
+
+/** Blocks that are shared out among processes. Vectors and integrals are sums of what each process finds on its own. */
+export interface Share {
+  readonly communicator: Communicator;
+  /** The process of each block. */
+  readonly owners: Int32Array;
 }
 
 /** A finite-dimensional space of scalar or vector functions on a geometry. */

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { randomNumbers } from "../../src/base/arrays.js";
 import { finish } from "../../src/base/steps.js";
 import { matrixOf } from "../../src/forms/assemble.js";
-import { Data } from "../../src/forms/coefficient.js";
+import { Data } from "../../src/forms/data.js";
 import { weakForm } from "../../src/forms/weakForm.js";
 import {
   assembleVector,

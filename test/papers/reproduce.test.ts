@@ -1,6 +1,7 @@
 import { Command } from "commander";
 import { afterEach, expect, test, vi } from "vitest";
-import { addReproduceCommand, reproduce } from "../../src/node/cli/reproduce.js";
+import { addReproduceCommand } from "../../src/node/cli/reproduce.js";
+import { reproduce } from "../../src/node/cli/tables.js";
 import { agrees, type Figure, rateOf, type Reproduction } from "../../src/papers/figures.js";
 import { REPRODUCTIONS } from "../../src/papers/table.js";
 import { expectRefusal } from "../support/checks.js";

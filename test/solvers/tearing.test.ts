@@ -1,10 +1,9 @@
 import { expect, test } from "vitest";
 import { forEachIndex, randomNumbers } from "../../src/base/arrays.js";
 import { finish } from "../../src/base/steps.js";
-import { Data } from "../../src/forms/coefficient.js";
+import { Data } from "../../src/forms/data.js";
 import { weakForm } from "../../src/forms/weakForm.js";
 import { patchGeometry, shape, solve, substructuredSpace } from "../../src/index.js";
-
 import { withWorkspace } from "../../src/kernels/workspace.js";
 import { addTransposed, multiply } from "../../src/linalg/sparse.js";
 import { axpy, dot, norm } from "../../src/linalg/vector.js";

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { largest, randomNumbers, sequence, tabulate } from "../../src/base/arrays.js";
 import { finish } from "../../src/base/steps.js";
+import { samplesOf } from "../../src/forms/assemble.js";
+import { Data } from "../../src/forms/data.js";
 import { functionValue } from "../../src/formula/frame.js";
 import { entriesOf } from "../../src/formula/value.js";
-import { samplesOf } from "../../src/forms/assemble.js";
-import { Data } from "../../src/forms/coefficient.js";
 import {
   assembleMatrix,
   c1Space,

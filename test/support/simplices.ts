@@ -1,14 +1,13 @@
 import { expect } from "vitest";
 import { factorial, randomNumbers, sequence, sumOf, tabulate } from "../../src/base/arrays.js";
-import { Data } from "../../src/forms/coefficient.js";
+import { Data } from "../../src/forms/data.js";
 import { cylinderOver } from "../../src/geometry/cylinder.js";
-import type { Geometry } from "../../src/geometry/geometry.js";
+import { type Geometry, untrimmed } from "../../src/geometry/geometry.js";
 import { spannedVolume } from "../../src/geometry/mesh.js";
 import { cellCount, cornersOf, pointOf, type SimplexMesh, vertexCount } from "../../src/geometry/simplex/mesh.js";
-import { untrimmed } from "../../src/geometry/trimmed.js";
 import { shape } from "../../src/index.js";
-import { describedLagrange } from "../../src/problem/spaces/lagrange.js";
 import { inlineMesh } from "../../src/problem/geometry/mesh.js";
+import { describedLagrange } from "../../src/problem/spaces/lagrange.js";
 import { neighboursOf } from "../../src/spaces/lagrange/faces.js";
 
 export const cube = (dimension: number) => ({ shape: "box", max: tabulate(dimension, () => 1) }) as const;

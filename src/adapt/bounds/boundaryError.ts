@@ -3,14 +3,14 @@
 import { remembered, sumOf } from "../../base/arrays.js";
 import { hasCode } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
-import { add, div, type Expr, isZero, leaf, mul, ONE, sub, sum, ZERO } from "../../formula/expression.js";
-import { TEST, TRIAL } from "../../formula/frame.js";
-import { entriesOf } from "../../formula/value.js";
 import { integralsOf, vectorOf } from "../../forms/assemble.js";
 import { traceDofs } from "../../forms/dirichlet.js";
 import type { FieldSource } from "../../forms/job.js";
 import type { Quadrature } from "../../forms/quadrature.js";
-import { properFacets } from "../../geometry/geometry.js";
+import { add, div, type Expr, isZero, leaf, mul, ONE, sub, sum, ZERO } from "../../formula/expression.js";
+import { TEST, TRIAL } from "../../formula/frame.js";
+import { entriesOf } from "../../formula/value.js";
+import { properFacets } from "../../geometry/domain.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { constrainedSolver } from "../../solvers/linear.js";
 import { LinearSystem } from "../../solvers/system.js";

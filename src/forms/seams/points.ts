@@ -2,14 +2,13 @@
 import { forEachIndex, productOf, sumOf } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
 import { breaksOf, evaluationRows } from "../../geometry/basis.js";
+import { untrimmed } from "../../geometry/geometry.js";
 import type { PatchGeometry } from "../../geometry/multipatch.js";
 import { tensorRow } from "../../geometry/net.js";
 import { netSizes } from "../../geometry/patch.js";
 import { facingBreaks, sideFrame } from "../../geometry/seams.js";
-import { untrimmed } from "../../geometry/trimmed.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
-
 import { extracted } from "../../spaces/functions.js";
 import { compositeRule, gaussRule } from "../../spaces/gauss.js";
 import type { Rule, Space, TensorBlock } from "../../spaces/space.js";

@@ -1,7 +1,8 @@
 import { atPlace } from "../../base/errors.js";
 import { type BoundaryPart, facetsOf } from "../boundary.js";
 import { check } from "../checks.js";
-import { type Geometry, properFacets } from "../geometry.js";
+import { properFacets } from "../domain.js";
+import type { Geometry } from "../geometry.js";
 import { type PatchGeometry, patchGeometry } from "../multipatch.js";
 
 /** The same geometry with more names for parts of its boundary, such as `{ inlet: { where: "x == 0" } }`. */

@@ -2,7 +2,7 @@
 // which are cut in the same way. That is conforming for any numbering, and Kuhn's mesh for that of a grid.
 import { forEachIndex, largest, largestSize, productOf, sequence, stridesOf, sumOf } from "../../base/arrays.js";
 import { DisjointSets } from "../../base/disjointSets.js";
-import { properFacets } from "../geometry.js";
+import { properFacets } from "../domain.js";
 import type { PatchGeometry } from "../multipatch.js";
 import { controlPoints, type Patch, sampleGrid, sideIndices } from "../patch.js";
 import { BoundaryList, type MeshPart, requireCells, type SimplexMesh } from "./mesh.js";

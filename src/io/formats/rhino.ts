@@ -49,14 +49,6 @@ interface Document extends Owned {
   instanceDefinitions(): { findId(id: string): { getObjectIds(): string[] } | null };
 }
 
-/** The loaded module of McNeel's openNURBS library for JavaScript. */
-export interface RhinoModule {
-  readonly File3dm: {
-    /** Reads the contents of a `.3dm` file. */
-    fromByteArray(bytes: Uint8Array): unknown;
-  };
-}
-
 /** By the number of a unit system. */
 const UNITS: Record<number, string> = {
   1: "um",

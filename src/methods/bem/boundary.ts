@@ -7,7 +7,7 @@ import { breaksOf } from "../../geometry/basis.js";
 import { boxAround, boxHolds, diameterOf, type Point } from "../../geometry/box.js";
 import { reversed } from "../../geometry/build/pieces.js";
 import { padded } from "../../geometry/build/vectors.js";
-import { properFacets } from "../../geometry/geometry.js";
+import { properFacets } from "../../geometry/domain.js";
 import { closestPoint } from "../../geometry/inversion.js";
 import { type PatchGeometry, patchGeometry, sideOfFacet } from "../../geometry/multipatch.js";
 import { hullOf, inDimension, type Patch, pointAt, tangentsAt } from "../../geometry/patch.js";

@@ -4,7 +4,7 @@ import { atPlace, KnotspanError, refuse, unsupported } from "../../base/errors.j
 import type { Steps } from "../../base/steps.js";
 import { short } from "../../base/wording.js";
 import { exactOf } from "../../equations/equation.js";
-import { Data } from "../../forms/coefficient.js";
+import { Data } from "../../forms/data.js";
 import { byPatch, type Expr, fold, rebuild, ZERO } from "../../formula/expression.js";
 import { boundaryNames, type BoundaryPart, facetsOf } from "../../geometry/boundary.js";
 import { diameterOf } from "../../geometry/box.js";

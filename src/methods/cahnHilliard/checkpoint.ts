@@ -1,34 +1,16 @@
-// The state of a run in time, as plain data from which it can go on.
-import * as v from "valibot";
+// From a step to its checkpoint, and from a checkpoint back to a space and a state.
 import { KnotspanError } from "../../base/errors.js";
 import type { Field } from "../../forms/field.js";
 import { asFileFault, FORMAT_VERSION } from "../../io/text.js";
 import type { Result } from "../../problem/result.js";
+import { type Checkpoint, CHECKPOINT_FORMAT, checkpointSchema } from "../../problem/schema/checkpoint.js";
 import { validate } from "../../problem/schema/validate.js";
-import { formatVersion, isRecord, named, number, numbers, text } from "../../problem/schema/values.js";
+import { isRecord } from "../../problem/schema/values.js";
 import { degreesOf, type Space } from "../../spaces/space.js";
 import { forestOf } from "../../spaces/tree/forest.js";
 import { overdue } from "../../spaces/tree/grading.js";
 import { isTreeSpace, type TreeSpace, treeSpace } from "../../spaces/tree/treeSpace.js";
 import type { State } from "./stepper.js";
-
-export const CHECKPOINT_FORMAT = "knotspan-checkpoint";
-
-/** What `time.resume` takes. It survives `JSON.stringify` without loss. */
-export interface Checkpoint {
-  readonly format: typeof CHECKPOINT_FORMAT;
-  readonly version: number;
-  readonly time: number;
-  /** The constants of the equation. */
-  readonly material: Readonly<Record<string, number>>;
-  /** A digest of the geometry and of the kind of space. */
-  readonly space: string;
-  /** For each cell of a hierarchy, depth first, a 1 if it is split and else a 0. */
-  readonly mesh: string;
-  /** The coefficients of the solution, and of its derivative in time. */
-  readonly values: readonly number[];
-  readonly rates: readonly number[];
-}
 
 /** What a checkpoint needs besides the field of a step. */
 export const resumable = new WeakMap<Field, { rates: Float64Array; material: Checkpoint["material"] }>();
@@ -79,17 +61,6 @@ export function checkpointOf(step: Result): Checkpoint {
   };
 }
 
-const schema = v.strictObject({
-  format: v.literal(CHECKPOINT_FORMAT),
-  version: formatVersion,
-  time: v.pipe(number, v.minValue(0, "a number from 0")),
-  material: named(number),
-  space: text,
-  mesh: text,
-  values: numbers,
-  rates: numbers,
-});
-
 function refuse(message: string): never {
   throw new KnotspanError("invalid-file", message);
 }
@@ -97,7 +68,7 @@ function refuse(message: string): never {
 export function checkedCheckpoint(data: unknown): Checkpoint {
   if (!isRecord(data) || data.format !== CHECKPOINT_FORMAT)
     refuse(`this is no checkpoint: it lacks "format": "${CHECKPOINT_FORMAT}".`);
-  return asFileFault(() => validate(schema, data));
+  return asFileFault(() => validate(checkpointSchema, data));
 }
 
 function spaceOnMesh({ family }: TreeSpace, digits: string): TreeSpace {

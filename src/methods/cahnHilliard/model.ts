@@ -4,7 +4,8 @@
 import { largest } from "../../base/arrays.js";
 import { refuse } from "../../base/errors.js";
 import { inverseHeight } from "../../equations/nitsche.js";
-import type { Coefficient, Data } from "../../forms/coefficient.js";
+import type { Coefficient } from "../../forms/coefficient.js";
+import type { Data } from "../../forms/data.js";
 import type { Integral } from "../../forms/job.js";
 import type { Quadrature } from "../../forms/quadrature.js";
 import { constant, type Expr, leaf } from "../../formula/expression.js";

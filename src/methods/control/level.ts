@@ -12,7 +12,7 @@ import type { Value } from "../../formula/value.js";
 import { pointOf } from "../../geometry/simplex/mesh.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import type { ControlReport } from "../../problem/result.js";
-import type { Solution } from "../../problem/stationary/solveOn.js";
+import type { Solution } from "../../problem/solution.js";
 import { isLagrange, type LagrangeSpace } from "../../spaces/lagrange/space.js";
 import type { Space } from "../../spaces/space.js";
 import type { Model, Range } from "./model.js";

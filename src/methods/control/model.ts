@@ -1,7 +1,7 @@
 // A control problem, checked, with its data as expressions.
 import { KnotspanError, refuse } from "../../base/errors.js";
 import type { Equation } from "../../equations/equation.js";
-import type { Data } from "../../forms/coefficient.js";
+import type { Data } from "../../forms/data.js";
 import type { Essential } from "../../forms/dirichlet.js";
 import { type Expr, ONE, ZERO } from "../../formula/expression.js";
 import type { Value } from "../../formula/value.js";

@@ -7,6 +7,7 @@ import { accurate } from "../../forms/quadrature.js";
 import { sub } from "../../formula/expression.js";
 import { functionValue } from "../../formula/frame.js";
 import { zipValues } from "../../formula/value.js";
+import type { Method } from "../../problem/method.js";
 import { bridgedSpace, gapWarnings, penalised, schemeOf } from "../../problem/penalties.js";
 import { checkRequests, report } from "../../problem/report.js";
 import type { CheckedProblem } from "../../problem/schema/problem.js";
@@ -16,7 +17,6 @@ import { firstSpace } from "../../problem/stationary/method.js";
 import { solveOn } from "../../problem/stationary/solveOn.js";
 import { looseBodies, notUnique } from "../../problem/stationary/uniqueness.js";
 import { degreesOf } from "../../spaces/space.js";
-import type { Method } from "../table.js";
 
 const SMOOTH = `is of fourth order, and the penalty of "dg" ties values but not slopes. Use "c1".`;
 const REASONS: Partial<Record<CheckedProblem["equation"]["type"], string>> = {

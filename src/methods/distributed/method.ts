@@ -2,9 +2,9 @@
 import { KnotspanError } from "../../base/errors.js";
 import { Field } from "../../forms/field.js";
 import { IN_PROCESS } from "../../kernels/communicator.js";
+import type { Method } from "../../problem/method.js";
 import { setUp } from "../../problem/setup.js";
 import { firstSpace, solveFrom } from "../../problem/stationary/method.js";
-import type { Method } from "../table.js";
 import { ownersOf } from "./owners.js";
 
 export const distributed: Method = function* (ws, run) {

@@ -1,14 +1,7 @@
-// A space whose blocks are shared out among processes. Its vectors and integrals are sums of what each finds on its own.
+// Which process works on which patch.
 import { productOf } from "../../base/arrays.js";
 import { netSizes } from "../../geometry/patch.js";
-import type { Communicator } from "../../kernels/communicator.js";
 import type { Space } from "../../spaces/space.js";
-
-export interface Share {
-  readonly communicator: Communicator;
-  /** The process of each block. */
-  readonly owners: Int32Array;
-}
 
 /**
  * Runs of blocks in their order, which keeps neighbours together, with the heaviest run as light as it can be. A block

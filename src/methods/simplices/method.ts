@@ -2,6 +2,7 @@
 import { refuse } from "../../base/errors.js";
 import { heat } from "../../equations/heat.js";
 import type { Geometry } from "../../geometry/geometry.js";
+import type { Method } from "../../problem/method.js";
 import type { EquationSpec } from "../../problem/schema/equation.js";
 import type { CheckedProblem } from "../../problem/schema/problem.js";
 import { checkOwners, refuseKeys } from "../../problem/schema/unusedKeys.js";
@@ -10,7 +11,6 @@ import { cylinderFor, simplexSpace } from "../../problem/spaces/spaceTime.js";
 import { spaceTypeOf } from "../../problem/spaces/table.js";
 import { solveFrom } from "../../problem/stationary/method.js";
 import { lagrangeOn, type LagrangeSpace } from "../../spaces/lagrange/space.js";
-import type { Method } from "../table.js";
 import { checkMixed, mixedSetup } from "./biharmonic/scheme.js";
 import { bubbleScheme } from "./bubble.js";
 import { upwindScheme } from "./galerkinHeat.js";

@@ -1,7 +1,7 @@
 // The solution of a run on slabs, as fields.
 import { KnotspanError } from "../../base/errors.js";
 import { short } from "../../base/wording.js";
-import type { Data } from "../../forms/coefficient.js";
+import type { Data } from "../../forms/data.js";
 import { Field, type Past, type Quantities } from "../../forms/field.js";
 import { constant } from "../../formula/expression.js";
 import { mapValue } from "../../formula/value.js";

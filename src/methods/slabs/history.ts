@@ -1,15 +1,15 @@
 // The steps of a run on slabs: one for each element in time, with the solution at its end.
 import { sumOf } from "../../base/arrays.js";
 import { secondsSince } from "../../base/steps.js";
-import { Data } from "../../forms/coefficient.js";
+import { Data } from "../../forms/data.js";
 import type { Field, Past } from "../../forms/field.js";
 import { basisSize, breaksOf } from "../../geometry/basis.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { frameClock, withoutField } from "../../problem/frames.js";
+import type { Run } from "../../problem/method.js";
 import type { Result } from "../../problem/result.js";
 import type { Setup } from "../../problem/setup.js";
 import type { SolverReport } from "../../solvers/solver.js";
-import type { Run } from "../table.js";
 import { type Names, pastOf, sliceAt } from "./fields.js";
 import type { PlannedSlab } from "./plan.js";
 import { mapNumbers, type Sums } from "./slabProblem.js";

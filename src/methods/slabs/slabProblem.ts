@@ -23,7 +23,7 @@ import { probesIn } from "../../problem/requests.js";
 import type { Result } from "../../problem/result.js";
 import type { Setup } from "../../problem/setup.js";
 import { addPointLoads } from "../../problem/stationary/pointLoads.js";
-import { weakFormOn } from "../../problem/stationary/solveOn.js";
+import { weakFormOn } from "../../problem/stationary/weakForm.js";
 import { compositeRule, gaussRule } from "../../spaces/gauss.js";
 import { slabSpace } from "../../spaces/slab/space.js";
 import { degreesOf, type Space } from "../../spaces/space.js";

@@ -1,16 +1,16 @@
 import { limitSurface, subdivisionSpace } from "../../api/subdivision.js";
-import type { MeshGeometry } from "../../geometry/mesh.js";
-import { type Command, Option } from "commander";
 import { atPlace } from "../../base/errors.js";
 import { geometryFromCurves } from "../../geometry/build/coons.js";
 import { boundaryOf } from "../../geometry/build/parts.js";
-import { untrimmed } from "../../geometry/trimmed.js";
+import { untrimmed } from "../../geometry/geometry.js";
+import type { MeshGeometry } from "../../geometry/mesh.js";
 import { type WriteOptions, WRITTEN_FORMATS } from "../../io/write.js";
 import { loadGeometry } from "../../problem/geometry/resolve.js";
 import { extractions } from "../../spaces/extracted.js";
 import { givenHierarchies } from "../../spaces/hierarchical/given.js";
 import { geometryFormatFor, writeGeometry } from "../output.js";
 import { printTable } from "./terminal.js";
+import { type Command, Option } from "commander";
 
 interface Flags extends Partial<WriteOptions> {
   boundary?: boolean;

@@ -1,6 +1,6 @@
-import type { SolveOptions } from "../../api/solve.js";
 import { grouped, short } from "../../base/wording.js";
 import { frameClock } from "../../problem/frames.js";
+import type { SolveOptions } from "../../problem/method.js";
 import type { Result } from "../../problem/result.js";
 import { progressBar } from "./terminal.js";
 

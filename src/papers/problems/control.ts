@@ -2,7 +2,7 @@
 import { forEachIndex, tabulate } from "../../base/arrays.js";
 import { cylinderOver, END, START } from "../../geometry/cylinder.js";
 import { BoundaryList } from "../../geometry/simplex/mesh.js";
-import { shape } from "../../problem/geometry/resolve.js";
+import { shape } from "../../problem/geometry/inline.js";
 import type { ControlReport, Result } from "../../problem/result.js";
 import type { Problem } from "../../problem/schema/problem.js";
 import { lagrangeOn } from "../../spaces/lagrange/space.js";

@@ -4,13 +4,20 @@ import { atPlace } from "../../base/errors.js";
 import type { Geometry } from "../../geometry/geometry.js";
 import type { Format } from "../../io/format.js";
 import { rhino } from "../../io/formats/rhino.js";
+import type { RhinoModule } from "../../io/formats/rhinoModule.js";
 import { parseJson } from "../../io/json.js";
 import { readSource, sourceFile } from "../../io/read.js";
 import { geometrySchema } from "../schema/geometry.js";
 import { withKnownSpelling } from "../schema/keywords.js";
 import { validate } from "../schema/validate.js";
 import { formatVersion, isRecord } from "../schema/values.js";
-import { inlineGeometry, type ReadOptions } from "./resolve.js";
+import { inlineGeometry } from "./inline.js";
+
+/** What a reader of geometry files may need. */
+export interface ReadOptions {
+  /** For Rhino files: the loaded rhino3dm module. In Node, `loadGeometry` loads it by itself. */
+  readonly rhino?: RhinoModule;
+}
 
 const versioned = v.object({ version: v.optional(formatVersion) });
 

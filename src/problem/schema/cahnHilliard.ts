@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import type { Checkpoint } from "../../methods/cahnHilliard/checkpoint.js";
+import type { Checkpoint } from "./checkpoint.js";
 import { built, coefficient, described, isRecord, number, option, whole } from "./values.js";
 
 export const cahnHilliardSchema = v.strictObject({

@@ -1,7 +1,7 @@
 import { c1Family } from "../../spaces/c1/family.js";
 import { withComponents } from "../../spaces/space.js";
+import { patchesOf, type SpaceFactory } from "./factory.js";
 import { refinedSpace } from "./localRefinement.js";
-import { patchesOf, type SpaceFactory } from "./table.js";
 
 export const c1: SpaceFactory = (geometry, spec, { components, periodic, adaptive, scope }) => {
   const family = c1Family(patchesOf(geometry), { ...spec, components }, periodic);

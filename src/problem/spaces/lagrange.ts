@@ -4,21 +4,20 @@ import { fail, KnotspanError } from "../../base/errors.js";
 import type { Scope } from "../../formula/scope.js";
 import { breaksOf } from "../../geometry/basis.js";
 import type { Point } from "../../geometry/box.js";
-import type { Geometry } from "../../geometry/geometry.js";
+import { type Geometry, untrimmed } from "../../geometry/geometry.js";
 import { bisected, deepestLevel } from "../../geometry/simplex/bisection.js";
 import { extruded } from "../../geometry/simplex/extrusion.js";
 import { givenMesh } from "../../geometry/simplex/given.js";
 import { kuhnMesh } from "../../geometry/simplex/kuhn.js";
 import { cellCount, cornersOf, requireCells, type SimplexMesh } from "../../geometry/simplex/mesh.js";
 import { uniformlyRefined } from "../../geometry/simplex/uniform.js";
-import { untrimmed } from "../../geometry/trimmed.js";
 import { cellAt, lagrangeOn, type LagrangeSpace } from "../../spaces/lagrange/space.js";
 import { withComponents } from "../../spaces/space.js";
 import { joinedSplineSpace } from "../../spaces/tensor/splineSpace.js";
 import type { SpaceSpec } from "../schema/space.js";
 import { allowOnly } from "../schema/unusedKeys.js";
+import type { SpaceFactory } from "./factory.js";
 import { refinedLocally } from "./localRefinement.js";
-import type { SpaceFactory } from "./table.js";
 
 const KEYS = ["type", "degree", "subdivisions", "patches", "refinements", "refine", "bubbles"];
 

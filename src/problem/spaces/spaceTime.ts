@@ -1,8 +1,7 @@
 // Problems on simplices in space and time.
 import { refuse } from "../../base/errors.js";
 import { cylinderOver, type SpaceTimeGeometry, withNamedEnds } from "../../geometry/cylinder.js";
-import type { Geometry } from "../../geometry/geometry.js";
-import { untrimmed } from "../../geometry/trimmed.js";
+import { type Geometry, untrimmed } from "../../geometry/geometry.js";
 import { isLagrange, type LagrangeSpace } from "../../spaces/lagrange/space.js";
 import type { CheckedProblem } from "../schema/problem.js";
 import { isSpace } from "../schema/space.js";

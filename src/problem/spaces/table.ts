@@ -1,8 +1,5 @@
 import { KnotspanError } from "../../base/errors.js";
-import type { Scope } from "../../formula/scope.js";
 import type { Geometry } from "../../geometry/geometry.js";
-import type { PatchGeometry } from "../../geometry/multipatch.js";
-import type { Interface } from "../../geometry/topology.js";
 import { extractions, spaceOfExtraction } from "../../spaces/extracted.js";
 import { hierarchicalFamily } from "../../spaces/hierarchical/family.js";
 import { hasHierarchy } from "../../spaces/hierarchical/given.js";
@@ -17,33 +14,11 @@ import { hierarchyEntries, isSpace, type SpaceSpec, subdivisionEntries } from ".
 import { allowOnly, checkOwners, refuseKeys } from "../schema/unusedKeys.js";
 import { c1 } from "./c1.js";
 import { withinSpace } from "./errors.js";
+import { patchesOf, type SpaceFactory, type SpaceNeeds } from "./factory.js";
 import { lagrange } from "./lagrange.js";
 import { refinedSpace } from "./localRefinement.js";
 
-/** What the rest of a problem asks of its space. */
-interface SpaceNeeds {
-  readonly components: number;
-  /** The highest derivative in the weak form. */
-  readonly order: number;
-  /** Pairs of sides to join. */
-  readonly periodic: readonly Interface[];
-  /** Whether its mesh will be refined locally. */
-  readonly adaptive: boolean;
-  /** Whether it will be refined patch by patch. */
-  readonly patchwise?: boolean;
-  /** The names for formulas. */
-  readonly scope: Scope;
-}
-
 type SpaceType = NonNullable<SpaceSpec["type"]>;
-/** Errors start with the key within `space` that they are about. */
-export type SpaceFactory = (geometry: Geometry, spec: SpaceSpec, needs: SpaceNeeds) => Space;
-
-export function patchesOf(geometry: Geometry): PatchGeometry {
-  if (geometry.kind === "patches") return geometry;
-  throw new KnotspanError("unsupported", "type: spline spaces need a geometry of patches, and this one is a mesh.");
-}
-
 const splines: SpaceFactory = (given, spec, { components, periodic, adaptive, patchwise, scope }) => {
   const [geometry, options] = [patchesOf(given), { ...spec, type: spec.type as "bspline" | "nurbs", components }];
   const extraction =

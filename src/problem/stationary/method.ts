@@ -1,9 +1,9 @@
 // A stationary problem, on one space or on meshes that follow its error.
 import type { Steps } from "../../base/steps.js";
 import type { Workspace } from "../../kernels/workspace.js";
-import type { Method, Run } from "../../methods/table.js";
 import type { Space } from "../../spaces/space.js";
 import { levelsOf, solveAdaptively } from "../adaptive.js";
+import type { Method, Run } from "../method.js";
 import { checkRequests, report } from "../report.js";
 import type { Result } from "../result.js";
 import { type Setup, setUp } from "../setup.js";

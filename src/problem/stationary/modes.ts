@@ -11,7 +11,7 @@ import { part } from "../../linalg/vector.js";
 import { lowestModes } from "../../solvers/modes.js";
 import { type Discretisation, LinearSystem } from "../../solvers/system.js";
 import type { Setup } from "../setup.js";
-import type { Outcome } from "./solveOn.js";
+import type { Outcome } from "../solution.js";
 
 /** Finds the lowest modes, and puts the first into u. */
 export function* solveModes(

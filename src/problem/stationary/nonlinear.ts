@@ -1,7 +1,7 @@
 // A nonlinear problem on one space.
 import type { Steps } from "../../base/steps.js";
 import { vectorOf } from "../../forms/assemble.js";
-import type { Data } from "../../forms/coefficient.js";
+import type { Data } from "../../forms/data.js";
 import { type Constraints, impose } from "../../forms/dirichlet.js";
 import { type Expr, ZERO } from "../../formula/expression.js";
 import { functionValue, TEST, TRIAL } from "../../formula/frame.js";
@@ -14,7 +14,7 @@ import { solveByNewton } from "../../solvers/nonlinear.js";
 import { type Discretisation, LinearSystem, matrixFreeOperator } from "../../solvers/system.js";
 import type { Space } from "../../spaces/space.js";
 import type { Setup } from "../setup.js";
-import type { Outcome } from "./solveOn.js";
+import type { Outcome } from "../solution.js";
 
 /** The L2 projection of the user's guess, or without one a smooth extension of the Dirichlet data. */
 export function firstGuess(

@@ -1,5 +1,5 @@
 import { atPlace } from "../../base/errors.js";
-import { componentShape } from "../../forms/coefficient.js";
+import { componentShape } from "../../forms/data.js";
 import { valuesAt } from "../../forms/field.js";
 import { locateOrRefuse } from "../../forms/pointValue.js";
 import { entriesOf } from "../../formula/value.js";

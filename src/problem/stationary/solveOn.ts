@@ -2,71 +2,25 @@
 import { KnotspanError } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { short } from "../../base/wording.js";
-import type { Indicators } from "../../equations/residualEstimator.js";
 import { vectorOf } from "../../forms/assemble.js";
 import { type Constraints, constraintsOf } from "../../forms/dirichlet.js";
-import { Field, type Quantities } from "../../forms/field.js";
-import type { Integral } from "../../forms/job.js";
-import { isZero } from "../../formula/expression.js";
-import { functionValue, TEST, TRIAL } from "../../formula/frame.js";
+import { Field } from "../../forms/field.js";
 import type { Workspace } from "../../kernels/workspace.js";
-import type { NewtonReport } from "../../linalg/newton.js";
 import { axpy, dot } from "../../linalg/vector.js";
 import { checkRoom, constrainedSolver } from "../../solvers/linear.js";
-import type { SolverReport } from "../../solvers/solver.js";
 import { type Discretisation, isSymmetricForm, LinearSystem } from "../../solvers/system.js";
 import { isLagrange } from "../../spaces/lagrange/space.js";
-import { interior, type Space } from "../../spaces/space.js";
+import type { Space } from "../../spaces/space.js";
 import type { Setup } from "../setup.js";
+import type { Outcome, Solution } from "../solution.js";
 import { checkSmoothness } from "../spaces/smoothness.js";
-import { type Floating, floatBody } from "./meanZero.js";
+import { floatBody, type Floating } from "./meanZero.js";
 import { solveModes } from "./modes.js";
 import { solveNonlinear } from "./nonlinear.js";
 import { addPointLoads, pointLoadsOn } from "./pointLoads.js";
 import { simplexWarnings } from "./simplexWarnings.js";
 import { looseBodies, notUnique } from "./uniqueness.js";
-
-/** A discrete solution, all in ordinary arrays. */
-export interface Solution {
-  readonly field: Field;
-  readonly freeDofs: number;
-  readonly energy: number;
-  /** A u - f, which is zero but at the fixed dofs. Absent for modes. */
-  readonly residual?: Float64Array;
-  readonly solver: SolverReport;
-  readonly newton?: NewtonReport;
-  readonly eigenvalues?: readonly number[];
-  readonly modes?: readonly Field[];
-  /** Of a scheme that estimates its own error. */
-  readonly indicators?: Indicators;
-  readonly seconds: { readonly assemble: number; readonly solve: number };
-  readonly warnings: readonly string[];
-}
-
-/** What solving a linear, a nonlinear or an eigenvalue problem gives besides the coefficients. */
-export interface Outcome extends Pick<Solution, "energy" | "residual" | "solver" | "newton" | "indicators"> {
-  /** In place of those of the equation. */
-  readonly quantities?: Quantities;
-  readonly modes?: { readonly eigenvalues: readonly number[]; readonly shapes: readonly Float64Array[] };
-  /** The seconds that went into assembly, and the time at which the coefficients were known. */
-  readonly assembling: number;
-  readonly solved: number;
-  readonly warnings?: readonly string[];
-}
-
-/** Both sides of the weak form, with their boundary terms. */
-export function weakFormOn({ equation, conditions }: Setup, space: Space): { form: Integral[]; load: Integral[] } {
-  const [u, v] = [TRIAL, TEST].map((source) => functionValue(source, space.components));
-  const parts = [
-    { ...equation, regions: undefined },
-    ...conditions.natural.map((condition) => ({ ...condition, regions: space.boundary(condition.facets) })),
-  ];
-  const present = ({ integrand, regions = interior(space) }: Integral) => !isZero(integrand) && regions.length > 0;
-  return {
-    form: parts.map(({ form, regions }) => ({ integrand: form(u, v), regions })).filter(present),
-    load: parts.map(({ load, regions }) => ({ integrand: load(v), regions })).filter(present),
-  };
-}
+import { weakFormOn } from "./weakForm.js";
 
 function withPins({ dofs, values }: Constraints, floating: readonly Floating[]): Constraints {
   const all = new Map([

@@ -6,7 +6,7 @@ import { listOf } from "../../base/wording.js";
 import { integralsOf } from "../../forms/assemble.js";
 import { type Expr, isZero, leavesOf, sum, ZERO } from "../../formula/expression.js";
 import { entriesOf, type Value } from "../../formula/value.js";
-import { properFacets } from "../../geometry/geometry.js";
+import { properFacets } from "../../geometry/domain.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { symmetricEigen } from "../../linalg/symmetricEigen.js";
 import { interior, type Region, type Space } from "../../spaces/space.js";

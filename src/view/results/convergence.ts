@@ -1,8 +1,9 @@
 // The data of a convergence plot: the steps of an adaptive run, or the same problem on coarser meshes.
-import { solve, type SolveOptions } from "../../api/solve.js";
+import { solve } from "../../api/solve.js";
 import { largest } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
 import type { Geometry } from "../../geometry/geometry.js";
+import type { SolveOptions } from "../../problem/method.js";
 import type { Result } from "../../problem/result.js";
 import { type Problem, problemSchema } from "../../problem/schema/problem.js";
 import { isSpace } from "../../problem/schema/space.js";

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { randomNumbers, sumOf } from "../../../src/base/arrays.js";
 import { finish } from "../../../src/base/steps.js";
-import { Data } from "../../../src/forms/coefficient.js";
+import { Data } from "../../../src/forms/data.js";
 import { ONE } from "../../../src/formula/expression.js";
 import { patchGeometry, shape, startThreads } from "../../../src/index.js";
 import { ADJOINT, DOUBLE, SINGLE } from "../../../src/kernels/panelLayout.js";

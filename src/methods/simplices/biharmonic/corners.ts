@@ -3,7 +3,7 @@
 import { sequence, tabulate } from "../../../base/arrays.js";
 import type { Steps } from "../../../base/steps.js";
 import { integralsOf, vectorOf } from "../../../forms/assemble.js";
-import { Data } from "../../../forms/coefficient.js";
+import { Data } from "../../../forms/data.js";
 import { constant, type Expr, leaf, mul } from "../../../formula/expression.js";
 import { TEST } from "../../../formula/frame.js";
 import type { Point } from "../../../geometry/box.js";

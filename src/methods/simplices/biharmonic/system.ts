@@ -3,7 +3,7 @@
 // Its solvers are those of Zulehner (2013). Vectors have an entry for every vertex, but those on the boundary alone.
 import type { Steps } from "../../../base/steps.js";
 import { matrixOf } from "../../../forms/assemble.js";
-import { Data } from "../../../forms/coefficient.js";
+import { Data } from "../../../forms/data.js";
 import { constant, type Expr, leaf } from "../../../formula/expression.js";
 import { TEST, TRIAL } from "../../../formula/frame.js";
 import type { Workspace } from "../../../kernels/workspace.js";

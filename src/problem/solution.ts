@@ -1,0 +1,32 @@
+import type { Indicators } from "../equations/residualEstimator.js";
+import type { Field, Quantities } from "../forms/field.js";
+import type { NewtonReport } from "../linalg/newton.js";
+import type { SolverReport } from "../solvers/solver.js";
+
+/** A discrete solution, all in ordinary arrays. */
+export interface Solution {
+  readonly field: Field;
+  readonly freeDofs: number;
+  readonly energy: number;
+  /** A u - f, which is zero but at the fixed dofs. Absent for modes. */
+  readonly residual?: Float64Array;
+  readonly solver: SolverReport;
+  readonly newton?: NewtonReport;
+  readonly eigenvalues?: readonly number[];
+  readonly modes?: readonly Field[];
+  /** Of a scheme that estimates its own error. */
+  readonly indicators?: Indicators;
+  readonly seconds: { readonly assemble: number; readonly solve: number };
+  readonly warnings: readonly string[];
+}
+
+/** What solving a linear, a nonlinear or an eigenvalue problem gives besides the coefficients. */
+export interface Outcome extends Pick<Solution, "energy" | "residual" | "solver" | "newton" | "indicators"> {
+  /** In place of those of the equation. */
+  readonly quantities?: Quantities;
+  readonly modes?: { readonly eigenvalues: readonly number[]; readonly shapes: readonly Float64Array[] };
+  /** The seconds that went into assembly, and the time at which the coefficients were known. */
+  readonly assembling: number;
+  readonly solved: number;
+  readonly warnings?: readonly string[];
+}

@@ -1,0 +1,19 @@
+import type { Integral } from "../../forms/job.js";
+import { isZero } from "../../formula/expression.js";
+import { functionValue, TEST, TRIAL } from "../../formula/frame.js";
+import { interior, type Space } from "../../spaces/space.js";
+import type { Setup } from "../setup.js";
+
+/** Both sides of the weak form, with their boundary terms. */
+export function weakFormOn({ equation, conditions }: Setup, space: Space): { form: Integral[]; load: Integral[] } {
+  const [u, v] = [TRIAL, TEST].map((source) => functionValue(source, space.components));
+  const parts = [
+    { ...equation, regions: undefined },
+    ...conditions.natural.map((condition) => ({ ...condition, regions: space.boundary(condition.facets) })),
+  ];
+  const present = ({ integrand, regions = interior(space) }: Integral) => !isZero(integrand) && regions.length > 0;
+  return {
+    form: parts.map(({ form, regions }) => ({ integrand: form(u, v), regions })).filter(present),
+    load: parts.map(({ load, regions }) => ({ integrand: load(v), regions })).filter(present),
+  };
+}
