@@ -13,6 +13,8 @@ export interface LoopOptions extends MarkingOptions {
   readonly maxDofs?: number;
   readonly maxSteps?: number;
   readonly maxLevels?: number;
+  /** What warnings call the loop; "Adaptivity" by default. */
+  readonly name?: string;
 }
 
 /** A solved and estimated step. */
@@ -47,7 +49,7 @@ export function* adaptiveLoop<R>(
   options: LoopOptions,
   parts: LoopParts<R>,
 ): Steps<{ results: R[]; warning?: string }> {
-  const { tolerance } = options;
+  const { tolerance, name = "Adaptivity" } = options;
   const isOpen = tolerance === undefined && LIMITS.every((key) => options[key] === undefined);
   const limits = {
     maxDofs: options.maxDofs ?? (isOpen ? 5000 : first.geometry.parametricDimension < 3 ? 250_000 : 50_000),
@@ -60,7 +62,7 @@ export function* adaptiveLoop<R>(
     const missed = tolerance === undefined || estimate <= tolerance ? "" : `, above the tolerance ${short(tolerance)}`;
     return {
       results,
-      warning: `Adaptivity stopped after step ${results.length} with the estimate ${short(estimate)}${missed}: ${reason}`,
+      warning: `${name} stopped after step ${results.length} with the estimate ${short(estimate)}${missed}: ${reason}`,
     };
   };
   try {

@@ -2,8 +2,9 @@ import * as v from "valibot";
 import { drive } from "../base/steps.js";
 import { startThreads } from "../kernels/pool.js";
 import { Workspace } from "../kernels/workspace.js";
-import { methodFor } from "../methods/table.js";
+import { loadMethod } from "../methods/choice.js";
 import { resolveGeometry } from "../problem/geometry/resolve.js";
+import { idleRestart } from "../problem/idleOptions.js";
 import type { SolveOptions } from "../problem/method.js";
 import type { Result } from "../problem/result.js";
 import { type Problem, problemSchema } from "../problem/schema/problem.js";
@@ -32,7 +33,7 @@ export async function solve(problem: Problem, options: SolveOptions = {}): Promi
   const { backend, threads } = validate(optionsSchema, options, "options");
   const checked = validate(problemSchema, problem);
   const geometry = await resolveGeometry(checked.geometry);
-  const method = await methodFor(checked, geometry, options.communicator !== undefined);
+  const method = await loadMethod(checked, geometry, options.communicator !== undefined);
   // Threads join in as they become ready.
   const onSpace = (space: Space, heavy = false) => {
     const large = space.dofs >= THREADED_DOFS[space.geometry.parametricDimension - 1];
@@ -40,7 +41,9 @@ export async function solve(problem: Problem, options: SolveOptions = {}): Promi
   };
   const ws = new Workspace({ backend, threads });
   try {
-    return await drive(method(ws, { problem: checked, geometry, options, start, onSpace }), options);
+    const result = await drive(method(ws, { problem: checked, geometry, options, start, onSpace }), options);
+    const warning = idleRestart(checked, result.solver);
+    return warning ? { ...result, warnings: [...result.warnings, warning] } : result;
   } finally {
     ws.release();
   }

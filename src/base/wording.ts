@@ -36,6 +36,11 @@ export function listOf(words: Iterable<string | number>, most = 24): string {
   return all.slice(0, most).join(", ") + (all.length > most ? ` and ${all.length - most} more` : "");
 }
 
+/** `a, b or c`. */
+export function alternatives(words: readonly string[]): string {
+  return words.length > 1 ? `${words.slice(0, -1).join(", ")} or ${words.at(-1)}` : words.join("");
+}
+
 /** A number with few digits, for messages. */
 export function short(value: number, digits = 4): string {
   const rounded = Number(value.toPrecision(digits));

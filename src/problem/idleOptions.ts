@@ -1,23 +1,20 @@
+// Options that a problem may give, but that have no effect on it. Each gets a warning.
+import type { SolverReport } from "../solvers/solver.js";
 import type { CheckedProblem } from "./schema/problem.js";
 
-/** Warnings about keys that were given, and that this problem has no use for. */
-export function idleOptions(
-  { equation, solver = {}, modes, newton }: CheckedProblem,
-  nonlinear: boolean,
-  mixed: boolean,
-): string[] {
+type IdleOption = [name: string, value: unknown, idle: boolean, reason: string];
+
+/** The warnings that the keys of a problem alone call for. */
+export function idleOptions(problem: CheckedProblem, spaceType: string, nonlinear: boolean): string[] {
+  const { equation, solver = {}, modes, newton } = problem;
   const given: Readonly<Record<string, unknown>> = equation;
   const direct = solver.type === "direct" && modes === undefined;
   const torn = solver.type === "ieti" || solver.type === "bddc";
-  const options: [name: string, value: unknown, idle: boolean, reason: string][] = [
+  const mixed = equation.type === "biharmonic" && spaceType === "lagrange";
+  const leastSquares = given.stabilisation === "least-squares";
+  const options: IdleOption[] = [
     ["solver.preconditioner", solver.preconditioner, solver.type === "direct", "on the direct solver"],
     ["solver.maxIterations", solver.maxIterations, direct, "on the direct solver"],
-    [
-      "solver.restart",
-      solver.restart,
-      ![undefined, "auto", "gmres", "multigrid"].includes(solver.type),
-      "but on GMRES",
-    ],
     ["solver.primals", solver.primals, !torn, 'but on "ieti" and "bddc"'],
     ["solver.scaling", solver.scaling, !torn, 'but on "ieti" and "bddc"'],
     ["solver.dirichlet", solver.dirichlet, solver.type !== "ieti", 'but on "ieti"'],
@@ -33,7 +30,8 @@ export function idleOptions(
       !mixed || solver.type !== "minres",
       "but on MINRES for the mixed biharmonic method",
     ],
-    ["equation.testSpace", given.testSpace, given.stabilisation !== "least-squares", 'without "least-squares"'],
+    ["equation.stabilisation", given.stabilisation, leastSquares && spaceType === "dg", 'on "dg"'],
+    ["equation.testSpace", given.testSpace, !leastSquares, 'without "least-squares"'],
     ["newton", newton, !nonlinear, "on a linear problem"],
     ["equation.initial", given.initial, !nonlinear && equation.type === "form", "on a linear problem"],
     ["equation.density", given.density, modes === undefined, "without modes"],
@@ -42,4 +40,13 @@ export function idleOptions(
   return options.flatMap(([name, value, idle, reason]) =>
     value !== undefined && idle ? [`${name} has no effect ${reason}.`] : [],
   );
+}
+
+/** The warning for `solver.restart`. Only the report can tell whether GMRES ran, since `auto` chooses. */
+export function idleRestart({ solver = {} }: CheckedProblem, report: SolverReport): string | undefined {
+  // The solver "multigrid" is CG on a symmetric matrix, and only CG estimates the condition number.
+  const byGmres = report.type === "gmres" || (report.type === "multigrid" && report.condition === undefined);
+  if (solver.restart === undefined || byGmres) return undefined;
+  const couldBeGmres = ["auto", "gmres", "multigrid"].includes(solver.type ?? "auto");
+  return `solver.restart has no effect${couldBeGmres ? ", since GMRES was not needed" : " but on GMRES"}.`;
 }

@@ -15,17 +15,14 @@ import type { Workspace } from "../kernels/workspace.js";
 import { degreesOf, type Space } from "../spaces/space.js";
 import type { DgSpace } from "../spaces/tensor/dgSpace.js";
 import type { Natural } from "./conditions.js";
+import { refuseKey } from "./schema/keyRules.js";
 import type { CheckedProblem } from "./schema/problem.js";
 import { isSpace, type SpaceSpec } from "./schema/space.js";
-import { refuseKeys } from "./schema/unusedKeys.js";
 import type { Setup } from "./setup.js";
 import { spaceFor } from "./spaces/table.js";
 
 /** The scalar space, on the geometry with its seams. */
 export function bridgedSpace(geometry: Geometry, spec: SpaceSpec | Space): DgSpace {
-  const local = ["refine", "hierarchy", "admissibility", "interfaces"];
-  if (!isSpace(spec))
-    refuseKeys(spec, "space.", local, `"dg" has a tensor-product mesh on each patch, which space.patches sets.`);
   const own = isSpace(spec) && geometry.kind === "patches" && (spec as DgSpace).geometry.patches === geometry.patches;
   const needs = { components: 1, order: 1, periodic: [], adaptive: false, scope: new Data(geometry).scope };
   return spaceFor(own ? spec.geometry : geometry, spec, needs) as DgSpace;
@@ -56,12 +53,13 @@ const needsSymmetry = ({ modes, solver: { type = "auto" } = {} }: CheckedProblem
 export function schemeOf({ problem, equation, data }: Setup, space: DgSpace, degree: number) {
   const spec = problem.space && !isSpace(problem.space) ? problem.space : {};
   if (!equation.flux) {
-    refuseKeys(
-      spec,
-      "space.",
-      ["penalty", "scheme"],
-      `this is for "poisson", "elasticity" and "heat". A form states its own terms.`,
-    );
+    for (const key of ["penalty", "scheme"] as const)
+      if (spec[key] !== undefined)
+        refuseKey(
+          `space.${key}`,
+          `"${problem.equation.type}"`,
+          `It is for "poisson", "elasticity" and "heat". A form states its own terms.`,
+        );
     return undefined;
   }
   return interiorPenalty(data, equation, {

@@ -72,8 +72,7 @@ export function setUp(
     refuse("modes", "they need a linear equation with derivatives.");
   if (problem.modes !== undefined && problem.exact !== undefined)
     refuse("exact", "modes have no one exact solution to compare with. Leave it out.");
-  const mixed = problem.equation.type === "biharmonic" && spaceTypeOf(geometry, problem.space ?? {}) === "lagrange";
-  warnings.push(...idleOptions(problem, nonlinear, mixed));
+  warnings.push(...idleOptions(problem, spaceTypeOf(geometry, problem.space ?? {}), nonlinear));
   if (
     problem.equation.type === "biharmonic" &&
     facetsBesides(geometry, [...conditions.essential, ...conditions.periodic]).length > 0

@@ -3,7 +3,10 @@ import { format, resolveConfig } from "prettier";
 import { expect, test } from "vitest";
 import { sampleField } from "../../src/forms/sampling.js";
 import { KnotspanError, type Problem, type Result, solve } from "../../src/index.js";
+import { METHODS } from "../../src/methods/table.js";
 import { fannedSquare } from "../../src/papers/subdivision.js";
+import { takesKey } from "../../src/problem/schema/keyRules.js";
+import { problemSchema } from "../../src/problem/schema/problem.js";
 import { SOLVER_TYPES } from "../../src/solvers/solver.js";
 
 const [SQUARE, HALVES] = [1, [2, 1]].map((patches) => ({ shape: "box", max: [1, 1], patches }) as const);
@@ -89,25 +92,36 @@ test("boundary elements take T-splines on a surface, and name their field", asyn
   await expect(rational).rejects.toThrow(/^space.type: .*Use "bspline"/);
 });
 
-/** Why a cell of the table is empty, by the equations and the spaces that a line is about. */
+/** Why a cell is empty although the table of methods has a row for it, by the equations and the spaces that a line is about. */
 const REASONS: [equations: string[], spaces: string[], reason: string][] = [
   [
     ["biharmonic", "plate", "cahn-hilliard"],
-    ["on patches", "dg", "lagrange"],
-    "Fourth order needs slopes that are continuous, and these spaces have kinks. On patches use `c1`, which is the default there. On `lagrange`, `biharmonic` alone has a mixed method.",
+    ["on patches", "lagrange"],
+    "Fourth order needs continuous first derivatives, and these spaces are only continuous. On patches use `c1`, which is the default there. On `lagrange`, `biharmonic` alone has a mixed method.",
   ],
   [
     ["form", "form, nonlinear"],
     ["dg"],
     "A form has no known flux to couple the patches by. It works once it has [terms on the interfaces](gaps.md#terms-of-your-own).",
   ],
-  [
-    ["laplace-bem"],
-    ["tspline", "dg", "c1", "subdivision", "lagrange"],
-    "Boundary elements build splines on the patches of the boundary. That of a square is a curve; on a surface `tspline` works. `nurbs` needs a boundary without weights, as the kernels integrate polynomials.",
-  ],
-  [["control"], ["dg"], "The cost is a norm of continuous functions. Use `bspline`."],
+  [["laplace-bem"], ["tspline"], "The boundary of a square is a curve. On a surface `tspline` works."],
 ];
+
+const quoted = (words) => words.map((word) => `\`${word}\``).join(", ");
+const asMarkdown = (text) => text.replaceAll(/"([^"]*)"/g, "`$1`");
+
+/** A line of the page for a row of the table of methods. */
+function methodLine(row) {
+  const { name, equations, spaces, choices = {} } = row;
+  const refused = Object.keys(problemSchema.entries).filter((key) => !takesKey(row, key));
+  return [
+    asMarkdown(name),
+    quoted(equations),
+    spaces.only ? quoted(spaces.only) : `all but ${quoted(spaces.except)}`,
+    quoted(choices["solver.type"] ?? []) || "any that suits",
+    quoted(refused),
+  ];
+}
 
 const REFUSALS = ["unsupported", "invalid-problem"];
 
@@ -117,18 +131,24 @@ test("each combination is solved or refused, as the page says", async () => {
     const row = [`\`${equation.replace(",", "`,")}${equation.includes(",") ? "" : "`"}`];
     for (const [space, where] of Object.entries(SPACES)) {
       const solvers = [];
+      let hasNoMethod = false;
       for (const type of SOLVER_TYPES) {
         try {
           const miss = missOf(await solve({ ...problem, ...where, solver: { type } }));
           if (miss <= 1) solvers.push(type);
           else wrong.push(`${equation}, ${space}, ${type}: misses by ${miss} times what is allowed`);
         } catch (thrown) {
+          hasNoMethod ||= /^space.type: .* does not run on/.test(thrown.message);
           if (!(thrown instanceof KnotspanError && REFUSALS.includes(thrown.code)))
             wrong.push(`${equation}, ${space}, ${type}: ${thrown}`);
         }
       }
       const names = solvers.map((type) => `\`${type}\``).join(", ");
-      if (!names && !REASONS.some(([rows, columns]) => rows.includes(equation) && columns.includes(space)))
+      if (
+        !names &&
+        !hasNoMethod &&
+        !REASONS.some(([rows, columns]) => rows.includes(equation) && columns.includes(space))
+      )
         wrong.push(`${equation}, ${space}: is refused, and the page does not say why`);
       if (names && !sets.includes(names)) sets.push(names);
       row.push(names ? String.fromCharCode(65 + sets.indexOf(names)) : "");
@@ -154,7 +174,19 @@ ${table([["equation", ...Object.keys(SPACES)], ...cells])}
 
 ${table([["letter", "solvers"], ...sets.map((names, k) => [String.fromCharCode(65 + k), names])])}
 
+## The methods
+
+\`solve\` takes the first of these methods that serves the equation and the space. It refuses a key that the method has no use for.
+
+${table([["method", "equations", "spaces", "solvers", "refused keys"], ...METHODS.map(methodLine)])}
+
 ## Why not
+
+${METHODS.filter(({ otherSpaces, mpi }) => otherSpaces && !mpi)
+  .map(({ name, otherSpaces }) => `- Other spaces for ${asMarkdown(`${name}: ${otherSpaces}`)}`)
+  .join("\n")}
+
+A method may also refuse what the table of methods lets through:
 
 ${table([
   ["equations", "spaces", "reason"],
@@ -170,8 +202,7 @@ ${table([
 
 - \`cg\`, \`minres\`, \`gradient\`, \`ieti\` and \`bddc\` need a symmetric matrix, which neither a velocity nor a time derivative gives.
 - \`ieti\` and \`bddc\` tear along tensor-product patches, which the other spaces do not have.
-- Modes, slabs, phase fields and boundary elements have solvers of their own, and take the names that apply to them.
-- \`adapt\` and \`bounds\` need continuous functions, so \`dg\` has neither. \`heat\` adapts on \`lagrange\` only, since slabs share their mesh.
+- Modes and optimal control have solvers of their own, and take the names that apply to them.
 `;
   const path = "docs/combinations.md";
   await expect(await format(page, { ...(await resolveConfig(path)), filepath: path })).toMatchFileSnapshot(

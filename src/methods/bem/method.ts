@@ -33,8 +33,7 @@ export const bem: Method = function* (ws, { problem, geometry, start, options: {
   const d = setup.geometry.parametricDimension;
   if (adapt?.refinement === "tensor" && !("raised" in first.family))
     unsupported("adapt.refinement", `with boundary elements, "tensor" is for Dirichlet data on curves. Leave it out.`);
-  if (adapt?.refinement === "patches")
-    unsupported("adapt.refinement", `boundary elements are not refined by "patches". Leave it out.`);
+
   if (setup.neumann) yield* checkNeumannData(ws, setup, first);
 
   const solveOn = (space: TreeSpace, begun: number, guess?: Float64Array) =>

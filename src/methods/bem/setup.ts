@@ -16,7 +16,6 @@ import { MOST_POINTS, MOST_SURFACE_POINTS } from "../../kernels/panelLayout.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import type { BemSpec } from "../../problem/schema/bem.js";
 import type { CheckedProblem } from "../../problem/schema/problem.js";
-import { allowOnly } from "../../problem/schema/unusedKeys.js";
 import { isRecord } from "../../problem/schema/values.js";
 import { boundaryOf, lifted } from "./boundary.js";
 import { KeptPairs } from "./interactions.js";
@@ -37,26 +36,10 @@ export interface BemSetup extends BoundaryProblem {
   onPatch(expr: Expr, patch: number): Expr;
 }
 
-/** The reason and the code with which keys are refused. */
-export const NO_USE = [`"laplace-bem" has no use for it.`, "unsupported"] as const;
-
-const KEYS =
-  "$schema version description geometry space equation boundary exact parameters quadrature solver adapt probes integrals";
-
-function checkKeys(problem: CheckedProblem, { compression }: BemSpec): string[] {
-  const { solver = {}, adapt = {}, boundary = [] } = problem;
-  allowOnly(problem, "", KEYS.split(" "), ...NO_USE);
-  allowOnly(solver, "solver.", ["type", "tolerance", "maxIterations", "preconditioner"], ...NO_USE);
-  for (const [k, condition] of boundary.entries())
-    allowOnly(condition, `boundary[${k}].`, ["on", "dirichlet", "neumann"], ...NO_USE);
-  if (!["auto", "direct", "cg"].includes(solver.type ?? "auto"))
-    unsupported("solver.type", `boundary elements are solved by "direct" or "cg".`);
-  if (!["multilevel", "none"].includes(solver.preconditioner ?? "none"))
-    unsupported("solver.preconditioner", `boundary elements have "multilevel" and "none".`);
+/** Refuses a solver that contradicts the compression, and gives warnings about options that it has no use for. */
+function checkSolver({ solver = {} }: CheckedProblem, { compression }: BemSpec): string[] {
   if (solver.type === "direct" && compression === "aca")
     refuse("equation.compression", `the solver "direct" needs the whole matrix. Use the solver "cg".`);
-  if ((adapt.estimator ?? "residual") !== "residual")
-    unsupported("adapt.estimator", `boundary elements have the estimator "residual".`);
   const idle = (["preconditioner", "maxIterations"] as const).filter(
     (key) => solver.type === "direct" && solver[key] !== undefined,
   );
@@ -113,7 +96,7 @@ function leastPoints({ quadrature }: CheckedProblem, dimension: number): number 
 
 export function* bemSetup(ws: Workspace, problem: CheckedProblem, read: Geometry): Steps<BemSetup> {
   const spec = problem.equation as BemSpec;
-  const warnings = [...read.warnings, ...checkKeys(problem, spec)];
+  const warnings = [...read.warnings, ...checkSolver(problem, spec)];
   const given = inItsSpace(read, problem, spec);
   const isDomain = given.parametricDimension === given.physicalDimension;
   const domain = isDomain ? given : withPatchesAsFacets(given);

@@ -2,27 +2,40 @@
 import { largest, productOf, sumOf } from "../../base/arrays.js";
 import { unsupported } from "../../base/errors.js";
 import { breaksOf } from "../../geometry/basis.js";
-import { hierarchyEntries, isSpace, resolutionEntries, type SpaceSpec } from "../../problem/schema/space.js";
-import { allowOnly, refuseKeys } from "../../problem/schema/unusedKeys.js";
+import { checkKeys, type KeyRules } from "../../problem/schema/keyRules.js";
+import {
+  hierarchyEntries,
+  isSpace,
+  resolutionEntries,
+  spaceOptionsSchema,
+  type SpaceSpec,
+} from "../../problem/schema/space.js";
 import { withinSpace } from "../../problem/spaces/errors.js";
 import { refinedSpace } from "../../problem/spaces/localRefinement.js";
+import { checkSpaceKeys } from "../../problem/spaces/table.js";
 import { curveFamily } from "../../spaces/boundary/curves.js";
 import { brokenHierarchicalFamily, brokenTSplineFamily } from "../../spaces/boundary/surfaces.js";
 import { hierarchicalFamily } from "../../spaces/hierarchical/family.js";
 import { degreesOf } from "../../spaces/space.js";
 import type { Family, TreeSpace } from "../../spaces/tree/treeSpace.js";
-import { type BemSetup, NO_USE } from "./setup.js";
+import type { BemSetup } from "./setup.js";
 
 /** The highest degree on curves and on surfaces, for which the kernels have room. */
 const HIGHEST = [10, 6];
 /** The cells of a surface, unless `subdivisions` says otherwise. */
 const USUAL_CELLS = 100;
 
+const SPACE_KEYS = ["type", "patches", "refine", ...Object.keys({ ...resolutionEntries, ...hierarchyEntries })];
+const KEY_RULES: KeyRules = {
+  name: `"laplace-bem"`,
+  takes: SPACE_KEYS,
+  unsupported: Object.keys(spaceOptionsSchema.entries),
+};
+
 function familyOf({ geometry, neumann }: BemSetup, spec: SpaceSpec): Family {
   const isCurve = geometry.parametricDimension === 1;
   const hierarchical = Object.keys(hierarchyEntries).find((key) => spec[key as keyof SpaceSpec]);
-  if (!["bspline", "nurbs", "tspline"].includes(spec.type ?? "bspline"))
-    unsupported("type", `boundary elements build splines on each patch of the boundary. Use "bspline" or "tspline".`);
+
   if (spec.type === "nurbs" && geometry.patches.some(({ rational }) => rational))
     unsupported(
       "type",
@@ -34,7 +47,7 @@ function familyOf({ geometry, neumann }: BemSetup, spec: SpaceSpec): Family {
   const options = { ...spec, subdivisions, type: "bspline" as const };
   if (spec.type === "tspline") {
     if (isCurve || neumann) unsupported("type", `T-splines are for Dirichlet data on surfaces. Use "bspline".`);
-    refuseKeys(spec, "", Object.keys(hierarchyEntries), "this is for hierarchical splines, not T-splines.");
+    checkSpaceKeys(spec, "tspline");
     return brokenTSplineFamily(geometry, options);
   }
   if (neumann) return hierarchicalFamily(geometry, options, []);
@@ -46,12 +59,7 @@ export function boundarySpace(setup: BemSetup): TreeSpace {
   if (isSpace(spec))
     unsupported("space", "boundary elements build their own space on the boundary. Describe it by its options.");
   return withinSpace(() => {
-    allowOnly(
-      spec,
-      "",
-      ["type", "patches", "refine", ...Object.keys({ ...resolutionEntries, ...hierarchyEntries })],
-      ...NO_USE,
-    );
+    checkKeys(spec, KEY_RULES);
     const family = familyOf(setup, spec);
     const highest = HIGHEST[setup.geometry.parametricDimension - 1];
     if (largest(family.tensor.blocks.flatMap(degreesOf)) > highest)

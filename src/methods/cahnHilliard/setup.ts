@@ -8,11 +8,9 @@ import { add, constant, mul, ZERO } from "../../formula/expression.js";
 import { facetsBesides } from "../../geometry/domain.js";
 import type { Geometry } from "../../geometry/geometry.js";
 import { requireMemory, type Workspace } from "../../kernels/workspace.js";
-import { type AdaptSpec, interfaceEntries } from "../../problem/schema/adapt.js";
+import type { AdaptSpec } from "../../problem/schema/adapt.js";
 import type { EquationSpec } from "../../problem/schema/equation.js";
 import type { CheckedProblem } from "../../problem/schema/problem.js";
-import { slabEntries } from "../../problem/schema/time.js";
-import { allowOnly, refuseKeys } from "../../problem/schema/unusedKeys.js";
 import { setUp } from "../../problem/setup.js";
 import type { Space } from "../../spaces/space.js";
 import { refinedMesh } from "../../spaces/tree/grading.js";
@@ -32,25 +30,11 @@ const OUTLINE: Equation = {
   freeMotions: [],
 };
 
-function checkKeys(problem: CheckedProblem): void {
-  const { time = {}, adapt = {}, solver = {}, boundary = [] } = problem;
-  const reason = `the equation "cahn-hilliard" has no use for this.`;
-  refuseKeys(problem, "", ["exact", "modes", "pointLoads", "bounds"], reason);
-  refuseKeys(time, "time.", Object.keys(slabEntries), reason);
-  allowOnly(adapt, "adapt.", ["estimator", "maxLevels", ...Object.keys(interfaceEntries)], reason);
-  allowOnly(solver, "solver.", ["type"], reason);
-  if (!["auto", "direct", "gmres"].includes(solver.type ?? "auto"))
-    refuse("solver.type", `"cahn-hilliard" has "gmres", which keeps LU factors as its preconditioner, and "direct".`);
-  for (const [k, condition] of boundary.entries())
-    if (Object.entries(condition).some(([key, value]) => value !== undefined && key !== "on" && key !== "periodic"))
-      refuse(`boundary[${k}]`, `the sides of "cahn-hilliard" are walls without flux, or periodic. Leave it out.`);
-}
-
 export function setUpCahnHilliard(problem: CheckedProblem, geometry: Geometry) {
   const { time, solver, newton = {} } = problem;
   const spec = problem.equation as Extract<EquationSpec, { type: "cahn-hilliard" }>;
   if (!time) refuse("time", `the equation "cahn-hilliard" needs this key, such as { "end": 1, "steps": 1000 }.`);
-  checkKeys(problem);
+
   const setup = setUp(problem, geometry, () => OUTLINE);
   const [{ data, conditions, quadrature }, warnings] = [setup, [...setup.warnings]];
   const walls = facetsBesides(geometry, conditions.periodic);
@@ -90,10 +74,10 @@ function finestSize(ws: Workspace, space: Space, levels?: number): number {
 }
 
 export function followingFor(ws: Workspace, adapt: AdaptSpec, material: Material, space: Space): Following {
-  const { estimator = "field", maxLevels, slack = 0.4 } = adapt;
+  const { maxLevels, slack = 0.4 } = adapt;
+  const estimator = adapt.estimator === "gradient" ? "gradient" : "field";
   const { lambda, sigma, nu } = material;
-  if (estimator !== "field" && estimator !== "gradient")
-    refuse("adapt.estimator", `"cahn-hilliard" has the indicators "field" and "gradient".`);
+
   if (!isTreeSpace(space) || space.duals.overlapping || space.type === "tspline")
     refuse(
       "space",

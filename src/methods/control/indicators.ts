@@ -1,24 +1,21 @@
 // Which cells of a control problem to refine.
-import { refuse } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { addResidualIndicators } from "../../equations/residualEstimator.js";
 import type { Field } from "../../forms/field.js";
 import { constant, type Expr, leaf, neg, sub, ZERO } from "../../formula/expression.js";
 import type { Workspace } from "../../kernels/workspace.js";
+import { checkChoice } from "../../problem/schema/keyRules.js";
 import { formulaOf, type Level, type Optimum } from "./level.js";
 import type { Model } from "./model.js";
 import { reactionSlope } from "./paired.js";
 
-/** Whether adaptivity follows the residual, or else the misfit. Options that a control problem lacks are refused. */
+/** Whether adaptivity follows the residual, or else the misfit. Other estimators are refused. */
 export function followsResidual({ setup: { problem }, state, paired }: Model): boolean {
   const { adapt } = problem;
   if (!adapt) return false;
   const estimator: string = adapt.estimator ?? (paired ? "residual" : "misfit");
   const known = state === "heat" ? ["misfit", "residual"] : ["misfit"];
-  if (!known.includes(estimator))
-    refuse("adapt.estimator", `the control of "${state}" has "${known.join('" and "')}", but not "${estimator}".`);
-  if ((adapt.refinement ?? "local") !== "local")
-    refuse("adapt.refinement", `"control" has only "local". For uniform refinement, use equation.levels.`);
+  checkChoice("adapt.estimator", `the control of "${state}"`, estimator, known);
 
   return estimator === "residual";
 }

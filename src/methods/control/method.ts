@@ -104,7 +104,7 @@ function* solveOnMeshes(ws: Workspace, run: Run, model: Model, first: Space): St
   const goal = (accuracy ?? budget) !== undefined;
   const options: LoopOptions = adapt
     ? { ...(goal && { maxSteps: 500 }), ...adapt }
-    : { marking: "uniform", maxSteps: levels, maxDofs: levels ? Infinity : most };
+    : { name: "Nested iteration", marking: "uniform", maxSteps: levels, maxDofs: levels ? Infinity : most };
   let before = first.dofs;
   const result = yield* adaptiveRun(adapt ? (first as Refinable) : halving(first), options, run.start, {
     *solve(refinable, carried, begun) {
@@ -125,9 +125,7 @@ function* solveOnMeshes(ws: Workspace, run: Run, model: Model, first: Space): St
   });
   const control = result.control as ControlReport;
   const { stopped = result.steps?.length === levels ? "levels" : "limit" } = control;
-  const warnings = result.warnings.map((warning) =>
-    adapt ? warning : warning.replace("Adaptivity", "Nested iteration"),
-  );
+  const warnings = [...result.warnings];
   if (accuracy && (stopped === "levels" || stopped === "limit"))
     warnings.push(
       `equation.accuracy was not reached: the misfit is ${short(control.misfit)} with ${grouped(result.dofs)} dofs. Raise ${adapt ? "the limits of adapt" : "equation.levels"} to go on.`,

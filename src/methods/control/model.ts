@@ -1,5 +1,5 @@
 // A control problem, checked, with its data as expressions.
-import { KnotspanError, refuse } from "../../base/errors.js";
+import { KnotspanError } from "../../base/errors.js";
 import type { Equation } from "../../equations/equation.js";
 import type { Data } from "../../forms/data.js";
 import type { Essential } from "../../forms/dirichlet.js";
@@ -7,6 +7,7 @@ import { type Expr, ONE, ZERO } from "../../formula/expression.js";
 import type { Value } from "../../formula/value.js";
 import type { Geometry } from "../../geometry/geometry.js";
 import type { ControlSpec } from "../../problem/schema/control.js";
+import { refuseKey } from "../../problem/schema/keyRules.js";
 import type { CheckedProblem } from "../../problem/schema/problem.js";
 import { isSpace } from "../../problem/schema/space.js";
 import { type Setup, setUp } from "../../problem/setup.js";
@@ -65,8 +66,14 @@ function stateEquation(spec: ControlSpec, state: Model["state"], data: Data): Eq
   };
 }
 
-/** Refuses the keys that the method has no use for. */
-function checkKeys(problem: CheckedProblem, spec: ControlSpec, state: string, cost: string, simplices: boolean): void {
+/** Refuses the keys that this state, cost and space have no use for. */
+function checkVariant(
+  problem: CheckedProblem,
+  spec: ControlSpec,
+  state: string,
+  cost: string,
+  simplices: boolean,
+): void {
   const paired = state === "heat" && cost === "l2";
   const stateBased = 'every method but "heat" with "l2"';
   const rules: [key: keyof ControlSpec, allowed: boolean, owner: string][] = [
@@ -91,14 +98,9 @@ function checkKeys(problem: CheckedProblem, spec: ControlSpec, state: string, co
     ["system", !paired, stateBased],
   ];
   for (const [key, allowed, owner] of rules)
-    if (spec[key] !== undefined && !allowed) refuse(`equation.${key}`, `this is for ${owner}. Leave it out.`);
-  for (const key of ["modes", "bounds", "pointLoads"] as const)
-    if (problem[key])
-      refuse(
-        key,
-        `"control" has none. Leave it out${key === "bounds" ? ", or use equation.stateBounds or equation.controlBounds" : ""}.`,
-      );
-  if (state === "poisson" && problem.time) refuse("time", `the state "poisson" is stationary. Leave it out.`);
+    if (spec[key] !== undefined && !allowed)
+      refuseKey(`equation.${key}`, "this control problem", `It is for ${owner}.`);
+  if (state === "poisson" && problem.time) refuseKey("time", `the state "poisson"`, "It is stationary.");
 }
 
 function rangeOf(data: Data, spec: ControlSpec, key: "stateBounds" | "controlBounds"): Range | undefined {
@@ -123,15 +125,13 @@ export function modelOf(given: CheckedProblem, geometry: Geometry, file?: Target
   const type = spaceTypeOf(geometry, problem.space ?? {});
   if ((state === "wave" && cost !== "energy") || (state === "heat" && cost === "boundary"))
     noMethod("equation.cost", `the state "${state}" with the cost "${cost}"`);
-  if (type === "dg" || (state !== "poisson" && type !== "lagrange"))
-    noMethod("space.type", `the state "${state}" on "${type}"`);
-  checkKeys(problem, spec, state, cost, type === "lagrange");
+  if (state !== "poisson" && type !== "lagrange") noMethod("space.type", `the state "${state}" on "${type}"`);
+  checkVariant(problem, spec, state, cost, type === "lagrange");
 
   const domain = state === "poisson" ? geometry : cylinderFor(problem, geometry);
   const setup = setUp(problem, domain, (data) => stateEquation(spec, state, data));
   const { data, conditions } = setup;
-  if (problem.boundary?.some(({ bilinear, linear, residual }) => (bilinear ?? linear ?? residual) !== undefined))
-    refuse("boundary", `"control" has no terms of the user's own. Use "dirichlet", "neumann" or "robin".`);
+
   const model: Model = {
     setup,
     spec,

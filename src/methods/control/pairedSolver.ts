@@ -1,12 +1,13 @@
 // Which solver takes the linear systems of a state and its adjoint.
 
-import { hasCode, refuse } from "../../base/errors.js";
+import { hasCode } from "../../base/errors.js";
 import { secondsSince, type Steps } from "../../base/steps.js";
 import { bilinearJobs, matrixOf, matrixOfJobs } from "../../forms/assemble.js";
 import { constraintsOf } from "../../forms/dirichlet.js";
 import type { Integral } from "../../forms/job.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { withoutZeros } from "../../linalg/sparseAlgebra.js";
+import { checkChoice } from "../../problem/schema/keyRules.js";
 import { directSolver } from "../../solvers/direct.js";
 import type { SolverReport } from "../../solvers/solver.js";
 import { LinearSystem, type Pattern } from "../../solvers/system.js";
@@ -28,10 +29,9 @@ export function jacobianSolver(
 ) {
   const [space, { problem, quadrature }] = [given as LagrangeSpace, model.setup];
   const { type = "auto", preconditioner, maxIterations } = problem.solver ?? {};
-  if (!["auto", "direct", "gmres", "multigrid"].includes(type))
-    refuse("solver.type", `"heat" with the cost "l2" has "gmres", "multigrid" and "direct", but not "${type}".`);
-  if (preconditioner && !["amg", "ilu"].includes(preconditioner))
-    refuse("solver.preconditioner", `"heat" with the cost "l2" has "amg" and "ilu", but not "${preconditioner}".`);
+  const name = `"heat" with the cost "l2"`;
+  checkChoice("solver.type", name, type, ["auto", "direct", "gmres", "multigrid"]);
+  checkChoice("solver.preconditioner", name, preconditioner, ["amg", "ilu"]);
   const open = type === "auto" && !preconditioner && !maxIterations;
   const options = { ...(nonlinear && { tolerance: 1e-7 }), ...(open && { maxIterations: 240 }), ...problem.solver };
   const [pair, pattern]: [LagrangeSpace, Pattern] = [withComponents(space, 2), {}];

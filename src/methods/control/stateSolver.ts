@@ -2,6 +2,7 @@
 import { refuse } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import type { Workspace } from "../../kernels/workspace.js";
+import { checkChoice } from "../../problem/schema/keyRules.js";
 import { constrainedSolver } from "../../solvers/linear.js";
 import { plainTensorBlocks } from "../../solvers/ordering.js";
 import { groupsOf } from "../../solvers/simplexOrdering.js";
@@ -72,15 +73,11 @@ export function stateSolver(
         );
       });
   }
-  const types = weight ? ["cg", "gmres", "direct"] : ["cg", "direct"];
-  if (type !== "auto" && !types.includes(type))
-    refuse("solver.type", `this control problem has "${types.join('", "')}", but not "${type}".`);
+  const types = weight ? ["auto", "cg", "gmres", "direct"] : ["auto", "cg", "direct"];
+  checkChoice("solver.type", "this control problem", type, types);
   const own = type === "gmres" ? "ilu" : inner.preconditioner;
-  if (preconditioner && preconditioner !== own && type !== "direct")
-    refuse(
-      "solver.preconditioner",
-      `with "${type}" this control problem has "${own}", but not "${preconditioner}". Leave it out.`,
-    );
+  if (type !== "direct")
+    checkChoice("solver.preconditioner", `this control problem with "${type}"`, preconditioner, [own]);
 
   if (coupling && (!iterates || (adaptive && stiff && model.cost === "l2"))) {
     const chosen =

@@ -10,31 +10,13 @@ import { zipValues } from "../../formula/value.js";
 import type { Method } from "../../problem/method.js";
 import { bridgedSpace, gapWarnings, penalised, schemeOf } from "../../problem/penalties.js";
 import { checkRequests, report } from "../../problem/report.js";
-import type { CheckedProblem } from "../../problem/schema/problem.js";
-import { refuseKeys } from "../../problem/schema/unusedKeys.js";
 import { setUp } from "../../problem/setup.js";
 import { firstSpace } from "../../problem/stationary/method.js";
 import { solveOn } from "../../problem/stationary/solveOn.js";
 import { looseBodies, notUnique } from "../../problem/stationary/uniqueness.js";
 import { degreesOf } from "../../spaces/space.js";
 
-const SMOOTH = `is of fourth order, and the penalty of "dg" ties values but not slopes. Use "c1".`;
-const REASONS: Partial<Record<CheckedProblem["equation"]["type"], string>> = {
-  biharmonic: SMOOTH,
-  plate: SMOOTH,
-  "cahn-hilliard": SMOOTH,
-  control: `measures its cost in a norm of continuous functions, and those of "dg" jump. Use "bspline".`,
-  "laplace-bem": `integrates over the boundary alone, and has no seams to tie. Leave the type out.`,
-};
-
-function checkSupported(problem: CheckedProblem): void {
-  const { type } = problem.equation;
-  if (REASONS[type]) throw new KnotspanError("unsupported", `space.type: "${type}" ${REASONS[type]}`);
-  refuseKeys(problem, "", ["adapt", "bounds"], `this needs a continuous space, such as "bspline".`, "unsupported");
-}
-
 export const dg: Method = function* (ws, { problem, geometry, start, options, onSpace }) {
-  checkSupported(problem);
   const scalar = bridgedSpace(geometry, problem.space ?? {});
   const { seams } = scalar.geometry;
   const plain = setUp(problem, scalar.geometry);

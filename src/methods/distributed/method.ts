@@ -1,5 +1,5 @@
 // A stationary problem whose patches are shared out among processes.
-import { KnotspanError } from "../../base/errors.js";
+import { KnotspanError, unsupported } from "../../base/errors.js";
 import { Field } from "../../forms/field.js";
 import { IN_PROCESS } from "../../kernels/communicator.js";
 import type { Method } from "../../problem/method.js";
@@ -14,12 +14,7 @@ export const distributed: Method = function* (ws, run) {
     { ...problem, solver: { ...problem.solver, type: problem.solver?.type === "bddc" ? "bddc" : "ieti" } },
     geometry,
   );
-  const [key] = (["adapt", "bounds", "modes"] as const).filter((name) => problem[name]);
-  if (key || setup.nonlinear)
-    throw new KnotspanError(
-      "unsupported",
-      `${key ?? "equation"}: only a single linear solve is distributed. Run this without --mpi.`,
-    );
+  if (setup.nonlinear) unsupported("equation", "only a single linear solve is distributed. Run this without --mpi.");
   const space = firstSpace(setup);
   if (space.blocks.length < communicator.size)
     throw new KnotspanError(

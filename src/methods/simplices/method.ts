@@ -4,11 +4,10 @@ import { heat } from "../../equations/heat.js";
 import type { Geometry } from "../../geometry/geometry.js";
 import type { Method } from "../../problem/method.js";
 import type { EquationSpec } from "../../problem/schema/equation.js";
+import { refuseKey } from "../../problem/schema/keyRules.js";
 import type { CheckedProblem } from "../../problem/schema/problem.js";
-import { checkOwners, refuseKeys } from "../../problem/schema/unusedKeys.js";
 import { type Setup, setUp } from "../../problem/setup.js";
 import { cylinderFor, simplexSpace } from "../../problem/spaces/spaceTime.js";
-import { spaceTypeOf } from "../../problem/spaces/table.js";
 import { solveFrom } from "../../problem/stationary/method.js";
 import { lagrangeOn, type LagrangeSpace } from "../../spaces/lagrange/space.js";
 import { checkMixed, mixedSetup } from "./biharmonic/scheme.js";
@@ -19,18 +18,11 @@ import { upwindHeat } from "./upwind.js";
 
 type HeatSpec = Extract<EquationSpec, { type: "heat" }>;
 
-/** The keys of `heat` that only some stabilisations have. */
-const OWNERS: { readonly [K in keyof HeatSpec]?: readonly string[] } = {
-  theta: ["bubble", "upwind"],
-  weight: ["upwind"],
-  exponent: ["none", "upwind"],
-  testSpace: ["least-squares"],
-};
-
 function heatSetup(problem: CheckedProblem, spec: HeatSpec, geometry: Geometry): Setup {
   const { stabilisation = "none", exponent } = spec;
-  checkOwners(spec, "equation.", OWNERS, "the stabilisation", stabilisation);
-  if (exponent === undefined) refuseKeys(spec, "equation.", ["epsilon", "linearisation"], `this needs an "exponent".`);
+  for (const key of ["epsilon", "linearisation"] as const)
+    if (exponent === undefined && spec[key] !== undefined)
+      refuseKey(`equation.${key}`, "linear diffusion", `It needs an "exponent".`);
   const galerkin = stabilisation === "none" || stabilisation === "upwind";
   const setup = setUp(problem, cylinderFor(problem, geometry), (data) => (galerkin ? upwindHeat : heat)(spec, data));
   if (!galerkin && setup.nonlinear)
@@ -47,22 +39,18 @@ function heatSetup(problem: CheckedProblem, spec: HeatSpec, geometry: Geometry):
   };
 }
 
+function setupWithScheme(problem: CheckedProblem, geometry: Geometry): Setup {
+  const { equation } = problem;
+  if (equation.type === "heat") return heatSetup(problem, equation, geometry);
+  const setup = setUp(problem, geometry);
+  return equation.type === "poisson" ? { ...setup, scheme: leastSquaresScheme(equation.testSpace) } : mixedSetup(setup);
+}
+
 /** A problem with its scheme, and the space that it starts on. */
 export function onSimplices(problem: CheckedProblem, geometry: Geometry): { setup: Setup; space: LagrangeSpace } {
   const { equation } = problem;
-  if (spaceTypeOf(geometry, problem.space ?? {}) !== "lagrange")
-    refuse(
-      "equation.stabilisation",
-      `"least-squares" needs simplices. Add "type": "lagrange" to the space, or use "supg".`,
-    );
-  if (problem.modes !== undefined)
-    refuse("modes", `this method has none. Use "poisson" without stabilisation, or splines.`);
-  const setup =
-    equation.type === "heat"
-      ? heatSetup(problem, equation, geometry)
-      : equation.type === "poisson"
-        ? { ...setUp(problem, geometry), scheme: leastSquaresScheme(equation.testSpace) }
-        : mixedSetup(setUp(problem, geometry));
+
+  const setup = setupWithScheme(problem, geometry);
   const space = simplexSpace(setup);
   if (equation.type === "biharmonic") checkMixed(setup, space);
   const enriched = equation.type === "heat" && equation.stabilisation === "bubble";

@@ -111,10 +111,5 @@ export function residualSolver(ws: Workspace, system: ResidualSystem, options: S
   const { type = "auto", preconditioner } = options;
   if (preconditioner && type !== "direct")
     throw new KnotspanError("unsupported", "solver.preconditioner: least squares has its own. Leave it out.");
-  if (type === "cg") return schurSolver(ws, system, options);
-  if (type === "auto" || type === "direct") return factorisedSolver(ws, system, options);
-  throw new KnotspanError(
-    "unsupported",
-    `solver.type: least squares is solved with "direct" or "cg", not with "${type}".`,
-  );
+  return (type === "cg" ? schurSolver : factorisedSolver)(ws, system, options);
 }

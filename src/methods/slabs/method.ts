@@ -1,7 +1,7 @@
 // The heat equation with splines in space and time (Langer, Neumüller and Toulopoulos, "Multipatch space-time isogeometric
 // analysis of parabolic diffusion problems", 2017): slab by slab, or all slabs at once.
-import { sumOf } from "../../base/arrays.js";
-import { KnotspanError, refuse } from "../../base/errors.js";
+import { largest, sumOf } from "../../base/arrays.js";
+import { refuse, unsupported } from "../../base/errors.js";
 import { mapProgress, secondsSince, type Steps } from "../../base/steps.js";
 import { grouped } from "../../base/wording.js";
 import { heat } from "../../equations/heat.js";
@@ -19,13 +19,13 @@ import type { Method, Run } from "../../problem/method.js";
 import { bridgedSpace, gapWarnings, penalised, schemeOf } from "../../problem/penalties.js";
 import { checkRequests } from "../../problem/report.js";
 import type { Result } from "../../problem/result.js";
-import { allowOnly, refuseKeys } from "../../problem/schema/unusedKeys.js";
 import { type Setup, setUp } from "../../problem/setup.js";
 import { checkSmoothness } from "../../problem/spaces/smoothness.js";
 import { withConstraints } from "../../solvers/linear.js";
 import type { SolverReport } from "../../solvers/solver.js";
+import { highestDegree } from "../../spaces/functions.js";
 import { slabSpace } from "../../spaces/slab/space.js";
-import { degreesOf, type Space } from "../../spaces/space.js";
+import type { Space } from "../../spaces/space.js";
 import { fieldAt } from "./fields.js";
 import { added, History } from "./history.js";
 import { type PlannedSlab, planSlabs } from "./plan.js";
@@ -33,7 +33,6 @@ import { mapNumbers, SlabProblem, type Sums } from "./slabProblem.js";
 import { spaceTimeMultigrid } from "./solvers/multigrid.js";
 import { SlabSystems } from "./solvers/system.js";
 
-const unsupported = (message: string) => new KnotspanError("unsupported", message);
 const sizeOf = ({ space, basis }: PlannedSlab) => space.size * basisSize(basis);
 
 function systemsOn(ws: Workspace, { geometry, equation, conditions, quadrature }: Setup, space: Space): SlabSystems {
@@ -147,8 +146,9 @@ function* allAtOnce(
   const { rank, size: ranks } = communicator;
   const [{ space, basis }, geometry] = [slabs[0], setup.geometry as SpaceTimeGeometry];
   if (slabs.some((slab) => slab.space !== space || slab.basis.degree !== basis.degree))
-    throw unsupported(
-      `solver.type: "multigrid" needs the same mesh in space and the same degrees on all slabs. Leave it out, to solve slab by slab.`,
+    unsupported(
+      "solver.type",
+      `"multigrid" needs the same mesh in space and the same degrees on all slabs. Leave it out, to solve slab by slab.`,
     );
   if (slabs.length < ranks)
     refuse("time.slabs", `${ranks} processes need at least as many slabs, and there are ${slabs.length}.`);
@@ -223,52 +223,35 @@ function pieceOf(
 
 export const slabs: Method = function* (ws, run) {
   const { problem, geometry } = run;
-  const { equation, time, solver: { type = "auto", preconditioner } = {} } = problem;
+  const { equation, time } = problem;
   if (equation.type !== "heat" || !time)
     return refuse("time", `the equation "heat" needs this key, such as { "end": 1, "steps": 16 }.`);
-  const known = ["type", "diffusion", "velocity", "reaction", "source", "initial"];
-  allowOnly(
-    equation,
-    "equation.",
-    known,
-    `this is for the space "lagrange", and splines are stabilised by time.theta.`,
-  );
-  const fixedMesh = `"heat" adapts its mesh on the space "lagrange" only, and splines take a fixed space.refine.`;
-  refuseKeys(problem, "", ["adapt"], fixedMesh, "unsupported");
-  refuseKeys(problem, "", ["bounds", "modes"], `this is for stationary equations, such as "poisson".`, "unsupported");
-  if (!["auto", "direct", "gmres", "multigrid"].includes(type))
-    throw unsupported(
-      `solver.type: for "heat" on splines use "gmres" or "direct", which go slab by slab, or "multigrid".`,
-    );
-  if (preconditioner && !["fast-diagonalisation", "factorisation", "amg"].includes(preconditioner))
-    throw unsupported(
-      `solver.preconditioner: for "heat" on splines use "fast-diagonalisation", "factorisation" or "amg".`,
-    );
+
   const broken = problem.space?.type === "dg" ? bridgedSpace(geometry, problem.space) : undefined;
   const cylinder = cylinderOver(broken?.geometry ?? untrimmed(geometry), time.end);
   const given = setUp(problem, cylinder, (data) => heat(equation, data));
-  if (given.nonlinear) throw unsupported(`boundary: "heat" on splines is linear, and takes no "residual".`);
+  if (given.nonlinear) unsupported("boundary", `"heat" on splines is linear, and takes no "residual".`);
   let setup: Setup = {
     ...given,
     conditions: { ...given.conditions, essential: given.conditions.essential.slice(0, -1) },
   };
   const { slabs: planned, warnings } = planSlabs(setup, geometry, time, broken);
   if (broken) {
-    const degree = Math.max(...planned.flatMap(({ space }) => space.blocks.flatMap(degreesOf)));
+    const degree = largest(planned.map(({ space }) => highestDegree(space)));
     setup = penalised(setup, broken, schemeOf(setup, broken, degree));
     warnings.push(...(yield* gapWarnings(ws, broken)));
   }
   for (const { space } of planned) checkSmoothness(space, 1);
-  const largest = planned.reduce((a, b) => (sizeOf(b) > sizeOf(a) ? b : a));
+  const biggest = planned.reduce((a, b) => (sizeOf(b) > sizeOf(a) ? b : a));
   requireMemory(
-    8 * 20 * sizeOf(largest) + 8 * 8 * basisSize(largest.basis) ** 2,
-    `a slab of ${grouped(sizeOf(largest))} unknowns`,
+    8 * 20 * sizeOf(biggest) + 8 * 8 * basisSize(biggest.basis) ** 2,
+    `a slab of ${grouped(sizeOf(biggest))} unknowns`,
     "Use more slabs, or fewer elements.",
   );
-  checkRequests(setup, slabSpace(setup.geometry as SpaceTimeGeometry, largest.space, bernsteinBasis(0, 0, time.end)));
-  run.onSpace(largest.space, sizeOf(largest) > 2e4);
+  checkRequests(setup, slabSpace(setup.geometry as SpaceTimeGeometry, biggest.space, bernsteinBasis(0, 0, time.end)));
+  run.onSpace(biggest.space, sizeOf(biggest) > 2e4);
   const history = new History(run, setup, planned, [...setup.warnings, ...warnings]);
-  const together = type === "multigrid" || run.options.communicator !== undefined;
+  const together = problem.solver?.type === "multigrid" || run.options.communicator !== undefined;
   const result = yield* together
     ? allAtOnce(ws, run, setup, planned, history)
     : slabBySlab(ws, setup, planned, history);

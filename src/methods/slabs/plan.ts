@@ -8,8 +8,6 @@ import { subdivide } from "../../geometry/patch.js";
 import { bridgedSpace } from "../../problem/penalties.js";
 import type { CheckedProblem } from "../../problem/schema/problem.js";
 import { isSpace } from "../../problem/schema/space.js";
-import { slabEntries } from "../../problem/schema/time.js";
-import { allowOnly } from "../../problem/schema/unusedKeys.js";
 import type { Setup } from "../../problem/setup.js";
 import { spaceFor } from "../../problem/spaces/table.js";
 import { highestDegree } from "../../spaces/functions.js";
@@ -57,7 +55,6 @@ export function planSlabs(
   time: Time,
   broken?: Space,
 ): { slabs: PlannedSlab[]; warnings: string[] } {
-  allowOnly(time, "time.", ["end", "steps", ...Object.keys(slabEntries)], `"heat" has no use for it.`);
   const [spaces, warnings, given] = [
     new Map<string, Space>(broken && [["{}", broken]]),
     new Set<string>(),

@@ -15,11 +15,8 @@ import { cellAt, lagrangeOn, type LagrangeSpace } from "../../spaces/lagrange/sp
 import { withComponents } from "../../spaces/space.js";
 import { joinedSplineSpace } from "../../spaces/tensor/splineSpace.js";
 import type { SpaceSpec } from "../schema/space.js";
-import { allowOnly } from "../schema/unusedKeys.js";
 import type { SpaceFactory } from "./factory.js";
 import { refinedLocally } from "./localRefinement.js";
-
-const KEYS = ["type", "degree", "subdivisions", "patches", "refinements", "refine", "bubbles"];
 
 /** The mesh of the domain in space: the user's own, or Kuhn simplices on the grid of the linear splines. */
 function spatialMesh(given: Geometry, { subdivisions, patches, refinements }: SpaceSpec): SimplexMesh {
@@ -69,7 +66,6 @@ export function describedLagrange(
   scope: Scope,
   steps?: number,
 ): LagrangeSpace {
-  allowOnly(spec, "", KEYS, `the space "lagrange" has no such option.`, "invalid-argument");
   const { bubbles = false, refinements = 0 } = spec;
   const degrees = [spec.degree ?? 1].flat();
   const degree = largest(degrees);

@@ -5,10 +5,10 @@ import { type Geometry, untrimmed } from "../../geometry/geometry.js";
 import { isLagrange, type LagrangeSpace } from "../../spaces/lagrange/space.js";
 import type { CheckedProblem } from "../schema/problem.js";
 import { isSpace } from "../schema/space.js";
-import { allowOnly } from "../schema/unusedKeys.js";
 import type { Setup } from "../setup.js";
 import { withinSpace } from "./errors.js";
 import { describedLagrange, refusePeriodic } from "./lagrange.js";
+import { checkSpaceKeys } from "./table.js";
 
 /** The domain in space and time: that of a built space, or else the geometry times the interval of `time`. */
 export function cylinderFor({ time, space, equation }: CheckedProblem, geometry: Geometry): SpaceTimeGeometry {
@@ -18,7 +18,7 @@ export function cylinderFor({ time, space, equation }: CheckedProblem, geometry:
   }
   if (!time)
     return refuse("time", `the equation "${equation.type}" needs this key, such as { "end": 1, "steps": 16 }.`);
-  allowOnly(time, "time.", ["end", "steps"], `on simplices, time has only "end" and "steps".`);
+
   return withNamedEnds(cylinderOver(untrimmed(geometry), time.end));
 }
 
@@ -32,7 +32,10 @@ export function simplexSpace({
   const { space = {}, time } = problem;
   return withinSpace(() => {
     refusePeriodic(conditions.periodic);
-    if (!isSpace(space)) return describedLagrange(geometry, space, data.scope, time?.steps);
+    if (!isSpace(space)) {
+      checkSpaceKeys(space, "lagrange");
+      return describedLagrange(geometry, space, data.scope, time?.steps);
+    }
     if (isLagrange(space) && space.geometry === geometry && space.components === 1) return space;
     return refuse(
       "type",

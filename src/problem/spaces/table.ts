@@ -10,8 +10,15 @@ import { patchwiseSpace } from "../../spaces/tensor/patchwise.js";
 import { joinedSplineSpace } from "../../spaces/tensor/splineSpace.js";
 import { spaceOnSubdomains } from "../../spaces/tensor/substructuredSpace.js";
 import { tSplineFamily } from "../../spaces/tspline/family.js";
-import { hierarchyEntries, isSpace, type SpaceSpec, subdivisionEntries } from "../schema/space.js";
-import { allowOnly, checkOwners, refuseKeys } from "../schema/unusedKeys.js";
+import { checkKeys, type KeyRules } from "../schema/keyRules.js";
+import {
+  hierarchyEntries,
+  isSpace,
+  resolutionEntries,
+  type SpaceSpec,
+  subdivisionEntries,
+  subdomainEntries,
+} from "../schema/space.js";
 import { c1 } from "./c1.js";
 import { withinSpace } from "./errors.js";
 import { patchesOf, type SpaceFactory, type SpaceNeeds } from "./factory.js";
@@ -45,7 +52,6 @@ const splines: SpaceFactory = (given, spec, { components, periodic, adaptive, pa
 };
 
 const tSplines: SpaceFactory = (geometry, spec, { components, periodic, scope }) => {
-  refuseKeys(spec, "", Object.keys(hierarchyEntries), "this is for hierarchical splines, not T-splines.");
   const family = tSplineFamily(patchesOf(geometry), { ...spec, components }, periodic);
   return withComponents(refinedSpace(family, spec.refine ?? [], scope), components);
 };
@@ -57,36 +63,47 @@ const dg: SpaceFactory = (geometry, spec, { components, periodic }) => {
 };
 
 const subdivision: SpaceFactory = (geometry, spec, { components, periodic }) => {
-  const known = ["type", "refinements", ...Object.keys(subdivisionEntries)];
-  allowOnly(spec, "", known, `"subdivision" is cubic and refined as a whole, by "refinements".`);
   if (periodic.length > 0)
     throw new KnotspanError("unsupported", `type: "subdivision" has no periodic conditions. Close the mesh instead.`);
   return subdividedSpace(geometry, { ...spec, components });
 };
 
-const SPACES: Record<SpaceType, SpaceFactory> = {
-  bspline: splines,
-  nurbs: splines,
-  tspline: tSplines,
-  dg,
-  c1,
-  subdivision,
-  lagrange,
+interface SpaceRow extends Omit<KeyRules, "name"> {
+  readonly build: SpaceFactory;
+}
+
+const RESOLUTION = ["type", "patches", ...Object.keys(resolutionEntries)];
+const HIERARCHY = ["refine", ...Object.keys(hierarchyEntries)];
+const SPLINES: SpaceRow = { takes: [...RESOLUTION, ...HIERARCHY, ...Object.keys(subdomainEntries)], build: splines };
+const BY_REFINEMENTS = `It is cubic and refined as a whole, by "refinements".`;
+
+const SPACES: Record<SpaceType, SpaceRow> = {
+  bspline: SPLINES,
+  nurbs: SPLINES,
+  tspline: { takes: [...RESOLUTION, "refine"], build: tSplines },
+  dg: {
+    takes: [...RESOLUTION, "gap", "penalty", "scheme"],
+    reasons: { refine: "It has a tensor-product mesh on each patch, which space.patches sets." },
+    build: dg,
+  },
+  c1: { takes: [...RESOLUTION, ...HIERARCHY], build: c1 },
+  subdivision: {
+    takes: ["type", "refinements", ...Object.keys(subdivisionEntries)],
+    reasons: { degree: BY_REFINEMENTS, subdivisions: BY_REFINEMENTS, refine: BY_REFINEMENTS },
+    build: subdivision,
+  },
+  lagrange: {
+    takes: ["type", "degree", "subdivisions", "patches", "refinements", "refine", "bubbles"],
+    build: lagrange,
+  },
 };
 
-/** The keys that only some spaces have. */
-const OWNERS: { readonly [K in keyof SpaceSpec]?: readonly SpaceType[] } = {
-  refinements: ["lagrange", "subdivision"],
-  lambda: ["subdivision"],
-  intervals: ["subdivision"],
-  integration: ["subdivision"],
-  bubbles: ["lagrange"],
-  split: ["bspline", "nurbs"],
-  cuts: ["bspline", "nurbs"],
-  gap: ["dg"],
-  penalty: ["dg"],
-  scheme: ["dg"],
-};
+const rulesOf = (type: SpaceType): KeyRules => ({ ...SPACES[type], name: `the space "${type}"` });
+
+/** Refuses the keys that a type of space has no use for. */
+export function checkSpaceKeys(spec: SpaceSpec, type: SpaceType): void {
+  checkKeys(spec, rulesOf(type), (Object.keys(SPACES) as SpaceType[]).map(rulesOf));
+}
 
 /** The type of space that is asked for, or else the one that suits the geometry and the `order` of the weak form. */
 export function spaceTypeOf(geometry: Geometry, spec: SpaceSpec | Space, order = 1): string {
@@ -100,8 +117,8 @@ export function spaceTypeOf(geometry: Geometry, spec: SpaceSpec | Space, order =
 
 function describedSpace(geometry: Geometry, spec: SpaceSpec, needs: SpaceNeeds): Space {
   const type = spaceTypeOf(geometry, spec, needs.order) as SpaceType;
-  checkOwners(spec, "", OWNERS, "the type", type);
-  return SPACES[type](geometry, spec, needs);
+  checkSpaceKeys(spec, type);
+  return SPACES[type].build(geometry, spec, needs);
 }
 
 export function spaceFor(geometry: Geometry, spec: SpaceSpec | Space, needs: SpaceNeeds): Space {

@@ -49,10 +49,7 @@ function* solveLinearProblem(
   const energy = dot(ws, u, residual);
   axpy(ws, -1, load, residual);
   const warnings = floating.map(({ warning }) => warning);
-  const { type = "auto", restart } = problem.solver ?? {};
-  const byGmres = solver.type === "gmres" || (solver.type === "multigrid" && !system.symmetric);
-  if (restart !== undefined && ["auto", "multigrid"].includes(type) && !byGmres)
-    warnings.push("solver.restart has no effect, since GMRES was not needed.");
+
   if (solver.residual > Math.max(1e-6, problem.solver?.tolerance ?? 0)) {
     warnings.push(
       `The system is so badly conditioned that rounding leaves a relative residual of ${short(solver.residual, 2)}. A coarser mesh may be more accurate.`,

@@ -188,7 +188,7 @@ test.each<[object, ErrorCode, RegExp]>([
   [{ equation: { ...MIXTURE, nu: "x" } }, "invalid-problem", /^equation.nu: /],
   [{ equation: { ...MIXTURE, initial: "log(x - 0.5)" } }, "not-finite", /^equation.initial: /],
   [{ space: { degree: 1 } }, "unsupported", /^space: .* C1/],
-  [{ boundary: [{ on: "all", dirichlet: 0 }] }, "invalid-problem", /^boundary\[0\]: /],
+  [{ boundary: [{ on: "all", dirichlet: 0 }] }, "invalid-problem", /^boundary\[0\].dirichlet: .* walls/],
   [{ modes: 1 }, "invalid-problem", /^modes: /],
   [{ adapt: { theta: 0.5 } }, "invalid-problem", /^adapt.theta: /],
   [{ adapt: { estimator: "residual" } }, "invalid-problem", /^adapt.estimator: /],

@@ -303,16 +303,16 @@ test.each<[Partial<Control>, Partial<Problem>, string, RegExp]>([
   ],
   [{ state: "heat" }, { space: { type: "bspline" } }, "unsupported", /space.type: .* These exist/],
   [{}, { space: { type: "lagrange", degree: 2 } }, "unsupported", /degree 2.* These exist/],
-  [{ reaction: "u^3" }, {}, "invalid-problem", /equation.reaction: this is for "heat" with the cost "l2"/],
+  [{ reaction: "u^3" }, {}, "invalid-problem", /equation.reaction: .* It is for "heat" with the cost "l2"/],
   [
     { cost: "boundary" },
     { boundary: [{ on: "all", dirichlet: 0 }] },
     "invalid-problem",
     /parts that have no condition/,
   ],
-  [{ state: "heat" }, { solver: { type: "ieti" } }, "invalid-problem", /solver.type: .* but not "ieti"/],
-  [{}, { adapt: { estimator: "residual" } }, "invalid-problem", /adapt.estimator: .* has "misfit"/],
-  [{}, { time: { end: 1 } }, "invalid-problem", /time: the state "poisson" is stationary/],
+  [{ state: "heat" }, { solver: { type: "ieti" } }, "invalid-problem", /solver.type: .*, not "ieti"/],
+  [{}, { adapt: { estimator: "residual" } }, "invalid-problem", /adapt.estimator: .* takes "misfit"/],
+  [{}, { time: { end: 1 } }, "invalid-problem", /time: the state "poisson" .* is stationary/],
 ])("refuses %j with %j", (equation, more, code, message) =>
   expectRefusal(() => steer(2, 4, { state: "poisson", target: 1, ...equation }, more), code as "unsupported", message),
 );

@@ -258,15 +258,15 @@ test("a slice has the flux at its time, and a saved field keeps its time", async
 
 test.each<[Problem, RegExp]>([
   [heat(1, 2, {}, { time: undefined }), /^time: the equation "heat" needs this key/],
-  [heat(1, 2, {}, { time: { end: 1, slabs: 2 } }), /^time.slabs: on simplices/],
-  [heat(1, 2, { theta: 1 }), /^equation.theta: this is for the stabilisation "bubble" or "upwind"/],
-  [heat(1, 2, { epsilon: 1 }), /^equation.epsilon: this needs an "exponent"/],
+  [heat(1, 2, {}, { time: { end: 1, slabs: 2 } }), /^time.slabs: "heat" on simplices/],
+  [heat(1, 2, { theta: 1 }), /^equation.theta: .* It is for .*"upwind" or .*"bubble"/],
+  [heat(1, 2, { epsilon: 1 }), /^equation.epsilon: .* needs an "exponent"/],
   [heat(1, 2, { stabilisation: "upwind", weight: -1 }), /^equation.weight: it must not be negative/],
   [heat(1, 2, {}, { boundary: [{ on: "initial", dirichlet: 0 }] }), /^boundary: "initial" and "final" are no part/],
   [heat(1, 2, {}, {}, 3), /^space.degree: .* 1 or 2, not 3/],
   [steady({ diffusion: 0 }), /^equation.diffusion: least squares needs a positive diffusion/],
-  [steady({}, { space: {} }), /^equation.stabilisation: "least-squares" needs simplices/],
-  [steady({}, { space: { type: "lagrange", continuity: 0 } }), /^space.continuity: .* no such option/],
+  [steady({}, { space: {} }), /^equation.stabilisation: .*not "least-squares". That needs simplices/],
+  [steady({}, { space: { type: "lagrange", continuity: 0 } }), /^space.continuity: .* no use for this key/],
   [steady({ stabilisation: "none" }, { bounds: true }), /^bounds: there are error bounds on splines only/],
 ])("bad input is refused by its place (%#)", (problem, message) =>
   expectRefusal(() => solve(problem), "invalid-problem", message),

@@ -27,7 +27,7 @@ export function checkMixed({ geometry, conditions, problem }: Setup, { element }
   if (geometry.parametricDimension !== 2 || geometry.physicalDimension !== 2)
     refuse("geometry", "needs a planar domain. Use splines.");
   if (element.degree !== 1 || element.bubbles) refuse("space", "takes the degree 1, without bubbles.");
-  if (problem.adapt) refuse("adapt", "has no estimator. Use space.refine, or splines.");
+
   const [free] = facetsBesides(geometry, conditions.essential);
   if (free !== undefined)
     refuse("boundary", `needs every side clamped or simply supported, and ${geometry.facetName(free)} is neither.`);
