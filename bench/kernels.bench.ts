@@ -4,7 +4,7 @@ import { knotSpan } from "../src/geometry/basis.js";
 import { address, Workspace } from "../src/kernels/workspace.js";
 import { multiply } from "../src/linalg/sparse.js";
 import { norm } from "../src/linalg/vector.js";
-import type { TensorBlock } from "../src/spaces/space.js";
+import type { TensorBlock } from "../src/spaces/blocks.js";
 import { against, bestTime, check, printTable, type Row } from "./support/harness.js";
 import { assembleIn, spaceOf, W1, W2, W3 } from "./support/workloads.js";
 

@@ -3,8 +3,7 @@ import { largest, sumOf } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { grouped, short } from "../base/wording.js";
-import type { Refinable } from "../spaces/refinable.js";
-import { withComponents } from "../spaces/space.js";
+import { type Refinable, withComponents } from "../spaces/space.js";
 import { mark, type MarkingOptions } from "./marking.js";
 
 /** The loop stops after the first step that reaches one of the limits. */
@@ -29,6 +28,8 @@ export interface Step<R> {
 export interface LoopParts<R> {
   /** `guess` is the solution of the step before, in this space. */
   solve(space: Refinable, guess: Float64Array | undefined): Steps<Step<R>>;
+  /** The next space, if it does not depend on the marking. */
+  refine?(space: Refinable): Refinable;
   /** What to keep of a step once the next one has ended. */
   retire(result: R): R;
   onStep?(result: R): void;
@@ -37,7 +38,7 @@ export interface LoopParts<R> {
 const LIMITS = ["maxDofs", "maxSteps", "maxLevels"] as const;
 
 /** The marked elements, or the first of each marked group. */
-function markOn({ groupStart }: Refinable, squares: Float64Array, options: MarkingOptions): Int32Array {
+function markOn({ refinement: { groupStart } }: Refinable, squares: Float64Array, options: MarkingOptions): Int32Array {
   if (!groupStart) return mark(squares, options);
   const groups = Float64Array.from(groupStart, (start, k) => sumOf(squares.subarray(start, groupStart[k + 1])));
   return mark(groups, options).map((k) => groupStart[k]);
@@ -73,19 +74,20 @@ export function* adaptiveLoop<R>(
       estimate = Math.sqrt(sumOf(squares));
       parts.onStep?.(result);
       if (estimate <= (tolerance ?? 0)) return { results };
-      const { levels, deepest } = space;
+      const { levels, refinement } = space;
       const reached = { maxDofs: space.dofs, maxSteps: results.length, maxLevels: largest(levels) + 1 };
       const limit = LIMITS.find((key) => reached[key] >= limits[key]);
       if (limit && tolerance === undefined && (isOpen || options[limit] !== undefined)) return { results };
       if (limit) return stopped(`adapt.${limit} is ${grouped(limits[limit])}. Raise it to go on.`);
       yield { stage: "refine", fraction: 0 };
       const marked = markOn(space, squares, options);
-      if (marked.some((element) => levels[element] >= deepest))
+      if (marked.some((element) => levels[element] >= refinement.deepest))
         return stopped(
           "the elements with the largest errors are too small to be split. The solution may have no finite energy there.",
         );
-      const finer = withComponents(space.refined(marked), space.components);
-      [space, guess] = [finer, coefficients && finer.transfer(space, coefficients)];
+      const finer = withComponents(parts.refine?.(space) ?? refinement.refined(marked), space.components);
+      guess = coefficients && finer.refinement.transfer(space, coefficients);
+      space = finer;
     }
   } catch (error) {
     if (results.length === 0 || !(error instanceof KnotspanError)) throw error;

@@ -15,12 +15,13 @@ import { withWorkspace } from "../kernels/workspace.js";
 import { markingEntries } from "../problem/schema/adapt.js";
 import { isSpace } from "../problem/schema/space.js";
 import { validate } from "../problem/schema/validate.js";
+import { degreesOf } from "../spaces/blocks.js";
 import { refinementsBetween } from "../spaces/lagrange/prolongation.js";
-import { isLagrange, lagrangeOn, type LagrangeSpace } from "../spaces/lagrange/space.js";
-import { degreesOf, type Space, withComponents } from "../spaces/space.js";
+import { hasSimplices, lagrangeOn, type LagrangeSpace } from "../spaces/lagrange/space.js";
+import { type Space, withComponents } from "../spaces/space.js";
 import { type Forest, overlaid, parameterOf } from "../spaces/tree/forest.js";
 import { coarsenedMesh, overdue, refinedMesh } from "../spaces/tree/grading.js";
-import { isTreeSpace, type TreeSpace, treeSpace } from "../spaces/tree/treeSpace.js";
+import { hasForest, type TreeSpace, treeSpace } from "../spaces/tree/treeSpace.js";
 import { anchorsOf, dualCompatible } from "../spaces/tspline/anchors.js";
 import type { NamedCoefficients } from "./assembly.js";
 
@@ -29,11 +30,11 @@ function refuse(message: string): never {
 }
 
 function checked(space: Space, place = "space"): TreeSpace {
-  if (isSpace(space) && isTreeSpace(space)) return space;
+  if (isSpace(space) && hasForest(space)) return space;
   return refuse(`${place}: expected a space from hierarchicalSpace(), tSplineSpace(), c1Space() or an adaptive solve.`);
 }
 
-const onSimplices = (space: Space): space is LagrangeSpace => isSpace(space) && isLagrange(space);
+const onSimplices = (space: Space): space is LagrangeSpace => isSpace(space) && hasSimplices(space);
 
 function checkedElements({ elements: count }: Space, elements: ArrayLike<number>): ArrayLike<number> {
   if (typeof elements?.length !== "number") refuse("elements: expected a list of element numbers.");
@@ -71,12 +72,14 @@ export function refineSpace(space: LagrangeSpace, elements: ArrayLike<number>): 
 export function refineSpace(space: Space, elements: ArrayLike<number>): TreeSpace;
 export function refineSpace(space: Space, elements: ArrayLike<number>): Space {
   if (onSimplices(space)) {
-    if (Array.from(checkedElements(space, elements)).some((element) => space.levels[element] >= space.deepest))
+    if (
+      Array.from(checkedElements(space, elements)).some((element) => space.levels[element] >= space.refinement.deepest)
+    )
       refuse("elements: some are too small to be split again.");
-    return withComponents(space.refined(elements), space.components);
+    return withComponents(space.refinement.refined(elements), space.components);
   }
   const own = checked(space);
-  return onMesh(own, refinedMesh(own.mesh, own.family.neighbourhood, checkedElements(own, elements)));
+  return onMesh(own, refinedMesh(own.forest, own.family.neighbourhood, checkedElements(own, elements)));
 }
 
 /** The space after halving every edge, in time too. Multigrid uses the meshes that it came from. */
@@ -85,56 +88,56 @@ export function refineUniformly(space: LagrangeSpace): LagrangeSpace;
 export function refineUniformly(space: Space): TreeSpace;
 export function refineUniformly(space: Space): Space {
   if (!onSimplices(space)) return refineSpace(space, sequence(checked(space).elements));
-  return withComponents(lagrangeOn(space.geometry, uniformlyRefined(space.simplices), space.element), space.components);
+  return withComponents(lagrangeOn(space.geometry, uniformlyRefined(space.simplices), space.nodal), space.components);
 }
 
 /** The space after undoing each split whose parts are all among the elements, unless admissibility or the geometry needs it. */
 export function coarsenSpace(space: Space, elements: ArrayLike<number>): TreeSpace {
   const own = checked(space);
   const { neighbourhood, coarsest } = own.family;
-  return onMesh(own, overlaid(coarsest, coarsenedMesh(own.mesh, neighbourhood, checkedElements(own, elements))));
+  return onMesh(own, overlaid(coarsest, coarsenedMesh(own.forest, neighbourhood, checkedElements(own, elements))));
 }
 
 /** The space with the finer element of two spaces everywhere. It contains both. */
 export function overlaySpaces(first: Space, second: Space): TreeSpace {
   const [a, b] = [checked(first, "first"), checked(second, "second")];
   checkRelated(a, b);
-  return onMesh(a, overlaid(a.mesh, b.mesh));
+  return onMesh(a, overlaid(a.forest, b.forest));
 }
 
 /** Whether the mesh of a space is graded as the space asks. Only one from a file, or an overlay with another grading, can fail to be. */
 export function isAdmissible(space: Space): boolean {
-  const { mesh, family } = checked(space);
+  const { forest: mesh, family } = checked(space);
   return overdue(mesh, family.neighbourhood).length === 0;
 }
 
 /** The same function in a space on a finer mesh, exactly. */
 export function transferField(field: Field, space: Space): Field {
   if (onSimplices(field?.space) && onSimplices(space)) {
-    const [from, { degree, bubbles }] = [field.space, space.element];
+    const [from, { degree, bubbles }] = [field.space, space.nodal];
     if (
-      from.element.degree !== degree ||
-      from.element.bubbles ||
+      from.nodal.degree !== degree ||
+      from.nodal.bubbles ||
       bubbles ||
       !refinementsBetween(from.simplices, space.simplices)
     )
       refuse("space: it must be refined from the field's, and have no bubbles. Use quasiInterpolant().");
     return new Field(
       withComponents(space, from.components),
-      space.transfer(from, field.coefficients),
+      space.refinement.transfer(from, field.coefficients),
       field.data,
       field.quantities,
     );
   }
   const [from, to] = [checked(field?.space, "field.space"), checked(space)];
   checkRelated(from, to);
-  if (overlaid(from.mesh, to.mesh).leaves.length > to.elements)
+  if (overlaid(from.forest, to.forest).leaves.length > to.elements)
     refuse(
       "space: its mesh is coarser than the field's in places. Use quasiInterpolant(), or the space from overlaySpaces().",
     );
   return new Field(
     withComponents(to, from.components),
-    to.transfer(from, field.coefficients),
+    to.refinement.transfer(from, field.coefficients),
     field.data,
     field.quantities,
   );
@@ -147,13 +150,13 @@ export function quasiInterpolant(space: Space, of: Coefficient, parameters: Name
   return new Field(
     own,
     withWorkspace({}, (ws) =>
-      finish(isLagrange(own) ? interpolantOf(ws, own, components) : quasiInterpolantOf(ws, own, components)),
+      finish(hasForest(own) ? quasiInterpolantOf(ws, own, components) : interpolantOf(ws, own, components)),
     ),
   );
 }
 
 function tMeshOf(space: Space): { mesh: Forest; degrees: number[] } {
-  const { type, mesh, blocks } = checked(space);
+  const { type, forest: mesh, blocks } = checked(space);
   return type === "tspline"
     ? { mesh, degrees: degreesOf(blocks[0]) }
     : refuse("space: expected T-splines, from tSplineSpace().");

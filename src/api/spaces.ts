@@ -14,7 +14,7 @@ import { validate } from "../problem/schema/validate.js";
 import { named, whole } from "../problem/schema/values.js";
 import { type LocalRefinement, refinedSpace } from "../problem/spaces/localRefinement.js";
 import { c1Family } from "../spaces/c1/family.js";
-import { extractions, spaceOfExtraction } from "../spaces/extracted.js";
+import { spaceOfExtraction } from "../spaces/extracted.js";
 import { hierarchicalFamily, type HierarchyOptions } from "../spaces/hierarchical/family.js";
 import { type Space, withComponents } from "../spaces/space.js";
 import { brokenSpace, type DgSpace, type DgSpaceOptions } from "../spaces/tensor/dgSpace.js";
@@ -110,7 +110,7 @@ export function tSplineSpace(geometry: Geometry, options: TSplineSpaceOptions = 
 
 /** The functions that a Bezier extraction file (`.iga`) holds along with its geometry. */
 export function extractedSpace(geometry: Geometry, options: { readonly components?: number } = {}): Space {
-  const extraction = extractions.get(checked(geometry));
+  const { extraction } = checked(geometry);
   if (!extraction)
     throw new KnotspanError(
       "invalid-argument",

@@ -26,7 +26,7 @@ export function subdivisionSpace(geometry: Geometry, options: SubdivisionSpaceOp
 /** The elements of a subdivision space as a mesh of quads with its vertices on the surface. Those of the given mesh come first, at their limit points. */
 export function limitSurface(space: SubdivisionSpace): MeshGeometry {
   validate(
-    built("a space from subdivisionSpace()", (input) => isSpace(input) && "surface" in input),
+    built("a space from subdivisionSpace()", (input) => isSpace(input) && input.type === "subdivision"),
     space,
     "space",
   );

@@ -3,11 +3,12 @@
 // b of one degree more, which vanish with their gradients on its sides: a(e, b) = f(b) - a(U, b), eta^2 = a(e, e).
 import { tabulate } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
-import type { SparseMatrix } from "../linalg/sparse.js";
 import { dotSmall, solveSmall } from "../linalg/small.js";
+import type { SparseMatrix } from "../linalg/sparse.js";
+import type { CellBlock, LocalBasis } from "../spaces/blocks.js";
 import { bernstein } from "../spaces/boxCell.js";
 import { cellwiseSpace } from "../spaces/cellwise.js";
-import type { CellBlock, LocalBasis, Space } from "../spaces/space.js";
+import type { Space } from "../spaces/space.js";
 
 /** The Bernstein polynomials of a degree without the first two and the last two. */
 function bubbles(degree: number): LocalBasis {

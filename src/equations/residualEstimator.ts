@@ -2,20 +2,21 @@
 //   eta(Q)^2 = h^2 |f - P U|^2 on Q + h |jump of the flux|^2 on its inner faces + h |g - flux|^2 on its natural boundary.
 import { factorial, remembered, sumOf, tabulate } from "../base/arrays.js";
 import type { Steps } from "../base/steps.js";
-import { add, type Expr, isGuard, leaf, mul, nodesOf, sub, sum, unary } from "../formula/expression.js";
-import { across, TEST } from "../formula/frame.js";
 import { cellSizeField, elementIntegrals, samplesOf, vectorOf } from "../forms/assemble.js";
 import type { Essential } from "../forms/dirichlet.js";
 import type { FieldSource } from "../forms/job.js";
 import { nudgedRules } from "../forms/nudge.js";
 import { JACOBIAN } from "../forms/pullback.js";
 import type { Quadrature } from "../forms/quadrature.js";
+import { add, type Expr, isGuard, leaf, mul, nodesOf, sub, sum, unary } from "../formula/expression.js";
+import { across, TEST } from "../formula/frame.js";
 import type { Workspace } from "../kernels/workspace.js";
+import { type CellBlock, degreesOf, isSimplices, type Region } from "../spaces/blocks.js";
+import type { FaceSide } from "../spaces/capabilities.js";
 import { cellwiseSpace } from "../spaces/cellwise.js";
 import { localSize } from "../spaces/functions.js";
 import { legendre, projectionMatrix } from "../spaces/legendre.js";
-import type { FaceSide, Refinable } from "../spaces/refinable.js";
-import { type CellBlock, degreesOf, isSimplices, type Region, type Space } from "../spaces/space.js";
+import type { Refinable, Space } from "../spaces/space.js";
 import { tensorProduct, transformBoxes } from "../spaces/tree/boxes.js";
 
 /** For each element, its squared indicator, and the part of that which polynomials of the space's degree miss. */
@@ -116,7 +117,7 @@ function mayJump(flux: readonly Expr[], u: FieldSource): boolean {
 function* addJumps(ws: Workspace, u: FieldSource, flux: readonly Expr[], sums: Sums): Steps<void> {
   const space = u.space as Refinable;
   const [rough, simplices] = [mayJump(flux, u), isSimplices(space.blocks[0])];
-  const faces = space.sharedFaces(1 + EXTRA, rough);
+  const faces = space.refinement.sharedFaces(1 + EXTRA, rough);
   if (faces.length === 0) return;
   // A coefficient that jumps on a face is taken just inside the cell.
   const inside = (side: FaceSide) => {
@@ -183,7 +184,7 @@ function* addBoundary(
     for (const facet of condition.facets) remembered(givenOn, facet, () => []).push(condition.flux);
   const alike = new Map<number, { misfits: Expr[]; facets: number[] }>();
   for (const facet of outerFacets) {
-    if (collapsedFacets.has(facet) || space.joinedFacets.has(facet)) continue;
+    if (collapsedFacets.has(facet) || space.refinement.joinedFacets.has(facet)) continue;
     const misfits = flux.flatMap((entry, c) =>
       fixedOn.get(facet)?.some(({ values }) => values[c])
         ? []
@@ -208,7 +209,7 @@ export function* addResidualIndicators(
   yield* addResiduals(ws, u.space, residuals.residual, 2 * residuals.order, quadrature, sums);
   if (residuals.order === 0) return;
   yield* addJumps(ws, u, residuals.flux, sums);
-  const { seams } = u.space as Refinable;
+  const seams = u.space.refinement?.seams;
   if (seams)
     yield* addSquares(
       ws,

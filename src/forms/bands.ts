@@ -2,7 +2,7 @@
 import { remembered, sequence } from "../base/arrays.js";
 import { knotSpan, type SplineBasis } from "../geometry/basis.js";
 import { address, type Workspace } from "../kernels/workspace.js";
-import type { LocalBasis, Rule } from "../spaces/space.js";
+import type { LocalBasis, Rule } from "../spaces/blocks.js";
 
 type Derivative = readonly number[];
 

@@ -10,7 +10,6 @@ import { analyseMatrix, factorise } from "../linalg/direct/factorise.js";
 import { matrixOperator, residualOf } from "../linalg/operator.js";
 import { axpy } from "../linalg/vector.js";
 import { traceFunctions } from "../spaces/functions.js";
-import { isLagrange, type LagrangeSpace } from "../spaces/lagrange/space.js";
 import type { Space } from "../spaces/space.js";
 import { matrixOf, vectorOf } from "./assemble.js";
 import { visitNodalValues } from "./nodal.js";
@@ -48,8 +47,8 @@ function listed(fixed: Uint8Array, solution: Float64Array): Constraints {
   return { dofs: Int32Array.from(dofs), values: Float64Array.from(dofs, (dof) => solution[dof]) };
 }
 
-/** On simplices, the values at the nodes. Where conditions meet, the first holds. */
-function* nodalConstraints(ws: Workspace, space: LagrangeSpace, conditions: readonly Essential[]): Steps<Constraints> {
+/** In a nodal space, the values at the nodes. Where conditions meet, the first holds. */
+function* nodalConstraints(ws: Workspace, space: Space, conditions: readonly Essential[]): Steps<Constraints> {
   const [fixed, solution] = [new Uint8Array(space.dofs), new Float64Array(space.dofs)];
   for (const { facets, values } of conditions.toReversed()) {
     const regions = space.boundary(facets);
@@ -73,7 +72,7 @@ export function constraintsOf(
   conditions: readonly Essential[],
   quadrature: Quadrature = {},
 ): Steps<Constraints> {
-  if (isLagrange(space)) return nodalConstraints(outer, space, conditions);
+  if (space.nodal) return nodalConstraints(outer, space, conditions);
   return outer.scopeSteps(function* (ws) {
     const frame = frameOf(space.geometry);
     const [fixed, solution] = [new Uint8Array(space.dofs), ws.doubles(space.dofs)];

@@ -5,8 +5,9 @@ import { functionValue } from "../formula/frame.js";
 import { entriesOf, isScalar, type Value } from "../formula/value.js";
 import type { Point } from "../geometry/box.js";
 import { withWorkspace, type Workspace } from "../kernels/workspace.js";
+import type { Location, Rule } from "../spaces/blocks.js";
 import { pointRule } from "../spaces/gauss.js";
-import type { Location, Rule, Space } from "../spaces/space.js";
+import type { Space } from "../spaces/space.js";
 import { samplesOf } from "./assemble.js";
 import { Data } from "./data.js";
 import { nudgedRules } from "./nudge.js";
@@ -72,6 +73,8 @@ export class Field {
   declare label?: string;
   /** @internal */
   declare past?: Past;
+  /** @internal Of a time step: the coefficients of the time derivative and the constants of the equation, for a checkpoint. */
+  declare motion?: { readonly rates: Float64Array; readonly material: Readonly<Record<string, number>> };
 
   /** @internal The coefficients must be an ordinary array that nobody else changes. */
   constructor(

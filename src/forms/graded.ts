@@ -4,9 +4,10 @@ import { basisRange, bernsteinBasis } from "../geometry/basis.js";
 import { diameterOf, type Point } from "../geometry/box.js";
 import { closestPoint } from "../geometry/inversion.js";
 import { hullOf, type Patch } from "../geometry/patch.js";
+import type { CellBlock, Region, Rule, TensorBlock } from "../spaces/blocks.js";
 import { cellsOf, localSize } from "../spaces/functions.js";
 import { compositeRule, gaussRule } from "../spaces/gauss.js";
-import type { CellBlock, Region, Rule, Space, TensorBlock } from "../spaces/space.js";
+import type { Space } from "../spaces/space.js";
 
 export interface Singularities {
   readonly points: readonly Point[];

@@ -1,22 +1,22 @@
-// Interpolation on simplices.
+// Interpolation in spaces whose coefficients are values at nodes.
 import type { Steps } from "../base/steps.js";
 import type { Expr } from "../formula/expression.js";
 import type { Workspace } from "../kernels/workspace.js";
+import type { CellBlock, Region } from "../spaces/blocks.js";
 import { cellsOf } from "../spaces/functions.js";
 import { pointRule } from "../spaces/gauss.js";
-import type { LagrangeSpace } from "../spaces/lagrange/space.js";
-import { interior, type Region } from "../spaces/space.js";
+import { interior, type Space } from "../spaces/space.js";
 import { samplesOf } from "./assemble.js";
 
 /** Visits the value of each expression at each node of some regions, once for every cell that has the node. */
 export function* visitNodalValues(
   ws: Workspace,
-  space: LagrangeSpace,
+  space: Space,
   exprs: readonly Expr[],
   regions: readonly Region[],
   visit: (component: number, node: number, value: number) => void,
 ): Steps<void> {
-  const { nodes = [], dimension } = space.blocks[0].functions.factors[0];
+  const { nodes = [], dimension } = (space.blocks[0] as CellBlock).functions.factors[0];
   const locals = regions.map(({ face }) => [...nodes.keys()].filter((a) => face === undefined || nodes[a][face] === 0));
   const sampled = regions.map((region, k) => ({
     ...region,
@@ -28,7 +28,7 @@ export function* visitNodalValues(
     ],
   }));
   for (const [k, samples] of (yield* samplesOf(ws, space, exprs, sampled)).entries()) {
-    const block = space.blocks[regions[k].block];
+    const block = space.blocks[regions[k].block] as CellBlock;
     const [{ dofs, dofStart }, cells] = [block.functions, cellsOf(block, regions[k])];
     for (const [c, values] of samples.entries())
       for (let i = 0, at = 0; i < cells.length; i++)
@@ -37,7 +37,7 @@ export function* visitNodalValues(
 }
 
 /** The coefficients of the function with the values of some expressions at the nodes, and no bubbles. */
-export function* interpolantOf(ws: Workspace, space: LagrangeSpace, components: readonly Expr[]): Steps<Float64Array> {
+export function* interpolantOf(ws: Workspace, space: Space, components: readonly Expr[]): Steps<Float64Array> {
   const coefficients = new Float64Array(components.length * space.size);
   yield* visitNodalValues(
     ws,

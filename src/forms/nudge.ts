@@ -1,5 +1,5 @@
 import { knotSpan } from "../geometry/basis.js";
-import type { Block, Rule } from "../spaces/space.js";
+import type { Block, Rule } from "../spaces/blocks.js";
 
 /** Points moved by a share of the way to the middle of their element, and so off any line where the map is singular. */
 export function nudgedRules(block: Block, rules: readonly Rule[], share: number): Rule[] {

@@ -3,8 +3,9 @@ import { KnotspanError } from "../base/errors.js";
 import { pointText, short } from "../base/wording.js";
 import type { Point } from "../geometry/box.js";
 import { applyRow } from "../geometry/net.js";
+import type { Location } from "../spaces/blocks.js";
 import { functionsAt } from "../spaces/functions.js";
-import type { Location, Space } from "../spaces/space.js";
+import type { Space } from "../spaces/space.js";
 import type { FieldSource } from "./job.js";
 
 /** Where a point is in a space. It must be in the domain. */

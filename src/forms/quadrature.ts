@@ -2,11 +2,11 @@ import { largest, sumOf } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { basisRange, breaksOf } from "../geometry/basis.js";
 import { subdivide } from "../geometry/patch.js";
+import { degreesOf, isSimplices, type Region, type Rule, type TensorBlock } from "../spaces/blocks.js";
 import { highestDegree } from "../spaces/functions.js";
 import { compositeRule, pointRule } from "../spaces/gauss.js";
 import { simplexRule } from "../spaces/lagrange/rules.js";
-import { isLagrange } from "../spaces/lagrange/space.js";
-import { degreesOf, isSimplices, type Region, type Rule, type Space, type TensorBlock } from "../spaces/space.js";
+import type { Space } from "../spaces/space.js";
 import { gradedRegions, gradedRule, type Singularities, tensorTargets } from "./graded.js";
 import { gradedSimplices } from "./simplexRules.js";
 
@@ -69,8 +69,8 @@ export function regionsFor(
   return regions.flatMap((region) => {
     if (region.rules || space.blocks[region.block].kind === "tensor") return [region];
     const counts = gaussCounts(spaces, region.block, quadrature);
-    return isLagrange(space)
-      ? gradedSimplices(space, region, largest(counts), singular)
+    return space.simplices
+      ? gradedSimplices(space, space.simplices, region, largest(counts), singular)
       : gradedRegions(space, region, counts, singular);
   });
 }

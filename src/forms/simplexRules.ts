@@ -3,9 +3,10 @@ import { largest } from "../base/arrays.js";
 import { type Expr, fold, type Leaf } from "../formula/expression.js";
 import { diameterOf } from "../geometry/box.js";
 import { cellsNear } from "../geometry/simplex/locate.js";
+import type { SimplexMesh } from "../geometry/simplex/mesh.js";
+import type { CellBlock, Region, Rule } from "../spaces/blocks.js";
 import { onCorners, ruleOf, type WeightedPoint, weightedPoints } from "../spaces/lagrange/rules.js";
-import type { LagrangeSpace } from "../spaces/lagrange/space.js";
-import type { Region, Rule } from "../spaces/space.js";
+import type { Space } from "../spaces/space.js";
 import { gradedRule, regionsByTarget, type Singularities } from "./graded.js";
 
 /** The degree of each expression as a polynomial on a cell, or Infinity. */
@@ -41,12 +42,13 @@ function conicalRule(apex: readonly number[], count: number, target: 0 | 1, face
 
 /** A region, with the cells that touch a singular point or have a singular face in regions of their own. */
 export function gradedSimplices(
-  space: LagrangeSpace,
+  space: Space,
+  mesh: SimplexMesh,
   region: Region,
   count: number,
   singular: Singularities,
 ): Region[] {
-  const { simplices: mesh, geometry } = space;
+  const { geometry } = space;
   const [{ first, end }, { face }] = [mesh.parts[region.block], region];
   if (mesh.dimension === 1 && face !== undefined) return [region];
   const targets = new Map<number, [apex: number[], target: 0 | 1]>();
@@ -62,7 +64,7 @@ export function gradedSimplices(
       return reach;
     });
   }
-  return regionsByTarget(space.blocks[region.block], region, targets, ([apex, target]) => [
+  return regionsByTarget(space.blocks[region.block] as CellBlock, region, targets, ([apex, target]) => [
     conicalRule(apex, count, target, face),
   ]);
 }

@@ -6,9 +6,10 @@ import { entriesOf, mapValue } from "../formula/value.js";
 import type { SpaceTimeGeometry } from "../geometry/cylinder.js";
 import { vertexCount } from "../geometry/simplex/mesh.js";
 import { type Slice, sliced } from "../geometry/simplex/slice.js";
+import type { CellBlock } from "../spaces/blocks.js";
 import { piecewiseConstants } from "../spaces/cellwise.js";
-import { isLagrange, lagrangeOn, type LagrangeSpace } from "../spaces/lagrange/space.js";
-import { type CellBlock, type Space, withComponents } from "../spaces/space.js";
+import { hasSimplices, lagrangeOn, type LagrangeSpace } from "../spaces/lagrange/space.js";
+import { type Space, withComponents } from "../spaces/space.js";
 import type { CallbackSource } from "./callback.js";
 import { Field } from "./field.js";
 import { type FieldSource, sharesBlocks } from "./job.js";
@@ -16,16 +17,14 @@ import { type FieldSource, sharesBlocks } from "./job.js";
 export type SpaceTimeSpace = LagrangeSpace & { readonly geometry: SpaceTimeGeometry };
 
 export function isSpaceTime(space: Space): space is SpaceTimeSpace {
-  return isLagrange(space) && space.geometry.kind === "space-time";
+  return hasSimplices(space) && space.geometry.kind === "space-time";
 }
 
 /** A function on the mesh of `whole`, interpolated on a slice: exactly, but for bubbles. */
 function onSlice(whole: SpaceTimeSpace, slice: Slice, { space: from, coefficients: given }: FieldSource): FieldSource {
   const [{ simplices: mesh, geometry }, { components }] = [whole, from];
   const corners = mesh.dimension + 1;
-  const element = isLagrange(from)
-    ? { degree: from.element.bubbles ? 2 : from.element.degree, bubbles: false }
-    : undefined;
+  const element = from.nodal && { degree: from.nodal.bubbles ? 2 : from.nodal.degree, bubbles: false };
   const nodal = lagrangeOn(geometry.base, slice.mesh, element);
   const space = element ? withComponents(nodal, components) : piecewiseConstants(nodal, components);
   const coefficients = new Float64Array(space.dofs);

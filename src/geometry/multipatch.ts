@@ -28,6 +28,16 @@ export interface PatchGeometry extends Domain {
   readonly sides: readonly Side[];
   /** @internal Those of the warnings that are about sides which are not joined. */
   readonly seamWarnings: readonly string[];
+  /** @internal If it was read from a Bezier extraction file: the functions there. Each element is a patch. */
+  readonly extraction?: Extraction;
+}
+
+export interface Extraction {
+  readonly size: number;
+  /** By patch: its functions, and the Bernstein coefficients of one after the other, before the division by its weight. */
+  readonly elements: readonly { readonly dofs: Int32Array; readonly values: Float64Array }[];
+  /** Pairs of facets that touch and do not meet whole, as at T-junctions. */
+  readonly seams: readonly (readonly [number, number])[];
 }
 
 /** A side of a patch. Patches count from 0; sides are `"u0"`, `"u1"`, `"v0"`, ... or 1, 2, 3, ... */

@@ -32,6 +32,21 @@ export interface Patch {
   readonly rational: boolean;
   /** @internal The first coordinate of all control points, then the second, and so on. If rational: times the weights, then the weights. */
   readonly net: Float64Array;
+  /** @internal If it was read as hierarchical splines: their hierarchy. The patch holds the same shape on the finest level. */
+  readonly hierarchy?: GivenHierarchy;
+}
+
+/** The levels of hierarchical splines in a file. */
+export interface GivenHierarchy {
+  /** Of level 0. Each further level halves its spans with simple knots. */
+  readonly bases: readonly SplineBasis[];
+  /** Boxes of parameters within which cells have at least a level. */
+  readonly boxes: readonly { readonly level: number; readonly from: Point; readonly to: Point }[];
+}
+
+/** A patch with other bases or control points. A hierarchy does not outlive the change. */
+export function changedPatch({ bases, physicalDimension, rational, net }: Patch, changes: Partial<Patch>): Patch {
+  return { bases, physicalDimension, rational, net, ...changes };
 }
 
 export const DIRECTIONS = "uvws";
@@ -129,7 +144,7 @@ export function hullOf(shape: Patch): BoundingBox {
 /** The same map in other bases, which must contain it on their ranges. */
 export function inBases(shape: Patch, bases: readonly SplineBasis[]): Patch {
   const matrices = shape.bases.map((basis, k) => twoScale(basis, bases[k]));
-  return { ...shape, bases, net: transformNet(shape.net, netSizes(shape), matrices) };
+  return changedPatch(shape, { bases, net: transformNet(shape.net, netSizes(shape), matrices) });
 }
 
 /** The indices in a box of functions of those within `depth` layers of a side. Sides count u0, u1, v0, ... from 0. */
@@ -144,7 +159,8 @@ export function sideIndices(sizes: readonly number[], side: number, depth = 1): 
 export function sidePatch(shape: Patch, side: number): Patch {
   const sizes = netSizes(shape);
   const indices = sideIndices([...sizes, shape.net.length / productOf(sizes)], side);
-  return { ...shape, bases: shape.bases.toSpliced(side >> 1, 1), net: Float64Array.from(indices, (i) => shape.net[i]) };
+  const net = Float64Array.from(indices, (i) => shape.net[i]);
+  return changedPatch(shape, { bases: shape.bases.toSpliced(side >> 1, 1), net });
 }
 
 function homogeneous(shape: Patch, parameter: Point, direction?: number): number[] {

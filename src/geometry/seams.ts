@@ -234,6 +234,7 @@ export function bridged(geometry: PatchGeometry, gap: number): BridgedGeometry {
   const named = [...geometry.boundaries].map(([name, facets]) => [name, facets.filter(isOuter)] as const);
   return {
     ...geometry,
+    extraction: undefined,
     seams,
     outerFacets: geometry.outerFacets.filter(isOuter),
     boundaries: new Map([...named, [INTERFACES, [...seams.keys()]] as const].filter(([, { length }]) => length > 0)),

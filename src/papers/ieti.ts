@@ -9,7 +9,7 @@ import { withWorkspace } from "../kernels/workspace.js";
 import { resolveGeometry } from "../problem/geometry/resolve.js";
 import type { Result } from "../problem/result.js";
 import type { Problem } from "../problem/schema/problem.js";
-import type { TensorBlock } from "../spaces/space.js";
+import type { TensorBlock } from "../spaces/blocks.js";
 import { PAPERS } from "./citations.js";
 import { checked, type Figure, published, type Reproduction } from "./figures.js";
 import { TOE, YETI, yetiIn } from "./problems/yeti.js";

@@ -172,7 +172,7 @@ const peaks: Reproduction = {
       });
       const { field } = await solve({ ...data, geometry: SQUARE, space });
       const { indicators } = errorBounds(field, { ...data, quadrature: 3, bounds: FLUXES["case 1"] });
-      space = space.refined(
+      space = space.refinement.refined(
         mark(
           indicators.map((value) => value ** 2),
           { marking: "percentile", theta: 0.75 },

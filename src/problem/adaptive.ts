@@ -1,14 +1,13 @@
 // A stationary problem on meshes that follow its error.
 import { adaptiveLoop, type LoopOptions, type LoopParts, type Step } from "../adapt/loop.js";
 import { sumOf } from "../base/arrays.js";
-import { KnotspanError } from "../base/errors.js";
+import { KnotspanError, unsupported } from "../base/errors.js";
 import { inStage, secondsSince, type Steps } from "../base/steps.js";
 import { Field } from "../forms/field.js";
 import type { Workspace } from "../kernels/workspace.js";
-import { isRefinable, type Refinable } from "../spaces/refinable.js";
-import { type Space, withComponents } from "../spaces/space.js";
+import { isRefinable, type Refinable, type Space, withComponents } from "../spaces/space.js";
 import { bisecting } from "../spaces/tensor/bisection.js";
-import { isSplineSpace } from "../spaces/tensor/splineSpace.js";
+import { hasTensorStructure } from "../spaces/tensor/splineSpace.js";
 import { estimatorFor } from "./estimators.js";
 import { report } from "./report.js";
 import type { Result } from "./result.js";
@@ -33,7 +32,7 @@ function rebuilder(build: () => Space, components: number): () => Space {
 export function retire(result: Result): Result {
   const space = result.field.space as Refinable;
   if (space.elements <= KEPT_ELEMENTS) return result;
-  const get = rebuilder(space.recipe(), space.components);
+  const get = rebuilder(space.refinement.recipe(), space.components);
   const light = ({ coefficients, data, quantities, elementData }: Field) => {
     const field = new Field(space, coefficients, data, quantities);
     Object.assign(field.elementData, elementData);
@@ -42,7 +41,7 @@ export function retire(result: Result): Result {
   return { ...result, field: light(result.field), ...(result.modes && { modes: result.modes.map(light) }) };
 }
 
-interface RunParts extends Pick<LoopParts<Result>, "onStep">, Partial<Pick<LoopParts<Result>, "retire">> {
+interface RunParts extends Pick<LoopParts<Result>, "onStep" | "refine">, Partial<Pick<LoopParts<Result>, "retire">> {
   /** As for the loop. `begun` is when the work on the step began, which includes making its space. */
   solve(space: Refinable, guess: Float64Array | undefined, begun: number): Steps<Step<Result>>;
 }
@@ -56,6 +55,7 @@ export function* adaptiveRun(first: Refinable, options: LoopOptions, start: numb
       const { result, ...rest } = yield* parts.solve(space, guess, begun);
       return { ...rest, result: { ...result, seconds: { ...result.seconds, refine } } };
     },
+    refine: parts.refine,
     retire: parts.retire ?? ((result) => result),
     onStep(result) {
       parts.onStep?.(result);
@@ -95,24 +95,22 @@ export function* solveAdaptively(
   start: number,
   hooks: AdaptiveHooks,
 ): Steps<Result> {
-  if (spec.refinement === "tensor" && !isSplineSpace(given)) {
+  if (spec.refinement === "tensor" && !hasTensorStructure(given)) {
     throw new KnotspanError(
       "unsupported",
       `adapt.refinement: "tensor" needs a "bspline" or "nurbs" space that is not refined locally.`,
     );
   }
-  const first = spec.refinement === "tensor" && isSplineSpace(given) ? bisecting(given) : given;
-  if (spec.refinement === "patches" && !(isRefinable(first) && first.groupStart))
+  const first = spec.refinement === "tensor" && hasTensorStructure(given) ? bisecting(given) : given;
+  if (spec.refinement === "patches" && !first.refinement?.groupStart)
     throw new KnotspanError(
       "unsupported",
       `adapt.refinement: "patches" needs a "bspline" or "nurbs" space that is described by its options, and not refined locally.`,
     );
   if (!isRefinable(first)) {
-    throw new KnotspanError(
-      "unsupported",
-      first.type === "subdivision"
-        ? `adapt: "subdivision" is refined as a whole. Leave it out and raise space.refinements, or use the space "lagrange" on triangles.`
-        : "adapt: this space cannot be refined locally. Describe it by its options, or build it with hierarchicalSpace() or tSplineSpace().",
+    unsupported(
+      "adapt",
+      `the space "${first.type}" cannot be refined locally. Describe splines by their options, or build them with hierarchicalSpace() or tSplineSpace(). A subdivision surface is refined as a whole, by space.refinements.`,
     );
   }
   const named = estimatorFor(setup);

@@ -12,7 +12,7 @@ import { add, type Expr, leaf, ONE, ZERO } from "../formula/expression.js";
 import { TEST, TRIAL } from "../formula/frame.js";
 import { facetsBesides } from "../geometry/domain.js";
 import type { Workspace } from "../kernels/workspace.js";
-import { isLagrange } from "../spaces/lagrange/space.js";
+import { hasSimplices } from "../spaces/lagrange/space.js";
 import type { Space } from "../spaces/space.js";
 import type { CheckedProblem } from "./schema/problem.js";
 import type { Setup } from "./setup.js";
@@ -25,7 +25,7 @@ const placeOf = (problem: CheckedProblem) => (problem.bounds ? "bounds" : "adapt
 
 /** Refuses a problem or a space that has no bounds, before any time is spent on solving. */
 export function checkBounds(setup: Setup, space: Space): void {
-  if (!isLagrange(space)) diffusionProblemOf(setup);
+  if (!hasSimplices(space)) diffusionProblemOf(setup);
   checkBoundable(space, placeOf(setup.problem));
 }
 

@@ -3,11 +3,10 @@ import { productOf, sumOf } from "../base/arrays.js";
 import { hasCode } from "../base/errors.js";
 import { netSizes } from "../geometry/patch.js";
 import { memoryLimit } from "../kernels/workspace.js";
-import { isSplineSpace } from "../spaces/tensor/splineSpace.js";
 import { directSolver, expectedDirectBytes } from "./direct.js";
 import { ietiSolver } from "./ieti/solvers.js";
 import { cgSolver, gmresSolver } from "./iterative.js";
-import { multilevelPays } from "./multilevel.js";
+import { multigridPays } from "./multigrid.js";
 import { expectedFactor, plainTensorBlocks } from "./ordering.js";
 import type { SolverFactory } from "./solver.js";
 import type { LinearSystem } from "./system.js";
@@ -28,7 +27,7 @@ const TORN_ITERATIONS = 250;
 
 /** How many iterations take as long as a direct solve, and how many to expect. */
 function breakEven(system: LinearSystem): { affordable: number; expected: number } | undefined {
-  if (multilevelPays(system)) return { affordable: 300, expected: 30 };
+  if (multigridPays(system)) return { affordable: 300, expected: 30 };
   const space = system.discretisation?.space;
   const [blocks, factor] = [space && plainTensorBlocks(space), space && expectedFactor(space)];
   if (!space || !blocks || !factor) return undefined;
@@ -55,7 +54,7 @@ function breakEven(system: LinearSystem): { affordable: number; expected: number
  */
 function tearingPays({ discretisation, symmetric, size }: LinearSystem): boolean {
   const space = discretisation?.space;
-  if (!symmetric || !space || space.geometry.parametricDimension < 3 || !isSplineSpace(space)) return false;
+  if (!symmetric || !space || space.geometry.parametricDimension < 3 || !space.joints) return false;
   return space.joints.length > 0 && space.blocks.length >= 27 && size >= 80_000;
 }
 

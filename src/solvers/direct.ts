@@ -9,7 +9,7 @@ import { analyseMatrix, factorise, singularMatrix, type SingularError } from "..
 import { type LinearOperator, matrixOperator, residualOf, withoutRows } from "../linalg/operator.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { axpy, norm } from "../linalg/vector.js";
-import { isLagrange } from "../spaces/lagrange/space.js";
+import { hasSimplices } from "../spaces/lagrange/space.js";
 import type { Space } from "../spaces/space.js";
 import { dissectionFor, expectedFactor } from "./ordering.js";
 import { simplexDissection } from "./simplexOrdering.js";
@@ -28,14 +28,11 @@ export function analysisOf(
   { discretisation, free, symmetric, pattern }: LinearSystem,
   matrix: SparseMatrix,
 ): Analysis {
-  return (pattern.analysis ??= discretisation
-    ? analyse(
-        matrix,
-        isLagrange(discretisation.space)
-          ? simplexDissection(ws, discretisation.space, free)
-          : dissectionFor(discretisation.space, matrix, free),
-      )
-    : analyseMatrix(ws, matrix, free, symmetric));
+  if (!discretisation) return (pattern.analysis ??= analyseMatrix(ws, matrix, free, symmetric));
+  const { space } = discretisation;
+  const dissection = () =>
+    hasSimplices(space) ? simplexDissection(ws, space, free) : dissectionFor(space, matrix, free);
+  return (pattern.analysis ??= analyse(matrix, dissection()));
 }
 
 function singularOn(space: Space): SingularError {

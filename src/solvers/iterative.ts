@@ -10,11 +10,9 @@ import { gmres } from "../linalg/krylov/gmres.js";
 import type { KrylovMethod } from "../linalg/krylov/iteration.js";
 import { minres } from "../linalg/krylov/minres.js";
 import { identityOperator, jacobi, withoutRows } from "../linalg/operator.js";
-import { isLagrange } from "../spaces/lagrange/space.js";
 import { factorOf } from "./direct.js";
 import { fastDiagonalisation, type Preconditioner } from "./fastDiagonalisation.js";
 import { algebraicMultigrid, geometricMultigrid } from "./multigrid.js";
-import { hasLevels, multilevel } from "./multilevel.js";
 import { plainTensorBlocks } from "./ordering.js";
 import {
   limitsOf,
@@ -31,8 +29,8 @@ const PRECONDITIONERS: Record<PreconditionerType, (ws: Workspace, system: Linear
   *"fast-diagonalisation"(ws, system) {
     return fastDiagonalisation(ws, system);
   },
-  multilevel,
-  multigrid: geometricMultigrid,
+  multilevel: (ws, system) => geometricMultigrid(ws, system, "multilevel"),
+  multigrid: (ws, system) => geometricMultigrid(ws, system, "multigrid"),
   amg: algebraicMultigrid,
   *jacobi(ws, system) {
     return { apply: jacobi(ws, yield* system.matrix()), iterations: many };
@@ -49,13 +47,10 @@ const PRECONDITIONERS: Record<PreconditionerType, (ws: Workspace, system: Linear
 };
 
 function bestPreconditioner({ discretisation, symmetric }: LinearSystem): PreconditionerType {
-  if (isLagrange(discretisation?.space)) return "multigrid";
-  if (symmetric && hasLevels(discretisation?.space)) return "multilevel";
-  return discretisation && plainTensorBlocks(discretisation.space)
-    ? "fast-diagonalisation"
-    : symmetric
-      ? "jacobi"
-      : "ilu";
+  const cycle = discretisation?.space.coarser?.preconditioner;
+  if (cycle === "multigrid" || (cycle && symmetric)) return cycle;
+  if (discretisation && plainTensorBlocks(discretisation.space)) return "fast-diagonalisation";
+  return symmetric ? "jacobi" : "ilu";
 }
 
 /** The preconditioner that the options name, or else the best one for the system. */
@@ -100,7 +95,7 @@ export const bicgstabSolver = krylovSolver("bicgstab", bicgstab, false);
 /** CG, or GMRES if the matrix is not symmetric, with the V-cycle that suits the space. */
 export const multigridSolver: SolverFactory = (ws, system, options) => {
   const space = system.discretisation?.space;
-  const { preconditioner = isLagrange(space) ? "multigrid" : hasLevels(space) ? "multilevel" : "amg" } = options;
+  const { preconditioner = space?.coarser?.preconditioner ?? "amg" } = options;
   if (!["multigrid", "multilevel", "amg"].includes(preconditioner)) {
     throw new KnotspanError(
       "invalid-problem",

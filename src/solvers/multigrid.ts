@@ -1,41 +1,34 @@
-// V-cycles on simplices, and on any matrix.
-import { KnotspanError } from "../base/errors.js";
+// V-cycles on the coarser spaces that a space offers, and on any matrix.
+import { unsupported } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
-import { type SimplexMesh, vertexCount } from "../geometry/simplex/mesh.js";
+import { leavesOf } from "../formula/expression.js";
+import { TEST } from "../formula/frame.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { type Coarsening, vCycle } from "../linalg/multigrid/cycle.js";
 import { algebraicCoarsening } from "../linalg/multigrid/rugeStueben.js";
-import { detachMatrix, type SparseMatrix } from "../linalg/sparse.js";
-import { componentwise, product } from "../linalg/sparseAlgebra.js";
-import { linearEmbedding, vertexProlongation } from "../spaces/lagrange/prolongation.js";
-import { isLagrange, type LagrangeSpace } from "../spaces/lagrange/space.js";
+import { componentwise } from "../linalg/sparseAlgebra.js";
+import type { CoarserSpaces } from "../spaces/capabilities.js";
+import { highestDegree } from "../spaces/functions.js";
+import type { Space } from "../spaces/space.js";
 import type { Preconditioner } from "./fastDiagonalisation.js";
 import type { LinearSystem } from "./system.js";
 
 /** Levels with at most this many unknowns are factorised. */
-const COARSEST = 400;
+const COARSEST = { multigrid: 400, multilevel: 1000 };
 
-/**
- * From a space to its linear functions, then through the meshes that it was refined from, and on algebraically.
- * Meshes are skipped until the size has halved, so a cycle costs a few products with the matrix on adaptive meshes too.
- */
-export function geometricCoarsening(ws: Workspace, space: LagrangeSpace, coarsest = COARSEST): Coarsening {
-  const { components, element } = space;
-  const algebraic = algebraicCoarsening(components, Math.max(coarsest, COARSEST));
-  let mesh: SimplexMesh = space.simplices;
-  let linear = element.degree === 1 && !element.bubbles;
+/** Goes through the coarser spaces. Below the first mesh, "multigrid" goes on algebraically. */
+export function geometricCoarsening(
+  ws: Workspace,
+  { coarser, components }: Space,
+  coarsest = COARSEST.multigrid,
+): Coarsening {
+  const prolongations = coarser?.prolongations(ws);
+  const algebraic = algebraicCoarsening(components, Math.max(coarsest, COARSEST.multigrid));
   return (matrix, free) => {
     if (matrix.rows <= coarsest) return undefined;
-    if (!linear) {
-      linear = true;
-      return componentwise(ws, linearEmbedding(mesh, element), components);
-    }
-    let prolongation: SparseMatrix | undefined;
-    for (const goal = vertexCount(mesh) / 2; mesh.origin && vertexCount(mesh) > goal + 1; mesh = mesh.origin.mesh) {
-      const [finer, step] = [prolongation, vertexProlongation(mesh.origin)];
-      prolongation = finer ? ws.scope((scratch) => detachMatrix(product(scratch, finer, step))) : step;
-    }
-    return prolongation ? componentwise(ws, prolongation, components) : algebraic(matrix, free);
+    const prolongation = prolongations?.next().value;
+    if (prolongation) return componentwise(ws, prolongation, components);
+    return coarser?.preconditioner === "multilevel" ? undefined : algebraic(matrix, free);
   };
 }
 
@@ -46,21 +39,40 @@ function* cycleWith(ws: Workspace, system: LinearSystem, coarsen: Coarsening): S
   };
 }
 
-export function geometricMultigrid(ws: Workspace, system: LinearSystem): Steps<Preconditioner> {
+const NEEDS = {
+  multigrid: `needs the space "lagrange". Use "amg", or leave it out.`,
+  multilevel: `needs THB-splines or T-splines, as "adapt" and "space.refine" give. Leave it out.`,
+};
+
+export function geometricMultigrid(
+  ws: Workspace,
+  system: LinearSystem,
+  name: CoarserSpaces["preconditioner"],
+): Steps<Preconditioner> {
   const space = system.discretisation?.space;
-  if (isLagrange(space)) return cycleWith(ws, system, geometricCoarsening(ws, space));
-  throw new KnotspanError(
-    "unsupported",
-    `solver.preconditioner: "multigrid" needs the space "lagrange". Use "amg", or leave it out.`,
-  );
+  if (space?.coarser?.preconditioner !== name) unsupported("solver.preconditioner", `"${name}" ${NEEDS[name]}`);
+  return cycleWith(ws, system, geometricCoarsening(ws, space, COARSEST[name]));
 }
 
 export function algebraicMultigrid(ws: Workspace, system: LinearSystem): Steps<Preconditioner> {
-  return cycleWith(ws, system, algebraicCoarsening(system.discretisation?.space.components ?? 1, COARSEST));
+  return cycleWith(ws, system, algebraicCoarsening(system.discretisation?.space.components ?? 1, COARSEST.multigrid));
 }
 
-/** Whether a Krylov method with a V-cycle should beat a factorisation. Systems of equations take more iterations. */
-export function multigridPays({ components, geometry }: LagrangeSpace, { size, symmetric }: LinearSystem): boolean {
-  const least = symmetric && components === 1 ? [Infinity, 5000, 2000, 1000] : [Infinity, 500_000, 20_000, 5000];
-  return size >= least[geometry.parametricDimension - 1];
+/** By the dimension from 1: the fewest unknowns at which "multigrid" beats a factorisation. Systems take more iterations. */
+const MULTIGRID_FROM = { scalar: [Infinity, 5000, 2000, 1000], system: [Infinity, 500_000, 20_000, 5000] };
+/** The same for "multilevel", by the dimension and then the degree from 0. Gauss-Seidel smooths less well as the degree rises. */
+const MULTILEVEL_FROM = [[], [0, 2000, 2000, 3000, 30_000], [0, 2000, 2000, 20_000]];
+
+/** Whether a Krylov method with a geometric V-cycle should beat a factorisation. */
+export function multigridPays({ discretisation, symmetric, size }: LinearSystem): boolean {
+  const coarser = discretisation?.space.coarser;
+  if (!coarser?.efficient || !discretisation) return false;
+  const { space, form } = discretisation;
+  const dimension = space.geometry.parametricDimension;
+  if (coarser.preconditioner === "multigrid")
+    return size >= MULTIGRID_FROM[symmetric && space.components === 1 ? "scalar" : "system"][dimension - 1];
+  const integrands = form.map(({ integrand }) => integrand);
+  const isFourthOrder = leavesOf(integrands, TEST).some(({ derivative }) => derivative.length > 1);
+  if (!symmetric || isFourthOrder) return false;
+  return size >= (MULTILEVEL_FROM[dimension - 1]?.[highestDegree(space)] ?? Infinity);
 }

@@ -6,7 +6,8 @@ import { type Dissection, DissectionBuilder } from "../linalg/ordering/dissectio
 import { dissectGrid, gridFactorCost } from "../linalg/ordering/grid.js";
 import { dissectClasses, dissectMatrix } from "../linalg/ordering/nested.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
-import type { Space, TensorBlock } from "../spaces/space.js";
+import type { TensorBlock } from "../spaces/blocks.js";
+import type { Space } from "../spaces/space.js";
 
 /** The blocks of a space if they are all tensor patches whose B-splines are, up to a factor, its functions, and meet only in shared ones. */
 export function plainTensorBlocks({ blocks, broken }: Space): readonly TensorBlock[] | undefined {

@@ -2,16 +2,16 @@
 // isogeometric preconditioners for the Stokes system based on the fast diagonalization method", 2018).
 import { forEachIndex, largest, largestSize, productOf, sumOf, tabulate } from "../base/arrays.js";
 import { finish } from "../base/steps.js";
-import { type Expr, sum } from "../formula/expression.js";
 import type { Job } from "../forms/job.js";
 import { PointProgram } from "../forms/program.js";
 import { sampleTensor } from "../forms/tensor/vector.js";
 import { type Term, valueTerms } from "../forms/terms.js";
+import { type Expr, sum } from "../formula/expression.js";
 import { netSizes } from "../geometry/patch.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { part } from "../linalg/vector.js";
+import type { TensorBlock } from "../spaces/blocks.js";
 import { pointRule } from "../spaces/gauss.js";
-import type { TensorBlock } from "../spaces/space.js";
 
 /**
  * The sum over k of omega_k D_k^order u D_k^order v times the mu of the other directions, plus a mass term. One

@@ -24,7 +24,7 @@ export function firstGroups({ rows, rowStart, columnIndices }: SparseMatrix, gro
 /** The group of each function of one component, for a system with so many unknowns in all. */
 export function groupsOf(
   ws: Workspace,
-  { geometry, simplices: mesh, element, size, elements }: LagrangeSpace,
+  { geometry, simplices: mesh, nodal: element, size, elements }: LagrangeSpace,
   unknowns: number,
 ): Int32Array {
   const [linear, leaf] = [lagrangeOn(geometry, mesh), Math.max(6, (LEAF * vertexCount(mesh)) / unknowns)];

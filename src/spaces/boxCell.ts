@@ -1,8 +1,8 @@
 // The unit box as a reference cell, with Bernstein polynomials.
 import { boxIndices, productOf, remembered, stridesOf, tabulate } from "../base/arrays.js";
 import { basisValues, bernsteinBasis } from "../geometry/basis.js";
+import type { CellShape, LocalBasis } from "./blocks.js";
 import { gaussRule, pointRule } from "./gauss.js";
-import type { CellShape, LocalBasis } from "./space.js";
 
 /** The corners of the cells of a grid with this many points per direction, the first direction fastest in both. */
 export function gridCorners(sizes: readonly number[]): Int32Array {

@@ -4,7 +4,8 @@ import { productOf, sequence } from "../base/arrays.js";
 import { basisOnBreaks, breaksOf } from "../geometry/basis.js";
 import { netSizes } from "../geometry/patch.js";
 import { selectionMatrix } from "../linalg/sparse.js";
-import type { Block, CellBlock, LocalBasis, Space } from "./space.js";
+import type { Block, CellBlock, LocalBasis } from "./blocks.js";
+import type { Space } from "./space.js";
 
 /** The functions that are constant on each element of a space. */
 export function piecewiseConstants(space: Space, components: number): Space {

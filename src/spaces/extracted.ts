@@ -3,26 +3,17 @@ import { largest, randomNumbers, sequence, sumOf, tabulate } from "../base/array
 import { DisjointSets } from "../base/disjointSets.js";
 import { KnotspanError } from "../base/errors.js";
 import { closestPoint } from "../geometry/inversion.js";
-import { locatePoint, type PatchGeometry } from "../geometry/multipatch.js";
+import { type Extraction, locatePoint, type PatchGeometry } from "../geometry/multipatch.js";
 import { type Patch, tangentsAt } from "../geometry/patch.js";
 import { distance, leastSquares } from "../linalg/small.js";
+import type { CellBlock } from "./blocks.js";
 import { boxShape } from "./boxCell.js";
-import type { CellBlock, Space } from "./space.js";
+import type { Space } from "./space.js";
 import { bezierMap } from "./tree/cellMap.js";
-
-export interface Extraction {
-  readonly size: number;
-  /** By patch: its functions, and the Bernstein coefficients of one after the other, before the division by its weight. */
-  readonly elements: readonly { readonly dofs: Int32Array; readonly values: Float64Array }[];
-  /** Pairs of facets that touch and do not meet whole, as at T-junctions. */
-  readonly seams: readonly (readonly [number, number])[];
-}
-
-export const extractions = new WeakMap<PatchGeometry, Extraction>();
 
 /** Refuses a geometry whose patches only its own functions hold together. */
 export function checkConforming(geometry: PatchGeometry): void {
-  if (!extractions.get(geometry)?.seams.length) return;
+  if (!geometry.extraction?.seams.length) return;
   throw new KnotspanError(
     "unsupported",
     "type: the elements of this file meet at T-junctions, so only its own T-splines are continuous on it. Leave out the keys of the space and adapt, or use extractedSpace().",

@@ -10,9 +10,9 @@ import {
   isSimplices,
   type Location,
   type Region,
-  type Space,
   type TensorBlock,
-} from "./space.js";
+} from "./blocks.js";
+import type { Space } from "./space.js";
 
 /** Basis functions by number, with a value each. One may be listed twice; its values then add up. */
 interface FunctionValues {

@@ -1,5 +1,5 @@
 import { remembered } from "../base/arrays.js";
-import type { Rule } from "./space.js";
+import type { Rule } from "./blocks.js";
 
 const rules = new Map<number, Rule>();
 

@@ -1,6 +1,6 @@
 import { tabulate } from "../base/arrays.js";
 import { bernsteinBasis, twoScale } from "../geometry/basis.js";
-import type { LocalBasis, Rule } from "./space.js";
+import type { LocalBasis, Rule } from "./blocks.js";
 
 /** The Legendre polynomials up to a degree at x, orthonormal on [0, 1]. */
 function legendreValues(degree: number, x: number): number[] {

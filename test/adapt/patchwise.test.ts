@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { field, type Problem, solve } from "../../src/index.js";
-import type { Refinable } from "../../src/spaces/refinable.js";
+import type { Refinable } from "../../src/spaces/space.js";
 import { expectClose, expectRefusal } from "../support/checks.js";
 
 const PEAK = {
@@ -23,7 +23,7 @@ test("refining patch by patch beats uniform refinement, and the estimate follows
   const ratios = steps.slice(2).map(({ estimate, errors }) => (estimate as number) / (errors?.h1 as number));
   expect(Math.max(...ratios) / Math.min(...ratios)).toBeLessThan(1.5);
   const fine = last.field.space as Refinable;
-  const moved = field(fine, fine.transfer(steps[2].field.space as Refinable, steps[2].field.coefficients));
+  const moved = field(fine, fine.refinement.transfer(steps[2].field.space as Refinable, steps[2].field.coefficients));
   for (const point of [
     [0.1, 0.2],
     [0.25, 0.1],

@@ -57,7 +57,7 @@ function shuffled(space: TreeSpace, random: () => number, rounds: number, coarse
   for (let round = 0; round < rounds; round++) {
     const [all, { levels }] = [[...sequence(space.elements)], space];
     const top = largest(levels);
-    const corner = space.mesh.firstLeaf[Math.floor(random() * space.blocks.length)];
+    const corner = space.forest.firstLeaf[Math.floor(random() * space.blocks.length)];
     space = refineSpace(space, [
       pick(random, all),
       corner,
@@ -79,7 +79,7 @@ function shuffled(space: TreeSpace, random: () => number, rounds: number, coarse
 function jumpsOf(u: Field): number[] {
   const space = u.space as TreeSpace;
   const exprs = entriesOf(new Data(space.geometry).scope.builtIn("grad(u)", { u: functionValue(u, 1) }));
-  const faces = space.sharedFaces(1, true);
+  const faces = space.refinement.sharedFaces(1, true);
   const samples = withWorkspace({}, (ws) =>
     finish(
       samplesOf(

@@ -72,11 +72,11 @@ test.each([1, 2, 3])("prolongation keeps functions in %i dimensions", (dimension
   const random = randomNumbers(4);
   for (const degree of [1, 2]) {
     const coarse = spaceOn(jumbledCube(dimension, 2, 7), { degree });
-    const uniform = lagrangeOn(coarse.geometry, uniformlyRefined(coarse.simplices), coarse.element);
-    const fine = uniform.refined([0, 3]).refined([0, 1]).refined([1]);
+    const uniform = lagrangeOn(coarse.geometry, uniformlyRefined(coarse.simplices), coarse.nodal);
+    const fine = uniform.refinement.refined([0, 3]).refinement.refined([0, 1]).refinement.refined([1]);
     const x = Float64Array.from({ length: coarse.size }, random);
     const points = tabulate(40, () => tabulate(dimension, random));
-    const [before, after] = [field(coarse, x), field(fine, fine.transfer(coarse, x))];
+    const [before, after] = [field(coarse, x), field(fine, fine.refinement.transfer(coarse, x))];
     expectClose(
       points.map((point) => after.at(point)),
       points.map((point) => before.at(point)),

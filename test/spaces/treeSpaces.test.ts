@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { largest, randomNumbers, sequence, sumOf, tabulate } from "../../src/base/arrays.js";
-import { functionsAt, localSize } from "../../src/spaces/functions.js";
+import { pointAt } from "../../src/geometry/patch.js";
+import { atShares } from "../../src/geometry/topology.js";
 import {
   assembleMatrix,
   coarsenSpace,
@@ -23,13 +24,12 @@ import {
   type TreeSpace,
   tSplineSpace,
 } from "../../src/index.js";
-import { pointAt } from "../../src/geometry/patch.js";
-import { atShares } from "../../src/geometry/topology.js";
+import { functionsAt, localSize } from "../../src/spaces/functions.js";
 import { leavesIn, widthOf } from "../../src/spaces/tree/forest.js";
 import { overdue, refinedMesh } from "../../src/spaces/tree/grading.js";
 import { dualCompatible } from "../../src/spaces/tspline/anchors.js";
-import { expectClose, expectRefusal } from "../support/checks.js";
 import { rotatedBlocks, unevenBox } from "../support/blocks.js";
+import { expectClose, expectRefusal } from "../support/checks.js";
 import { pick, randomField, streamsFrom } from "../support/random.js";
 
 const box = (d: number) =>
@@ -91,7 +91,7 @@ function expectSoundBasis(coarse: TreeSpace, random: () => number): void {
     integrate(fine.space, "w^2", { w: quasiInterpolant(fine.space, fine) }),
     1e-10,
   );
-  for (const { sides, facing } of coarse.sharedFaces(0, true)) {
+  for (const { sides, facing } of coarse.refinement.sharedFaces(0, true)) {
     const [here, there] = [facing.length - 1, facing[facing.length - 1]].map((point, s) => {
       const { block, cells, rules } = sides[s];
       const parameter = rules.map(
@@ -105,7 +105,7 @@ function expectSoundBasis(coarse: TreeSpace, random: () => number): void {
 }
 
 /** The largest difference of levels between elements of one patch that touch. */
-function steepestStep({ mesh }: TreeSpace): number {
+function steepestStep({ forest: mesh }: TreeSpace): number {
   const d = mesh.grid.dimension;
   return largest(
     Array.from(mesh.leaves, (node) => {
@@ -198,7 +198,7 @@ describe("hierarchical splines under random marking", () => {
       }
       expect(steepestStep(space)).toBeLessThan(mu);
       const weaker = hierarchicalSpace(geometry, { ...options, admissibility: { type: "T", class: mu } });
-      expect(overdue(space.mesh, weaker.family.neighbourhood)).toEqual([]);
+      expect(overdue(space.forest, weaker.family.neighbourhood)).toEqual([]);
     });
   });
 
@@ -234,7 +234,7 @@ describe("hierarchical splines under random marking", () => {
         random,
         6,
       );
-      for (const { sides } of space.sharedFaces(1, false)) {
+      for (const { sides } of space.refinement.sharedFaces(1, false)) {
         const [a, b] = sides.map(({ block, cells }) =>
           cells.map((cell) => space.levels[space.blocks[block].elements[cell]]),
         );
@@ -276,7 +276,7 @@ describe("T-splines under random marking", () => {
   });
 
   test("bisection without the closure is not dual-compatible", () => {
-    let { mesh } = tSplineSpace(box(2), { subdivisions: 6 });
+    let { forest: mesh } = tSplineSpace(box(2), { subdivisions: 6 });
     for (let round = 0; round < 4; round++) mesh = refinedMesh(mesh, () => () => {}, [14 + (round >> 1)]);
     expect(dualCompatible(mesh, [3, 3], false)).toBe(false);
   });
@@ -349,7 +349,7 @@ describe.each([
   test("grow by a bounded number of elements for each marked one", () => {
     // Each round marks one of the finest elements. Without a bound, later rounds would cost more than earlier ones.
     const random = randomNumbers(3);
-    let { mesh, family } = first();
+    let { forest: mesh, family } = first();
     const sizes = tabulate(31, () => {
       const top = largest(mesh.level);
       const finest = [...sequence(mesh.leaves.length)].filter((element) => mesh.level[mesh.leaves[element]] === top);

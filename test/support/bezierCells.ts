@@ -2,9 +2,10 @@ import { forEachIndex, sequence, stridesOf } from "../../src/base/arrays.js";
 import { bernsteinBasis, breaksOf, twoScale } from "../../src/geometry/basis.js";
 import { tensorRow } from "../../src/geometry/net.js";
 import { inBases, netSizes } from "../../src/geometry/patch.js";
+import type { CellBlock, TensorBlock } from "../../src/spaces/blocks.js";
 import { bernstein, boxShape } from "../../src/spaces/boxCell.js";
 import { elementAt, elementCounts } from "../../src/spaces/functions.js";
-import type { CellBlock, Space, TensorBlock } from "../../src/spaces/space.js";
+import type { Space } from "../../src/spaces/space.js";
 import type { SplineSpace } from "../../src/spaces/tensor/splineSpace.js";
 
 function cellsOf(block: TensorBlock): CellBlock {

@@ -1,15 +1,16 @@
 // The problems that have functional error bounds (Repin 2008; Kleiss, "Efficient solution strategies in isogeometric
 // analysis", 2013).
 import type { Steps } from "../../base/steps.js";
-import type { Expr } from "../../formula/expression.js";
-import type { Scope } from "../../formula/scope.js";
-import { isScalar, type Value } from "../../formula/value.js";
 import { elementIntegrals } from "../../forms/assemble.js";
 import type { Integral } from "../../forms/job.js";
 import type { Quadrature } from "../../forms/quadrature.js";
+import type { Expr } from "../../formula/expression.js";
+import type { Scope } from "../../formula/scope.js";
+import { isScalar, type Value } from "../../formula/value.js";
 import type { PatchGeometry } from "../../geometry/multipatch.js";
 import type { Workspace } from "../../kernels/workspace.js";
-import type { Region, Space } from "../../spaces/space.js";
+import type { Region } from "../../spaces/blocks.js";
+import type { Space } from "../../spaces/space.js";
 
 /** Of -div(A grad u) + b . grad u + c u = f, with A symmetric. */
 export interface DiffusionCoefficients {

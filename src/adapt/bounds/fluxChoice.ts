@@ -4,7 +4,7 @@ import { largest, tabulate } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
 import { elementCounts } from "../../spaces/functions.js";
 import { type Space, withComponents } from "../../spaces/space.js";
-import { isSplineSpace } from "../../spaces/tensor/splineSpace.js";
+import { hasTensorStructure } from "../../spaces/tensor/splineSpace.js";
 import type { FluxSpaces } from "./majorant.js";
 import { fluxSpace } from "./spaces.js";
 
@@ -18,11 +18,11 @@ export function choicesFor(space: Space, { coarsening, elevation }: Partial<Flux
     return [
       {
         coarsening: coarsening ?? 1,
-        elevation: elevation ?? (isSplineSpace(space) ? (coarsening as PerComponent) : 1),
+        elevation: elevation ?? (hasTensorStructure(space) ? (coarsening as PerComponent) : 1),
       },
     ];
   const solid = space.geometry.parametricDimension > 2;
-  if (!isSplineSpace(space)) return [{ coarsening: 1, elevation: solid ? 1 : 2 }];
+  if (!hasTensorStructure(space)) return [{ coarsening: 1, elevation: solid ? 1 : 2 }];
   const spans = largest(space.blocks.flatMap(elementCounts));
   const factors = [16, 8, 4, 2, 1].filter((factor) => factor === 1 || spans / factor >= (solid ? 6 : 24));
   // A flux on the solution's own mesh costs many solves, so it is tried only where that mesh is small.

@@ -2,22 +2,18 @@
 import { tabulate } from "../../base/arrays.js";
 import { KnotspanError, refuse, unsupported } from "../../base/errors.js";
 import { type Breakpoint, breakpointsOf, elevatedBasis, openBasis, type SplineBasis } from "../../geometry/basis.js";
+import { degreesOf } from "../../spaces/blocks.js";
 import { highestDegree } from "../../spaces/functions.js";
-import { isLagrange } from "../../spaces/lagrange/space.js";
-import { degreesOf, type Space } from "../../spaces/space.js";
+import type { Space } from "../../spaces/space.js";
 import { planBases } from "../../spaces/tensor/knotPlan.js";
-import { isSplineSpace, spaceOnBases } from "../../spaces/tensor/splineSpace.js";
-import { forestOf } from "../../spaces/tree/forest.js";
-import { type Family, isTreeSpace, treeSpace, type TreeSpace } from "../../spaces/tree/treeSpace.js";
+import { hasTensorStructure, spaceOnBases } from "../../spaces/tensor/splineSpace.js";
 
 /** Refuses a space of which no flux space can be made. */
 export function checkBoundable(space: Space, place: string): void {
-  if (isSplineSpace(space) || (isTreeSpace(space) && space.family.elevated)) return;
-  if (isLagrange(space)) refuse(place, "there are error bounds on splines only. Use adapt with its default estimator.");
-  const what =
-    space.type === "bspline" || space.type === "nurbs"
-      ? "subdomains with meshes of their own"
-      : `the space "${space.type}"`;
+  if (hasTensorStructure(space) || space.elevated) return;
+  if (space.nodal) refuse(place, "there are error bounds on splines only. Use adapt with its default estimator.");
+  const onSubdomains = !space.broken && space.blocks[0].kind === "tensor";
+  const what = onSubdomains ? "subdomains with meshes of their own" : `the space "${space.type}"`;
   unsupported(
     place,
     `error bounds need tensor-product or hierarchical splines, not ${what}. Use adapt with its default estimator.`,
@@ -27,10 +23,7 @@ export function checkBoundable(space: Space, place: string): void {
 /** A hierarchical space of a higher degree on the same mesh, with the same continuity or the highest. */
 function elevatedHierarchy(space: Space, by: number, smooth: boolean): Space {
   checkBoundable(space, "bounds");
-  const { family: own, mesh, blocks } = space as TreeSpace;
-  const family = own.elevated?.(by, smooth) as Family;
-  const higher = treeSpace(family, forestOf(family.coarsest.grid, mesh.splits));
-  return { ...higher, blocks: higher.blocks.map((block, k) => ({ ...block, map: blocks[k].map })) };
+  return space.elevated?.(by, smooth) as Space;
 }
 
 /** About every `factor`-th of the points between two others, chosen alike from either end. */
@@ -63,7 +56,7 @@ function coarsened(fine: SplineBasis, frame: SplineBasis, factor: number): Splin
 
 /** A scalar space of B-splines, `elevation` degrees higher in each direction, on a mesh `coarsening` times coarser. */
 export function fluxSpace(space: Space, coarsening: number, elevation: readonly number[]): Space {
-  if (!isSplineSpace(space)) {
+  if (!hasTensorStructure(space)) {
     if (coarsening > 1 || elevation.some((by) => by !== elevation[0])) {
       throw new KnotspanError(
         "unsupported",
@@ -91,7 +84,7 @@ export function fluxSpace(space: Space, coarsening: number, elevation: readonly 
 
 /** The space after one degree elevation, which contains it. */
 export function enrichedSpace(space: Space): Space {
-  if (!isSplineSpace(space)) return elevatedHierarchy(space, 1, false);
+  if (!hasTensorStructure(space)) return elevatedHierarchy(space, 1, false);
 
   return spaceOnBases(
     space.geometry,

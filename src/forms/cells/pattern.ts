@@ -2,9 +2,9 @@
 import { sumOf } from "../../base/arrays.js";
 import { address, requireMemory, type Workspace } from "../../kernels/workspace.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
-
+import type { CellBlock, Region } from "../../spaces/blocks.js";
 import { localSize } from "../../spaces/functions.js";
-import type { CellBlock, Region, Space } from "../../spaces/space.js";
+import type { Space } from "../../spaces/space.js";
 import { functionsRecord } from "./sweep.js";
 
 /** Integers in each block of the columns' rows. */

@@ -3,8 +3,8 @@
 import { productOf, sumOf } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import { address, type Workspace } from "../../kernels/workspace.js";
+import type { CellBlock, CellFunctions, LocalBasis } from "../../spaces/blocks.js";
 import { cellsOf, localSize } from "../../spaces/functions.js";
-import type { CellBlock, CellFunctions, LocalBasis } from "../../spaces/space.js";
 import { type Band, evaluationBand, tabulateLocal } from "../bands.js";
 import { packed, planStages, type Route, runStage } from "../contraction.js";
 import { inputGroups, type Job, withinFactor } from "../job.js";

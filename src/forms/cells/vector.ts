@@ -1,8 +1,9 @@
 import { productOf } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import { address, type Workspace } from "../../kernels/workspace.js";
+import type { CellBlock } from "../../spaces/blocks.js";
 import { localSize } from "../../spaces/functions.js";
-import type { CellBlock, Space } from "../../spaces/space.js";
+import type { Space } from "../../spaces/space.js";
 import { tabulateDeltas, tabulateLocal, testBand } from "../bands.js";
 import type { Job } from "../job.js";
 import { functionsRecord, sweepCells } from "./sweep.js";

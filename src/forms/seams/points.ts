@@ -9,9 +9,10 @@ import { netSizes } from "../../geometry/patch.js";
 import { facingBreaks, sideFrame } from "../../geometry/seams.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
+import type { Rule, TensorBlock } from "../../spaces/blocks.js";
 import { extracted } from "../../spaces/functions.js";
 import { compositeRule, gaussRule } from "../../spaces/gauss.js";
-import type { Rule, Space, TensorBlock } from "../../spaces/space.js";
+import type { Space } from "../../spaces/space.js";
 import type { SeamRegion } from "../../spaces/tensor/dgSpace.js";
 import { gaussCounts, type Quadrature, rulesFor } from "../quadrature.js";
 

@@ -3,7 +3,7 @@ import { tabulate } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import { address, type Workspace } from "../../kernels/workspace.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
-import type { TensorBlock } from "../../spaces/space.js";
+import type { TensorBlock } from "../../spaces/blocks.js";
 import { pairBand } from "../bands.js";
 import { packed, runStage } from "../contraction.js";
 import type { Couplings, Job } from "../job.js";

@@ -3,8 +3,9 @@ import { netSizes } from "../../geometry/patch.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { selectionMatrix, type SparseMatrix } from "../../linalg/sparse.js";
 import { selectRows } from "../../linalg/sparseAlgebra.js";
-import type { Space, TensorBlock } from "../../spaces/space.js";
-import { type Tabulation, tabulateSplines } from "../bands.js";
+import type { TensorBlock } from "../../spaces/blocks.js";
+import type { Space } from "../../spaces/space.js";
+import { tabulateSplines, type Tabulation } from "../bands.js";
 import type { Job } from "../job.js";
 import { orderAcross, paddedBases, paddedRules } from "./sweep.js";
 

@@ -4,13 +4,13 @@ import { grouped } from "../../base/wording.js";
 import { address, requireMemory, type Workspace } from "../../kernels/workspace.js";
 import { isDiagonal, scaleMatrix, selectionMatrix, type SparseMatrix } from "../../linalg/sparse.js";
 import { allocateMatrix, placeBlocks, product, transpose } from "../../linalg/sparseAlgebra.js";
-import type { Space, TensorBlock } from "../../spaces/space.js";
+import type { TensorBlock } from "../../spaces/blocks.js";
+import type { Space } from "../../spaces/space.js";
 import { couplingOf } from "../bands.js";
-
 import type { Couplings, Job } from "../job.js";
+import { fillPart, type Part } from "./entries.js";
 import { type ActiveFunctions, activeFunctions } from "./functions.js";
 import { entryCount, rowLengths, runsOf } from "./pattern.js";
-import { fillPart, type Part } from "./entries.js";
 
 /** The matrix of all parts, filled with zeros. */
 function emptyMatrix(

@@ -2,7 +2,7 @@
 import { productOf, stridesOf, tabulate } from "../../base/arrays.js";
 import { basisBetween, basisRange, type SplineBasis } from "../basis.js";
 import { check } from "../checks.js";
-import { DIRECTIONS, inBases, netSizes, type Patch, sidePatch } from "../patch.js";
+import { changedPatch, DIRECTIONS, inBases, netSizes, type Patch, sidePatch } from "../patch.js";
 
 /** A parameter within the range, and on a knot if it differs from one by rounding in a file. */
 function snapped(basis: SplineBasis, x: number): number {
@@ -30,7 +30,7 @@ export function reversed(shape: Patch, direction = 0): Patch {
     .toReversed()
     .map((knot) => (knot === high ? low : knot === low ? high : low + (high - knot)));
   const net = shape.net.map((_, i) => shape.net[i + (size - 1 - 2 * (Math.floor(i / stride) % size)) * stride]);
-  return { ...shape, bases: shape.bases.with(direction, { ...basis, knots }), net };
+  return changedPatch(shape, { bases: shape.bases.with(direction, { ...basis, knots }), net });
 }
 
 /** The same curve on [0, 1] with the weight 1 at both ends, by a Moebius map of its parameter. */
@@ -43,11 +43,10 @@ export function withUnitEnds(curve: Patch): Patch {
   const shares = given.map((knot) => (knot - low) / (high - low));
   const factors = shares.map((t) => (first === last ? 1 : (first / last) ** (1 / degree) * (1 - t) + t));
   const divisors = tabulate(count, (i) => last * productOf([...factors.subarray(i + 1, i + degree + 1)]));
-  return {
-    ...curve,
+  return changedPatch(curve, {
     bases: [{ degree, knots: shares.map((t, i) => t / factors[i]) }],
     net: curve.net.map((value, i) => value / divisors[i % count]),
-  };
+  });
 }
 
 /** Cuts a patch at parameters, such as `{ u: 0.5 }` or `{ u: [0.2, 0.4], v: 0.5 }`. In the result u runs fastest. */

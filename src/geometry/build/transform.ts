@@ -1,10 +1,10 @@
 // Affine maps.
-import { check, checkedAxis, checkedPoint } from "../checks.js";
-import type { Geometry } from "../geometry.js";
 import { productOf, tabulate } from "../../base/arrays.js";
 import type { Point } from "../box.js";
+import { check, checkedAxis, checkedPoint } from "../checks.js";
+import type { Geometry } from "../geometry.js";
 import { optionsOf, type PatchGeometry, patchGeometry } from "../multipatch.js";
-import { netSizes, type Patch, weightsOf } from "../patch.js";
+import { changedPatch, netSizes, type Patch, weightsOf } from "../patch.js";
 import { cross, direction } from "./vectors.js";
 
 /** The rows of a matrix, each followed by its entry of the offset. */
@@ -37,7 +37,7 @@ export function mapPatch(shape: Patch, map: Affine): Patch {
     }
   }
   if (weights) net.set(weights, map.length * count);
-  return { ...shape, physicalDimension: map.length, net };
+  return changedPatch(shape, { physicalDimension: map.length, net });
 }
 
 /** The steps of an affine map, which are taken in this order. All but the last keep `origin` in place. */

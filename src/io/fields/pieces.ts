@@ -8,10 +8,10 @@ import { transformNet } from "../../geometry/net.js";
 import { type PatchData, patchData } from "../../geometry/patch.js";
 import { partOf, type SimplexMesh } from "../../geometry/simplex/mesh.js";
 import { solveSmall } from "../../linalg/small.js";
+import type { Block, CellFunctions, LocalBasis } from "../../spaces/blocks.js";
 import { bernstein } from "../../spaces/boxCell.js";
 import { localSize } from "../../spaces/functions.js";
-import { isLagrange } from "../../spaces/lagrange/space.js";
-import type { Block, CellFunctions, LocalBasis, Space } from "../../spaces/space.js";
+import type { Space } from "../../spaces/space.js";
 
 type Numbers = readonly number[];
 
@@ -162,7 +162,7 @@ function simplexBoundary(mesh: SimplexMesh): Pieces["boundary"] {
 }
 
 function savedBoundary(space: Space): Pieces["boundary"] {
-  if (isLagrange(space)) return simplexBoundary(space.simplices);
+  if (space.simplices) return simplexBoundary(space.simplices);
   const { kind, outerFacets } = space.geometry;
   const regions = (facet: number) =>
     space.boundary([facet]).map(({ block, face, cells }) => ({ block, face, cells: cells && [...cells] }));

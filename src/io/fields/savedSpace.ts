@@ -8,9 +8,10 @@ import type { Geometry } from "../../geometry/geometry.js";
 import { nearestPatch } from "../../geometry/inversion.js";
 import { DIRECTIONS, netSizes, type Patch, patch } from "../../geometry/patch.js";
 import { selectionMatrix } from "../../linalg/sparse.js";
+import type { Block, CellBlock, TensorBlock } from "../../spaces/blocks.js";
 import { bernstein, boxShape } from "../../spaces/boxCell.js";
 import { elementCounts } from "../../spaces/functions.js";
-import type { Block, CellBlock, Space, TensorBlock } from "../../spaces/space.js";
+import type { Space } from "../../spaces/space.js";
 import type { Layer, Piece, Pieces, PieceValues, SavedRegion } from "./pieces.js";
 
 /** A block without its functions, and the patches that make up its map. */

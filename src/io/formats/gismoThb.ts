@@ -4,8 +4,7 @@ import { boxIndices, forEachIndex, productOf, sumOf, tabulate } from "../../base
 import { excerpt, grouped } from "../../base/wording.js";
 import { basisRange, breaksOf, checkedBasis, type SplineBasis } from "../../geometry/basis.js";
 import type { PatchGeometry } from "../../geometry/multipatch.js";
-import { DIRECTIONS, inBases, netSizes, type Patch, patch } from "../../geometry/patch.js";
-import { type GivenHierarchy, givenHierarchies } from "../../spaces/hierarchical/given.js";
+import { DIRECTIONS, type GivenHierarchy, inBases, netSizes, type Patch, patch } from "../../geometry/patch.js";
 import { parameterOf } from "../../spaces/tree/forest.js";
 import { fileGeometry, type Format } from "../format.js";
 import { attribute, childrenOf, descendants, type XmlElement, XmlFile } from "../xml.js";
@@ -177,11 +176,11 @@ function read(xml: XmlFile): PatchGeometry {
   };
   const alone = childrenOf(xml.root, "Geometry").length === 0 ? readBasis(xml) : undefined;
   const geometry = alone?.geometry ?? gismoGeometry(xml, readPatch);
-  for (const [index, shape] of geometry.patches.entries()) {
+  const patches = geometry.patches.map((shape, index) => {
     const levels = alone?.levels ?? all[index];
-    if (levels && (alone || levels.boxes.length > 0)) givenHierarchies.set(shape, hierarchyOf(levels));
-  }
-  return geometry;
+    return levels && (alone || levels.boxes.length > 0) ? { ...shape, hierarchy: hierarchyOf(levels) } : shape;
+  });
+  return { ...geometry, patches };
 }
 
 export const gismoThb: Format = {

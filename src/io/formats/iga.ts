@@ -3,10 +3,9 @@
 import { productOf, sumOf, tabulate } from "../../base/arrays.js";
 import { excerpt } from "../../base/wording.js";
 import { bernsteinBasis, HIGHEST_DEGREE } from "../../geometry/basis.js";
-import type { PatchGeometry } from "../../geometry/multipatch.js";
+import type { Extraction, PatchGeometry } from "../../geometry/multipatch.js";
 import { netSizes, type Patch, patch, sideIndices } from "../../geometry/patch.js";
 import { nearSides } from "../../geometry/topology.js";
-import { type Extraction, extractions } from "../../spaces/extracted.js";
 import { fileGeometry, type Format, type SourceFile } from "../format.js";
 import { Lines } from "../lines.js";
 
@@ -133,8 +132,7 @@ function read(file: SourceFile): PatchGeometry {
     dofs: dofs.map((node) => numbers.get(node) as number),
     values,
   }));
-  extractions.set(geometry, { size: numbers.size, elements: renumbered, seams });
-  return geometry;
+  return { ...geometry, extraction: { size: numbers.size, elements: renumbered, seams } };
 }
 
 export const iga: Format = {

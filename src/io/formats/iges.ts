@@ -8,7 +8,7 @@ import type { Geometry } from "../../geometry/geometry.js";
 import { type Patch, patch } from "../../geometry/patch.js";
 import { type CadItem, CadModel, followsSides } from "../cad.js";
 import type { Format, SourceFile } from "../format.js";
-import { type Entity, type Parameters, readRecords } from "./igesRecords.js";
+import { type Entity, type EntityParameters, readRecords } from "./igesRecords.js";
 
 /** By the unit flag, from 1. Flag 3 stands for a unit that is given by its name. */
 export const IGES_UNITS = ["in", "mm", "", "ft", "mi", "m", "km", "mil", "um", "cm", "uin"];
@@ -23,7 +23,7 @@ const rowsOf = (numbers: number[], length: number) =>
 const isPath = ({ type, form }: Entity) => type === 106 && [11, 12, 63].includes(form);
 
 /** Entities 126 and 128, on the parameter ranges that they state. */
-function splineOf(data: Parameters, dimension: number): Patch {
+function splineOf(data: EntityParameters, dimension: number): Patch {
   const sizes = data.numbers(1, dimension).map((last) => last + 1);
   const degree = data.numbers(1 + dimension, dimension);
   let at = dimension === 1 ? 7 : 10;
@@ -81,7 +81,7 @@ function partsOf({ type, parameters: data }: Entity): number[] {
 }
 
 /** For each piece of an entity 141, its curve in space and then those in the parameter space. */
-function boundaryCurves(data: Parameters): number[][] {
+function boundaryCurves(data: EntityParameters): number[][] {
   let at = 5;
   return data.list(4).map(() => {
     const pieces = [data.number(at), ...data.list(at + 2)];

@@ -8,7 +8,7 @@ import { fileError, notANumber, parseNumber } from "../text.js";
 const LINE_END = /([SGDPT])[ \t\d]{0,6}\d$/i;
 
 /** A list of parameters, from the global section or of an entity, whose type is parameter 0. */
-export class Parameters {
+export class EntityParameters {
   constructor(
     private readonly name: string,
     private readonly line: number,
@@ -52,7 +52,7 @@ export interface Entity {
   readonly transformation: number;
   /** Whether it only serves another entity, a drawing or a parameter space. */
   readonly dependent: boolean;
-  readonly parameters: Parameters;
+  readonly parameters: EntityParameters;
 }
 
 /** Splits lines of a fixed width at the delimiters, which may stand inside a Hollerith string such as `3Ha,b`. */
@@ -76,7 +76,7 @@ function withoutTabs(line: string): string {
 }
 
 /** The global section, and the entities by their pointers. */
-export function readRecords({ text, name }: SourceFile): { global: Parameters; entities: Map<number, Entity> } {
+export function readRecords({ text, name }: SourceFile): { global: EntityParameters; entities: Map<number, Entity> } {
   const sections = new Map([..."SGDPT"].map((letter) => [letter, [] as { line: number; data: string }[]]));
   // Some systems write the records without line ends.
   const lines = text.trimEnd().includes("\n") ? text.split("\n") : (text.match(/.{1,80}/g) ?? []);
@@ -119,7 +119,13 @@ export function readRecords({ text, name }: SourceFile): { global: Parameters; e
     if (own.length === 0 || own.some((row) => Number(row.data.slice(-7)) !== i + 1))
       throw fail("its directory entry points to the wrong parameters.");
     const found = splitParameters(own.map((row) => row.data.slice(0, -8)).join(""), 64, delimiters);
-    const parameters = new Parameters(name, own[0].line, `entity ${i + 1} of type ${type}`, found.words, found.rows);
+    const parameters = new EntityParameters(
+      name,
+      own[0].line,
+      `entity ${i + 1} of type ${type}`,
+      found.words,
+      found.rows,
+    );
     if (!found.closed || parameters.number(0) !== type)
       parameters.fail(`expected parameters that start with ${type} and end in "${delimiters[1]}".`);
     const [subordinate, use] = [2, 4].map((at) => Number(field(8).slice(at, at + 2)));
@@ -131,5 +137,8 @@ export function readRecords({ text, name }: SourceFile): { global: Parameters; e
       parameters,
     });
   }
-  return { global: new Parameters(name, header[0].line, "the global section", ["", ...words], [0, ...rows]), entities };
+  return {
+    global: new EntityParameters(name, header[0].line, "the global section", ["", ...words], [0, ...rows]),
+    entities,
+  };
 }

@@ -31,7 +31,7 @@ export const bem: Method = function* (ws, { problem, geometry, start, options: {
   const setup = yield* bemSetup(ws, problem, geometry);
   const [first, requests, { adapt }] = [boundarySpace(setup), yield* requestsOf(ws, setup), problem];
   const d = setup.geometry.parametricDimension;
-  if (adapt?.refinement === "tensor" && !("raised" in first.family))
+  if (adapt?.refinement === "tensor" && !first.family.raisesMultiplicity)
     unsupported("adapt.refinement", `with boundary elements, "tensor" is for Dirichlet data on curves. Leave it out.`);
 
   if (setup.neumann) yield* checkNeumannData(ws, setup, first);
@@ -57,14 +57,14 @@ export const bem: Method = function* (ws, { problem, geometry, start, options: {
     return result;
   }
 
-  const byVertices = "raised" in first.family && adapt.refinement !== "tensor";
+  const marksVertices = first.family.raisesMultiplicity && adapt.refinement !== "tensor";
   const isOpen = [adapt.tolerance, adapt.maxSteps, adapt.maxLevels].every((limit) => limit === undefined);
   const limits = { ...adapt, maxDofs: adapt.maxDofs ?? (isOpen ? USUAL_DOFS : MOST_DOFS)[d - 1] };
-  return yield* adaptiveRun(byVertices ? markingVertices(first) : first, limits, start, {
+  return yield* adaptiveRun(marksVertices ? markingVertices(first) : first, limits, start, {
     *solve(space, guess, begun) {
       const { result, squares } = yield* solveOn(space as TreeSpace, begun, guess);
       const { coefficients } = result.field;
-      return { result, coefficients, squares: byVertices ? vertexSquares(space as TreeSpace, squares) : squares };
+      return { result, coefficients, squares: marksVertices ? vertexSquares(space as TreeSpace, squares) : squares };
     },
     onStep,
   });

@@ -13,11 +13,12 @@ import {
 import { withinSpace } from "../../problem/spaces/errors.js";
 import { refinedSpace } from "../../problem/spaces/localRefinement.js";
 import { checkSpaceKeys } from "../../problem/spaces/table.js";
+import { degreesOf } from "../../spaces/blocks.js";
 import { curveFamily } from "../../spaces/boundary/curves.js";
 import { brokenHierarchicalFamily, brokenTSplineFamily } from "../../spaces/boundary/surfaces.js";
 import { hierarchicalFamily } from "../../spaces/hierarchical/family.js";
-import { degreesOf } from "../../spaces/space.js";
-import type { Family, TreeSpace } from "../../spaces/tree/treeSpace.js";
+import type { Family } from "../../spaces/tree/family.js";
+import type { TreeSpace } from "../../spaces/tree/treeSpace.js";
 import type { BemSetup } from "./setup.js";
 
 /** The highest degree on curves and on surfaces, for which the kernels have room. */

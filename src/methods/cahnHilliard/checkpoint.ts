@@ -1,19 +1,16 @@
 // From a step to its checkpoint, and from a checkpoint back to a space and a state.
 import { KnotspanError } from "../../base/errors.js";
-import type { Field } from "../../forms/field.js";
 import { asFileFault, FORMAT_VERSION } from "../../io/text.js";
 import type { Result } from "../../problem/result.js";
 import { type Checkpoint, CHECKPOINT_FORMAT, checkpointSchema } from "../../problem/schema/checkpoint.js";
 import { validate } from "../../problem/schema/validate.js";
 import { isRecord } from "../../problem/schema/values.js";
-import { degreesOf, type Space } from "../../spaces/space.js";
+import { degreesOf } from "../../spaces/blocks.js";
+import type { Space } from "../../spaces/space.js";
 import { forestOf } from "../../spaces/tree/forest.js";
 import { overdue } from "../../spaces/tree/grading.js";
-import { isTreeSpace, type TreeSpace, treeSpace } from "../../spaces/tree/treeSpace.js";
+import { hasForest, type TreeSpace, treeSpace } from "../../spaces/tree/treeSpace.js";
 import type { State } from "./stepper.js";
-
-/** What a checkpoint needs besides the field of a step. */
-export const resumable = new WeakMap<Field, { rates: Float64Array; material: Checkpoint["material"] }>();
 
 /** Stored checkpoints hold this, so neither it nor a `signature` may change, nor the order of the coefficients. */
 function digestOf(space: Space): string {
@@ -31,7 +28,7 @@ function digestOf(space: Space): string {
     size.toPrecision(8),
     nets,
     space.type,
-    isTreeSpace(space) ? space.family.signature : knots,
+    hasForest(space) ? space.family.signature : knots,
   ]);
   // FNV-1a.
   let hash = 0x811c9dc5;
@@ -42,7 +39,7 @@ function digestOf(space: Space): string {
 /** The checkpoint after a step of `cahn-hilliard`, or after all of them. */
 export function checkpointOf(step: Result): Checkpoint {
   const [field, time] = [step?.field, step?.time];
-  const rest = resumable.get(field);
+  const rest = field?.motion;
   if (!rest || time === undefined)
     throw new KnotspanError(
       "invalid-argument",
@@ -55,7 +52,7 @@ export function checkpointOf(step: Result): Checkpoint {
     time,
     material: rest.material,
     space: digestOf(space),
-    mesh: isTreeSpace(space) ? space.mesh.splits.join("") : "",
+    mesh: space.forest?.splits.join("") ?? "",
     values: Array.from(coefficients),
     rates: Array.from(rest.rates),
   };
@@ -95,7 +92,7 @@ export function restored(checkpoint: Checkpoint, first: Space): { space: Space; 
     refuse(
       "the checkpoint belongs to another geometry or space. Use the geometry, space and adapt of the run which wrote it.",
     );
-  const space = isTreeSpace(first) ? spaceOnMesh(first, checkpoint.mesh) : first;
+  const space = hasForest(first) ? spaceOnMesh(first, checkpoint.mesh) : first;
   const [values, rates] = [checkpoint.values, checkpoint.rates].map((list) => Float64Array.from(list));
   if (values.length !== space.dofs || rates.length !== space.dofs)
     refuse(

@@ -107,7 +107,7 @@ export class Evolution {
       return;
     const coarse = this.remeshing(() => {
       const marked = sequence(fine.elements).filter((element) => indicators[element] <= (1 - slack) * threshold);
-      const mesh = overlaid(fine.family.coarsest, coarsenedMesh(fine.mesh, fine.family.neighbourhood, marked));
+      const mesh = overlaid(fine.family.coarsest, coarsenedMesh(fine.forest, fine.family.neighbourhood, marked));
       // A new mesh costs several steps, so it must save some elements.
       return mesh.leaves.length < (1 - slack / 4) * fine.elements ? treeSpace(fine.family, mesh) : undefined;
     });
@@ -134,7 +134,9 @@ export class Evolution {
     const above = (least: number) => (element: number) =>
       indicators[element] > least && space.levels[element] < levels - 1;
     const marked = sequence(space.elements).filter(above((1 - slack) * threshold));
-    return marked.some(above(threshold)) ? this.remeshing(() => space.refined(marked) as TreeSpace) : undefined;
+    return marked.some(above(threshold))
+      ? this.remeshing(() => space.refinement.refined(marked) as TreeSpace)
+      : undefined;
   }
 
   /** One step, solved again from the old state for as long as its result asks for a finer mesh. */
@@ -150,7 +152,7 @@ export class Evolution {
       const stacked = new Float64Array(3 * coarse.size);
       for (const [k, own] of [this.state.values, this.state.rates, stepped.values].entries())
         stacked.set(own, k * coarse.size);
-      const moved = this.remeshing(() => finer.transfer(coarse, stacked));
+      const moved = this.remeshing(() => finer.refinement.transfer(coarse, stacked));
       const [values, rates, solved] = [0, 1, 2].map((k) => part(moved, k, finer.size));
       this.moveTo(finer);
       [this.state, guess] = [{ values, rates }, solved];

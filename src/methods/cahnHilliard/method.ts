@@ -14,7 +14,7 @@ import { checkSmoothness } from "../../problem/spaces/smoothness.js";
 import { firstSpace } from "../../problem/stationary/method.js";
 import type { Space } from "../../spaces/space.js";
 import type { TreeSpace } from "../../spaces/tree/treeSpace.js";
-import { checkedCheckpoint, restored, resumable } from "./checkpoint.js";
+import { checkedCheckpoint, restored } from "./checkpoint.js";
 import { Evolution } from "./evolution.js";
 import type { Material } from "./model.js";
 import { finestSpace, followingFor, resolutionWarnings, setUpCahnHilliard } from "./setup.js";
@@ -91,7 +91,7 @@ export const cahnHilliard: Method = function* (ws, { problem, geometry, start, o
     yield* evolution.coarsen(number, now);
     const stepped = yield* evolution.advance(now, Math.abs((next - now) / length - 1) < 1e-6 ? length : next - now);
     const { field, ...figures } = yield* figuresOf(ws, setup, evolution, stepped, (now = next));
-    resumable.set(field, { rates: stepped.rates, material: { ...material } });
+    field.motion = { rates: stepped.rates, material: { ...material } };
     return { ...figures, seconds: spentSince(begun, before), warnings, field };
   }
   try {

@@ -14,7 +14,7 @@ import type { CheckedProblem } from "../../problem/schema/problem.js";
 import { setUp } from "../../problem/setup.js";
 import type { Space } from "../../spaces/space.js";
 import { refinedMesh } from "../../spaces/tree/grading.js";
-import { isTreeSpace, type TreeSpace, treeSpace } from "../../spaces/tree/treeSpace.js";
+import { hasForest, type TreeSpace, treeSpace } from "../../spaces/tree/treeSpace.js";
 import type { Following } from "./evolution.js";
 import { type Material, materialOf, modelOf, whiteNoise } from "./model.js";
 
@@ -78,7 +78,8 @@ export function followingFor(ws: Workspace, adapt: AdaptSpec, material: Material
   const estimator = adapt.estimator === "gradient" ? "gradient" : "field";
   const { lambda, sigma, nu } = material;
 
-  if (!isTreeSpace(space) || space.duals.overlapping || space.type === "tspline")
+  const halvesAllDirections = space.forest?.grid.children === 2 ** space.geometry.parametricDimension;
+  if (!hasForest(space) || space.duals.overlapping || !halvesAllDirections)
     refuse(
       "space",
       `an adaptive "cahn-hilliard" needs truncated hierarchical splines: "bspline", "nurbs" or "c1" with the hierarchy "thb".`,
@@ -98,7 +99,7 @@ export function followingFor(ws: Workspace, adapt: AdaptSpec, material: Material
 }
 
 /** The space with all elements on the last of some levels. */
-export function finestSpace({ family, mesh: first, elements, geometry }: TreeSpace, levels: number): TreeSpace {
+export function finestSpace({ family, forest: first, elements, geometry }: TreeSpace, levels: number): TreeSpace {
   const cells = elements * 2 ** ((levels - 1) * geometry.parametricDimension);
   requireMemory(
     4000 * cells,

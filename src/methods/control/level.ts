@@ -13,7 +13,7 @@ import { pointOf } from "../../geometry/simplex/mesh.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import type { ControlReport } from "../../problem/result.js";
 import type { Solution } from "../../problem/solution.js";
-import { isLagrange, type LagrangeSpace } from "../../spaces/lagrange/space.js";
+import type { LagrangeSpace } from "../../spaces/lagrange/space.js";
 import type { Space } from "../../spaces/space.js";
 import type { Model, Range } from "./model.js";
 import { type TargetRule, targetRuleOn } from "./target.js";
@@ -60,7 +60,7 @@ export function* levelOn(ws: Workspace, model: Model, space: Space, coarse?: Lev
   if (rho?.op === "const" && (setup.problem.solver?.type ?? "auto") !== "auto")
     return { ...level, rho, leastRho: rho.value, stiff: false };
   const dimension = space.geometry.parametricDimension;
-  const [power, factor] = [state === "poisson" && cost === "l2" ? 4 : 2, isLagrange(space) ? factorial(dimension) : 1];
+  const [power, factor] = [state === "poisson" && cost === "l2" ? 4 : 2, space.simplices ? factorial(dimension) : 1];
   const natural = (measure: number) => (factor * measure) ** (power / dimension);
   const [measures, sums] = yield* elementIntegrals(ws, space, rho && rho.op !== "const" ? [ONE, rho] : [ONE]);
 

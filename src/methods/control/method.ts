@@ -8,7 +8,6 @@ import { elementIntegrals, integralsOf } from "../../forms/assemble.js";
 import { Field } from "../../forms/field.js";
 import { interpolantOf } from "../../forms/nodal.js";
 import { type Expr, leaf, leavesOf, mul, sub } from "../../formula/expression.js";
-import { uniformlyRefined } from "../../geometry/simplex/uniform.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { adaptiveRun, levelsOf } from "../../problem/adaptive.js";
 import { readNamed } from "../../problem/files.js";
@@ -17,11 +16,9 @@ import { checkRequests, report } from "../../problem/report.js";
 import type { ControlReport, Result } from "../../problem/result.js";
 import type { ControlSpec } from "../../problem/schema/control.js";
 import type { CheckedProblem } from "../../problem/schema/problem.js";
-import { isLagrange, lagrangeOn } from "../../spaces/lagrange/space.js";
-import { isRefinable, type Refinable } from "../../spaces/refinable.js";
-import type { Space } from "../../spaces/space.js";
+import { isRefinable, type Refinable, type Space } from "../../spaces/space.js";
 import { bisecting } from "../../spaces/tensor/bisection.js";
-import { isSplineSpace } from "../../spaces/tensor/splineSpace.js";
+import { hasTensorStructure } from "../../spaces/tensor/splineSpace.js";
 import { followsResidual, residualIndicators } from "./indicators.js";
 import { fieldOn, type Level, levelOn } from "./level.js";
 import { type Model, modelOf } from "./model.js";
@@ -31,7 +28,7 @@ import { solveStateBased } from "./stateBased.js";
 /** The target for the output. A slice in time cannot take a field of another mesh along, so that is interpolated. */
 function* shownTarget(ws: Workspace, { target, state }: Model, space: Space): Steps<Expr> {
   const foreign = state !== "poisson" && leavesOf([target]).some(({ source }) => source.kind === "field");
-  return foreign && isLagrange(space) ? leaf(fieldOn(space, yield* interpolantOf(ws, space, [target]))) : target;
+  return foreign && space.nodal ? leaf(fieldOn(space, yield* interpolantOf(ws, space, [target]))) : target;
 }
 
 /** Solves and measures on one mesh. `start` is when the work on it began. */
@@ -84,16 +81,16 @@ function* solveLevel(
   return { result, coefficients: carried, squares: stopped ? new Float64Array(0) : squares };
 }
 
-/** The space, such that any refinement halves every edge. */
-function halving(space: Space): Refinable {
-  if (isLagrange(space))
-    return { ...space, refined: () => halving(lagrangeOn(space.geometry, uniformlyRefined(space.simplices))) };
-  const own = isRefinable(space)
-    ? space
-    : isSplineSpace(space)
-      ? bisecting(space)
-      : refuse("space", "this one cannot be refined. Describe it by its options.");
-  return { ...own, refined: () => halving(own.refined(sequence(own.elements))) };
+/** The first space of nested iteration. */
+function nestable(space: Space): Refinable {
+  if (isRefinable(space)) return space;
+  if (hasTensorStructure(space)) return bisecting(space);
+  return refuse("space", "this one cannot be refined. Describe it by its options.");
+}
+
+/** The space after halving every edge. */
+function halved({ refinement, elements }: Refinable): Refinable {
+  return refinement.halved?.() ?? refinement.refined(sequence(elements));
 }
 
 function* solveOnMeshes(ws: Workspace, run: Run, model: Model, first: Space): Steps<Result> {
@@ -106,18 +103,11 @@ function* solveOnMeshes(ws: Workspace, run: Run, model: Model, first: Space): St
     ? { ...(goal && { maxSteps: 500 }), ...adapt }
     : { name: "Nested iteration", marking: "uniform", maxSteps: levels, maxDofs: levels ? Infinity : most };
   let before = first.dofs;
-  const result = yield* adaptiveRun(adapt ? (first as Refinable) : halving(first), options, run.start, {
-    *solve(refinable, carried, begun) {
-      run.onSpace(refinable);
-      // The field gets a space that refines as any other does.
-      const space = isLagrange(refinable) ? lagrangeOn(refinable.geometry, refinable.simplices) : refinable;
-      const step = yield* solveLevel(
-        ws,
-        model,
-        adapt ? refinable : space,
-        carried && { carried, growth: space.dofs / before },
-        begun,
-      );
+  const result = yield* adaptiveRun(adapt ? (first as Refinable) : nestable(first), options, run.start, {
+    refine: adapt ? undefined : halved,
+    *solve(space, carried, begun) {
+      run.onSpace(space);
+      const step = yield* solveLevel(ws, model, space, carried && { carried, growth: space.dofs / before }, begun);
       before = space.dofs;
       return step;
     },

@@ -15,7 +15,6 @@ import { checkSmoothness } from "../../problem/spaces/smoothness.js";
 import { cylinderFor, simplexSpace } from "../../problem/spaces/spaceTime.js";
 import { spaceTypeOf } from "../../problem/spaces/table.js";
 import { firstSpace } from "../../problem/stationary/method.js";
-import { isLagrange } from "../../spaces/lagrange/space.js";
 import type { Space } from "../../spaces/space.js";
 import { type TargetFile, targetOf } from "./target.js";
 
@@ -148,7 +147,7 @@ export function modelOf(given: CheckedProblem, geometry: Geometry, file?: Target
     lateral: conditions.essential.slice(0, state === "poisson" ? undefined : -1),
   };
   const space = state === "poisson" ? firstSpace(setup) : simplexSpace(setup);
-  if (isLagrange(space) && (space.element.degree > 1 || space.element.bubbles))
+  if (space.nodal && (space.nodal.degree > 1 || space.nodal.bubbles))
     noMethod("space", `"lagrange" with the degree 2 or with bubbles`);
   checkSmoothness(space, 1);
   return { model, space };

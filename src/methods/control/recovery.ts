@@ -9,13 +9,12 @@ import { directInverse } from "../../solvers/direct.js";
 import { fastDiagonalisation } from "../../solvers/fastDiagonalisation.js";
 import { plainTensorBlocks } from "../../solvers/ordering.js";
 import { LinearSystem } from "../../solvers/system.js";
-import { isLagrange } from "../../spaces/lagrange/space.js";
 import { formulaOf, type Level } from "./level.js";
 import { type Effort, type Mass, massCg } from "./solvers/massCg.js";
 
 /** The preconditioner for a mass matrix. Lumping worsens quickly with the degree, so splines get a Kronecker product or a factor. */
 export function* massOf(ws: Workspace, { model, space }: Level, lumped: Float64Array, held: Int32Array): Steps<Mass> {
-  if (isLagrange(space)) return { lumped };
+  if (space.nodal) return { lumped };
   const form = [{ integrand: formulaOf(model, "u * v") }];
   const system = LinearSystem.of(ws, { space, form, quadrature: model.setup.quadrature }, held);
   return {

@@ -8,7 +8,7 @@ import { plainTensorBlocks } from "../../solvers/ordering.js";
 import { groupsOf } from "../../solvers/simplexOrdering.js";
 import { limitsOf, type SolverReport } from "../../solvers/solver.js";
 import { LinearSystem } from "../../solvers/system.js";
-import { isLagrange } from "../../spaces/lagrange/space.js";
+import { hasSimplices } from "../../spaces/lagrange/space.js";
 import type { Level } from "./level.js";
 import { massOf } from "./recovery.js";
 import { bramblePasciak, solveBlocks } from "./solvers/blocks.js";
@@ -57,7 +57,7 @@ export function stateSolver(
   const adaptive = type === "auto" && !nestedSteps && !system;
 
   // All of the system is one matrix, so every solver of the library applies.
-  if (form && (!iterates || preconditioner || (adaptive && (stiff || (!isLagrange(space) && !effort.reduction))))) {
+  if (form && (!iterates || preconditioner || (adaptive && (stiff || (!space.nodal && !effort.reduction))))) {
     const discretisation = { space, form, quadrature: model.setup.quadrature };
     return (y, held) =>
       outer.scopeSteps(function* (ws) {
@@ -82,7 +82,7 @@ export function stateSolver(
   if (coupling && (!iterates || (adaptive && stiff && model.cost === "l2"))) {
     const chosen =
       type === "gmres" ? ({ ...options, preconditioner: "ilu" } as const) : ({ ...options, type: "direct" } as const);
-    const groups = type !== "gmres" && isLagrange(space) ? groupsOf(outer, space, 2 * space.size) : undefined;
+    const groups = type !== "gmres" && hasSimplices(space) ? groupsOf(outer, space, 2 * space.size) : undefined;
     return function* (y, held) {
       return (yield* solveBlocks(outer, variant, [coupling], y, held, { solver: chosen, groups })).solver;
     };
@@ -94,7 +94,7 @@ export function stateSolver(
     };
   }
   const operator = reduced.operator(effort.reduction && model.state !== "poisson" ? 1e-2 : undefined);
-  const name = isLagrange(space) ? "jacobi" : plainTensorBlocks(space) && "fast-diagonalisation";
+  const name = plainTensorBlocks(space) && "fast-diagonalisation";
   return (y, held) =>
     outer.scopeSteps(function* (ws) {
       const { dependent } = reduced;

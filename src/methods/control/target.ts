@@ -14,10 +14,11 @@ import { gridOfCsv } from "../../io/measured/gridCsv.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import type { ControlSpec } from "../../problem/schema/control.js";
 import { isRecord } from "../../problem/schema/values.js";
+import type { Region } from "../../spaces/blocks.js";
 import { highestDegree } from "../../spaces/functions.js";
 import { ruleOf, simplexRule, type WeightedPoint, weightedPoints } from "../../spaces/lagrange/rules.js";
-import { isLagrange, type LagrangeSpace } from "../../spaces/lagrange/space.js";
-import type { Region, Space } from "../../spaces/space.js";
+import { hasSimplices, type LagrangeSpace } from "../../spaces/lagrange/space.js";
+import type { Space } from "../../spaces/space.js";
 
 export interface TargetFile {
   readonly name: string;
@@ -79,7 +80,7 @@ export function* targetRuleOn(ws: Workspace, space: Space, target: Expr, quadrat
   const partsFor = (cells: number, points: number) =>
     Math.max(2, Math.floor(Math.min(SPARE_POINTS / cells / points, 4096 / points, 32 ** dimension) ** (1 / dimension)));
   if (quadrature.subdivisions || quadrature.singular) return { quadrature };
-  if (!isLagrange(space)) {
+  if (!hasSimplices(space)) {
     const points = (highestDegree(space) + 2) ** dimension;
     return {
       quadrature: { ...quadrature, extra: 1, subdivisions: mayJump(target) ? partsFor(space.elements, points) : 1 },

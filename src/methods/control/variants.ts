@@ -16,7 +16,6 @@ import { axpy, dot } from "../../linalg/vector.js";
 import { weakFormOn } from "../../problem/stationary/weakForm.js";
 import { constrainedSolver } from "../../solvers/linear.js";
 import { atField, LinearSystem } from "../../solvers/system.js";
-import { isLagrange } from "../../spaces/lagrange/space.js";
 import { fieldOn, formulaOf, type Level } from "./level.js";
 import type { Model } from "./model.js";
 import { innerInverse, type InnerSolver, type Tracking } from "./solvers/tracking.js";
@@ -85,7 +84,7 @@ function innerSolverOf(
   const dimension = entriesPerRow <= 5 ? 2 : space.geometry.parametricDimension;
   if (preconditioner === "amg" && model.setup.problem.solver?.preconditioner === "amg")
     return { preconditioner, from: 0 };
-  return { preconditioner, from: isLagrange(space) ? [Infinity, 1e6, 30_000, 8000][dimension - 1] : Infinity };
+  return { preconditioner, from: space.nodal ? [Infinity, 1e6, 30_000, 8000][dimension - 1] : Infinity };
 }
 
 /** The state without a control, in an ordinary array, unless it is zero. */
@@ -173,7 +172,7 @@ function* normMatrix(
   weight: Expr,
 ): Steps<SparseMatrix> {
   const { setup, state, cost, spec } = model;
-  if (cost === "l2" && isLagrange(space) && spec.lumping !== false) {
+  if (cost === "l2" && space.nodal && spec.lumping !== false) {
     const lumped = yield* vectorOf(ws, space, [{ integrand: mul(weight, leaf(TEST)) }], setup.quadrature);
     return copyMatrix(ws, diagonalMatrix(lumped));
   }

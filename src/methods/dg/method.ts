@@ -14,7 +14,7 @@ import { setUp } from "../../problem/setup.js";
 import { firstSpace } from "../../problem/stationary/method.js";
 import { solveOn } from "../../problem/stationary/solveOn.js";
 import { looseBodies, notUnique } from "../../problem/stationary/uniqueness.js";
-import { degreesOf } from "../../spaces/space.js";
+import { degreesOf } from "../../spaces/blocks.js";
 
 export const dg: Method = function* (ws, { problem, geometry, start, options, onSpace }) {
   const scalar = bridgedSpace(geometry, problem.space ?? {});

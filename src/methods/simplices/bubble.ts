@@ -20,7 +20,7 @@ import { errorWithEnd } from "./galerkinHeat.js";
 /** theta h, where h is the longest edge of the mesh. Quadratic elements keep their order only if theta falls with h. */
 function weightOf(
   { data }: Setup,
-  { simplices, element }: LagrangeSpace,
+  { simplices, nodal: element }: LagrangeSpace,
   theta: Coefficient = element.degree > 1 ? "h" : 1,
 ): Expr {
   const h = constant(longestEdge(simplices));
@@ -85,7 +85,7 @@ export function bubbleScheme(theta?: Coefficient): Scheme {
     *solve(ws, setup, discretisation, load, { dofs, values: fixed }, u) {
       const [start, space] = [performance.now(), discretisation.space as LagrangeSpace];
       const matrix = yield* bubbleMatrix(ws, setup, discretisation, theta);
-      const nodal = lagrangeOn(space.geometry, space.simplices, { ...space.element, bubbles: false });
+      const nodal = lagrangeOn(space.geometry, space.simplices, { ...space.nodal, bubbles: false });
       const [{ size }, rest] = [nodal, ws.copy(load)];
       const system = new LinearSystem(
         ws,

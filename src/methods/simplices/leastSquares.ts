@@ -43,7 +43,7 @@ function* testingOf(
   space: LagrangeSpace,
   choice?: TestSpace,
 ): Steps<Testing> {
-  const { geometry, simplices, element } = space;
+  const { geometry, simplices, nodal: element } = space;
   if (element.bubbles)
     throw new KnotspanError("unsupported", "space.bubbles: least squares has no use for them. Leave them out.");
   if (choice === "quadratic" && element.degree > 1)
@@ -58,7 +58,7 @@ function* testingOf(
     : lagrangeOn(geometry, simplices, { degree: 2, bubbles: false });
   const embedding = copyMatrix(
     ws,
-    refined ? prolongationTo(test.simplices, element) : linearEmbedding(simplices, test.element),
+    refined ? prolongationTo(test.simplices, element) : linearEmbedding(simplices, test.nodal),
   );
   const sides = conditions.essential.flatMap(({ facets }) => facets).filter((facet) => facet !== START);
   const held = new Set(test.boundary(sides).map(({ block }) => test.bodies[block]));

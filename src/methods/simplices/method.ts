@@ -56,7 +56,7 @@ export function onSimplices(problem: CheckedProblem, geometry: Geometry): { setu
   const enriched = equation.type === "heat" && equation.stabilisation === "bubble";
   return {
     setup,
-    space: enriched ? lagrangeOn(space.geometry, space.simplices, { ...space.element, bubbles: true }) : space,
+    space: enriched ? lagrangeOn(space.geometry, space.simplices, { ...space.nodal, bubbles: true }) : space,
   };
 }
 

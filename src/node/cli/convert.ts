@@ -6,8 +6,6 @@ import { untrimmed } from "../../geometry/geometry.js";
 import type { MeshGeometry } from "../../geometry/mesh.js";
 import { type WriteOptions, WRITTEN_FORMATS } from "../../io/write.js";
 import { loadGeometry } from "../../problem/geometry/resolve.js";
-import { extractions } from "../../spaces/extracted.js";
-import { givenHierarchies } from "../../spaces/hierarchical/given.js";
 import { geometryFormatFor, writeGeometry } from "../output.js";
 import { printTable } from "./terminal.js";
 import { type Command, Option } from "commander";
@@ -39,9 +37,9 @@ async function convert(
     geometry.boundaries.size > 0 && !["json", "gismo", "geopdes"].includes(format) && "the names of the boundary",
     (geometry.subdomains?.size ?? 0) > 1 && !["json", "geopdes"].includes(format) && "the subdomains",
     geometry.unit !== undefined && !["json", "iges"].includes(format) && `the unit (${geometry.unit})`,
-    source.kind === "patches" && extractions.has(source) && "the T-splines, only their elements",
+    source.kind === "patches" && source.extraction && "the T-splines, only their elements",
     source.kind === "patches" &&
-      source.patches.some((patch) => givenHierarchies.has(patch)) &&
+      source.patches.some((patch) => patch.hierarchy) &&
       "the hierarchy, only its finest level",
   ].filter(Boolean);
   if (lost.length > 0) warnings.push(`The file does not keep ${lost.join(" or ")}.`);

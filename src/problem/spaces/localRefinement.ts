@@ -6,9 +6,10 @@ import { pointTest } from "../../geometry/boundary.js";
 import type { Point } from "../../geometry/box.js";
 import type { Geometry } from "../../geometry/geometry.js";
 import { pointAt } from "../../geometry/patch.js";
+import type { Family } from "../../spaces/tree/family.js";
 import { type Forest, parameterOf, widthOf } from "../../spaces/tree/forest.js";
 import { refinedMesh } from "../../spaces/tree/grading.js";
-import { type Family, leafAt, type TreeSpace, treeSpace } from "../../spaces/tree/treeSpace.js";
+import { leafAt, type TreeSpace, treeSpace } from "../../spaces/tree/treeSpace.js";
 
 /** Splits the element at a physical point, or those in which a condition holds. */
 export interface LocalRefinement {

@@ -2,7 +2,7 @@
 import { refuse } from "../../base/errors.js";
 import { cylinderOver, type SpaceTimeGeometry, withNamedEnds } from "../../geometry/cylinder.js";
 import { type Geometry, untrimmed } from "../../geometry/geometry.js";
-import { isLagrange, type LagrangeSpace } from "../../spaces/lagrange/space.js";
+import { hasSimplices, type LagrangeSpace } from "../../spaces/lagrange/space.js";
 import type { CheckedProblem } from "../schema/problem.js";
 import { isSpace } from "../schema/space.js";
 import type { Setup } from "../setup.js";
@@ -36,7 +36,7 @@ export function simplexSpace({
       checkSpaceKeys(space, "lagrange");
       return describedLagrange(geometry, space, data.scope, time?.steps);
     }
-    if (isLagrange(space) && space.geometry === geometry && space.components === 1) return space;
+    if (hasSimplices(space) && space.geometry === geometry && space.components === 1) return space;
     return refuse(
       "type",
       `expected a scalar space from lagrangeSpace() on this geometry${geometry.kind === "space-time" ? ", with its option time" : ""}.`,

@@ -1,6 +1,6 @@
 import { KnotspanError } from "../../base/errors.js";
 import type { Geometry } from "../../geometry/geometry.js";
-import { extractions, spaceOfExtraction } from "../../spaces/extracted.js";
+import { spaceOfExtraction } from "../../spaces/extracted.js";
 import { hierarchicalFamily } from "../../spaces/hierarchical/family.js";
 import { hasHierarchy } from "../../spaces/hierarchical/given.js";
 import { type Space, withComponents } from "../../spaces/space.js";
@@ -32,7 +32,7 @@ const splines: SpaceFactory = (given, spec, { components, periodic, adaptive, pa
     !adaptive &&
     periodic.length === 0 &&
     Object.values(spec).every((value) => value === undefined) &&
-    extractions.get(geometry);
+    geometry.extraction;
   if (extraction) return withComponents(spaceOfExtraction(geometry, extraction), components);
   const local = adaptive || hasHierarchy(geometry) || spec.refine || spec.hierarchy || spec.admissibility;
   const [cutting] = (["split", "cuts"] as const).filter((key) => spec[key] !== undefined);
@@ -111,7 +111,7 @@ export function spaceTypeOf(geometry: Geometry, spec: SpaceSpec | Space, order =
   if (geometry.kind !== "patches")
     return geometry.kind === "mesh" && geometry.cellType === "polygon" ? "subdivision" : "lagrange";
   // The patches of a Bezier extraction file are elements, and bring their own smooth functions.
-  const joined = geometry.patches.length > 1 && geometry.interfaces.length > 0 && !extractions.has(geometry);
+  const joined = geometry.patches.length > 1 && geometry.interfaces.length > 0 && !geometry.extraction;
   return order > 1 && joined ? "c1" : "bspline";
 }
 

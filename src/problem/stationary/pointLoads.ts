@@ -4,8 +4,9 @@ import { valuesAt } from "../../forms/field.js";
 import { locateOrRefuse } from "../../forms/pointValue.js";
 import { entriesOf } from "../../formula/value.js";
 import type { Workspace } from "../../kernels/workspace.js";
+import type { Location } from "../../spaces/blocks.js";
 import { functionsAt } from "../../spaces/functions.js";
-import type { Location, Space } from "../../spaces/space.js";
+import type { Space } from "../../spaces/space.js";
 import type { Setup } from "../setup.js";
 
 export interface PointLoad {

@@ -27,7 +27,7 @@ function* pecletWarnings(ws: Workspace, { problem, equation, data }: Setup, spac
   const crossing = sum([...rates, neg(sum(rates))].map((rate) => unary("abs", rate)));
   const exprs = ["dot(b, b)^2", "crossing * dot(A * b, b)"].map((text) => formula(text, { crossing }));
   const [above, below] = yield* elementIntegrals(ws, space, exprs, undefined, { points: 1 });
-  const most = above.reduce((high, value, cell) => Math.max(high, value / below[cell] || 0), 0) / space.element.degree;
+  const most = above.reduce((high, value, cell) => Math.max(high, value / below[cell] || 0), 0) / space.nodal.degree;
   return most > 1 + 1e-9
     ? [
         `The mesh Péclet number reaches ${short(most, 3)}, so the solution may oscillate. Refine the mesh, or use "stabilisation": "least-squares".`,

@@ -9,7 +9,7 @@ import type { Workspace } from "../../kernels/workspace.js";
 import { axpy, dot } from "../../linalg/vector.js";
 import { checkRoom, constrainedSolver } from "../../solvers/linear.js";
 import { type Discretisation, isSymmetricForm, LinearSystem } from "../../solvers/system.js";
-import { isLagrange } from "../../spaces/lagrange/space.js";
+import { hasSimplices } from "../../spaces/lagrange/space.js";
 import type { Space } from "../../spaces/space.js";
 import type { Setup } from "../setup.js";
 import type { Outcome, Solution } from "../solution.js";
@@ -63,7 +63,7 @@ export function solveOn(outer: Workspace, setup: Setup, space: Space, guess?: Fl
   return outer.scopeSteps(function* (ws) {
     const start = performance.now();
     const { problem, equation, conditions, quadrature, scheme } = setup;
-    if (isLagrange(space) && equation.order > 1 && !scheme?.mixed) {
+    if (space.nodal && equation.order > 1 && !scheme?.mixed) {
       throw new KnotspanError(
         "unsupported",
         `space: the equation has derivatives of order ${equation.order}, and functions on simplices have kinks. Use splines, or the equation "biharmonic", which has a mixed method.`,
@@ -111,7 +111,7 @@ export function solveOn(outer: Workspace, setup: Setup, space: Space, guess?: Fl
       eigenvalues: modes?.eigenvalues,
       modes: shapes,
       seconds: { assemble: (prepared - start) / 1000 + assembling, solve: (solved - prepared) / 1000 - assembling },
-      warnings: [...warnings, ...(isLagrange(space) ? yield* simplexWarnings(ws, setup, space) : [])],
+      warnings: [...warnings, ...(hasSimplices(space) ? yield* simplexWarnings(ws, setup, space) : [])],
     };
   });
 }

@@ -9,7 +9,8 @@ import { entriesOf, type Value } from "../../formula/value.js";
 import { properFacets } from "../../geometry/domain.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { symmetricEigen } from "../../linalg/symmetricEigen.js";
-import { interior, type Region, type Space } from "../../spaces/space.js";
+import type { Region } from "../../spaces/blocks.js";
+import { interior, type Space } from "../../spaces/space.js";
 import type { Setup } from "../setup.js";
 
 /** A connected part of the domain, and the motions of it that nothing resists. */

@@ -6,7 +6,7 @@ import { matrixOf } from "../../forms/assemble.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { detachMatrix, findEntry, selectionMatrix, type SparseMatrix } from "../../linalg/sparse.js";
 import { product, transpose } from "../../linalg/sparseAlgebra.js";
-import type { TensorBlock } from "../../spaces/space.js";
+import type { TensorBlock } from "../../spaces/blocks.js";
 import { isSeam } from "../../spaces/tensor/dgSpace.js";
 import type { Discretisation } from "../system.js";
 

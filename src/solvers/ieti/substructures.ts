@@ -41,7 +41,7 @@ function checked({ discretisation, symmetric }: LinearSystem, { type, preconditi
   if (!discretisation)
     throw refuse("type", `assembles patch by patch, so it needs the matrix of one form. Use "cg" or "direct".`);
   const { space } = discretisation;
-  if (!["bspline", "nurbs", "dg"].includes(space.type) || space.blocks.some(({ kind }) => kind !== "tensor"))
+  if (space.blocks.some(({ kind }) => kind !== "tensor"))
     throw refuse(
       "type",
       `needs a "bspline", "nurbs" or "dg" space with a tensor-product mesh on each patch. Use "cg" or "direct".`,

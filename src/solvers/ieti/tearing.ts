@@ -3,7 +3,8 @@
 import { remembered, sequence, tabulate } from "../../base/arrays.js";
 import { netSizes, sideIndices } from "../../geometry/patch.js";
 import { selectionMatrix } from "../../linalg/sparse.js";
-import type { Space, TensorBlock } from "../../spaces/space.js";
+import type { TensorBlock } from "../../spaces/blocks.js";
+import type { Space } from "../../spaces/space.js";
 import type { Host } from "./guests.js";
 
 /** A sparse row, as pairs of a column and a value. */

@@ -4,9 +4,10 @@ import { sequence, tabulate } from "../../base/arrays.js";
 import { bernsteinBasis, breakpointsOf, twoScale } from "../../geometry/basis.js";
 import type { PatchGeometry } from "../../geometry/multipatch.js";
 import type { PatchResolutions } from "../tensor/knotPlan.js";
+import type { Family, TreeBasis } from "../tree/family.js";
 import { type Forest, inCellUnits, widthOf } from "../tree/forest.js";
 import { refinedMesh } from "../tree/grading.js";
-import { type Family, type TreeBasis, type TreeSpace, treeSpace } from "../tree/treeSpace.js";
+import { type TreeSpace, treeSpace } from "../tree/treeSpace.js";
 import { brokenFamily, touchingNeighbourhood } from "./surfaces.js";
 
 /** By how much the multiplicity of knots was raised, by patch and position. */
@@ -85,6 +86,7 @@ export function curveFamily(geometry: PatchGeometry, options: PatchResolutions):
       continuity: raised.size > 0 ? -1 : shared.continuity,
       neighbourhood: touchingNeighbourhood(true),
       basisOn: (mesh) => curveBasis(mesh, degrees, (element) => multiplicityAt(mesh, element)),
+      raisesMultiplicity: true,
       raised,
       multiplicityAt,
       withRaised,
@@ -104,7 +106,7 @@ function endsOf({ grid, leaves, firstLeaf }: Forest): Int32Array {
 }
 
 /** Shares the squared indicator of each cell between its two vertices. */
-export function vertexSquares({ mesh }: TreeSpace, squares: Float64Array): Float64Array {
+export function vertexSquares({ forest: mesh }: TreeSpace, squares: Float64Array): Float64Array {
   const ends = endsOf(mesh);
   const shares = new Float64Array(ends.reduce((most, end) => Math.max(most, end + 1), ends.length));
   for (const [cell, end] of ends.entries()) for (const vertex of [cell, end]) shares[vertex] += squares[cell] / 2;
@@ -113,11 +115,11 @@ export function vertexSquares({ mesh }: TreeSpace, squares: Float64Array): Float
 
 /** The space of a `CurveFamily`, with a `refined` that takes vertices in place of elements. */
 export function markingVertices(space: TreeSpace): TreeSpace {
-  const [family, { mesh }] = [space.family as CurveFamily, space];
-  return {
-    ...space,
+  const [family, { forest: mesh }] = [space.family as CurveFamily, space];
+  const refinement: TreeSpace["refinement"] = {
+    ...space.refinement,
     // A vertex also splits the cell before it, which may be finer.
-    deepest: space.deepest - 2,
+    deepest: space.refinement.deepest - 2,
     refined(vertices) {
       const [marked, ends] = [new Set(Array.from(vertices)), endsOf(mesh)];
       const between = (cell: number) => marked.has(cell) && marked.has(ends[cell]);
@@ -136,4 +138,5 @@ export function markingVertices(space: TreeSpace): TreeSpace {
       return markingVertices(treeSpace(family.withRaised(raised), refinedMesh(mesh, family.neighbourhood, split)));
     },
   };
+  return { ...space, refinement };
 }

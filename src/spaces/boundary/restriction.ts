@@ -2,9 +2,10 @@
 import { productOf, remembered, sequence } from "../../base/arrays.js";
 import { bernsteinBasis, twoScale } from "../../geometry/basis.js";
 import type { PatchGeometry } from "../../geometry/multipatch.js";
+import type { CellBlock } from "../blocks.js";
 import { bernstein } from "../boxCell.js";
 import { localSize } from "../functions.js";
-import type { CellBlock, Space } from "../space.js";
+import type { Space } from "../space.js";
 import { denseRows, transformBoxes } from "../tree/boxes.js";
 import { cellMap } from "../tree/cellMap.js";
 import { centreOf, type Forest, nodeAt, widthOf } from "../tree/forest.js";

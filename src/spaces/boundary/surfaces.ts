@@ -10,6 +10,7 @@ import { hierarchicalNeighbourhood } from "../hierarchical/neighbourhood.js";
 import { localBox } from "../hierarchical/selection.js";
 import { type PatchResolutions, planAxes } from "../tensor/knotPlan.js";
 import { spaceOnBases } from "../tensor/splineSpace.js";
+import { type Family, signatureOf, type TreeBasis } from "../tree/family.js";
 import {
   centreOf,
   facingCentre,
@@ -21,7 +22,6 @@ import {
   widthOf,
 } from "../tree/forest.js";
 import type { Neighbourhood } from "../tree/grading.js";
-import { type Family, signatureOf, type TreeBasis } from "../tree/treeSpace.js";
 import { tSplineBasis } from "../tspline/basis.js";
 import { checkTSplineAxes, tMeshNeighbourhood } from "../tspline/family.js";
 

@@ -7,8 +7,8 @@ import { bernsteinBasis, twoScale } from "../../geometry/basis.js";
 import { halving, type Stencil } from "../hierarchical/axis.js";
 import { denseRows, RowPool, tensorProduct, transformBoxes } from "../tree/boxes.js";
 import { blossomRow, type BlossomSum } from "../tree/duals.js";
+import type { TreeBasis } from "../tree/family.js";
 import type { Forest } from "../tree/forest.js";
-import type { TreeBasis } from "../tree/treeSpace.js";
 import type { Layout, RimPiece } from "./rim.js";
 import { type Level, type Sighting, type Site, type Spline, surveyLevel } from "./survey.js";
 

@@ -2,8 +2,8 @@
 // (Giannelli, Juettler and Speleers 2012) drops a function's share of the B-splines that the next level has.
 import { remembered, sequence, tabulate, withRoom } from "../../base/arrays.js";
 import { RowPool, transformBoxes } from "../tree/boxes.js";
+import type { TreeBasis } from "../tree/family.js";
 import type { Forest } from "../tree/forest.js";
-import type { TreeBasis } from "../tree/treeSpace.js";
 import type { Axis } from "./axis.js";
 import { halvingsTo, type LocalBox, selectSplines, unityWeights } from "./selection.js";
 

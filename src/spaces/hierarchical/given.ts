@@ -1,26 +1,11 @@
 // The hierarchy that a geometry was read with. Its patches hold the same shape on the finest level.
-import type { SplineBasis } from "../../geometry/basis.js";
 import type { PatchGeometry } from "../../geometry/multipatch.js";
 import type { Patch } from "../../geometry/patch.js";
 import type { PatchResolutions } from "../tensor/knotPlan.js";
 import { type Forest, forestOf, type Grid, leavesIn, positionOf, toggled } from "../tree/forest.js";
 
-export interface GivenHierarchy {
-  /** Of level 0. Each further level halves its spans with simple knots. */
-  readonly bases: readonly SplineBasis[];
-  /** Boxes of parameters within which cells have at least a level. */
-  readonly boxes: readonly {
-    readonly level: number;
-    readonly from: readonly number[];
-    readonly to: readonly number[];
-  }[];
-}
-
-/** By patch, so that a hierarchy follows its patch into other geometries, and never outlives a change to it. */
-export const givenHierarchies = new WeakMap<Patch, GivenHierarchy>();
-
 export function hasHierarchy({ patches }: PatchGeometry): boolean {
-  return patches.some((shape) => givenHierarchies.has(shape));
+  return patches.some((shape) => shape.hierarchy);
 }
 
 /** What to plan level 0 from. By default a given hierarchy keeps its own basis, and no new knot is smoother than its own. */
@@ -31,7 +16,7 @@ export function firstLevel(
   if (!hasHierarchy(geometry)) return { patches: geometry.patches, options };
   const patches = geometry.patches.map((shape) => ({
     ...shape,
-    bases: givenHierarchies.get(shape)?.bases ?? shape.bases,
+    bases: shape.hierarchy?.bases ?? shape.bases,
   }));
   const perPatch = patches.map(({ bases }, index) => {
     const own = bases.map(({ degree }) => degree);
@@ -53,7 +38,7 @@ export function firstLevel(
 export function givenForest({ patches }: PatchGeometry, grid: Grid): Forest {
   // A margin keeps rounding from reaching into the next cell.
   const boxes = patches.flatMap((shape, patch) =>
-    (givenHierarchies.get(shape)?.boxes ?? []).map(({ level, from, to }) => {
+    (shape.hierarchy?.boxes ?? []).map(({ level, from, to }) => {
       const inside = (corner: readonly number[], sign: number) =>
         corner.map((x, k) => positionOf(grid.breaks[patch][k], x) + sign * 2 ** -(level + 8));
       return { patch, level, from: inside(from, 1), to: inside(to, -1) };

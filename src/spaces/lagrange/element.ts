@@ -1,8 +1,8 @@
 // The reference simplex, and polynomials on it as products of its barycentric coordinates.
 import { largest, remembered, sumOf, tabulate } from "../../base/arrays.js";
 import { simplexLattice } from "../../geometry/simplex/lattice.js";
+import type { CellShape, LocalBasis } from "../blocks.js";
 import { pointRule } from "../gauss.js";
-import type { CellShape, LocalBasis } from "../space.js";
 import { simplexRule } from "./rules.js";
 
 const shapes = new Map<number, CellShape>();

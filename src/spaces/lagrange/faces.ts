@@ -2,8 +2,8 @@
 import { remembered, sequence, tabulate } from "../../base/arrays.js";
 import { FacetTable } from "../../geometry/facets.js";
 import { cellCount, partOf, type SimplexMesh } from "../../geometry/simplex/mesh.js";
-import type { SharedFaces } from "../refinable.js";
-import type { Region } from "../space.js";
+import type { Region } from "../blocks.js";
+import type { SharedFaces } from "../capabilities.js";
 import { ruleOf, weightedPoints } from "./rules.js";
 
 export function boundaryRegions(mesh: SimplexMesh, facets: readonly number[]): Region[] {

@@ -1,13 +1,8 @@
 // The numbers of the functions on a mesh: those of the vertices, then of the edges, then the bubbles.
 import { EdgeTable } from "../../geometry/simplex/edges.js";
 import { cellCount, type SimplexMesh, vertexCount } from "../../geometry/simplex/mesh.js";
+import type { NodalElement } from "../capabilities.js";
 import { edgesOf } from "./element.js";
-
-export interface Element {
-  /** 1 or 2, or 0 for bubbles alone. */
-  readonly degree: number;
-  readonly bubbles: boolean;
-}
 
 interface Numbering {
   readonly size: number;
@@ -17,7 +12,7 @@ interface Numbering {
   readonly edges: Int32Array;
 }
 
-export function numberingOf(mesh: SimplexMesh, { degree, bubbles }: Element): Numbering {
+export function numberingOf(mesh: SimplexMesh, { degree, bubbles }: NodalElement): Numbering {
   const { cells, dimension } = mesh;
   const [corners, count, vertices] = [dimension + 1, cellCount(mesh), degree > 0 ? vertexCount(mesh) : 0];
   if (degree === 1 && !bubbles) return { size: vertices, dofs: cells, edges: new Int32Array(0) };

@@ -1,10 +1,13 @@
 // From the coefficients of a function to those of the same function in a larger space. Matrices are in ordinary arrays.
 import { sequence, tabulate } from "../../base/arrays.js";
 import { cellCount, firstChildOf, type Origin, type SimplexMesh, vertexCount } from "../../geometry/simplex/mesh.js";
+import type { Workspace } from "../../kernels/workspace.js";
 import { RowBuilder } from "../../linalg/rowBuilder.js";
-import { findEntry, type SparseMatrix } from "../../linalg/sparse.js";
+import { detachMatrix, findEntry, type SparseMatrix } from "../../linalg/sparse.js";
+import { product } from "../../linalg/sparseAlgebra.js";
+import type { NodalElement } from "../capabilities.js";
 import { lagrangeBasis } from "./element.js";
-import { type Element, numberingOf } from "./numbering.js";
+import { numberingOf } from "./numbering.js";
 
 /** For linear functions, from the mesh that a mesh was refined from. */
 export function vertexProlongation({ mesh, parents }: Origin): SparseMatrix {
@@ -19,7 +22,7 @@ export function vertexProlongation({ mesh, parents }: Origin): SparseMatrix {
 }
 
 /** From the linear functions on a mesh to other functions on it. */
-export function linearEmbedding(mesh: SimplexMesh, element: Element): SparseMatrix {
+export function linearEmbedding(mesh: SimplexMesh, element: NodalElement): SparseMatrix {
   const [{ size, edges }, vertices] = [numberingOf(mesh, element), vertexCount(mesh)];
   const rows = new RowBuilder(size, vertices);
   for (let i = 0; i < 2 * vertices + edges.length; i++) {
@@ -30,7 +33,7 @@ export function linearEmbedding(mesh: SimplexMesh, element: Element): SparseMatr
 }
 
 /** From the mesh that `fine` was refined from. Bubbles are not nested, and are dropped. */
-export function prolongationTo(fine: SimplexMesh, element: Element): SparseMatrix {
+export function prolongationTo(fine: SimplexMesh, element: NodalElement): SparseMatrix {
   const origin = fine.origin as Origin;
   const linear = vertexProlongation(origin);
   if (element.degree === 1 && !element.bubbles) return linear;
@@ -70,4 +73,26 @@ export function refinementsBetween(coarse: SimplexMesh, fine: SimplexMesh): Simp
     chain.unshift(mesh);
   }
   return chain;
+}
+
+/**
+ * The prolongations of multigrid: from the linear functions, and then from the meshes that `finest` was refined from.
+ * Meshes are skipped until the size has halved, so a cycle costs a few products with the matrix on adaptive meshes too.
+ */
+export function* coarseningsOf(
+  ws: Workspace,
+  finest: SimplexMesh,
+  element: NodalElement,
+): Generator<SparseMatrix, undefined> {
+  if (element.degree !== 1 || element.bubbles) yield linearEmbedding(finest, element);
+  for (let mesh = finest; ;) {
+    let prolongation: SparseMatrix | undefined;
+    for (const goal = vertexCount(mesh) / 2; mesh.origin && vertexCount(mesh) > goal + 1; mesh = mesh.origin.mesh) {
+      const finer = prolongation;
+      const step = vertexProlongation(mesh.origin);
+      prolongation = finer ? ws.scope((scratch) => detachMatrix(product(scratch, finer, step))) : step;
+    }
+    if (!prolongation) return undefined;
+    yield prolongation;
+  }
 }

@@ -2,7 +2,7 @@
 import { factorial, remembered, sumOf, tabulate } from "../../base/arrays.js";
 import { simplexLattice } from "../../geometry/simplex/lattice.js";
 import { tridiagonalEigenvalues } from "../../linalg/symmetricEigen.js";
-import type { Rule } from "../space.js";
+import type { Rule } from "../blocks.js";
 
 /** Barycentric coordinates, and the share of the measure that the point stands for. */
 export interface WeightedPoint {

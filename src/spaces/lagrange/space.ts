@@ -6,13 +6,15 @@ import { locatePoint } from "../../geometry/multipatch.js";
 import { bisected, deepestLevel } from "../../geometry/simplex/bisection.js";
 import { type Nearby, nearestCell } from "../../geometry/simplex/locate.js";
 import { cellCount, partOf, type SimplexMesh } from "../../geometry/simplex/mesh.js";
+import { uniformlyRefined } from "../../geometry/simplex/uniform.js";
 import { timesEach } from "../../linalg/sparse.js";
-import type { Refinable } from "../refinable.js";
-import type { CellBlock, CellFunctions, Space } from "../space.js";
+import type { CellBlock, CellFunctions } from "../blocks.js";
+import type { NodalElement, Refinement } from "../capabilities.js";
+import type { Refinable, Space } from "../space.js";
 import { lagrangeBasis, simplexShape } from "./element.js";
 import { boundaryRegions, innerFaces } from "./faces.js";
-import { type Element, numberingOf } from "./numbering.js";
-import { prolongationTo, refinementsBetween } from "./prolongation.js";
+import { numberingOf } from "./numbering.js";
+import { coarseningsOf, prolongationTo, refinementsBetween } from "./prolongation.js";
 
 /** Lagrange elements on simplices. The coefficients are the values at the vertices, then at the middles of the edges, then the heights of any bubbles. */
 export interface LagrangeSpace extends Refinable {
@@ -20,18 +22,18 @@ export interface LagrangeSpace extends Refinable {
   /** @internal */
   readonly simplices: SimplexMesh;
   /** @internal */
-  readonly element: Element;
+  readonly nodal: NodalElement;
   /** @internal Block i is part i of the mesh. */
   readonly blocks: readonly CellBlock[];
 }
 
-export function isLagrange(space: Space | undefined): space is LagrangeSpace {
-  return space !== undefined && "simplices" in space;
+export function hasSimplices(space: Space): space is LagrangeSpace {
+  return space.simplices !== undefined;
 }
 
-const LINEAR: Element = { degree: 1, bubbles: false };
+const LINEAR: NodalElement = { degree: 1, bubbles: false };
 
-function functionsOn(mesh: SimplexMesh, { degree, bubbles }: Element, dofs: Int32Array): CellFunctions[] {
+function functionsOn(mesh: SimplexMesh, { degree, bubbles }: NodalElement, dofs: Int32Array): CellFunctions[] {
   const basis = lagrangeBasis(mesh.dimension, degree, bubbles);
   return mesh.parts.map(({ first, end }) => {
     const dofStart = new Int32Array(end - first + 1);
@@ -78,13 +80,13 @@ export function cellAt(geometry: Geometry, mesh: SimplexMesh, point: Point): Nea
 }
 
 /** The scalar space on a mesh of a geometry. */
-export function lagrangeOn(geometry: Geometry, mesh: SimplexMesh, element: Element = LINEAR): LagrangeSpace {
+export function lagrangeOn(geometry: Geometry, mesh: SimplexMesh, element: NodalElement = LINEAR): LagrangeSpace {
   const [{ size, dofs }, elements, linear] = [numberingOf(mesh, element), cellCount(mesh), linearBlocksOf(mesh)];
   return {
     type: "lagrange",
     geometry,
     simplices: mesh,
-    element,
+    nodal: element,
     components: 1,
     size,
     dofs: size,
@@ -97,30 +99,40 @@ export function lagrangeOn(geometry: Geometry, mesh: SimplexMesh, element: Eleme
     bodies: Int32Array.from(mesh.parts, ({ body }) => body),
     unity: element.bubbles ? new Float64Array(size).fill(1, 0, size - elements) : undefined,
     levels: mesh.levels ?? new Uint8Array(elements),
-    deepest: deepestLevel(mesh),
-    joinedFacets: new Set(),
+
     boundary: (facets) => boundaryRegions(mesh, facets),
-    sharedFaces: (extra) => innerFaces(mesh, 2 * (element.degree + extra) - 3),
+
     locate(point) {
       const found = cellAt(geometry, mesh, point);
       if (!found) return undefined;
       const block = partOf(mesh, found.cell);
       return { block, cell: found.cell - mesh.parts[block].first, parameter: found.shares.slice(1) };
     },
+    refinement: refinementOf(geometry, mesh, element),
+    coarser: {
+      preconditioner: "multigrid",
+      efficient: true,
+      prolongations: (ws) => coarseningsOf(ws, mesh, element),
+    },
+  };
+}
+
+/** It is made outside `lagrangeOn`, so that its recipe holds none of the blocks. */
+function refinementOf(geometry: Geometry, mesh: SimplexMesh, element: NodalElement): Refinement<Refinable> {
+  return {
+    deepest: deepestLevel(mesh),
+    joinedFacets: new Set(),
+    sharedFaces: (extra) => innerFaces(mesh, 2 * (element.degree + extra) - 3),
     refined: (marked) => lagrangeOn(geometry, bisected(mesh, marked), element),
+    halved: () => lagrangeOn(geometry, uniformlyRefined(mesh), element),
     transfer(from, coefficients) {
-      const chain = refinementsBetween((from as LagrangeSpace).simplices, mesh);
+      const chain = from.simplices && refinementsBetween(from.simplices, mesh);
       if (!chain) throw new Error("The mesh was not refined from that of the function.");
       return chain.reduce<Float64Array>(
         (x, finer) => timesEach(prolongationTo(finer, element), x),
         coefficients.slice(),
       );
     },
-    recipe: recipeOf(geometry, mesh, element),
+    recipe: () => () => lagrangeOn(geometry, mesh, element),
   };
-}
-
-/** Outside `lagrangeOn`, so that it holds none of the blocks. */
-function recipeOf(geometry: Geometry, mesh: SimplexMesh, element: Element): Refinable["recipe"] {
-  return () => () => lagrangeOn(geometry, mesh, element);
 }

@@ -1,9 +1,10 @@
 // Blocks of cells times splines in time: one block for each block in space and each element in time.
 import { remembered, sequence } from "../../base/arrays.js";
 import { basisValues, breaksOf, evaluationRows, type SplineBasis } from "../../geometry/basis.js";
+import type { CellBlock, CellFunctions, LocalBasis } from "../blocks.js";
 import { bernstein, boxShape } from "../boxCell.js";
 import { localSize } from "../functions.js";
-import type { CellBlock, CellFunctions, LocalBasis, Space } from "../space.js";
+import type { Space } from "../space.js";
 
 /** The B-splines that live on one element, on the unit interval, and the number of the first. */
 function onElement(basis: SplineBasis, from: number, to: number): { first: number; factor: LocalBasis } {

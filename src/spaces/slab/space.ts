@@ -6,8 +6,9 @@ import { netSizes, type Patch, weightsOf } from "../../geometry/patch.js";
 import { withWorkspace } from "../../kernels/workspace.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import { componentwise } from "../../linalg/sparseAlgebra.js";
+import type { Block, Region, TensorBlock } from "../blocks.js";
 import { gaussRule } from "../gauss.js";
-import type { Block, Region, Space, TensorBlock } from "../space.js";
+import type { Space } from "../space.js";
 import { sweptCells } from "./cells.js";
 
 /** The patch times an interval of time, which is its own parameter. */

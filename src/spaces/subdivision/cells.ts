@@ -2,9 +2,9 @@
 import { remembered, sequence, tabulate } from "../../base/arrays.js";
 import { basisValues } from "../../geometry/basis.js";
 import { transformNet } from "../../geometry/net.js";
+import type { CellBlock, LocalBasis, Region } from "../blocks.js";
 import { bernstein, boxShape } from "../boxCell.js";
 import { gaussRule } from "../gauss.js";
-import type { CellBlock, LocalBasis, Region } from "../space.js";
 import { next } from "./faces.js";
 import { type Hybrid, intervalsAlong, stencilAt } from "./hybrid.js";
 import { basisOf, bezierRows, TILES, tileTables } from "./rules.js";

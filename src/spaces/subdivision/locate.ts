@@ -4,7 +4,7 @@ import { bernsteinBasis } from "../../geometry/basis.js";
 import type { Point } from "../../geometry/box.js";
 import { nearestPatch } from "../../geometry/inversion.js";
 import { transformNet } from "../../geometry/net.js";
-import type { CellBlock, Location } from "../space.js";
+import type { CellBlock, Location } from "../blocks.js";
 import { bezierRows } from "./rules.js";
 
 const BASES = [bernsteinBasis(3), bernsteinBasis(3)];

@@ -5,8 +5,9 @@ import { breakpointsOf, halvedBasis, type SplineBasis, twoScale } from "../../ge
 import { transformNet } from "../../geometry/net.js";
 import { netSizes } from "../../geometry/patch.js";
 import { timesEach } from "../../linalg/sparse.js";
-import type { Refinable } from "../refinable.js";
-import type { Space, TensorBlock } from "../space.js";
+import type { TensorBlock } from "../blocks.js";
+import type { Refinement } from "../capabilities.js";
+import type { Refinable, Space } from "../space.js";
 import { MOST_HALVINGS } from "../tree/forest.js";
 import { alongSide } from "./knotPlan.js";
 import { spaceOnBases, type SplineSpace } from "./splineSpace.js";
@@ -91,9 +92,7 @@ export function bisecting(
       (index, e) => (levels[firstElement + e] = largest(index.map((i, k) => depths[patch][k][i]))),
     );
   }
-  const refinable: Refinable = {
-    ...space,
-    levels,
+  const refinement: Refinement<Refinable> = {
     deepest: MOST_HALVINGS,
     joinedFacets: new Set(space.joints.flatMap(({ facets }) => facets)),
     refined(marked) {
@@ -114,5 +113,6 @@ export function bisecting(
       );
     },
   };
+  const refinable = { ...space, levels, refinement };
   return refinable;
 }

@@ -4,8 +4,9 @@ import { DisjointSets } from "../../base/disjointSets.js";
 import { smoothness } from "../../geometry/basis.js";
 import type { PatchGeometry } from "../../geometry/multipatch.js";
 import { bridged, type BridgedGeometry, type Seam } from "../../geometry/seams.js";
+import type { Region, TensorBlock } from "../blocks.js";
 import { checkConforming } from "../extracted.js";
-import { type Region, type Space, type TensorBlock, withComponents } from "../space.js";
+import { type Space, withComponents } from "../space.js";
 import { type PatchResolutions, planBases } from "./knotPlan.js";
 import { spaceOnBases } from "./splineSpace.js";
 

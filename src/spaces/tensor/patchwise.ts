@@ -4,9 +4,10 @@ import { KnotspanError } from "../../base/errors.js";
 import { smoothness } from "../../geometry/basis.js";
 import type { PatchGeometry } from "../../geometry/multipatch.js";
 import { matchingSeams } from "../../geometry/seams.js";
+import type { TensorBlock } from "../blocks.js";
+import type { Refinement } from "../capabilities.js";
 import { elementCounts } from "../functions.js";
-import type { Refinable } from "../refinable.js";
-import { type TensorBlock, withComponents } from "../space.js";
+import { type Refinable, withComponents } from "../space.js";
 import { MOST_HALVINGS } from "../tree/forest.js";
 import { transferOnPatches } from "./bisection.js";
 import type { SeamRegion } from "./dgSpace.js";
@@ -32,9 +33,7 @@ export function patchwiseSpace(geometry: PatchGeometry, options: SplineSpaceOpti
     const blocks = space.blocks as readonly TensorBlock[];
     const [starts, levels] = [blocks.map(({ firstElement }) => firstElement), new Uint8Array(space.elements)];
     for (const [k, start] of starts.entries()) levels.fill(depths[k], start, starts[k + 1]);
-    return {
-      ...space,
-      levels,
+    const refinement: Refinement<Refinable> = {
       deepest: MOST_HALVINGS,
       groupStart: starts,
       seams,
@@ -57,6 +56,7 @@ export function patchwiseSpace(geometry: PatchGeometry, options: SplineSpaceOpti
         );
       },
     };
+    return { ...space, levels, refinement };
   };
   return withComponents(build(counts.map(() => 0)), options.components ?? 1);
 }

@@ -7,9 +7,10 @@ import { transformNet } from "../../geometry/net.js";
 import { netSizes, type Patch, weightsOf } from "../../geometry/patch.js";
 import type { Interface } from "../../geometry/topology.js";
 import { selectionMatrix } from "../../linalg/sparse.js";
+import type { TensorBlock } from "../blocks.js";
 import { checkConforming } from "../extracted.js";
 import { elementCounts } from "../functions.js";
-import { type Space, type TensorBlock, withComponents } from "../space.js";
+import { type Space, withComponents } from "../space.js";
 import { facingFunctions, glue } from "./glue.js";
 import { type PatchResolutions, planBases } from "./knotPlan.js";
 
@@ -30,8 +31,8 @@ export interface SplineSpace extends Space {
   readonly joints: readonly Interface[];
 }
 
-export function isSplineSpace(space: Space): space is SplineSpace {
-  return "joints" in space;
+export function hasTensorStructure(space: Space): space is SplineSpace {
+  return space.joints !== undefined;
 }
 
 /** The coefficients of a patch's weight function in a finer basis. */

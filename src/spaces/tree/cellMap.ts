@@ -2,10 +2,10 @@ import { boxIndices, forEachIndex, productOf, remembered, sequence, stridesOf, t
 import { type BandRows, bernsteinBasis, evaluationRows, type SplineBasis, twoScale } from "../../geometry/basis.js";
 import { applyRow, tensorRow } from "../../geometry/net.js";
 import { netSizes, type Patch } from "../../geometry/patch.js";
+import type { CellBlock } from "../blocks.js";
 import { bernstein } from "../boxCell.js";
 import { gaussRule } from "../gauss.js";
 import { bernsteinProjection } from "../legendre.js";
-import type { CellBlock } from "../space.js";
 import { denseRows, transformBoxes } from "./boxes.js";
 import { type Forest, parameterOf, widthOf } from "./forest.js";
 

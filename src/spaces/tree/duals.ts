@@ -2,8 +2,8 @@
 // polynomial on any one cell of its support. THB-splines keep those coefficients, and dual-compatible T-splines have them.
 import { largest, sequence, withRoom } from "../../base/arrays.js";
 import { type SparseMatrix, timesEach } from "../../linalg/sparse.js";
+import type { CellBlock, CellFunctions } from "../blocks.js";
 import { localSize } from "../functions.js";
-import type { CellBlock, CellFunctions } from "../space.js";
 import { tensorProduct } from "./boxes.js";
 import { type Forest, nodeAt, widthOf } from "./forest.js";
 

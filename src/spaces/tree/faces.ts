@@ -1,6 +1,6 @@
 import { forEachIndex, productOf, remembered, stridesOf, sumOf, tabulate } from "../../base/arrays.js";
-import type { SharedFaces } from "../refinable.js";
-import { type CellBlock, degreesOf } from "../space.js";
+import { type CellBlock, degreesOf } from "../blocks.js";
+import type { SharedFaces } from "../capabilities.js";
 import { centreOf, type Crossing, facingCentre, type Forest, nodeAt, touchesSide, widthOf } from "./forest.js";
 
 /** Whether gradients may jump across the line at a position of index space, in one direction of a patch. */

@@ -3,53 +3,18 @@ import { remembered, sequence } from "../../base/arrays.js";
 import { bernsteinBasis, twoScale } from "../../geometry/basis.js";
 import type { Point } from "../../geometry/box.js";
 import { locatePoint, type PatchGeometry } from "../../geometry/multipatch.js";
-import { bernstein, boxShape } from "../boxCell.js";
+import type { CellBlock } from "../blocks.js";
+import { boxShape } from "../boxCell.js";
 import { localSize } from "../functions.js";
-import type { Refinable } from "../refinable.js";
-import type { CellBlock, Space } from "../space.js";
-import type { SplineSpace } from "../tensor/splineSpace.js";
+import type { Refinable, Space } from "../space.js";
 import { denseRows } from "./boxes.js";
 import { cellMap } from "./cellMap.js";
+import { coarserSpaces } from "./coarser.js";
 import { coefficientsOf, type Duals, type Pieces, rowTimes, transferred } from "./duals.js";
-import { type Kinks, sharedFacesOf } from "./faces.js";
+import { sharedFacesOf } from "./faces.js";
+import { type Family, piecesOf } from "./family.js";
 import { type Forest, forestOf, nodeAt, positionOf, touchesSide, widthOf } from "./forest.js";
-import { type Neighbourhood, refinedMesh } from "./grading.js";
-
-/** The basis on one mesh, for the cells of all patches together. */
-export interface TreeBasis {
-  readonly size: number;
-  /** The leaves on which the functions are polynomials, and the element that each is a part of. */
-  readonly cells: Forest;
-  readonly elements: Int32Array;
-  /** As in `CellFunctions`, onto Bernstein polynomials. */
-  readonly dofStart: Int32Array;
-  readonly dofs: Int32Array;
-  readonly rows: Int32Array;
-  readonly values: Float64Array;
-  readonly duals: Duals;
-  /** The coefficients of the polynomial 1, if they are not all 1. */
-  readonly unity?: Float64Array;
-}
-
-/** One kind of splines, on all the meshes that grow from one grid. */
-export interface Family {
-  readonly type: string;
-  /** Families on one geometry that have the same one have nested spaces on nested meshes. */
-  readonly signature: string;
-  /** The space on the grid. */
-  readonly tensor: SplineSpace;
-  /** The coarsest mesh on whose cells the map is smooth. */
-  readonly coarsest: Forest;
-  /** The smoothness across new grid lines. */
-  readonly continuity: number;
-  readonly kinks: Kinks;
-  readonly neighbourhood: Neighbourhood;
-  basisOn(mesh: Forest): TreeBasis;
-  /** Refuses a grid that is too coarse to be refined locally. */
-  checkRefinable?(): void;
-  /** The family of a higher degree on the same grid: with the highest continuity if `smooth`, and else with the same. */
-  elevated?(by: number, smooth: boolean): Family;
-}
+import { refinedMesh } from "./grading.js";
 
 /** Hierarchical splines or T-splines: a space whose elements can be split and merged one by one. */
 export interface TreeSpace extends Refinable {
@@ -59,7 +24,7 @@ export interface TreeSpace extends Refinable {
   /** @internal */
   readonly family: Family;
   /** @internal Its leaves are the elements. */
-  readonly mesh: Forest;
+  readonly forest: Forest;
   /** @internal Its leaves are the cells. */
   readonly cells: Forest;
   /** @internal */
@@ -68,13 +33,8 @@ export interface TreeSpace extends Refinable {
   readonly polynomialUnity?: Float64Array;
 }
 
-/** The `signature` of splines that extend a tensor space, with `rest` for all else that defines them. */
-export function signatureOf({ type, blocks, joints }: SplineSpace, ...rest: unknown[]): string {
-  return JSON.stringify([type, blocks.map(({ bases }) => bases.map(({ knots }) => `${knots}`)), joints, rest]);
-}
-
-export function isTreeSpace(space: Space): space is TreeSpace {
-  return "family" in space;
+export function hasForest(space: Space): space is TreeSpace {
+  return space.forest !== undefined;
 }
 
 /** The leaf at a physical point, and the point's coordinates in it. */
@@ -89,22 +49,6 @@ export function leafAt(
   const node = nodeAt(forest, found.patch, position);
   const d = position.length;
   return { node, parameter: position.map((x, k) => (x - forest.low[node * d + k]) / widthOf(forest, node, k)) };
-}
-
-/** The functions of a basis, patch by patch. */
-export function piecesOf({ tensor }: Family, basis: TreeBasis): Pieces {
-  const { size, cells, duals, dofStart, values } = basis;
-  const blocks = tensor.blocks.map(({ bases }, patch) => {
-    const [first, end] = [cells.firstLeaf[patch], cells.firstLeaf[patch + 1]];
-    const functions = {
-      factors: bases.map(({ degree }) => bernstein(degree)),
-      dofStart: dofStart.subarray(first, end + 1).map((at) => at - dofStart[first]),
-      dofs: basis.dofs.subarray(dofStart[first], dofStart[end]),
-      extraction: { rows: basis.rows.subarray(dofStart[first], dofStart[end]), values },
-    };
-    return { functions };
-  });
-  return { size, cells, blocks, duals };
 }
 
 /** The coefficients of the weight function, by which NURBS are divided. */
@@ -129,9 +73,16 @@ function weightCoefficients(pieces: Pieces, blocks: readonly CellBlock[]): Float
 const recipeOf = (family: Family, splits: Uint8Array) => () =>
   treeSpace(family, forestOf(family.coarsest.grid, splits));
 
+/** The space of another family on the same cells. It shares their maps, so that forms can mix the two. */
+function onSameCells(family: Family, mesh: Forest, blocks: readonly CellBlock[]): Space {
+  const space = treeSpace(family, forestOf(family.coarsest.grid, mesh.splits));
+  return { ...space, blocks: space.blocks.map((block, k) => ({ ...block, map: blocks[k].map })) };
+}
+
 /** The scalar space of a family on a mesh. */
 export function treeSpace(family: Family, mesh: Forest): TreeSpace {
   const { geometry, bodies, joints, continuity } = family.tensor;
+  const { elevated } = family;
   const basis = family.basisOn(mesh);
   const pieces = piecesOf(family, basis);
   const { cells, size } = pieces;
@@ -177,13 +128,17 @@ export function treeSpace(family: Family, mesh: Forest): TreeSpace {
       return { block, cell: cells.leafOf[found.node] - cells.firstLeaf[block], parameter: found.parameter };
     },
     family,
-    mesh,
+    forest: mesh,
     levels,
-    deepest: mesh.grid.deepest,
-    joinedFacets: new Set(joints.flatMap(({ facets }) => facets)),
-    refined: (marked) => treeSpace(family, refinedMesh(mesh, family.neighbourhood, marked)),
-    transfer: (from, coefficients) => transferred(pieces, from as TreeSpace, coefficients),
-    recipe: () => recipeOf(family, mesh.splits),
-    sharedFaces: (extra, all) => sharedFacesOf(cells, blocks, extra, all ? () => true : family.kinks),
+    refinement: {
+      deepest: mesh.grid.deepest,
+      joinedFacets: new Set(joints.flatMap(({ facets }) => facets)),
+      refined: (marked) => treeSpace(family, refinedMesh(mesh, family.neighbourhood, marked)),
+      transfer: (from, coefficients) => transferred(pieces, from as TreeSpace, coefficients),
+      recipe: () => recipeOf(family, mesh.splits),
+      sharedFaces: (extra, all) => sharedFacesOf(cells, blocks, extra, all ? () => true : family.kinks),
+    },
+    coarser: pieces.duals.overlapping ? undefined : coarserSpaces(family, mesh, pieces),
+    elevated: elevated && ((by, smooth) => onSameCells(elevated(by, smooth), mesh, blocks)),
   };
 }

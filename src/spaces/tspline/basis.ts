@@ -2,8 +2,8 @@
 import { productOf, remembered, tabulate } from "../../base/arrays.js";
 import { bernsteinBasis, twoScale } from "../../geometry/basis.js";
 import { RowPool, tensorProduct } from "../tree/boxes.js";
+import type { TreeBasis } from "../tree/family.js";
 import { type Forest, inCellUnits, toggled, widthOf } from "../tree/forest.js";
-import type { TreeBasis } from "../tree/treeSpace.js";
 import { anchorsOf, forEachSupport, type LocalKnots } from "./anchors.js";
 
 /** A B-spline on one interval. Those with the same knots around the interval share one. */

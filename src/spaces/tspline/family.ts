@@ -6,9 +6,9 @@ import { DIRECTIONS } from "../../geometry/patch.js";
 import type { Interface } from "../../geometry/topology.js";
 import { planAxes, type Resolution } from "../tensor/knotPlan.js";
 import { spaceOnBases } from "../tensor/splineSpace.js";
+import { type Family, signatureOf } from "../tree/family.js";
 import { centreOf, forestOf, gridOf, leavesIn, widthOf } from "../tree/forest.js";
 import type { Neighbourhood } from "../tree/grading.js";
-import { type Family, signatureOf } from "../tree/treeSpace.js";
 import { tSplineBasis } from "./basis.js";
 
 /**

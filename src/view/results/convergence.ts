@@ -10,7 +10,6 @@ import { isSpace } from "../../problem/schema/space.js";
 import { validate } from "../../problem/schema/validate.js";
 import { setUp } from "../../problem/setup.js";
 import { highestDegree } from "../../spaces/functions.js";
-import { isLagrange } from "../../spaces/lagrange/space.js";
 
 export interface Curve {
   readonly name: string;
@@ -61,9 +60,9 @@ export function convergenceOf(problem: Problem, all: readonly Result[]): Converg
   const last = steps[steps.length - 1];
   const { space } = last.field;
   const { geometry } = space;
-  const best = (isLagrange(space) ? space.element.degree : highestDegree(space)) + 1;
+  const best = (space.nodal?.degree ?? highestDegree(space)) + 1;
   // On simplices, an equation of fourth order is solved as two of second order.
-  const energyOrder = best - Math.min(isLagrange(space) ? 1 : Infinity, orderOf(problem, geometry));
+  const energyOrder = best - Math.min(space.nodal ? 1 : Infinity, orderOf(problem, geometry));
   const curve = (name: string, order: number, of: (step: Result) => number | undefined): Curve[] => {
     const values = steps.map((step) => of(step) || null);
     return values.filter(Boolean).length > 1 ? [{ name, order, values }] : [];

@@ -267,7 +267,7 @@ describe("adaptivity", () => {
     });
     expectConvergence(steps, PACMAN_ENERGY);
     const { field, flux, energy } = steps[28];
-    const { mesh, family, levels } = field.space as TreeSpace;
+    const { forest: mesh, family, levels } = field.space as TreeSpace;
     const startingAt = (x: number) => mesh.leaves.findIndex((node) => mesh.low[node] === x);
     expect([2, 4].map((x) => (family as CurveFamily).multiplicityAt(mesh, startingAt(x)))).toEqual([4, 4]);
     expect(levels[startingAt(3)]).toBe(Math.max(...levels));
@@ -278,17 +278,17 @@ describe("adaptivity", () => {
   test("marking vertices keeps neighbours within one level and the spaces nested, and marking all bisects", () => {
     const family = curveFamily(surfaceOf(shape({ shape: "disk" })), { degree: 2, subdivisions: 2 });
     const first = markingVertices(treeSpace(family, family.coarsest));
-    const halved = first.refined(tabulate(8, (vertex) => vertex));
+    const halved = first.refinement.refined(tabulate(8, (vertex) => vertex));
     expect([halved.elements, halved.dofs]).toEqual([16, first.dofs + 8]);
-    expect([first.refined([1]).elements, first.refined([1]).dofs]).toEqual([8, first.dofs + 1]);
+    expect([first.refinement.refined([1]).elements, first.refinement.refined([1]).dofs]).toEqual([8, first.dofs + 1]);
     const property = fc.property(
       fc.array(fc.array(fc.nat(), { minLength: 1, maxLength: 3 }), { maxLength: 12 }),
       (rounds) => {
         const last = rounds.reduce(
-          (space, picks) => space.refined(picks.map((pick) => pick % space.elements)) as TreeSpace,
+          (space, picks) => space.refinement.refined(picks.map((pick) => pick % space.elements)) as TreeSpace,
           first,
         );
-        const { levels, mesh } = last;
+        const { levels, forest: mesh } = last;
         for (let cell = 1; cell < levels.length; cell++)
           if (!mesh.firstLeaf.includes(cell)) expect(Math.abs(levels[cell] - levels[cell - 1])).toBeLessThanOrEqual(1);
         for (const { facets } of last.geometry.interfaces) {
@@ -296,7 +296,7 @@ describe("adaptivity", () => {
           expect(Math.abs(a - b)).toBeLessThanOrEqual(1);
         }
         const coefficients = new Float64Array(first.dofs).map((_, i) => Math.sin(i));
-        const [coarse, fine] = [field(first, coefficients), field(last, last.transfer(first, coefficients))];
+        const [coarse, fine] = [field(first, coefficients), field(last, last.refinement.transfer(first, coefficients))];
         for (const t of [0.1, 1.7, 3.3, 5])
           expect(fine.at([Math.cos(t), Math.sin(t)])).toBeCloseTo(coarse.at([Math.cos(t), Math.sin(t)]), 11);
       },

@@ -82,7 +82,10 @@ test("hanging nodes of both kinds of splines leave <V 1, 1> and <K 1, 1> as they
   const expected = (6 * (2.9732095982 + 4 * 1.3488902464 + 0.8788144959)) / (4 * Math.PI);
   const property = fc.property(fc.nat(1), fc.array(fc.nat(), { minLength: 4, maxLength: 6 }), (kind, picks) => {
     const first = treeSpace(families[kind], families[kind].coarsest);
-    const space = picks.reduce((coarse, pick) => coarse.refined([pick % coarse.elements]) as TreeSpace, first);
+    const space = picks.reduce(
+      (coarse, pick) => coarse.refinement.refined([pick % coarse.elements]) as TreeSpace,
+      first,
+    );
     withWorkspace({}, (ws) => {
       const panels = panelsOf(ws, space, { accuracy: 1e-7, length: 1 });
       expectClose(total(matrixOn(ws, panels), space.size), expected, 1e-7);
@@ -168,7 +171,7 @@ test("the integrals of near pairs are kept for cells that survive a refinement",
   const family = brokenHierarchicalFamily(CUBE, { degree: 1, subdivisions: 4 });
   const [coarse, kept] = [treeSpace(family, family.coarsest), new KeptPairs()];
   withWorkspace({}, (ws) => {
-    const [first, second] = [coarse, coarse.refined([5]) as TreeSpace].map((space) =>
+    const [first, second] = [coarse, coarse.refinement.refined([5]) as TreeSpace].map((space) =>
       panelsOf(ws, space, { accuracy: 1e-7, length: 1 }),
     );
     finish(denseMatrix(ws, { panels: first, hypersingular: false, kept }));

@@ -12,8 +12,8 @@ import type { Workspace } from "../../../kernels/workspace.js";
 import type { LinearOperator } from "../../../linalg/operator.js";
 import { distance, dotSmall, solveSmall } from "../../../linalg/small.js";
 import { axpy, dot } from "../../../linalg/vector.js";
+import type { Region } from "../../../spaces/blocks.js";
 import type { LagrangeSpace } from "../../../spaces/lagrange/space.js";
-import type { Region } from "../../../spaces/space.js";
 import { type Corner, isReentrant, type Outline } from "./outline.js";
 
 function distanceToSegment(point: Point, a: Point, b: Point): number {

@@ -23,7 +23,7 @@ function refuse(place: string, message: string): never {
   throw new KnotspanError("unsupported", `${place}: on simplices, "biharmonic" ${message}`);
 }
 
-export function checkMixed({ geometry, conditions, problem }: Setup, { element }: LagrangeSpace): void {
+export function checkMixed({ geometry, conditions, problem }: Setup, { nodal: element }: LagrangeSpace): void {
   if (geometry.parametricDimension !== 2 || geometry.physicalDimension !== 2)
     refuse("geometry", "needs a planar domain. Use splines.");
   if (element.degree !== 1 || element.bubbles) refuse("space", "takes the degree 1, without bubbles.");

@@ -20,7 +20,8 @@ import type { Eigenpairs } from "../../../linalg/symmetricEigen.js";
 import { part } from "../../../linalg/vector.js";
 import { patchPart } from "../../../solvers/fastDiagonalisation.js";
 import { multiplicities, plainTensorBlocks, trimmedBox } from "../../../solvers/ordering.js";
-import type { Space, TensorBlock } from "../../../spaces/space.js";
+import type { TensorBlock } from "../../../spaces/blocks.js";
+import type { Space } from "../../../spaces/space.js";
 import { diagonalInverse, layeredMatrix, layeredOperator, type Small } from "./layered.js";
 
 /** The forms of M and K, and the functions in space that are not fixed. */
