@@ -11,6 +11,7 @@ export * from "./forms/tape";
 export * from "./forms/contract";
 export * from "./forms/tensor";
 export * from "./forms/cells";
+export * from "./forms/points";
 export * from "./dense/columns";
 export * from "./sparse/ilu";
 export * from "./sparse/relax";

@@ -100,6 +100,13 @@ export function remembered<K, V>(
   return value;
 }
 
+/** The lists of the items that have equal keys, in the order of their first items. */
+export function groupedBy<T>(items: Iterable<T>, keyOf: (item: T) => unknown): T[][] {
+  const groups = new Map<unknown, T[]>();
+  for (const item of items) remembered(groups, keyOf(item), () => []).push(item);
+  return [...groups.values()];
+}
+
 /** A function that calls `make` at most once. */
 export function once<T>(make: () => T): () => T {
   let made: { value: T } | undefined;

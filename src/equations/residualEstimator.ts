@@ -4,7 +4,7 @@ import { factorial, remembered, sumOf, tabulate } from "../base/arrays.js";
 import type { Steps } from "../base/steps.js";
 import { cellSizeField, elementIntegrals, samplesOf, vectorOf } from "../forms/assemble.js";
 import type { Essential } from "../forms/dirichlet.js";
-import type { FieldSource } from "../forms/job.js";
+import type { FieldSource } from "../forms/fieldSource.js";
 import { nudgedRules } from "../forms/nudge.js";
 import { JACOBIAN } from "../forms/pullback.js";
 import type { Quadrature } from "../forms/quadrature.js";

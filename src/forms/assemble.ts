@@ -1,6 +1,6 @@
 // Matrices, vectors, integrals and samples on any space. Results that are not plain numbers are in the workspace.
 import { factorial, forEachIndex, largest, productOf, remembered, sumOf, tabulate } from "../base/arrays.js";
-import { KnotspanError } from "../base/errors.js";
+import { fail, KnotspanError } from "../base/errors.js";
 import { finish, type Steps } from "../base/steps.js";
 import { pointText } from "../base/wording.js";
 import { constant, div, type Expr, leaf, leavesOf, ONE, type Source, substitute } from "../formula/expression.js";
@@ -11,30 +11,28 @@ import type { Workspace } from "../kernels/workspace.js";
 import { freeMatrix, type SparseMatrix } from "../linalg/sparse.js";
 import { addInPlace, allocateMatrix, combine } from "../linalg/sparseAlgebra.js";
 import { axpy, part } from "../linalg/vector.js";
-import type { Region, Rule } from "../spaces/blocks.js";
+import type { PointRegion, Region, Rule } from "../spaces/blocks.js";
 import { piecewiseConstants } from "../spaces/cellwise.js";
 import { elementCounts, highestDegree } from "../spaces/functions.js";
 import { interior, type Share, type Space } from "../spaces/space.js";
-import { isSeam } from "../spaces/tensor/dgSpace.js";
 import type { CallbackSource } from "./callback.js";
 import { cellMatrix } from "./cells/matrix.js";
 import { addCellVector, sampleCells } from "./cells/vector.js";
-import {
-  type Couplings,
-  type FieldSource,
-  type FormSpaces,
-  type Integral,
-  type Job,
-  jobsFor,
-  sharesBlocks,
-} from "./job.js";
+import type { FieldSource } from "./fieldSource.js";
+import { type Couplings, type FormSpaces, type Integral, type Job, jobsFor, sharesBlocks } from "./job.js";
+import { type PointJob, pointJobsFor, type PointTerm } from "./points/job.js";
+import { pointMatrix } from "./points/matrix.js";
+import { overlayRegions } from "./points/overlay.js";
+import { seamRegions } from "./points/seams.js";
+import { addPointVector } from "./points/vector.js";
 import { valueAt } from "./pointValue.js";
 import { PARAMETER } from "./pullback.js";
 import { gaussCounts, type Quadrature } from "./quadrature.js";
-import { addSeamVector, type SeamJob, seamMatrix } from "./seams/integrals.js";
 import { tensorMatrix } from "./tensor/matrix.js";
 import { addTensorVector, sampleTensor } from "./tensor/vector.js";
 import { bilinearTerms, linearTerms, type Term, valueTerms } from "./terms.js";
+
+type AnyJob = Job | PointJob;
 
 const cellSizes = new WeakMap<Space["blocks"], FieldSource>();
 
@@ -87,14 +85,16 @@ function foreignField(field: FieldSource): CallbackSource {
 }
 
 /** The terms with the measures of the elements as fields, and with fields on other meshes as callbacks. */
-function onMesh(ws: Workspace, mesh: Space, terms: readonly Term[]): readonly Term[] {
+function onMesh(ws: Workspace, spaces: FormSpaces, terms: readonly Term[]): readonly Term[] {
+  const { test, trial = test, mesh = test } = spaces;
+  const isOnOwnMesh = ({ space }: FieldSource) => sharesBlocks(space, mesh) || sharesBlocks(space, trial);
   const coefficients = terms.map(({ coefficient }) => coefficient);
   const replacements = new Map<Source, Source>();
   for (const { source, derivative } of leavesOf(coefficients)) {
     if (source === DEGREE || source === CELL_COORDINATE)
       remembered(replacements, CELL_COORDINATE, () => parameterLengths(mesh));
     if (source === CELL_SIZE) replacements.set(source, cellSizeField(ws, mesh));
-    if (source.kind !== "field" || sharesBlocks((source as FieldSource).space, mesh)) continue;
+    if (source.kind !== "field" || isOnOwnMesh(source as FieldSource)) continue;
     if (derivative.some((k) => k !== ACROSS))
       throw new KnotspanError(
         "unsupported",
@@ -114,7 +114,7 @@ function onMesh(ws: Workspace, mesh: Space, terms: readonly Term[]): readonly Te
   return terms.map((term, k) => ({ ...term, coefficient: replaced[k] }));
 }
 
-/** The jobs that integrate some terms, but for those on seams. */
+/** The jobs that integrate some terms with the rules of whole blocks, cells or faces. */
 export function jobsOf(
   ws: Workspace,
   spaces: FormSpaces,
@@ -127,40 +127,63 @@ export function jobsOf(
   const { assembledOn } = quadrature.extra === undefined ? mesh : {};
   const order = largest(terms.map(({ test }) => test.derivative.length));
   const regions =
-    where.regions?.filter((region) => !isSeam(region)) ??
+    where.regions ??
     interior(mesh).flatMap(
       (region) => assembledOn?.(region.block, gaussCounts([mesh], region.block, quadrature), order) ?? region,
     );
+  if (regions.length > 0) refusePartners(terms);
+  return jobsFor(spaces, onMesh(ws, spaces, terms), regions, quadrature, where.unweighted);
+}
+
+/** Refuses terms that read values across a seam. */
+function refusePartners(terms: readonly Term[]): void {
   const nodes = terms.flatMap(({ coefficient, test, trial = test }) => [coefficient, test, trial]);
-  if (regions.length > 0 && leavesOf(nodes).some(({ derivative }) => derivative.includes(ACROSS)))
-    throw new KnotspanError(
-      "invalid-formula",
-      `jump and avg have a value only on the part "interfaces" of a "dg" space.`,
-    );
-  return jobsFor(spaces, onMesh(ws, mesh, terms), regions, quadrature, where.unweighted);
+  if (leavesOf(nodes).some(({ derivative }) => derivative.includes(ACROSS)))
+    fail("invalid-formula", `jump and avg have a value only on the part "interfaces" of a "dg" space.`);
 }
 
-function seamJobsOf(...[ws, spaces, terms, where, quadrature]: Parameters<typeof jobsOf>): SeamJob[] {
-  const regions = where.regions?.filter(isSeam) ?? [];
-  if (regions.length === 0 || terms.length === 0) return [];
-  return [{ spaces, terms: onMesh(ws, spaces.mesh ?? spaces.test, terms), regions, quadrature }];
+/** The jobs for some terms on any regions. Seams, and all regions of spaces with different meshes, become points. */
+function allJobsOf(
+  ws: Workspace,
+  spaces: FormSpaces,
+  terms: readonly Term[],
+  where: Omit<Integral, "integrand">,
+  quadrature: Quadrature,
+): AnyJob[] {
+  const { test, trial = test, mesh = test } = spaces;
+  const onPoints = (regions: readonly PointRegion[]) =>
+    regions.length > 0 && terms.length > 0
+      ? pointJobsFor(spaces, onMesh(ws, spaces, terms), regions, where.unweighted)
+      : [];
+  if (!sharesBlocks(test, trial)) {
+    const regions = overlayRegions(test, trial, where.regions ?? interior(test), quadrature);
+    refusePartners(terms);
+    return onPoints(regions);
+  }
+  const points = (where.regions ?? []).flatMap((region) => {
+    if (region.seam) return seamRegions([mesh, test, trial], region, region.seam, quadrature);
+    return region.points ? [region as PointRegion] : [];
+  });
+  if (points.some((region) => !region.points.partner)) refusePartners(terms);
+  const regions = where.regions?.filter((region) => !region.seam && !region.points);
+  const byRules = regions?.length === 0 ? [] : jobsOf(ws, spaces, terms, { ...where, regions }, quadrature);
+  return [...byRules, ...onPoints(points)];
 }
-
-/** The work of some terms, in the interior, on faces and on seams. */
-const allJobsOf = (...args: Parameters<typeof jobsOf>) => [...jobsOf(...args), ...seamJobsOf(...args)];
 
 function* addJobs(
   ws: Workspace,
   space: Space,
-  jobs: readonly (Job | SeamJob)[],
+  jobs: readonly AnyJob[],
   vector: Float64Array,
   share?: Share,
 ): Steps<void> {
   const own = share ? ws.doubles(vector.length) : vector;
   for (const job of jobs) {
-    if (!("region" in job)) yield* addSeamVector(ws, job, own);
-    else if (!share || share.owners[job.region.block] === share.communicator.rank)
-      yield* (space.blocks[job.region.block].kind === "tensor" ? addTensorVector : addCellVector)(ws, space, job, own);
+    const { block } = job.region;
+    if (share && share.owners[block] !== share.communicator.rank) continue;
+    if (job.kind === "points") yield* addPointVector(ws, space, job, own);
+    else if (space.blocks[block].kind === "tensor") yield* addTensorVector(ws, space, job, own);
+    else yield* addCellVector(ws, space, job, own);
   }
   if (!share) return;
   share.communicator.sum(own);
@@ -194,7 +217,7 @@ export function* vectorOf(
 }
 
 /** The blocks of components that have a term. In a square matrix they get a symmetric pattern and a full diagonal. */
-export function couplingsOf(terms: readonly Term[], test: Space, trial: Space): Couplings {
+export function couplingsOf(terms: readonly (Term | PointTerm)[], test: Space, trial: Space): Couplings {
   const present = new Set(terms.map((term) => `${term.test.component} ${term.trial?.component}`));
   const has = (i: number, j: number) =>
     present.has(`${i} ${j}`) || (test === trial && (i === j || present.has(`${j} ${i}`)));
@@ -208,7 +231,7 @@ export function bilinearJobs(
   trial: Space,
   form: readonly Integral[],
   quadrature: Quadrature,
-): (Job | SeamJob)[] {
+): AnyJob[] {
   return form.flatMap((integral) =>
     allJobsOf(ws, { test, trial }, bilinearTerms(integral.integrand), integral, quadrature),
   );
@@ -225,17 +248,16 @@ export function* matrixOf(
   return yield* matrixOfJobs(ws, test, trial, bilinearJobs(ws, test, trial, form, quadrature));
 }
 
-export function* matrixOfJobs(
-  ws: Workspace,
-  test: Space,
-  trial: Space,
-  all: readonly (Job | SeamJob)[],
-): Steps<SparseMatrix> {
-  const jobs = all.filter((job) => "region" in job);
+export function* matrixOfJobs(ws: Workspace, test: Space, trial: Space, all: readonly AnyJob[]): Steps<SparseMatrix> {
+  const jobs = all.filter((job) => job.kind === "rules");
+  const onPoints = all.filter((job) => job.kind === "points");
+  const componentsOf = (group: readonly AnyJob[]) =>
+    couplingsOf([...new Set(group.map((job) => job.terms))].flat(), test, trial);
   let total: SparseMatrix | undefined;
   const add = (matrix: SparseMatrix) => {
     const before = total;
-    total = !before ? matrix : addInPlace(before, matrix) ? before : combine(ws, 1, before, 1, matrix);
+    if (!before) total = matrix;
+    else if (!addInPlace(before, matrix)) total = combine(ws, 1, before, 1, matrix);
     for (const old of [before, matrix]) if (old && old !== total) freeMatrix(ws, old);
   };
   // Faces are kept apart, so that they can be added into the pattern of the interior.
@@ -245,11 +267,10 @@ export function* matrixOfJobs(
         ({ region }) => (region.face !== undefined) === onFaces && test.blocks[region.block].kind === kind,
       );
       if (group.length === 0) continue;
-      const components = couplingsOf([...new Set(group.map((job) => job.terms))].flat(), test, trial);
-      add(yield* (kind === "tensor" ? tensorMatrix : cellMatrix)(ws, test, trial, group, components));
+      add(yield* (kind === "tensor" ? tensorMatrix : cellMatrix)(ws, test, trial, group, componentsOf(group)));
     }
   }
-  for (const job of all) if (!("region" in job)) add(yield* seamMatrix(ws, job));
+  if (onPoints.length > 0) add(yield* pointMatrix(ws, test, trial, onPoints, componentsOf(onPoints)));
   return total ?? allocateMatrix(ws, trial.dofs, ws.ints(test.dofs + 1));
 }
 

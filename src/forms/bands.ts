@@ -16,6 +16,22 @@ export interface Tabulation {
   values(derivative: Derivative): Float64Array;
 }
 
+/** A derivative of the degree + 1 B-splines on the knot span of each point, as [point, function], in the workspace. */
+export function splineValues(
+  ws: Workspace,
+  { degree, knots }: SplineBasis,
+  points: Float64Array,
+  spans: Int32Array,
+  order: number,
+): Float64Array {
+  const length = points.length * (degree + 1);
+  const out = ws.doubles((order + 1) * length);
+  const [knotsAt, pointsAt, spansAt] = [knots, points, spans].map((array) => address(ws.copy(array)));
+  const work = address(ws.rawDoubles(2 * (degree + 1) * (order + 3)));
+  ws.kernels.coxDeBoor(degree, order, knotsAt, points.length, pointsAt, spansAt, address(out), work);
+  return out.subarray(order * length);
+}
+
 /** Tabulates B-splines. At an end of the range, `keep` limits them to so many from that end. */
 export function tabulateSplines(ws: Workspace, basis: SplineBasis, { points }: Rule, keep = Infinity): Tabulation {
   const { degree, knots } = basis;
@@ -27,22 +43,9 @@ export function tabulateSplines(ws: Workspace, basis: SplineBasis, { points }: R
   const skipped = points[0] > knots[0] ? degree + 1 - width : 0;
   const tables = new Map<number, Float64Array>();
   const compute = (order: number) =>
-    ws.scope((scratch) => {
-      const length = points.length * (degree + 1);
-      const out = scratch.doubles((order + 1) * length);
-      const [knotsAt, pointsAt, spansAt] = [knots, points, spans].map((array) => address(scratch.copy(array)));
-      ws.kernels.coxDeBoor(
-        degree,
-        order,
-        knotsAt,
-        points.length,
-        pointsAt,
-        spansAt,
-        address(out),
-        address(scratch.rawDoubles(2 * (degree + 1) * (order + 3))),
-      );
-      return out.slice(order * length + skipped, order * length + skipped + points.length * width);
-    });
+    ws.scope((scratch) =>
+      splineValues(scratch, basis, points, spans, order).slice(skipped, skipped + points.length * width),
+    );
   return {
     offset: spans[0] - degree + skipped,
     size: spans[spans.length - 1] - spans[0] + width,

@@ -9,7 +9,7 @@ import { frameOf } from "../geometry/boundary.js";
 import { diameterOf } from "../geometry/box.js";
 import type { Geometry } from "../geometry/geometry.js";
 import type { CallbackSource } from "./callback.js";
-import type { FieldSource } from "./job.js";
+import type { FieldSource } from "./fieldSource.js";
 
 /** A function of the coordinates. It gives a number, a vector or a matrix, the same kind at every point. */
 export type PointFunction = (...point: number[]) => number | readonly number[] | readonly (readonly number[])[];

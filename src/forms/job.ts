@@ -1,12 +1,12 @@
 // An integral, made ready for the kernels one region at a time.
 import { largest, remembered } from "../base/arrays.js";
-import { KnotspanError } from "../base/errors.js";
-import { type Expr, type Leaf, leaf as leafOf, nodesOf, ONE, type Source, substitute } from "../formula/expression.js";
-import { TEST, TRIAL } from "../formula/frame.js";
-import type { Geometry } from "../geometry/geometry.js";
-import { degreesOf, isSimplices, type Region, type Rule } from "../spaces/blocks.js";
+import { constant, type Expr, type Leaf, ONE, type Source } from "../formula/expression.js";
+import { TEST } from "../formula/frame.js";
+import { type Block, type CellShape, degreesOf, isSimplices, type Region, type Rule } from "../spaces/blocks.js";
 import { boxShape } from "../spaces/boxCell.js";
 import type { Space } from "../spaces/space.js";
+import { generalForm } from "./compilations.js";
+import type { FieldSource } from "./fieldSource.js";
 import { PointProgram } from "./program.js";
 import { type Chart, type LocalSource, MAP, Pullback } from "./pullback.js";
 import { type Quadrature, regionsFor, rulesFor } from "./quadrature.js";
@@ -22,15 +22,9 @@ export interface Integral {
   readonly unweighted?: boolean;
 }
 
-/** A function in a space, as a source of values. */
-export interface FieldSource extends Source {
-  readonly kind: "field";
-  readonly space: Space;
-  readonly coefficients: Float64Array;
-}
-
 /** Terms in the reference domain. The coefficient of term k is output k of the program. */
 export interface Job {
+  readonly kind: "rules";
   readonly region: Region;
   readonly rules: readonly Rule[];
   readonly terms: readonly Term[];
@@ -76,7 +70,10 @@ function degreesOn(space: Space, region: Region, spaceOf: (source: Source) => Sp
 }
 
 /** On simplices, the degree of some pulled-back terms, and whether their coefficients are constant on each cell. */
-function polynomialTerms(terms: readonly Term[], degreeOf: Chart["degreeOf"]): { degree?: number; constant?: boolean } {
+function polynomialTerms(
+  terms: readonly Term[],
+  degreeOf: Chart["degreeOf"],
+): { degree?: number; isConstant?: boolean } {
   if (!degreeOf) return {};
   const left = (leaf?: Leaf) => (leaf ? degreeOf(leaf.source) - leaf.derivative.length : 0);
   const degrees = polynomialDegrees(
@@ -85,34 +82,45 @@ function polynomialTerms(terms: readonly Term[], degreeOf: Chart["degreeOf"]): {
   );
   return {
     degree: largest(terms.map(({ test, trial }, k) => degrees[k] + left(test) + left(trial))),
-    constant: largest(degrees) === 0,
+    isConstant: largest(degrees) === 0,
   };
 }
 
-function pullbackOn(space: Space, region: Region, spaceOf: (source: Source) => Space): Pullback {
-  const block = space.blocks[region.block];
-  const { parametricDimension: dimension, physicalDimension } = space.geometry;
-  const shape = block.kind === "cells" ? block.shape : boxShape(dimension);
-  return new Pullback({
-    dimension,
-    physicalDimension,
-    rationalMap: (block.kind === "cells" ? block.map : block.patch).rational,
-    patch: block.patchIndex,
-    faceNormal: region.face === undefined ? undefined : shape.faceNormal(region.face),
-    isRational: (source) => spaceOf(source).blocks[region.block].rational,
-    degreeOf: degreesOn(space, region, spaceOf),
-  });
+/** The reference cell of a block. That of a tensor block is the box of its parameters. */
+export function shapeOfBlock(block: Block): CellShape {
+  return block.kind === "cells" ? block.shape : boxShape(block.bases.length);
 }
 
-type Compiled = Pick<Job, "terms" | "program"> & ReturnType<typeof polynomialTerms>;
+export function hasRationalMap(block: Block): boolean {
+  return (block.kind === "cells" ? block.map : block.patch).rational;
+}
 
-/** Terms are compiled with these in place of their fields, so that the next mesh or time step finds them compiled. */
-const standIns: Source[] = [];
-const compilations = new WeakMap<Geometry, Map<string, Compiled>>();
-/** The most compilations that one geometry keeps. */
-const KEPT = 64;
+/** Pulls terms back to the reference domain of a region, and compiles their coefficients. */
+function compile(
+  space: Space,
+  region: Region,
+  terms: readonly Term[],
+  spaceOf: (source: Source) => Space,
+  { symmetric, unweighted }: { symmetric: boolean; unweighted: boolean },
+) {
+  const block = space.blocks[region.block];
+  const degreeOf = degreesOn(space, region, spaceOf);
+  const pullback = new Pullback({
+    dimension: space.geometry.parametricDimension,
+    physicalDimension: space.geometry.physicalDimension,
+    rationalMap: hasRationalMap(block),
+    patch: block.patchIndex,
+    faceNormal: region.face === undefined ? undefined : shapeOfBlock(block).faceNormal(region.face).map(constant),
+    isRational: (source) => spaceOf(source).blocks[region.block].rational,
+    degreeOf,
+  });
+  const local = pullBackTerms(terms, pullback, unweighted ? ONE : pullback.measure, symmetric);
+  const coefficients = local.map(({ coefficient }) => coefficient);
+  const program = new PointProgram(coefficients, pullback.coordinates, space.geometry.kind === "space-time");
+  return { terms: local, program, ...polynomialTerms(local, degreeOf) };
+}
 
-/** The jobs for terms whose fields all share the blocks of the spaces. Regions of one kind share their program. */
+/** The jobs for terms whose spaces and fields all share their blocks. */
 export function jobsFor(
   spaces: FormSpaces,
   terms: readonly Term[],
@@ -121,77 +129,35 @@ export function jobsFor(
   unweighted = false,
 ): Job[] {
   const { test, trial = test, mesh = test } = spaces;
-  if (!sharesBlocks(test, trial))
-    throw new KnotspanError(
-      "unsupported",
-      "The trial and the test space must be built on the same geometry or mesh object.",
-    );
-  const coefficients = terms.map(({ coefficient }) => coefficient);
-  const nodes = nodesOf(coefficients);
-  const sources = [...new Set(nodes.flatMap((node) => (node.op === "leaf" ? [node.source] : [])))];
-  const given = sources.filter((source): source is FieldSource => source.kind === "field");
-  const fields = new Map(given.map((field, k) => [(standIns[k] ??= { kind: "field" }), field]));
-  const general = substitute(coefficients, (own) =>
-    own.source.kind === "field"
-      ? leafOf(standIns[given.indexOf(own.source as FieldSource)], own.component, own.derivative)
-      : own,
-  );
-  const fieldSpaces = given.map(({ space }) => space);
-  const perPatch = nodes.some(({ op }) => op === "byPatch");
+  const form = generalForm(test.geometry, terms);
+  const { fields } = form;
+  const fieldSpaces = Array.from(fields.values(), ({ space }) => space);
   const symmetric = spaces.trial === test && isSymmetric(terms);
-  const spaceOf = (source: Source) =>
-    source === TEST ? test : source === TRIAL ? trial : (fields.get(source) as FieldSource).space;
-  // Hashes leave out where a formula was written, which errors name. A callback would keep a user's data alive.
-  const form = JSON.stringify([
-    terms.map((term, k) => [general[k].hash, term.test.hash, term.trial?.hash]),
-    nodes.flatMap((node) => (node.op === "label" ? [node.origin] : [])),
-    symmetric,
-    unweighted,
-  ]);
-  const kept = sources.some(({ kind }) => kind === "callback")
-    ? undefined
-    : remembered(compilations, test.geometry, () => new Map());
-  if (kept && kept.size > KEPT) kept.clear();
-  const [compiled, forms] = [new Map<string, Compiled>(), kept ?? new Map<string, Compiled>()];
-  return regionsFor([mesh, test, trial], regions, quadrature).flatMap((region) => {
+  const spaceOf = (source: Source) => fields.get(source)?.space ?? (source === TEST ? test : trial);
+  /** Regions of one kind have the same program. */
+  const kindOf = (region: Region) => {
     const block = test.blocks[region.block];
     const bases = [test, trial, ...fieldSpaces].map((space) => space.blocks[region.block]);
-    const kind = [
+    return [
+      symmetric,
+      unweighted,
       region.face,
-      perPatch && block.patchIndex,
+      form.perPatch && block.patchIndex,
       block.kind === "cells" && block.shape.name,
-      (block.kind === "cells" ? block.map : block.patch).rational,
+      hasRationalMap(block),
       bases.map((own) => [own.rational, isSimplices(block) && degreesOf(own)]),
     ].join(" ");
-    const { degree, constant, ...shared } = remembered(compiled, kind, () =>
-      remembered(forms, kind + form, () => {
-        const pullback = pullbackOn(test, region, spaceOf);
-        const own = terms.map((term, k) => ({ ...term, coefficient: general[k] }));
-        const local = pullBackTerms(own, pullback, unweighted ? ONE : pullback.measure, symmetric);
-        return {
-          ...polynomialTerms(local, degreesOn(test, region, spaceOf)),
-          terms: local,
-          program: new PointProgram(
-            local.map(({ coefficient }) => coefficient),
-            pullback.coordinates,
-            test.geometry.kind === "space-time",
-          ),
-        };
-      }),
+  };
+  return regionsFor([mesh, test, trial], regions, quadrature).flatMap((region): Job[] => {
+    const { degree, isConstant, ...compiled } = form.compiled(kindOf(region), () =>
+      compile(test, region, form.terms, spaceOf, { symmetric, unweighted }),
     );
-    if (shared.terms.length === 0 || region.cells?.length === 0) return [];
-    const rules = (most?: number) => rulesFor([mesh, test, trial], fieldSpaces, region, quadrature, most);
-    const summed = constant && spaces.trial && !region.rules;
-    return [
-      {
-        ...shared,
-        fields,
-        symmetric,
-        region,
-        rules: rules(summed ? 0 : degree),
-        ...(summed && { pairRule: rules(degree)[0] }),
-      },
-    ];
+    if (compiled.terms.length === 0 || region.cells?.length === 0) return [];
+    const rulesOfDegree = (most?: number) => rulesFor([mesh, test, trial], fieldSpaces, region, quadrature, most);
+    const job = { kind: "rules", ...compiled, fields, symmetric, region } as const;
+    if (isConstant && spaces.trial && !region.rules)
+      return [{ ...job, rules: rulesOfDegree(0), pairRule: rulesOfDegree(degree)[0] }];
+    return [{ ...job, rules: rulesOfDegree(degree) }];
   });
 }
 
@@ -206,7 +172,7 @@ export function inputGroups({ program: { inputs }, fields }: Job): { field?: Fie
 }
 
 /** The directions of a derivative that fall into the factor that starts at direction `first`, counted from there. */
-export function withinFactor(leaf: Leaf | undefined, first: number, dimension = 1): number[] {
+export function withinFactor(leaf: Pick<Leaf, "derivative"> | undefined, first: number, dimension = 1): number[] {
   return (leaf?.derivative ?? []).filter((k) => k >= first && k < first + dimension).map((k) => k - first);
 }
 

@@ -6,7 +6,7 @@ import { applyRow } from "../geometry/net.js";
 import type { Location } from "../spaces/blocks.js";
 import { functionsAt } from "../spaces/functions.js";
 import type { Space } from "../spaces/space.js";
-import type { FieldSource } from "./job.js";
+import type { FieldSource } from "./fieldSource.js";
 
 /** Where a point is in a space. It must be in the domain. */
 export function locateOrRefuse(space: Space, point: Point): Location {

@@ -2,6 +2,7 @@ import { sequence, tabulate } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { pointText } from "../base/wording.js";
 import { evaluate, type Expr, type Leaf, leavesOf } from "../formula/expression.js";
+import { splitSide } from "../formula/frame.js";
 import { compileTape, type Tape } from "../formula/tape.js";
 import type { Kernels } from "../kernels/module.js";
 import { TAPE_CHUNK } from "../kernels/opcodes.js";
@@ -38,13 +39,15 @@ export class PointProgram {
     readonly coordinates: readonly Expr[],
     /** Whether the last coordinate is the time. */
     private readonly time = false,
+    /** For the callbacks that are evaluated at the partner of a point. */
+    partnerCoordinates: readonly Expr[] = [],
   ) {
     this.outputs = [...new Map(exprs.map((expr) => [expr.hash, expr])).values()];
-    const leaves = leavesOf([...coordinates, ...exprs]);
+    const leaves = leavesOf([...coordinates, ...partnerCoordinates, ...exprs]);
     this.inputs = leaves.filter(({ source }) => source.kind !== "callback");
     this.callbacks = leaves.filter(({ source }) => source.kind === "callback");
     this.slotOf = new Map([...this.inputs, ...this.callbacks].map(({ hash }, slot) => [hash, slot]));
-    const first = this.callbacks.length > 0 ? coordinates : [];
+    const first = this.callbacks.length > 0 ? [...partnerCoordinates, ...coordinates] : [];
     this.firstOutput = leaves.length + first.length;
     const compile = (roots: readonly Expr[], slot: number) =>
       compileTape(roots, [...sequence(roots.length, slot)], ({ hash }) => this.slotOf.get(hash) as number);
@@ -81,11 +84,15 @@ export class PointProgram {
   }
 
   private runCallbacks(slots: Float64Array, stride: number, count: number): void {
-    const point = this.coordinates.map(() => 0);
-    for (let q = 0; q < count; q++) {
-      for (let k = 0; k < point.length; k++) point[k] = slots[(this.firstOutput - point.length + k) * stride + q];
-      for (let k = 0; k < this.callbacks.length; k++)
-        slots[(this.inputs.length + k) * stride + q] = callbackValue(this.callbacks[k], point);
+    const { length } = this.coordinates;
+    for (const [index, callback] of this.callbacks.entries()) {
+      const { side, plain } = splitSide(callback);
+      const firstCoordinate = this.firstOutput - (side + 1) * length;
+      const point = this.coordinates.map(() => 0);
+      for (let q = 0; q < count; q++) {
+        for (let k = 0; k < length; k++) point[k] = slots[(firstCoordinate + k) * stride + q];
+        slots[(this.inputs.length + index) * stride + q] = callbackValue(plain, point);
+      }
     }
   }
 

@@ -4,7 +4,6 @@ import { remembered, tabulate } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { differentiate } from "../formula/derivative.js";
 import {
-  constant,
   div,
   type Expr,
   fold,
@@ -31,6 +30,9 @@ export const JACOBIAN: Source = { kind: "jacobian" };
 /** The coordinates of the reference domain. Only their gradients have a value. */
 export const PARAMETER: Source = { kind: "parameter" };
 
+/** In a region of points: the normal in the reference domain, which each point brings along. */
+export const REFERENCE_NORMAL: Source = { kind: "referenceNormal" };
+
 /** A function as a polynomial on the reference domain, before it is divided by any weight. */
 export interface LocalSource extends Source {
   readonly kind: "local";
@@ -50,7 +52,7 @@ export interface Chart {
   readonly rationalMap: boolean;
   readonly patch: number;
   /** On a face, its outward normal in the reference domain. */
-  readonly faceNormal?: readonly number[];
+  readonly faceNormal?: readonly Expr[];
   isRational(source: Source): boolean;
   /** On a simplex: the degree of the map or of a local function, beyond which its derivatives vanish. */
   readonly degreeOf?: (source: Source) => number;
@@ -60,7 +62,7 @@ const dotProduct = (a: readonly Expr[], b: readonly Expr[]) => sum(a.map((entry,
 
 function along(expr: Expr, direction: number, { degreeOf }: Chart): Expr {
   return differentiate([expr], ({ source, component, derivative }) =>
-    derivative.length >= (degreeOf?.(source) ?? Infinity)
+    source === REFERENCE_NORMAL || derivative.length >= (degreeOf?.(source) ?? Infinity)
       ? ZERO
       : leaf(source, component, [...derivative, direction].sort()),
   )[0];
@@ -94,7 +96,7 @@ export class Pullback {
     this.measure = unary(square ? "abs" : "sqrt", determinant);
     if (!faceNormal) return;
     // Nanson's formula, in cofactors, so that it holds where the Jacobian is singular.
-    const area = tabulate(physicalDimension, (k) => dotProduct(faceNormal.map(constant), column(cofactors, k)));
+    const area = tabulate(physicalDimension, (k) => dotProduct(faceNormal, column(cofactors, k)));
     const length = unary("sqrt", dotProduct(area, area));
     this.conormal = area.map((entry) => mul(entry, div(square ? unary("sign", determinant) : ONE, length)));
     this.measure = square ? length : div(length, this.measure);

@@ -9,7 +9,7 @@ import { bernsteinProjection } from "../spaces/legendre.js";
 import { coefficientsOf, rowTimes } from "../spaces/tree/duals.js";
 import type { TreeSpace } from "../spaces/tree/treeSpace.js";
 import { samplesOf } from "./assemble.js";
-import type { FieldSource } from "./job.js";
+import type { FieldSource } from "./fieldSource.js";
 
 /** The coefficients for a function with one expression per component. */
 export function* quasiInterpolantOf(ws: Workspace, space: TreeSpace, components: readonly Expr[]): Steps<Float64Array> {

@@ -93,13 +93,16 @@ export function isSymmetric(terms: readonly Term[]): boolean {
   );
 }
 
+/** A physical derivative of the test or the trial function, as a sum of reference derivatives with their factors. */
+export function inReferenceDerivatives(physical: Leaf, pullback: Pullback): [Leaf, Expr][] {
+  return coefficientsOf(pullback.lower([physical])[0], localSource(physical.source));
+}
+
 /** The terms in the reference domain, each times `weight`. Mirrored terms of a symmetric form share a coefficient. */
 export function pullBackTerms(terms: readonly Term[], pullback: Pullback, weight: Expr, symmetric: boolean): Term[] {
   const expansions = new Map<number, [Leaf, Expr][]>();
   const expand = (physical: Leaf) =>
-    remembered(expansions, physical.hash, () =>
-      coefficientsOf(pullback.lower([physical])[0], localSource(physical.source)),
-    );
+    remembered(expansions, physical.hash, () => inReferenceDerivatives(physical, pullback));
   /** Replaces the test or the trial function of each term by its expansion, and collects like terms. */
   const replace = (list: readonly Term[], role: "test" | "trial"): Term[] => {
     const sums = new Map<string, Term>();

@@ -12,7 +12,8 @@ import { hasSimplices, lagrangeOn, type LagrangeSpace } from "../spaces/lagrange
 import { type Space, withComponents } from "../spaces/space.js";
 import type { CallbackSource } from "./callback.js";
 import { Field } from "./field.js";
-import { type FieldSource, sharesBlocks } from "./job.js";
+import type { FieldSource } from "./fieldSource.js";
+import { sharesBlocks } from "./job.js";
 
 export type SpaceTimeSpace = LagrangeSpace & { readonly geometry: SpaceTimeGeometry };
 

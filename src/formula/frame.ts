@@ -1,7 +1,19 @@
 // The physical space in which formulas live, and differentiation in it.
 import { tabulate } from "../base/arrays.js";
 import { differentiate } from "./derivative.js";
-import { binary, constant, type Expr, fold, leaf, ONE, rebuild, select, type Source, ZERO } from "./expression.js";
+import {
+  binary,
+  constant,
+  type Expr,
+  fold,
+  leaf,
+  type Leaf,
+  ONE,
+  rebuild,
+  select,
+  type Source,
+  ZERO,
+} from "./expression.js";
 import { mapValue, type Value } from "./value.js";
 
 export const COORDINATE: Source = { kind: "coordinate" };
@@ -66,6 +78,15 @@ export function normalVector(frame: Frame): Value {
 /** The choice whose number `patch` has. */
 export function selectPatch(choices: readonly Expr[], patch: Expr): Expr {
   return choices.reduce((rest, choice, k) => select(binary("equal", patch, constant(k)), choice, rest));
+}
+
+/** Whether a leaf is taken at a point itself (side 0) or at its partner (side 1), and the leaf without that mark. */
+export function splitSide(marked: Leaf): { side: number; plain: Leaf } {
+  const directions = marked.derivative.filter((k) => k !== ACROSS);
+  return {
+    side: (marked.derivative.length - directions.length) % 2,
+    plain: leaf(marked.source, marked.component, directions),
+  };
 }
 
 /** The value that an expression has at the partner across a seam. */

@@ -3,7 +3,7 @@
 import { forEachIndex, largest, tabulate } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { pointText, short } from "../base/wording.js";
-import { determinant, distance, dotSmall, solveSmall } from "../linalg/small.js";
+import { distance, dotSmall, solveSmall } from "../linalg/small.js";
 import { basisRange } from "./basis.js";
 import { boxHolds, type Point } from "./box.js";
 import { closestPoint } from "./inversion.js";
@@ -39,21 +39,21 @@ export interface BridgedGeometry extends PatchGeometry {
 const INTERFACES = "interfaces";
 
 /** The parameter in the patch of a point of one of its sides. */
-function onSide({ bases }: Patch, side: number, parameter: Point): number[] {
+export function parameterOnSide({ bases }: Patch, side: number, parameter: Point): number[] {
   return parameter.toSpliced(side >> 1, 0, basisRange(bases[side >> 1])[side & 1]);
 }
 
-/** At a point of a side: the gradients of the patch's parameters, the outward normal and the measure of the side. */
-export function sideFrame({ patches }: PatchGeometry, { facet, parameter }: SidePoint) {
+/** A point of a side, with its patch and the outward normal there. */
+function sideFrame({ patches }: PatchGeometry, { facet, parameter }: SidePoint) {
   const sides = 2 * patches[0].bases.length;
-  const [patch, side] = [Math.floor(facet / sides), facet % sides];
-  const inPatch = onSide(patches[patch], side, parameter);
-  const { point, tangents } = tangentsAt(patches[patch], inPatch);
+  const patch = Math.floor(facet / sides);
+  const side = facet % sides;
+  const { point, tangents } = tangentsAt(patches[patch], parameterOnSide(patches[patch], side, parameter));
   const metric = tangents.map((a) => tangents.map((b) => dotSmall(a, b)));
-  const gradients = solveSmall(metric, tangents) ?? tangents.map((tangent) => tangent.map(() => NaN));
-  const length = Math.hypot(...gradients[side >> 1]);
-  const normal = gradients[side >> 1].map((x) => (side & 1 ? x : -x) / length);
-  return { patch, parameter: inPatch, point, gradients, normal, measure: length * Math.sqrt(determinant(metric)) };
+  // The normal is along the gradient of the parameter that is constant on the side.
+  const gradient = solveSmall(metric, tangents)?.[side >> 1] ?? point.map(() => NaN);
+  const length = Math.hypot(...gradient);
+  return { patch, point, normal: gradient.map((x) => (side & 1 ? x : -x) / length) };
 }
 
 /** Points inside a side, `count` in each direction. */

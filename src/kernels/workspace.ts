@@ -3,7 +3,7 @@ import { KnotspanError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { bytesText, heap } from "./heap.js";
 import { type Backend, type Kernels, kernelsOf } from "./module.js";
-import { post, type Posted, readyThreads, runLanes } from "./pool.js";
+import { readyThreads, runLanes } from "./pool.js";
 import { MOST_THREADS } from "./worker.js";
 
 /** Where and how a computation runs. */
@@ -167,11 +167,6 @@ export class Workspace {
   parallel(lanes: number, work: (kernels: Kernels, lane: number) => void): void {
     if (lanes === 1) work(this.kernels, 0);
     else runLanes(this.kernels, lanes, work);
-  }
-
-  /** Leaves `work`, which is like that of a lane, to a worker, and returns at once. There must be more than one lane. */
-  background(work: (kernels: Kernels) => void): Posted {
-    return post(this.kernels, work);
   }
 
   /** `parallel` over equal shares of the items below `count`. */

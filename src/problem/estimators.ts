@@ -5,7 +5,7 @@ import { type Equation, massForm } from "../equations/equation.js";
 import { addResidualIndicators, type Indicators, type Residuals } from "../equations/residualEstimator.js";
 import { strongForm } from "../equations/strongForm.js";
 import { matrixOf, vectorOf } from "../forms/assemble.js";
-import type { FieldSource } from "../forms/job.js";
+import type { FieldSource } from "../forms/fieldSource.js";
 import { constant, type Expr, mul, neg, sub, ZERO } from "../formula/expression.js";
 import { functionValue, TEST } from "../formula/frame.js";
 import { entriesOf, type Value } from "../formula/value.js";
@@ -95,7 +95,7 @@ const bubble: Estimator = (setup) => {
       for (const [k, mode] of modes.entries()) {
         const integrand = neg(weakResidual(equation, functionValue(mode, equation.components), v, eigenvalues?.[k]));
         const rest = yield* vectorOf(ws, space, [{ integrand }], quadrature);
-        if (!eigenvalues) addPointLoads(space, pointLoadsOn(ws, setup, field.space), rest);
+        if (!eigenvalues) yield* addPointLoads(ws, space, pointLoadsOn(ws, setup, field.space), rest);
         addBubbleEnergies(space, matrix, rest, squares);
       }
       return { squares };

@@ -66,7 +66,7 @@ export function separableFits(ws: Workspace, block: TensorBlock, job: Job, compo
         sampleTensor(
           scratch,
           block,
-          { region: job.region, fields: job.fields, rules, terms: valueTerms(exprs), program },
+          { kind: "rules", region: job.region, fields: job.fields, rules, terms: valueTerms(exprs), program },
           out,
         ),
       );

@@ -1,11 +1,12 @@
 import { productOf, sumOf } from "../base/arrays.js";
 import { finish, secondsSince, type Steps } from "../base/steps.js";
-import { leaf, substitute } from "../formula/expression.js";
-import { TRIAL } from "../formula/frame.js";
 import { compileLinearForm, couplingsOf, matrixOf } from "../forms/assemble.js";
-import type { FieldSource, Integral } from "../forms/job.js";
+import type { FieldSource } from "../forms/fieldSource.js";
+import type { Integral } from "../forms/job.js";
 import type { Quadrature } from "../forms/quadrature.js";
 import { bilinearTerms, isSymmetric } from "../forms/terms.js";
+import { leaf, substitute } from "../formula/expression.js";
+import { TRIAL } from "../formula/frame.js";
 import { basisSize, meanReach } from "../geometry/basis.js";
 import { address, memoryLimit, type Workspace } from "../kernels/workspace.js";
 import type { Analysis } from "../linalg/direct/analysis.js";

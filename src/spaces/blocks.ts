@@ -1,7 +1,8 @@
 // The blocks that spaces are made of, and places within them.
 import type { SplineBasis } from "../geometry/basis.js";
-import type { Point } from "../geometry/box.js";
+import type { BoundingBox, Point } from "../geometry/box.js";
 import type { Patch } from "../geometry/patch.js";
+import type { Seam } from "../geometry/seams.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 
 /** Points and weights in one factor of a reference domain: an interval of a box, or a whole simplex. */
@@ -37,10 +38,10 @@ export interface LocalBasis {
   values(points: Float64Array, derivative: readonly number[]): Float64Array;
 }
 
-/** Functions on cells, as combinations of one local basis that all the cells share. */
-export interface CellFunctions {
-  /** The local basis is the product of these, the first fastest: one per direction on a box, one in all on a simplex. */
-  readonly factors: readonly LocalBasis[];
+/** Which functions live on each cell, as combinations of one local basis that all the cells share. */
+export interface CellDofs {
+  /** The local basis has as many functions as the product of these sizes. */
+  readonly factors: readonly { readonly size: number }[];
   /** Cell c has the functions `dofs[dofStart[c]]` up to `dofs[dofStart[c + 1]]`, however many those are. */
   readonly dofStart: Int32Array;
   readonly dofs: Int32Array;
@@ -49,6 +50,12 @@ export interface CellFunctions {
    * them. Without it the functions are the local basis.
    */
   readonly extraction?: { readonly rows: Int32Array; readonly values: Float64Array };
+}
+
+/** Functions on cells, with their local basis. */
+export interface CellFunctions extends CellDofs {
+  /** The local basis is the product of these, the first fastest: one per direction on a box, one in all on a simplex. */
+  readonly factors: readonly LocalBasis[];
 }
 
 /** A reference cell. */
@@ -75,11 +82,30 @@ export interface CellBlock {
   readonly rational: boolean;
   /** The map from the reference cell. `net` has the layout of a patch's, with one entry per function of `functions`. */
   readonly map: { readonly functions: CellFunctions; readonly net: Float64Array; readonly rational: boolean };
+  /** If the cells are boxes in the parameters of their patch: the box of one. */
+  parameterBox?(cell: number): BoundingBox;
 }
 
 export type Block = TensorBlock | CellBlock;
 
-/** Where to integrate or sample: a block, or some of its cells, or one face of those. */
+/** Points in one block. Those of one element should follow each other, since they are assembled together. */
+export interface BlockPoints {
+  /** In a cell block: the cell of each point. */
+  readonly cells?: Int32Array;
+  /** The coordinates of one point after the other: parameters of a tensor block, or coordinates in the reference cell. */
+  readonly parameters: Float64Array;
+}
+
+/** A quadrature rule of any points. Its weights and normals are those of the reference domain, and are pulled back. */
+export interface PointList extends BlockPoints {
+  readonly weights: Float64Array;
+  /** On a surface that is no face of the cells: the unit normal at one point after the other. */
+  readonly normals?: Float64Array;
+  /** For each point its partner: across a seam, or in the trial space if that has another mesh. */
+  readonly partner?: BlockPoints & { readonly block: number; readonly face?: number };
+}
+
+/** Where to integrate or sample: a block, or some of its cells, or one face of those, or a list of points. */
 export interface Region {
   readonly block: number;
   /** A side of a tensor block, or a face of the reference cell. */
@@ -88,7 +114,13 @@ export interface Region {
   readonly cells?: Int32Array;
   /** In place of the usual ones: a rule for each axis of a tensor block, or for each factor of the reference cell. */
   readonly rules?: readonly Rule[];
+  /** In place of `cells` and `rules`. With a `face`, all points lie on that. */
+  readonly points?: PointList;
+  /** If the face is coupled to others. `jump` and `avg` have a value there, and assembly turns it into points. */
+  readonly seam?: Seam;
 }
+
+export type PointRegion = Region & { readonly points: PointList };
 
 /** A point by its parameter in a tensor block, or by a cell and its coordinates in the reference cell. */
 export interface Location {

@@ -2,6 +2,7 @@
 import { largest, randomNumbers, sequence, sumOf, tabulate } from "../base/arrays.js";
 import { DisjointSets } from "../base/disjointSets.js";
 import { KnotspanError } from "../base/errors.js";
+import { basisRange } from "../geometry/basis.js";
 import { closestPoint } from "../geometry/inversion.js";
 import { type Extraction, locatePoint, type PatchGeometry } from "../geometry/multipatch.js";
 import { type Patch, tangentsAt } from "../geometry/patch.js";
@@ -89,6 +90,10 @@ export function spaceOfExtraction(geometry: PatchGeometry, extraction: Extractio
       functions,
       rational,
       map,
+      parameterBox: () => ({
+        min: bases.map((basis) => basisRange(basis)[0]),
+        max: bases.map((basis) => basisRange(basis)[1]),
+      }),
     };
   });
   const pairs = [...geometry.interfaces.map(({ facets }) => facets), ...seams];

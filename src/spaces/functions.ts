@@ -1,10 +1,12 @@
 // Questions about single basis functions, for any space.
 import { largest, productOf, sequence, stridesOf, tabulate } from "../base/arrays.js";
 import { breaksOf, evaluationRows } from "../geometry/basis.js";
+import type { Point } from "../geometry/box.js";
 import { applyRow, tensorRow } from "../geometry/net.js";
-import { netSizes, sideIndices, weightAt } from "../geometry/patch.js";
+import { netSizes, pointAt, sideIndices, weightAt } from "../geometry/patch.js";
 import {
   type CellBlock,
+  type CellDofs,
   type CellFunctions,
   degreesOf,
   isSimplices,
@@ -20,7 +22,7 @@ interface FunctionValues {
   readonly weights: number[];
 }
 
-export function localSize({ factors }: CellFunctions): number {
+export function localSize({ factors }: CellDofs): number {
   return productOf(factors.map(({ size }) => size));
 }
 
@@ -102,6 +104,18 @@ export function functionsAt(space: Space, { block: index, cell = 0, parameter }:
       );
   }
   return { indices: values.indices, weights: values.weights.map((value) => value / weight) };
+}
+
+/** The physical point of a location. */
+export function pointOfLocation(space: Space, { block: index, cell = 0, parameter }: Location): Point {
+  const block = space.blocks[index];
+  if (block.kind === "tensor") return pointAt(block.patch, parameter);
+  const { functions, net, rational } = block.map;
+  const dimension = space.geometry.physicalDimension;
+  const row = onCell(functions, cell, localValues(functions, parameter));
+  const coordinate = (k: number) => applyRow(row, net, (k * net.length) / (dimension + Number(rational)));
+  const weight = rational ? coordinate(dimension) : 1;
+  return tabulate(dimension, (k) => coordinate(k) / weight);
 }
 
 /** For each local function, the sum of its absolute values and, with `slopes`, derivatives on a face. */

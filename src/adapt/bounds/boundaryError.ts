@@ -5,7 +5,7 @@ import { hasCode } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { integralsOf, vectorOf } from "../../forms/assemble.js";
 import { traceDofs } from "../../forms/dirichlet.js";
-import type { FieldSource } from "../../forms/job.js";
+import type { FieldSource } from "../../forms/fieldSource.js";
 import type { Quadrature } from "../../forms/quadrature.js";
 import { add, div, type Expr, isZero, leaf, mul, ONE, sub, sum, ZERO } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";

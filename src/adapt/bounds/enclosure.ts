@@ -1,10 +1,10 @@
 import { largest, sumOf } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
+import type { FieldSource } from "../../forms/fieldSource.js";
+import { accurate, type Quadrature } from "../../forms/quadrature.js";
 import { isZero, leaf } from "../../formula/expression.js";
 import { entriesOf } from "../../formula/value.js";
-import type { FieldSource } from "../../forms/job.js";
-import { accurate, type Quadrature } from "../../forms/quadrature.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { highestDegree } from "../../spaces/functions.js";
 import { boundaryErrorOf } from "./boundaryError.js";

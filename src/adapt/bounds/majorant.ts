@@ -2,14 +2,14 @@
 // minimising a weighted sum of their squares over y, and then the weights, in turn.
 import { sumOf } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
+import { elementIntegrals, matrixOf, vectorOf } from "../../forms/assemble.js";
+import type { FieldSource } from "../../forms/fieldSource.js";
+import type { Quadrature } from "../../forms/quadrature.js";
 import { constant, leaf, type Source, ZERO } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";
 import type { Value } from "../../formula/value.js";
-import { elementIntegrals, matrixOf, vectorOf } from "../../forms/assemble.js";
-import type { FieldSource } from "../../forms/job.js";
-import type { Quadrature } from "../../forms/quadrature.js";
 import type { Workspace } from "../../kernels/workspace.js";
-import { type Placed, placeBlocks } from "../../linalg/sparseAlgebra.js";
+import { placeBlocks, type Placed } from "../../linalg/sparseAlgebra.js";
 import { directInverse } from "../../solvers/direct.js";
 import { LinearSystem, type Pattern } from "../../solvers/system.js";
 import type { Space } from "../../spaces/space.js";

@@ -2,12 +2,12 @@
 // symmetric part with the residual as its load.
 import { sumOf } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
-import { type Expr, leaf, ZERO } from "../../formula/expression.js";
-import { TEST, TRIAL } from "../../formula/frame.js";
 import { vectorOf } from "../../forms/assemble.js";
 import { constraintsOf } from "../../forms/dirichlet.js";
-import type { FieldSource } from "../../forms/job.js";
+import type { FieldSource } from "../../forms/fieldSource.js";
 import type { Quadrature } from "../../forms/quadrature.js";
+import { type Expr, leaf, ZERO } from "../../formula/expression.js";
+import { TEST, TRIAL } from "../../formula/frame.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { constrainedSolver } from "../../solvers/linear.js";
 import { LinearSystem } from "../../solvers/system.js";

@@ -1,15 +1,14 @@
 import { forEachIndex, stridesOf } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import { address, type Workspace } from "../../kernels/workspace.js";
-import { freeMatrix, type SparseMatrix } from "../../linalg/sparse.js";
-import { placeBlocks } from "../../linalg/sparseAlgebra.js";
+import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { CellBlock, CellFunctions, LocalBasis, Rule } from "../../spaces/blocks.js";
-import { localSize } from "../../spaces/functions.js";
 import type { Space } from "../../spaces/space.js";
 import { type Band, entriesIn, layoutOf, pairBand, tabulateLocal } from "../bands.js";
 import type { Couplings, Job } from "../job.js";
 import { cellPattern } from "./pattern.js";
-import { functionsRecord, sweepCells } from "./sweep.js";
+import { ScatteredMatrix } from "./scatter.js";
+import { sweepCells } from "./sweep.js";
 
 /** The pairs of a test and a trial function of one factor, as a coupling: all, or with `half` the upper triangle. */
 function pairsOn(test: LocalBasis, trial: LocalBasis, half: boolean): Int32Array {
@@ -63,13 +62,6 @@ function pairTable(test: CellFunctions, trial: CellFunctions, pairs: readonly In
   return Int32Array.from(table);
 }
 
-/** The most functions on one cell. */
-function mostFunctions({ dofStart }: CellFunctions): number {
-  let most = 0;
-  for (let cell = 1; cell < dofStart.length; cell++) most = Math.max(most, dofStart[cell] - dofStart[cell - 1]);
-  return most;
-}
-
 /** The matrix of some jobs on cell blocks. The kernels add straight into its pattern. */
 export function cellMatrix(
   ws: Workspace,
@@ -85,29 +77,16 @@ export function cellMatrix(
       trial,
       jobs.map(({ region }) => region),
     );
-    const targets = components.flatMap((list, row) => list.map((column, place) => ({ row, column, place })));
-    const placed = targets.map(({ row, column }) => ({
-      matrix: pattern,
-      row: row * test.size,
-      column: column * trial.size,
-    }));
-    const matrix = test.components * trial.components === 1 ? pattern : placeBlocks(ws, test.dofs, trial.dofs, placed);
-    const places = address(scratch.ints(trial.size));
+    const scattered = new ScatteredMatrix(ws, scratch, test, trial, pattern, components);
     for (const job of jobs) {
       yield* scratch.scopeSteps((room) => {
         const [left, right] = [test, trial].map((space) => (space.blocks[job.region.block] as CellBlock).functions);
         // The local matrices of a symmetric form are integrated for the upper triangle of the last factor only.
-        const half = Boolean(job.symmetric) && targets.every(({ row, column }) => row === column);
+        const half = Boolean(job.symmetric) && scattered.targets.every(({ row, column }) => row === column);
         const pairs = left.factors.map((factor, k) =>
           pairsOn(factor, right.factors[k], half && k === left.factors.length - 1),
         );
-        const records = [
-          functionsRecord(room, left),
-          functionsRecord(room, right),
-          address(room.copy(pairTable(left, right, pairs))),
-        ] as const;
-        const widest = right.extraction ? mostFunctions(right) : localSize(right);
-        const work = address(room.rawDoubles((localSize(left) + 1) * localSize(right) + widest + 1));
+        const add = scattered.adder(room, left, right, pairTable(left, right, pairs));
         return sweepCells(room, test.blocks[job.region.block] as CellBlock, test.geometry.physicalDimension, job, {
           bands: job.rules.map((rule, k) =>
             job.pairRule
@@ -120,20 +99,11 @@ export function cellMatrix(
                   pairs[k],
                 ),
           ),
-          targetOf: (term) =>
-            targets.findIndex(({ row, column }) => row === term.test.component && column === term.trial?.component),
-          accept(target, _first, count, cells, values) {
-            const { row, place } = targets[target];
-            // prettier-ignore
-            ws.kernels.addCellMatrices(
-              count, cells, ...records, address(values), address(pattern.rowStart), address(pattern.columnIndices), place,
-              address(matrix.rowStart, row * test.size), address(matrix.values), places, work,
-            );
-          },
+          targetOf: (term) => scattered.targetOf(term.test.component, term.trial?.component),
+          accept: (target, _first, count, cells, values) => add(target, count, cells, address(values)),
         });
       });
     }
-    if (matrix !== pattern) freeMatrix(ws, pattern);
-    return matrix;
+    return scattered.finish();
   });
 }

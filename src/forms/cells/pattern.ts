@@ -2,7 +2,7 @@
 import { sumOf } from "../../base/arrays.js";
 import { address, requireMemory, type Workspace } from "../../kernels/workspace.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
-import type { CellBlock, Region } from "../../spaces/blocks.js";
+import type { CellBlock, CellDofs, Region } from "../../spaces/blocks.js";
 import { localSize } from "../../spaces/functions.js";
 import type { Space } from "../../spaces/space.js";
 import { functionsRecord } from "./sweep.js";
@@ -10,31 +10,56 @@ import { functionsRecord } from "./sweep.js";
 /** Integers in each block of the columns' rows. */
 const BLOCK = 1 << 18;
 
+/** Test and trial functions on the same cells: the listed ones, or else all. */
+export interface CellCoupling {
+  readonly test: CellDofs;
+  readonly trial: CellDofs;
+  readonly cells?: Int32Array;
+}
+
 /** For each trial function, the lists of the test functions on its cells. See the kernel `listCells`. */
-function cellLists(ws: Workspace, test: Space, trial: Space, regions: readonly Region[]) {
-  const widths = regions.map(({ block }) => {
-    const { functions } = test.blocks[block] as CellBlock;
-    return functions.extraction ? 0 : localSize(functions);
-  });
+function cellLists(ws: Workspace, columns: number, couplings: readonly CellCoupling[]) {
+  const widths = couplings.map(({ test }) => (test.extraction ? 0 : localSize(test)));
   const width = widths.every((own) => own === widths[0]) ? widths[0] : 0;
-  const operands = regions.map(({ block, cells }) => {
-    const [keys, listed] = [trial, test].map((space) => space.blocks[block] as CellBlock);
-    const records = [functionsRecord(ws, keys.functions), functionsRecord(ws, listed.functions)] as const;
-    return [(cells ?? keys.elements).length, cells ? address(ws.inside(cells)) : 0, ...records, width] as const;
+  const operands = couplings.map(({ test, trial, cells }) => {
+    const count = cells?.length ?? trial.dofStart.length - 1;
+    return [
+      count,
+      cells ? address(ws.inside(cells)) : 0,
+      functionsRecord(ws, trial),
+      functionsRecord(ws, test),
+      width,
+    ] as const;
   });
-  const start = ws.ints(trial.size + 2);
+  const start = ws.ints(columns + 2);
   for (const own of operands) ws.kernels.listCells(...own, address(start, 2), 0);
-  for (let column = 0; column < trial.size; column++) start[column + 2] += start[column + 1];
-  const lists = ws.rawInts((width ? 1 : 2) * start[trial.size + 1]);
+  for (let column = 0; column < columns; column++) start[column + 2] += start[column + 1];
+  const lists = ws.rawInts((width ? 1 : 2) * start[columns + 1]);
   for (const own of operands) ws.kernels.listCells(...own, address(start, 1), address(lists));
   return { start, lists, width };
 }
 
 /** The matrix of one component with a zero wherever a test and a trial function share a cell of the regions. */
 export function cellPattern(ws: Workspace, test: Space, trial: Space, regions: readonly Region[]): SparseMatrix {
-  const [rows, columns, rowStart] = [test.size, trial.size, ws.ints(test.size + 1)];
+  const functionsOf = (space: Space, block: number) => (space.blocks[block] as CellBlock).functions;
+  const couplings = regions.map(({ block, cells }) => ({
+    test: functionsOf(test, block),
+    trial: functionsOf(trial, block),
+    cells,
+  }));
+  return patternOf(ws, test.size, trial.size, couplings);
+}
+
+/** The matrix with a zero wherever a test and a trial function share a cell. */
+export function patternOf(
+  ws: Workspace,
+  rows: number,
+  columns: number,
+  couplings: readonly CellCoupling[],
+): SparseMatrix {
+  const rowStart = ws.ints(rows + 1);
   const indices = ws.scope((scratch) => {
-    const { start, lists, width } = cellLists(scratch, test, trial, regions);
+    const { start, lists, width } = cellLists(scratch, columns, couplings);
     const [seen, room] = [scratch.ints(rows), 2 * rows + 3 + Math.min(BLOCK, 16 * lists.length)];
     const operands = [address(start), address(lists), width, rows, address(seen), address(rowStart, 1)] as const;
     const blocks: [from: number, to: number, joined: number][] = [];

@@ -3,7 +3,7 @@
 import { productOf, sumOf } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import { address, type Workspace } from "../../kernels/workspace.js";
-import type { CellBlock, CellFunctions, LocalBasis } from "../../spaces/blocks.js";
+import type { CellBlock, CellDofs, LocalBasis } from "../../spaces/blocks.js";
 import { cellsOf, localSize } from "../../spaces/functions.js";
 import { type Band, evaluationBand, tabulateLocal } from "../bands.js";
 import { packed, planStages, type Route, runStage } from "../contraction.js";
@@ -14,7 +14,7 @@ import type { Term } from "../terms.js";
 const BATCH = 2048;
 
 /** The record of some functions that the cell kernels read. */
-export function functionsRecord(ws: Workspace, functions: CellFunctions): number {
+export function functionsRecord(ws: Workspace, functions: CellDofs): number {
   const { dofStart, dofs, extraction } = functions;
   const arrays = [dofStart, dofs, extraction?.rows, extraction?.values].map((array) =>
     array ? address(ws.borrow(array)) : 0,

@@ -13,7 +13,8 @@ import type { Rule, TensorBlock } from "../../spaces/blocks.js";
 import { pointRule } from "../../spaces/gauss.js";
 import { type Band, evaluationBand, tabulateSplines } from "../bands.js";
 import { type Contraction, packed, planStages, runStage, type Strided } from "../contraction.js";
-import { type FieldSource, inputGroups, type Job, withinFactor } from "../job.js";
+import type { FieldSource } from "../fieldSource.js";
+import { inputGroups, type Job, withinFactor } from "../job.js";
 import type { Term } from "../terms.js";
 
 /** Points in a bundle of lines, and at least in a slab. */

@@ -1,6 +1,6 @@
 // A field on any space as independent polynomial pieces, which need nothing of that space to be evaluated again.
 import { forEachIndex, remembered, tabulate } from "../../base/arrays.js";
-import type { FieldSource } from "../../forms/job.js";
+import type { FieldSource } from "../../forms/fieldSource.js";
 import type { BandRows } from "../../geometry/basis.js";
 import { END, START } from "../../geometry/cylinder.js";
 import type { Geometry } from "../../geometry/geometry.js";

@@ -1,5 +1,8 @@
 // What an equation derives from a field, such as its stress, as a list of operations.
 import { remembered } from "../../base/arrays.js";
+import { type Field, inShapeOf, type Numeric, type Quantities } from "../../forms/field.js";
+import type { FieldSource } from "../../forms/fieldSource.js";
+import { sharesBlocks } from "../../forms/job.js";
 import {
   constant,
   type Expr,
@@ -12,8 +15,6 @@ import {
 } from "../../formula/expression.js";
 import { CELL_SIZE, COORDINATE, functionValue, NORMAL, partial, TRIAL } from "../../formula/frame.js";
 import { entriesOf, mapValue, type Value } from "../../formula/value.js";
-import { type Field, inShapeOf, type Numeric, type Quantities } from "../../forms/field.js";
-import { type FieldSource, sharesBlocks } from "../../forms/job.js";
 import { frameOf } from "../../geometry/boundary.js";
 import { demand } from "../../geometry/checks.js";
 import type { Space } from "../../spaces/space.js";

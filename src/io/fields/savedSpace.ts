@@ -1,6 +1,6 @@
 // The space of all functions on the pieces of a saved field.
 import { productOf, remembered, sequence, sumOf, tabulate } from "../../base/arrays.js";
-import type { FieldSource } from "../../forms/job.js";
+import type { FieldSource } from "../../forms/fieldSource.js";
 import { bernsteinBasis, checkedBasis } from "../../geometry/basis.js";
 import { diameterOf, type Point } from "../../geometry/box.js";
 import { demand } from "../../geometry/checks.js";

@@ -11,6 +11,7 @@ export * from "./coxDeBoor.js";
 export * from "./tape.js";
 export * from "./tensor.js";
 export * from "./cells.js";
+export * from "./points.js";
 export * from "./columns.js";
 export * from "./ilu.js";
 export * from "./relax.js";

@@ -2,7 +2,7 @@
 import { sumOf } from "../../base/arrays.js";
 import { finish } from "../../base/steps.js";
 import { compileLinearForm, elementIntegrals } from "../../forms/assemble.js";
-import type { FieldSource } from "../../forms/job.js";
+import type { FieldSource } from "../../forms/fieldSource.js";
 import { gaussCounts } from "../../forms/quadrature.js";
 import { leaf, mul, sum } from "../../formula/expression.js";
 import { TEST } from "../../formula/frame.js";

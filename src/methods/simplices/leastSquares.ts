@@ -4,7 +4,7 @@ import { KnotspanError } from "../../base/errors.js";
 import { secondsSince, type Steps } from "../../base/steps.js";
 import { elementIntegrals, integralsOf, matrixOf, vectorOf } from "../../forms/assemble.js";
 import { constraintsOf } from "../../forms/dirichlet.js";
-import type { FieldSource } from "../../forms/job.js";
+import type { FieldSource } from "../../forms/fieldSource.js";
 import { constant, type Expr, leaf, sub, ZERO } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";
 import { isScalar } from "../../formula/value.js";
@@ -104,7 +104,7 @@ export function leastSquaresScheme(choice?: TestSpace): Scheme {
               return product(ws, yield* matrixOf(scratch, test, test, form, quadrature), embedding);
             });
       const f = yield* vectorOf(ws, test, loadForm, quadrature);
-      addPointLoads(test, pointLoadsOn(ws, setup, test), f);
+      yield* addPointLoads(ws, test, pointLoadsOn(ws, setup, test), f);
       yield* riesz.matrix();
       const assembling = secondsSince(start);
 

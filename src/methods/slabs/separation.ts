@@ -1,7 +1,7 @@
 // Coefficients in space and time as sums of products of a function of space and one of time.
 import { remembered } from "../../base/arrays.js";
 import { type CallbackSource, callbackValue } from "../../forms/callback.js";
-import type { FieldSource } from "../../forms/job.js";
+import type { FieldSource } from "../../forms/fieldSource.js";
 import { constant, div, type Expr, fold, isGuard, leaf, mul, neg, ONE, substitute } from "../../formula/expression.js";
 import { ACROSS, CELL_SIZE, COORDINATE } from "../../formula/frame.js";
 

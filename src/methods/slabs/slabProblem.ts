@@ -12,7 +12,7 @@ import { accurate, gaussCounts, type Quadrature } from "../../forms/quadrature.j
 import { constant, type Expr, isZero, leaf, mul, sub } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";
 import { entriesOf, type Value } from "../../formula/value.js";
-import { basisRange, breaksOf, evaluationRows } from "../../geometry/basis.js";
+import { basisRange, basisSize, breaksOf, evaluationRows } from "../../geometry/basis.js";
 import type { Point } from "../../geometry/box.js";
 import { type SpaceTimeGeometry, START } from "../../geometry/cylinder.js";
 import type { Workspace } from "../../kernels/workspace.js";
@@ -67,29 +67,32 @@ export class SlabProblem {
     return atTime(expr, this.geometry.base.physicalDimension, time);
   }
 
-  /** A point load acts at its place at all times. */
-  private addPointSources(ws: Workspace, quadrature: Quadrature, load: Float64Array): void {
+  /** A point load acts at its place at all times, so its load is a product: the functions in space there, times integrals in time. */
+  private *addPointSources(ws: Workspace, quadrature: Quadrature, load: Float64Array): Steps<void> {
     const { setup, slab } = this;
-    const [{ space, basis }, delta] = [slab, upwindWeight(slab)];
+    const { space, basis } = slab;
     if (!setup.problem.pointLoads) return;
+    const delta = upwindWeight(slab);
     const count = gaussCounts([this.space], 0, quadrature).at(-1) as number;
-    const { points, weights } = compositeRule(gaussRule(count), breaksOf(basis));
-    const [rows, slopes] = [0, 1].map((order) => evaluationRows(basis, [...points], order));
+    const { points: times, weights } = compositeRule(gaussRule(count), breaksOf(basis));
+    const rows = evaluationRows(basis, [...times]);
+    const rates = evaluationRows(basis, [...times], 1);
+    const inSpace = ws.rawDoubles(space.size);
     for (const [k, { at, value }] of setup.problem.pointLoads.entries()) {
       const location = atPlace(`pointLoads[${k}].at`, () => locateOrRefuse(space, at));
       const power = setup.data.scalar(value, `pointLoads[${k}].value`);
       const powers = valuesAt(
         ws,
         space,
-        Array.from(points, (t) => this.inSpace(power, t)),
+        Array.from(times, (t) => this.inSpace(power, t)),
         location,
       );
-      for (const [q, { first, values }] of rows.entries()) {
-        for (const [i, own] of values.entries()) {
-          const share = weights[q] * powers[q] * (own + delta * slopes[q].values[i]);
-          addPointLoads(space, [{ location, values: [share] }], part(load, first + i, space.size));
-        }
-      }
+      const inTime = new Float64Array(basisSize(basis));
+      for (const [q, { first, values }] of rows.entries())
+        for (const [i, own] of values.entries())
+          inTime[first + i] += weights[q] * powers[q] * (own + delta * rates[q].values[i]);
+      yield* addPointLoads(ws, space, [{ location, values: [1] }], inSpace.fill(0));
+      for (const [layer, factor] of inTime.entries()) axpy(ws, factor, inSpace, part(load, layer, space.size));
     }
   }
 
@@ -110,7 +113,7 @@ export class SlabProblem {
       // Factors of a coefficient are not held to its range, so the whole of it is tried.
       if (!shared.steady) yield* integralsOf(ws, space, ranges, undefined, { points: 1 });
       load.set(yield* vectorOf(ws, space, form, rule));
-      addPointSources(ws, rule);
+      yield* addPointSources(ws, rule);
       if (isFirst && !isZero(start)) axpy(ws, 1, yield* vectorOf(ws, slab.space, initial, quadrature), load);
       if (essential.every(({ values }) => isZero(values[0] as Expr))) return;
       const { dofs, values } = yield* constraintsOf(ws, space, essential, quadrature);
@@ -123,7 +126,7 @@ export class SlabProblem {
     const { space } = this.slab;
     const tested = (u: Expr) => [{ integrand: mul(u, leaf(TEST)) }];
     return outer.scopeSteps(function* (ws) {
-      // Unrelated cells have no common refinement here, so the field before is sampled.
+      // On other cells, the field before is evaluated at the points of a finer rule.
       if (!sharesBlocks(space, before.space))
         return axpy(ws, 1, yield* vectorOf(ws, space, tested(leaf(before)), accurate({}, space, 3)), load);
       const mass = yield* before.space === space

@@ -48,7 +48,9 @@ export function checkChoice(
 
 /** Which of the other methods or spaces a key belongs to, if they are few. */
 function ownersOf(path: string, others: readonly KeyRules[]): string | undefined {
-  const names = new Set(others.filter((rules) => takesKey(rules, path)).map(({ name }) => name));
+  const listing = others.filter(({ takes }) => takes.includes(path));
+  const owners = listing.length > 0 ? listing : others.filter((rules) => takesKey(rules, path));
+  const names = new Set(owners.map(({ name }) => name));
   return names.size > 0 && names.size <= 3 ? `It is for ${alternatives([...names])}.` : undefined;
 }
 

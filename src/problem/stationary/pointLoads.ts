@@ -1,11 +1,17 @@
+import { tabulate } from "../../base/arrays.js";
 import { atPlace } from "../../base/errors.js";
+import type { Steps } from "../../base/steps.js";
+import { compileLinearForm } from "../../forms/assemble.js";
 import { componentShape } from "../../forms/data.js";
 import { valuesAt } from "../../forms/field.js";
+import type { Integral } from "../../forms/job.js";
+import { PointCollector } from "../../forms/points/regions.js";
 import { locateOrRefuse } from "../../forms/pointValue.js";
+import { leaf } from "../../formula/expression.js";
+import { TEST } from "../../formula/frame.js";
 import { entriesOf } from "../../formula/value.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import type { Location } from "../../spaces/blocks.js";
-import { functionsAt } from "../../spaces/functions.js";
 import type { Space } from "../../spaces/space.js";
 import type { Setup } from "../setup.js";
 
@@ -29,10 +35,18 @@ export function pointLoadsOn(ws: Workspace, { problem, data }: Setup, space: Spa
   });
 }
 
-export function addPointLoads(space: Space, loads: readonly PointLoad[], vector: Float64Array): void {
-  for (const { location, values } of loads) {
-    const { indices, weights } = functionsAt(space, location);
-    for (const [c, value] of values.entries())
-      for (const [i, index] of indices.entries()) vector[c * space.size + index] += value * weights[i];
-  }
+/** Adds the values of the test functions at the loads. The points of component c have its loads as their weights. */
+export function* addPointLoads(
+  ws: Workspace,
+  space: Space,
+  loads: readonly PointLoad[],
+  vector: Float64Array,
+): Steps<void> {
+  if (loads.length === 0) return;
+  const form = tabulate(space.components, (c): Integral => {
+    const collector = new PointCollector();
+    for (const { location, values } of loads) collector.add(location, values[c]);
+    return { integrand: leaf(TEST, c), regions: collector.regions(), unweighted: true };
+  });
+  yield* compileLinearForm(ws, space, form)(vector);
 }

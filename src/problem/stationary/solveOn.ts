@@ -80,7 +80,7 @@ export function solveOn(outer: Workspace, setup: Setup, space: Space, guess?: Fl
       throw notUnique(space, loose[0]);
     const constraints = yield* constraintsOf(ws, space, conditions.essential, quadrature);
     const load = yield* vectorOf(ws, space, loadForm, quadrature);
-    addPointLoads(space, pointLoads, load);
+    yield* addPointLoads(ws, space, pointLoads, load);
     const floating: Floating[] = [];
     for (const body of loose) floating.push(yield* floatBody(ws, setup, space, body, load, pointLoads));
     const prepared = performance.now();

@@ -7,7 +7,7 @@ import type { Job } from "../../forms/job.js";
 import { reachOf } from "../../geometry/basis.js";
 import { netSizes } from "../../geometry/patch.js";
 import type { Kernels } from "../../kernels/module.js";
-import type { Posted } from "../../kernels/pool.js";
+import { TaskQueue } from "../../kernels/taskQueue.js";
 import { address, Workspace } from "../../kernels/workspace.js";
 import { analyse, type Analysis } from "../../linalg/direct/analysis.js";
 import { cholesky, type CholeskyTask, plannedCholesky } from "../../linalg/direct/cholesky.js";
@@ -17,7 +17,6 @@ import { dissectGrid } from "../../linalg/ordering/grid.js";
 import { copyMatrix, findEntry, type SparseMatrix } from "../../linalg/sparse.js";
 import { combine } from "../../linalg/sparseAlgebra.js";
 import { interior } from "../../spaces/space.js";
-import { isSeam } from "../../spaces/tensor/dgSpace.js";
 import { trimmedBox } from "../ordering.js";
 import type { Discretisation } from "../system.js";
 import type { Subdomain, Tearing } from "./tearing.js";
@@ -112,7 +111,7 @@ export function* condenseAll(
   const jobsOn = new Map(subdomains.map(({ index }) => [index, [] as Job[]]));
   const here = form.map((integral) => ({
     ...integral,
-    regions: (integral.regions ?? interior(untied)).filter((region) => jobsOn.has(region.block) && !isSeam(region)),
+    regions: (integral.regions ?? interior(untied)).filter((region) => jobsOn.has(region.block) && !region.seam),
   }));
   for (const job of bilinearJobs(ws, untied, untied, here, quadrature) as Job[])
     jobsOn.get(job.region.block)?.push(job);
@@ -138,37 +137,24 @@ export function* condenseAll(
     const diagonal = Float64Array.from(sorted[k].skin, (local) => matrix.values[findEntry(matrix, local, local)] ?? 0);
     condensed[k] = condensedFrom(ws, sorted[k], factor, diagonal);
   };
-  // The caller assembles and plans while the workers factorise. Each has one patch waiting; beyond that the caller joins in.
-  const pending: { scratch: Workspace; calls?: Posted; keep?(): void }[] = [];
-  const collect = (at: number) => {
-    pending[at].calls?.finish();
-    pending[at].keep?.();
-    pending.splice(at, 1)[0].scratch.release();
-  };
+  // The caller assembles and plans while the workers factorise.
+  const queue = new TaskQueue(ws);
   try {
     for (const [k, subdomain] of sorted.entries()) {
       const progress = () => ({ stage: "factorise", fraction: k / sorted.length });
-      const scratch = new Workspace(ws.options);
-      const patch: (typeof pending)[number] = { scratch };
-      pending.push(patch);
+      const scratch = queue.begin();
       const task = yield* mapProgress(taskOf(scratch, subdomain), progress);
       if (sorted.length < lanes || task.analysis.operations > LONGEST) {
         keep(k, task, yield* mapProgress(cholesky(ws, task.matrix, task.analysis, task.spared), progress));
       } else {
         const { run, result } = plannedCholesky(ws, scratch, task);
-        const busy = pending.filter(({ calls }) => calls && !calls.isOver()).length;
-        if (busy < 2 * (ws.lanes() - 1)) patch.calls = ws.background(run);
-        else run(ws.kernels);
-        patch.keep = () => keep(k, task, result());
+        queue.run(run, () => keep(k, task, result()));
       }
-      for (let at = pending.length - 1; at >= 0; at--) if (pending[at].calls?.isOver() ?? true) collect(at);
+      queue.collectFinished();
     }
-    while (pending.length > 0) collect(pending.length - 1);
+    queue.collectAll();
   } finally {
-    for (const { calls, scratch } of pending) {
-      calls?.cancel();
-      scratch.release();
-    }
+    queue.release();
   }
   return condensed;
 }

@@ -7,7 +7,6 @@ import type { Workspace } from "../../kernels/workspace.js";
 import { detachMatrix, findEntry, selectionMatrix, type SparseMatrix } from "../../linalg/sparse.js";
 import { product, transpose } from "../../linalg/sparseAlgebra.js";
 import type { TensorBlock } from "../../spaces/blocks.js";
-import { isSeam } from "../../spaces/tensor/dgSpace.js";
 import type { Discretisation } from "../system.js";
 
 export interface Host {
@@ -48,7 +47,7 @@ export function* hostsOf(outer: Workspace, { space, form, quadrature }: Discreti
   for (const [index, { extraction }] of (space.blocks as readonly TensorBlock[]).entries()) {
     const onSides = form.map((integral) => ({
       ...integral,
-      regions: integral.regions?.filter((region) => isSeam(region) && region.block === index) ?? [],
+      regions: integral.regions?.filter((region) => region.seam && region.block === index) ?? [],
     }));
     yield* outer.scopeSteps(function* (ws) {
       const present = onSides.filter(({ regions }) => regions.length > 0);

@@ -98,6 +98,7 @@ export function sweptCells(space: Space, time: SplineBasis): CellBlock[] {
           dofs: functions.dofs.map((dof) => dof + first * space.size),
         },
         map: { ...map, functions: ofMap, net },
+        parameterBox: undefined,
       };
     });
   });

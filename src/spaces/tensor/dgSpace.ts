@@ -3,8 +3,8 @@ import { largest } from "../../base/arrays.js";
 import { DisjointSets } from "../../base/disjointSets.js";
 import { smoothness } from "../../geometry/basis.js";
 import type { PatchGeometry } from "../../geometry/multipatch.js";
-import { bridged, type BridgedGeometry, type Seam } from "../../geometry/seams.js";
-import type { Region, TensorBlock } from "../blocks.js";
+import { bridged, type BridgedGeometry } from "../../geometry/seams.js";
+import type { TensorBlock } from "../blocks.js";
 import { checkConforming } from "../extracted.js";
 import { type Space, withComponents } from "../space.js";
 import { type PatchResolutions, planBases } from "./knotPlan.js";
@@ -29,13 +29,6 @@ export interface DgSpace extends Space {
   /** @internal Block i is patch i. */
   readonly blocks: readonly TensorBlock[];
 }
-
-/** A face on which `jump` and `avg` have a value. */
-export interface SeamRegion extends Region {
-  readonly seam: Seam;
-}
-
-export const isSeam = (region: Region): region is SeamRegion => "seam" in region;
 
 export function brokenSpace(given: PatchGeometry, options: DgSpaceOptions): DgSpace {
   const { gap = 0, components = 1 } = options;

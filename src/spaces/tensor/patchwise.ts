@@ -4,13 +4,12 @@ import { KnotspanError } from "../../base/errors.js";
 import { smoothness } from "../../geometry/basis.js";
 import type { PatchGeometry } from "../../geometry/multipatch.js";
 import { matchingSeams } from "../../geometry/seams.js";
-import type { TensorBlock } from "../blocks.js";
+import type { Region, TensorBlock } from "../blocks.js";
 import type { Refinement } from "../capabilities.js";
 import { elementCounts } from "../functions.js";
 import { type Refinable, withComponents } from "../space.js";
 import { MOST_HALVINGS } from "../tree/forest.js";
 import { transferOnPatches } from "./bisection.js";
-import type { SeamRegion } from "./dgSpace.js";
 import { planAxes } from "./knotPlan.js";
 import type { SplineSpaceOptions } from "./splineSpace.js";
 import { spaceOnSubdomains } from "./substructuredSpace.js";
@@ -23,7 +22,7 @@ export function patchwiseSpace(geometry: PatchGeometry, options: SplineSpaceOpti
   });
   const seams = geometry.interfaces
     .flatMap((joint) => matchingSeams(geometry, joint))
-    .map((seam): SeamRegion => ({ block: Math.floor(seam.facet / sides), face: seam.facet % sides, seam }));
+    .map((seam): Region => ({ block: Math.floor(seam.facet / sides), face: seam.facet % sides, seam }));
   const build = (depths: readonly number[]): Refinable => {
     const patches = depths.map((depth, k) => [
       k,

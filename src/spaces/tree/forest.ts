@@ -2,6 +2,7 @@
 // grid are unit boxes, so all of them are dyadic numbers and exact.
 import { productOf, sumOf, tabulate } from "../../base/arrays.js";
 import { grouped } from "../../base/wording.js";
+import type { BoundingBox } from "../../geometry/box.js";
 import type { Interface } from "../../geometry/topology.js";
 import { requireMemory } from "../../kernels/workspace.js";
 import { alongSide } from "../tensor/knotPlan.js";
@@ -243,6 +244,14 @@ export function leavesIn(
 export function parameterOf(breaks: readonly number[], x: number): number {
   const i = Math.floor(x);
   return x === i ? breaks[i] : breaks[i] + (x - i) * (breaks[i + 1] - breaks[i]);
+}
+
+/** The box of a node in the parameters of its patch. */
+export function parameterBoxOf(forest: Forest, node: number): BoundingBox {
+  const breaks = forest.grid.breaks[forest.patch[node]];
+  const corner = (share: number) =>
+    breaks.map((own, k) => parameterOf(own, forest.low[node * breaks.length + k] + share * widthOf(forest, node, k)));
+  return { min: corner(0), max: corner(1) };
 }
 
 /** The position in index space of a parameter. */

@@ -13,7 +13,7 @@ import { coarserSpaces } from "./coarser.js";
 import { coefficientsOf, type Duals, type Pieces, rowTimes, transferred } from "./duals.js";
 import { sharedFacesOf } from "./faces.js";
 import { type Family, piecesOf } from "./family.js";
-import { type Forest, forestOf, nodeAt, positionOf, touchesSide, widthOf } from "./forest.js";
+import { type Forest, forestOf, nodeAt, parameterBoxOf, positionOf, touchesSide, widthOf } from "./forest.js";
 import { refinedMesh } from "./grading.js";
 
 /** Hierarchical splines or T-splines: a space whose elements can be split and merged one by one. */
@@ -94,6 +94,7 @@ export function treeSpace(family: Family, mesh: Forest): TreeSpace {
     functions: pieces.blocks[index].functions,
     rational,
     map: cellMap(cells, index, patch),
+    parameterBox: (cell) => parameterBoxOf(cells, cells.leaves[cells.firstLeaf[index] + cell]),
   }));
   const sides = 2 * geometry.parametricDimension;
   const onSides = new Map<number, Int32Array>();

@@ -4,7 +4,7 @@ import { secondsSince } from "../../../base/steps.js";
 import { pointText } from "../../../base/wording.js";
 import { integralsOf, vectorOf } from "../../../forms/assemble.js";
 import { constraintsOf, traceDofs } from "../../../forms/dirichlet.js";
-import type { FieldSource } from "../../../forms/job.js";
+import type { FieldSource } from "../../../forms/fieldSource.js";
 import { linearTerms } from "../../../forms/terms.js";
 import { type Expr, isZero, leaf, mul, neg, ONE, sum, ZERO } from "../../../formula/expression.js";
 import { NORMAL, TEST } from "../../../formula/frame.js";
@@ -89,7 +89,7 @@ const mixedBiharmonic: Scheme = {
     for (const [i, vertex] of given.dofs.entries()) known[vertex] = area * given.values[i];
     for (const [i, vertex] of boundary.dofs.entries()) known[size + vertex] = boundary.values[i];
     const f = yield* vectorOf(ws, space, [{ integrand: equation.load(leaf(TEST)) }], quadrature);
-    addPointLoads(space, pointLoadsOn(ws, setup, space), f);
+    yield* addPointLoads(ws, space, pointLoadsOn(ws, setup, space), f);
     const slopes = conditions.essential
       .filter(({ slope }) => slope)
       .map(({ facets, values: [g = ZERO] }) => ({
