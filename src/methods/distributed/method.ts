@@ -6,6 +6,7 @@ import type { Method } from "../../problem/method.js";
 import { setUp } from "../../problem/setup.js";
 import { firstSpace, solveFrom } from "../../problem/stationary/method.js";
 import { ownersOf } from "./owners.js";
+import { pieceOf } from "./piece.js";
 
 export const distributed: Method = function* (ws, run) {
   const { problem, geometry, options } = run;
@@ -27,11 +28,11 @@ export const distributed: Method = function* (ws, run) {
     share: { communicator, owners },
   });
   const { coefficients, data, quantities } = shared.field;
-  const own = { ...space, blocks: space.blocks.filter((_, k) => owners[k] === communicator.rank), boundary: () => [] };
+
   const result = {
     ...shared,
     field: new Field(space, coefficients, data, quantities),
-    piece: new Field(own, coefficients, data, quantities),
+    piece: new Field(pieceOf(space, owners, communicator.rank), coefficients, data, quantities),
   };
   onStep?.(result);
   return result;
