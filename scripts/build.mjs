@@ -5,13 +5,11 @@ import { deflateRawSync } from "node:zlib";
 import { build } from "esbuild";
 import { deltaOf } from "./delta.mjs";
 
-const FLAGS = "--outFile kernels.wasm -O3 --runtime stub --noAssert --use abort=".split(" ");
-const MEMORY = "--importMemory --sharedMemory --noExportMemory --initialMemory 2 --maximumMemory 65536".split(" ");
-
-async function compileKernels(features) {
+/** Compiles a target of asconfig.json, in memory. */
+async function compileKernels(target) {
   const { main } = await import("assemblyscript/asc");
   let binary;
-  const { error, stderr } = await main(["assembly/index.ts", ...FLAGS, ...MEMORY, "--enable", features.join(",")], {
+  const { error, stderr } = await main(["--config", "asconfig.json", "--target", target], {
     writeFile: (_name, contents) => void (binary = contents),
   });
   if (error) throw new Error(`The kernels do not compile:\n${stderr}`);
@@ -20,8 +18,8 @@ async function compileKernels(features) {
 
 /** Writes build/wasm.js, which holds the kernels twice: with and without relaxed SIMD. */
 export async function buildKernels() {
-  const portable = await compileKernels(["simd", "threads"]);
-  const relaxed = await compileKernels(["simd", "threads", "relaxed-simd"]);
+  const portable = await compileKernels("release");
+  const relaxed = await compileKernels("relaxed");
   const packed = (bytes) => deflateRawSync(bytes, { level: 9, memLevel: 7 }).toString("base64");
   writeFileSync(
     "build/wasm.js",

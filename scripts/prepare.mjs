@@ -20,7 +20,7 @@ const [schemaFile, bundles] = ["build/problem.schema.json", ["build/node", "buil
 
 await whenChanged(
   "kernels",
-  ["assembly", "src/kernels/panelLayout.ts", "scripts/build.mjs", "scripts/delta.mjs"],
+  ["assembly", "asconfig.json", "src/kernels/panelLayout.ts", "scripts/build.mjs", "scripts/delta.mjs"],
   ["build/wasm.js"],
   async () => (await code()).buildKernels(),
 );
