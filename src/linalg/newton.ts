@@ -1,7 +1,7 @@
-import { hasCode, KnotspanError } from "../base/errors.js";
-import { inStage, type Steps } from "../base/steps.js";
-import { historyText, short } from "../base/wording.js";
+import { hasCode } from "../base/errors.js";
+import type { Steps } from "../base/steps.js";
 import type { Workspace } from "../kernels/workspace.js";
+import { type LoopWords, OuterLoop } from "./outerLoop.js";
 import { axpy, norm } from "./vector.js";
 
 /** When Newton's method stops. */
@@ -26,10 +26,25 @@ interface NonlinearSystem {
   readonly negligible?: number;
   /** Solves F'(x) step = residual. */
   step(residual: Float64Array, step: Float64Array): Steps<void>;
+  /** Whether `step` has frozen coefficients in place of F'. That is Picard's iteration, which takes whole steps. */
+  readonly frozen?: boolean;
 }
 
 /** The line search halves a step at most this often. */
 const HALVINGS = 30;
+
+const NEWTON: LoopWords = {
+  name: "Newton's method",
+  stage: "Newton",
+  figures: "residuals",
+  cure: "The problem may have no solution. Otherwise start nearer to it, with an initial guess.",
+};
+const PICARD: LoopWords = {
+  name: "Picard's iteration",
+  stage: "Picard",
+  figures: "residuals",
+  cure: `Or use "linearisation": "newton".`,
+};
 
 /** Newton's method with backtracking on the norm of the residual (Armijo's rule). It changes x, or throws. */
 export function newton(
@@ -39,51 +54,62 @@ export function newton(
   { tolerance = 1e-10, maxIterations = 50 }: NewtonOptions,
 ): Steps<NewtonReport> {
   return outer.scopeSteps(function* (ws) {
-    const [residual, step, before] = [ws.rawDoubles(x.length), ws.doubles(x.length), ws.rawDoubles(x.length)];
-    yield* system.residual(residual);
-    const residuals = [norm(ws, residual)];
-    const failure = (reason: string, cure: string, cause?: unknown) => {
-      const history = historyText(residuals.map((value) => short(value, 3)));
-      return new KnotspanError("not-converged", `Newton's method ${reason}. Its residuals were ${history}. ${cure}`, {
-        cause,
-      });
-    };
-    const stalled = "The problem may have no solution. Otherwise start nearer to it, with an initial guess.";
-    for (let current = residuals[0], change = Infinity; ; residuals.push((current = norm(ws, residual)))) {
-      const iterations = residuals.length - 1;
-      // A residual that began huge proves little by shrinking, so the steps must have become small too.
-      const settled = current <= tolerance * residuals[0] && change <= Math.sqrt(tolerance) * norm(ws, x);
-      if (current <= (system.negligible ?? 0) || settled || change <= tolerance * norm(ws, x))
-        return { iterations, residuals };
-      if (iterations >= maxIterations)
-        throw failure(`did not converge in ${iterations} iterations`, `Raise newton.maxIterations. ${stalled}`);
+    const loop = new OuterLoop(system.frozen ? PICARD : NEWTON, maxIterations);
+    const residuals = loop.figures;
+    const residual = ws.rawDoubles(x.length);
+    const step = ws.doubles(x.length);
+    const before = ws.rawDoubles(x.length);
+
+    function* findStep(): Steps<void> {
       try {
-        yield* inStage(`Newton ${iterations + 1}`, system.step(residual, step.fill(0)));
+        yield* loop.solve(system.step(residual, step.fill(0)));
       } catch (error) {
         if (!hasCode(error, "singular")) throw error;
-        throw failure(
-          `met a singular Jacobian in iteration ${iterations + 1}`,
-          `Check the boundary conditions. ${stalled}`,
+        throw loop.failure(
+          `met a singular Jacobian in iteration ${loop.iterations}`,
+          "Check the boundary conditions.",
           error,
         );
       }
+    }
+
+    /** Moves x along the step. It gives false if the step is so small that rounding keeps the residual from falling. */
+    function* searchLine(current: number): Steps<boolean> {
+      const isTiny = norm(ws, step) <= 1e-7 * norm(ws, x);
       before.set(x);
-      change = norm(ws, step);
-      // At the level of rounding errors, a residual need not fall any more.
-      const negligible = change <= 1e-7 * norm(ws, x);
-      for (let halvings = 0; ; halvings++) {
-        if (halvings > HALVINGS) throw failure("stalled: no step along its direction lowers the residual", stalled);
+      for (let halvings = 0; halvings <= HALVINGS; halvings++) {
+        const length = 2 ** -halvings;
         x.set(before);
-        axpy(ws, -(2 ** -halvings), step, x);
+        axpy(ws, -length, step, x);
         try {
           yield* system.residual(residual);
         } catch (error) {
           if (hasCode(error, "not-finite")) continue;
           throw error;
         }
-        if (norm(ws, residual) <= (1 - 1e-4 * 2 ** -halvings) * current) break;
-        if (negligible) return { iterations: iterations + 1, residuals: [...residuals, norm(ws, residual)] };
+        if (system.frozen || norm(ws, residual) <= (1 - 1e-4 * length) * current) return true;
+        if (isTiny) return false;
       }
+      throw loop.failure("stalled: no step along its direction lowers the residual");
+    }
+
+    function hasConverged(current: number, change: number): boolean {
+      const size = norm(ws, x);
+      if (current <= (system.negligible ?? 0) || change <= tolerance * size) return true;
+      // A residual that began huge proves little by shrinking, so the steps must have become small too.
+      return !system.frozen && current <= tolerance * residuals[0] && change <= Math.sqrt(tolerance) * size;
+    }
+
+    yield* system.residual(residual);
+    let change = Infinity;
+    let isImproving = true;
+    for (;;) {
+      const current = norm(ws, residual);
+      residuals.push(current);
+      if (!isImproving || hasConverged(current, change)) return { iterations: loop.iterations, residuals };
+      yield* findStep();
+      change = norm(ws, step);
+      isImproving = yield* searchLine(current);
     }
   });
 }

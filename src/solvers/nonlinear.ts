@@ -1,9 +1,10 @@
 import { secondsSince, type Steps } from "../base/steps.js";
+import { compileLinearForm } from "../forms/assemble.js";
+import type { FieldSource } from "../forms/fieldSource.js";
+import type { Integral } from "../forms/job.js";
 import { differentiate } from "../formula/derivative.js";
 import { leaf, ZERO } from "../formula/expression.js";
 import { TRIAL } from "../formula/frame.js";
-import { compileLinearForm } from "../forms/assemble.js";
-import type { FieldSource, Integral } from "../forms/job.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { newton, type NewtonOptions, type NewtonReport } from "../linalg/newton.js";
 import { axpy } from "../linalg/vector.js";
@@ -18,6 +19,13 @@ export function linearised(form: readonly Integral[], u: FieldSource): Integral[
     ({ source, component, derivative }) => (source === u ? leaf(TRIAL, component, derivative) : ZERO),
   );
   return form.map((integral, k) => ({ ...integral, integrand: integrands[k] }));
+}
+
+export interface NonlinearMethod {
+  readonly solver?: SolverOptions;
+  readonly newton?: NewtonOptions;
+  /** For Picard's iteration: the bilinear form with its coefficients frozen at u, in place of the Jacobian. */
+  frozenAt?(u: FieldSource): readonly Integral[];
 }
 
 interface NonlinearSolution {
@@ -39,13 +47,13 @@ export function* solveByNewton(
   load: Float64Array,
   fixed: Int32Array,
   x: Float64Array,
-  options: { solver?: SolverOptions; newton?: NewtonOptions },
+  options: NonlinearMethod,
 ): Steps<NonlinearSolution> {
   const u: FieldSource = { kind: "field", space, coefficients: x };
   const current = atField(form, u);
   const [addResidual, tangent] = [
     compileLinearForm(ws, space, current, quadrature),
-    { space, form: linearised(current, u), quadrature },
+    { space, form: options.frozenAt?.(u) ?? linearised(current, u), quadrature },
   ];
   const [residual, pattern, zeros]: [Float64Array, Pattern, Float64Array] = [
     ws.rawDoubles(x.length),
@@ -55,6 +63,7 @@ export function* solveByNewton(
   let solver: SolverReport = { type: "direct", iterations: 0, residual: 0 };
   let seconds = 0;
   const system = {
+    frozen: options.frozenAt !== undefined,
     *residual(out: Float64Array) {
       const start = performance.now();
       yield* addResidual(residual.fill(0));

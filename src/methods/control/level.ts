@@ -4,7 +4,7 @@ import { refuse } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { pointText, short } from "../../base/wording.js";
 import { elementIntegrals } from "../../forms/assemble.js";
-import type { FieldSource } from "../../forms/job.js";
+import type { FieldSource } from "../../forms/fieldSource.js";
 import { interpolantOf } from "../../forms/nodal.js";
 import { constant, type Expr, leaf, ONE } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";

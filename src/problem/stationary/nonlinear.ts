@@ -10,7 +10,7 @@ import { diameterOf } from "../../geometry/box.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { dot } from "../../linalg/vector.js";
 import { constrainedSolver } from "../../solvers/linear.js";
-import { solveByNewton } from "../../solvers/nonlinear.js";
+import { type NonlinearMethod, solveByNewton } from "../../solvers/nonlinear.js";
 import { type Discretisation, LinearSystem, matrixFreeOperator } from "../../solvers/system.js";
 import type { Space } from "../../spaces/space.js";
 import type { Setup } from "../setup.js";
@@ -44,7 +44,7 @@ export function firstGuess(
   });
 }
 
-/** Solves into u by Newton's method, from u itself if `guessed`. */
+/** Solves into u by Newton's method or as `method` says, from u itself if `guessed`. */
 export function* solveNonlinear(
   ws: Workspace,
   setup: Setup,
@@ -53,17 +53,11 @@ export function* solveNonlinear(
   constraints: Constraints,
   u: Float64Array,
   guessed: boolean,
+  method: NonlinearMethod = setup.problem,
 ): Steps<Outcome> {
   if (!guessed) yield* firstGuess(ws, setup.data, discretisation.space, setup.equation.initial, constraints, u);
   impose(constraints, u);
-  const { tangent, seconds, ...outcome } = yield* solveByNewton(
-    ws,
-    discretisation,
-    load,
-    constraints.dofs,
-    u,
-    setup.problem,
-  );
+  const { tangent, seconds, ...outcome } = yield* solveByNewton(ws, discretisation, load, constraints.dofs, u, method);
   const [product, solved] = [ws.rawDoubles(u.length), performance.now()];
   matrixFreeOperator(ws, tangent)(u, product);
   return { ...outcome, energy: dot(ws, u, product), assembling: seconds, solved };

@@ -1,8 +1,7 @@
 // The primal-dual active set method (Hintermüller, Ito and Kunisch 2002).
 import { largestSize } from "../../../base/arrays.js";
-import { KnotspanError } from "../../../base/errors.js";
-import { inStage, type Steps } from "../../../base/steps.js";
-import { historyText } from "../../../base/wording.js";
+import type { Steps } from "../../../base/steps.js";
+import { type LoopWords, OuterLoop } from "../../../linalg/outerLoop.js";
 import { LEAST_SLACK } from "./blocks.js";
 
 /** Bounds on some values. They are infinite where there is none. */
@@ -26,11 +25,31 @@ function changesOf(box: Box, { values, forces }: Response): { index: number; sid
   for (let index = 0; index < values.length; index++) {
     const [held, low, high] = [box.sides[index], box.lower[index], box.upper[index]];
     const beyond = Number(values[index] > high + play) - Number(values[index] < low - play);
-    const side = held === 0 ? beyond : held * forces[index] < -pull && low < high ? 0 : held;
+    const isReleased = held * forces[index] < -pull && low < high;
+    const kept = isReleased ? 0 : held;
+    const side = held === 0 ? beyond : kept;
     if (side !== held) changes.push({ index, side });
   }
   return changes;
 }
+
+/** The size of an active set, and a key by which it is recognised if it comes again. */
+function summaryOf(sides: Int8Array): { size: number; key: string } {
+  let size = 0;
+  let hash = 0;
+  for (const side of sides) {
+    size += Math.abs(side);
+    hash = (Math.imul(hash, 1_000_003) + side + 1) | 0;
+  }
+  return { size, key: `${size} ${hash}` };
+}
+
+const WORDS: LoopWords = {
+  name: "The active set",
+  stage: "active set",
+  figures: "sizes",
+  cure: "Or start on a coarser mesh with equation.levels. The bounds may also leave no solution.",
+};
 
 /**
  * Changes the sides of the box until `solve`, which holds them, asks for no change, and gives the size of the active
@@ -46,29 +65,29 @@ export function* activeSets(
   slack: number,
   maxIterations = 100,
 ): Steps<number[]> {
-  const [sizes, asked, seen] = [[] as number[], [] as number[], new Set<string>()];
-  for (let [cycling, fewest, tries] = [false, Infinity, 0]; ;) {
-    let [size, hash] = [0, 0];
-    for (const side of box.sides) [size, hash] = [size + Math.abs(side), (Math.imul(hash, 1_000_003) + side + 1) | 0];
+  const loop = new OuterLoop(WORDS, maxIterations);
+  const sizes = loop.figures;
+  const seen = new Set<string>();
+  let isCycling = false;
+  let fewestChanges = Infinity;
+  let triesAtSlack = 0;
+  for (;;) {
+    const { size, key } = summaryOf(box.sides);
+    const changes = changesOf(box, yield* loop.solve(solve(slack)));
     sizes.push(size);
-    const changes = changesOf(box, yield* inStage(`active set ${sizes.length}`, solve(slack)));
     if (slack > LEAST_SLACK) {
-      const settled = changes.length <= size / 10 || ++tries >= 4;
-      if (settled) [slack, tries] = [Math.max(LEAST_SLACK, slack / (changes.length === 0 && tries === 0 ? 1e4 : 5)), 0];
+      const hasSettled = changes.length <= size / 10 || ++triesAtSlack >= 4;
+      if (hasSettled) {
+        const wasRightAtOnce = changes.length === 0 && triesAtSlack === 0;
+        slack = Math.max(LEAST_SLACK, slack / (wasRightAtOnce ? 1e4 : 5));
+        triesAtSlack = 0;
+      }
     } else if (changes.length === 0) return sizes;
     else {
-      cycling = changes.length >= fewest && (cycling || seen.has(`${size} ${hash}`));
-      fewest = Math.min(fewest, changes.length);
-      seen.add(`${size} ${hash}`);
+      isCycling = changes.length >= fewestChanges && (isCycling || seen.has(key));
+      fewestChanges = Math.min(fewestChanges, changes.length);
+      seen.add(key);
     }
-    asked.push(changes.length);
-    if (sizes.length >= maxIterations) {
-      throw new KnotspanError(
-        "not-converged",
-        `The active set did not settle in ${sizes.length} steps. Its sizes were ${historyText(sizes)}, and the changes asked for ${historyText(asked)}. ` +
-          `Raise newton.maxIterations, or start on a coarser mesh with equation.levels. The bounds may also leave no solution.`,
-      );
-    }
-    for (const { index, side } of cycling ? changes.slice(0, 1) : changes) box.sides[index] = side;
+    for (const { index, side } of isCycling ? changes.slice(0, 1) : changes) box.sides[index] = side;
   }
 }

@@ -1,9 +1,8 @@
 // A primal-dual interior-point method (Wright, Primal-Dual Interior-Point Methods, 1997). Where bounds on a state and on
 // its control hold at the same vertices their multipliers are not unique, and active sets would never settle.
 import { largestSize, sumOf } from "../../../base/arrays.js";
-import { KnotspanError } from "../../../base/errors.js";
-import { inStage, type Steps } from "../../../base/steps.js";
-import { historyText, short } from "../../../base/wording.js";
+import type { Steps } from "../../../base/steps.js";
+import { type LoopWords, OuterLoop } from "../../../linalg/outerLoop.js";
 import type { Box } from "./activeSets.js";
 
 /** Adds stiffness value^2 / 2 - pull value to the objective, for each value of a box. */
@@ -11,6 +10,13 @@ export interface Springs {
   readonly stiffness: Float64Array;
   readonly pull: Float64Array;
 }
+
+const WORDS: LoopWords = {
+  name: "The interior-point method",
+  stage: "interior point",
+  figures: "gaps",
+  cure: "The bounds may leave no solution: widen them.",
+};
 
 /**
  * Follows the path on which gap * force = tau * weight at each bound, from a start that need not be feasible. Newton's
@@ -23,9 +29,9 @@ export function* interiorPoint(
   solve: (springs: readonly Springs[]) => Steps<readonly Float64Array[]>,
   maxIterations = 100,
 ): Steps<Float64Array> {
-  const slack = () =>
+  const noSprings = () =>
     boxes.map(() => ({ stiffness: new Float64Array(weights.length), pull: new Float64Array(weights.length) }));
-  const first = yield* solve(slack());
+  const first = yield* solve(noSprings());
   const excess = (box: Box, values: Float64Array) =>
     largestSize(values.map((value, i) => Math.max(0, box.lower[i] - value, value - box.upper[i])));
   if (boxes.every((box, k) => excess(box, first[k]) === 0)) return first[0];
@@ -41,22 +47,20 @@ export function* interiorPoint(
         }),
     ),
   );
-  const [result, total, history] = [first[0], sizes[0] ** 2 * sumOf(limits.map(({ i }) => weights[i])), [] as string[]];
+  const [result] = first;
+  const total = sizes[0] ** 2 * sumOf(limits.map(({ i }) => weights[i]));
+  const loop = new OuterLoop(WORDS, maxIterations);
   for (let [length, infeasible] = [0.5, 1]; ;) {
     const tau = sumOf(limits.map(({ gap, force }) => gap * force)) / total;
     if (tau <= 1e-12 && infeasible <= 1e-9) break;
-    if (history.push(short(tau, 2)) > maxIterations || length < 1e-8) {
-      throw new KnotspanError(
-        "not-converged",
-        `The interior-point method did not meet the bounds in ${history.length - 1} steps. Its gaps were ${historyText(history)}. They may leave no solution: widen them, or raise newton.maxIterations.`,
-      );
-    }
-    const [goal, springs] = [Math.max(0.05, (1 - length) ** 2) * tau * sizes[0] ** 2, slack()];
+    loop.figures.push(tau);
+    if (length < 1e-8) throw loop.failure(`stalled after ${loop.iterations} iterations`);
+    const [goal, springs] = [Math.max(0.05, (1 - length) ** 2) * tau * sizes[0] ** 2, noSprings()];
     for (const { k, i, sign, bound, gap, force } of limits) {
       springs[k].stiffness[i] += force / gap;
       springs[k].pull[i] += (force / gap) * bound + sign * ((goal * weights[i]) / gap + force);
     }
-    const values = yield* inStage(`interior point ${history.length}`, solve(springs));
+    const values = yield* loop.solve(solve(springs));
     const changes = limits.map(({ k, i, sign, bound, gap, force }) => {
       const next = sign * (values[k][i] - bound);
       return [next - gap, (goal * weights[i] - force * next) / gap];
