@@ -114,6 +114,15 @@ function onMesh(ws: Workspace, spaces: FormSpaces, terms: readonly Term[]): read
   return terms.map((term, k) => ({ ...term, coefficient: replaced[k] }));
 }
 
+/** The regions of the whole domain for some terms. A space may leave out cells that are too small to matter to those. */
+function domainRegions(mesh: Space, terms: readonly Term[], quadrature: Quadrature): Region[] {
+  const { assembledOn } = mesh;
+  // Norms ask for extra points, and so for all cells.
+  if (!assembledOn || quadrature.extra !== undefined) return interior(mesh);
+  const order = largest(terms.map(({ test }) => test.derivative.length));
+  return interior(mesh).flatMap(({ block }) => assembledOn(block, gaussCounts([mesh], block, quadrature), order));
+}
+
 /** The jobs that integrate some terms with the rules of whole blocks, cells or faces. */
 export function jobsOf(
   ws: Workspace,
@@ -122,15 +131,7 @@ export function jobsOf(
   where: Omit<Integral, "integrand">,
   quadrature: Quadrature,
 ): Job[] {
-  const mesh = spaces.mesh ?? spaces.test;
-  // Norms ask for extra points, and so for all cells.
-  const { assembledOn } = quadrature.extra === undefined ? mesh : {};
-  const order = largest(terms.map(({ test }) => test.derivative.length));
-  const regions =
-    where.regions ??
-    interior(mesh).flatMap(
-      (region) => assembledOn?.(region.block, gaussCounts([mesh], region.block, quadrature), order) ?? region,
-    );
+  const regions = where.regions ?? domainRegions(spaces.mesh ?? spaces.test, terms, quadrature);
   if (regions.length > 0) refusePartners(terms);
   return jobsFor(spaces, onMesh(ws, spaces, terms), regions, quadrature, where.unweighted);
 }
@@ -156,7 +157,7 @@ function allJobsOf(
       ? pointJobsFor(spaces, onMesh(ws, spaces, terms), regions, where.unweighted)
       : [];
   if (!sharesBlocks(test, trial)) {
-    const regions = overlayRegions(test, trial, where.regions ?? interior(test), quadrature);
+    const regions = overlayRegions(test, trial, where.regions ?? domainRegions(test, terms, quadrature), quadrature);
     refusePartners(terms);
     return onPoints(regions);
   }

@@ -158,7 +158,9 @@ test("a program gets the whole solution on every rank", () => {
   const program = `import { solve } from "${resolve("build/node/index.js")}";
     import { withMpi } from "${resolve("build/node/node.js")}";
     const problem = { geometry: { shape: "box", patches: 2 }, equation: { type: "poisson" }, exact: "x^2 * y", boundary: [{ on: "all", dirichlet: "exact" }] };
-    const { field } = await withMpi((communicator) => solve(problem, { communicator }));
+    const { field, piece, rank } = await withMpi(async (communicator) => ({ ...(await solve(problem, { communicator })), rank: communicator.rank }));
+    const own = [0.9, 0.1 + 0.8 * rank];
+    if (piece.at(own) !== field.at(own)) throw new Error("The piece differs from the whole.");
     console.log(field.at([0.2, 0.1]).toFixed(8), field.at([0.9, 0.9]).toFixed(8));`;
   writeFileSync(join(folder, "main.mjs"), program);
   expect(mpirun(2, [join(folder, "main.mjs")]).stdout).toBe("0.00400000 0.72900000\n".repeat(2));

@@ -1,13 +1,13 @@
 // Test and trial spaces with different meshes on one geometry. The rule lies on the intersections of their cells, and
 // the partner of each point is the same point in the trial space.
-import { factorial, groupedBy, largest, productOf, remembered, sumOf } from "../../base/arrays.js";
+import { factorial, groupedBy, largest, largestSize, productOf, remembered, sumOf } from "../../base/arrays.js";
 import { atPlace, fail } from "../../base/errors.js";
 import { diameterOf, type Point } from "../../geometry/box.js";
 import { boxSearch } from "../../geometry/boxTree.js";
 import type { Geometry } from "../../geometry/geometry.js";
 import { clipped, kuhnSimplices } from "../../geometry/simplex/clip.js";
-import { distance } from "../../linalg/small.js";
-import type { PointRegion, Region } from "../../spaces/blocks.js";
+import { distance, leastSquares } from "../../linalg/small.js";
+import { isSimplices, type Location, type PointRegion, type Region } from "../../spaces/blocks.js";
 import { cellsOf, highestDegree, pointOfLocation } from "../../spaces/functions.js";
 import { compositeRule, gaussRule, pointRule } from "../../spaces/gauss.js";
 import { onCorners, type WeightedPoint, weightedPoints } from "../../spaces/lagrange/rules.js";
@@ -124,19 +124,43 @@ function onIntersections(test: Space, trial: Space, regions: readonly Region[], 
   return collector.regions();
 }
 
+/** The location of a point if it is in the box cell of another location, by Newton's method from there. That is far cheaper than a search. */
+function inCellOf(space: Space, start: Location, point: Point): Location | undefined {
+  if (start.cell === undefined || isSimplices(space.blocks[start.block])) return undefined;
+  const pointOf = (parameter: Point) => pointOfLocation(space, { ...start, parameter });
+  const rounding = 1e-14 * Math.max(largestSize(point), diameterOf(space.geometry.boundingBox));
+  let { parameter } = start;
+  for (let iteration = 0; iteration < 8; iteration++) {
+    const here = pointOf(parameter);
+    if (distance(here, point) <= rounding)
+      return parameter.every((x) => x >= 0 && x <= 1) ? { ...start, parameter } : undefined;
+    const tangents = parameter.map((x, k) => pointOf(parameter.with(k, x + 1e-3)).map((y, i) => (y - here[i]) / 1e-3));
+    const step = leastSquares(
+      tangents,
+      point.map((y, i) => y - here[i]),
+      0,
+    );
+    parameter = parameter.map((x, k) => x + step[k]);
+    if (!parameter.every((x) => Math.abs(x - 0.5) < 1)) return undefined;
+  }
+  return undefined;
+}
+
 /** For other cells, as those of subdivision surfaces: rules on parts of the test cells that are as small as the trial cells. */
 function byLocating(test: Space, trial: Space, regions: readonly Region[], quadrature: Quadrature): PointRegion[] {
   const ratio = (trial.elements / test.elements) ** (1 / test.geometry.parametricDimension);
   const subdivisions = 2 ** Math.max(0, Math.ceil(Math.log2(ratio) - 0.01));
   const extra = Math.max(0, highestDegree(trial) - highestDegree(test));
   const collector = new PointCollector();
+  let partner: Location | undefined;
   for (const region of regions) {
     const block = test.blocks[region.block];
     const rules = rulesFor([test], [], region, { extra, ...quadrature, subdivisions });
     for (const cell of block.kind === "cells" ? cellsOf(block, region) : [undefined]) {
       forEachPoint(rules, (parameter, weight) => {
         const location = { block: region.block, face: region.face, cell, parameter };
-        const partner = atPlace("trial", () => locateOrRefuse(trial, pointOfLocation(test, location)));
+        const point = pointOfLocation(test, location);
+        partner = (partner && inCellOf(trial, partner, point)) ?? atPlace("trial", () => locateOrRefuse(trial, point));
         collector.add(location, weight, partner);
       });
     }
