@@ -41,10 +41,8 @@ async function run(name: string, problem: Problem, energy: number): Promise<Row>
     perUnknown(steps, size, ({ seconds }) => seconds.total),
   );
   const { refine = NaN, assemble, solve: solving, estimate, total } = result.seconds;
-  const [growth, share] = [
-    against(large / small, "at most", 1.5),
-    against(refine / (assemble + solving), "at most", 1),
-  ];
+  const growth = against(large / small, "at most", 1.5);
+  const share = against(refine / (assemble + solving), "at most", 1);
   return {
     space: name,
     steps: steps.length,

@@ -32,7 +32,8 @@ for (const [name, geometry, degree, subdivisions] of [
   ["cube, p = 1", CUBE, 1, sized(12, 2)],
   ["sphere, p = 2", SPHERE, 2, sized(7, 1)],
 ] as const) {
-  const [times, sizes]: number[][] = [[], []];
+  const times: number[] = [];
+  const sizes: number[] = [];
   for (const options of [{ backend: "ts" }, { threads: 1 }, { threads: 2 }] satisfies ComputeOptions[]) {
     const run = () =>
       withWorkspace(options, (ws) =>
@@ -64,7 +65,9 @@ const [small, large] = sized([29, 92], [6, 12]).map((subdivisions) =>
     const matrix = finish(blockMatrix(ws, operator, true));
     const seconds = (performance.now() - start) / 1000;
     const random = randomNumbers(1);
-    const [x, y, z] = [0, 1, 2].map(() => ws.copy(new Float64Array(matrix.size).map(() => random() - 0.5)));
+    const x = ws.copy(new Float64Array(matrix.size).map(() => random() - 0.5));
+    const y = ws.copy(new Float64Array(matrix.size).map(() => random() - 0.5));
+    const z = ws.copy(new Float64Array(matrix.size).map(() => random() - 0.5));
     matrix.operator()(x, y);
     // The dense matrix fits the memory only for the smaller mesh.
     if (subdivisions < 50) finish(blockMatrix(ws, operator, false)).operator()(x, z);

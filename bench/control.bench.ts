@@ -25,9 +25,11 @@ const JOBS: Record<string, () => Promise<Record<string, number>>> = {
     const memory = gibibytes();
     if (!isSmall) check("the misfit of Peak", controlOf(result).misfit, 8.87e-4, 0.05);
     // The mass matrix has the pattern of the system.
-    const [{ space }, ws] = [result.field, new Workspace({ threads: 1 })];
+    const { space } = result.field;
+    const ws = new Workspace({ threads: 1 });
     const matrix = finish(matrixOf(ws, space, space, [{ integrand: mul(leaf(TRIAL), leaf(TEST)) }]));
-    const [x, y] = [ws.copy(result.field.coefficients), ws.doubles(space.dofs)];
+    const x = ws.copy(result.field.coefficients);
+    const y = ws.doubles(space.dofs);
     const products = result.seconds.solve / (await bestTime(() => multiply(ws, matrix, x, y), 0.3));
     return { memory, products, steps: result.solver.iterations, ...result.seconds };
   },
@@ -50,13 +52,15 @@ function apart(name: string): Record<string, number> {
 const job = process.argv.find((word) => word.startsWith("--job="))?.slice(6);
 if (job) console.log(JSON.stringify(await JOBS[job]()));
 else {
-  const [solid, heat] = [apart("peak"), apart("heat")];
+  const solid = apart("peak");
+  const heat = apart("heat");
   const [few, fewInTime] = [await peak(PEAK_CELLS / 4), await wave(HEAT_CELLS / 4)].map(
     ({ solver }) => solver.iterations,
   );
   const { steps = [] } = await run(controlOnBox(3, PEAK_CELLS / 8, { target: PEAK, kappa: 0.5, levels: 4 }, -1), 1e-6);
   const [from, to] = [steps[1], steps[3]].map(({ seconds, dofs }) => (1e9 * seconds.total) / dofs);
-  const [peaks, waves] = [`n = ${PEAK_CELLS / 4} to ${PEAK_CELLS}`, `1/h = ${HEAT_CELLS / 4} to ${HEAT_CELLS}`];
+  const peaks = `n = ${PEAK_CELLS / 4} to ${PEAK_CELLS}`;
+  const waves = `1/h = ${HEAT_CELLS / 4} to ${HEAT_CELLS}`;
   printTable("Optimal control with the energy cost", [
     { job: `Peak, ${peaks}: CG steps`, from: few, to: solid.steps, ...against(solid.steps / few, "at most", 1.2) },
     {

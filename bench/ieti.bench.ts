@@ -33,7 +33,8 @@ async function measure(problem: Problem, threads = 1, runs = 3) {
 }
 
 async function cholmodOnW1(): Promise<number> {
-  const [ws, space] = [new Workspace(), spaceOf(W1)];
+  const ws = new Workspace();
+  const space = spaceOf(W1);
   const free = new Uint8Array(space.dofs).fill(1);
   for (const dof of traceDofs(space, { facets: space.geometry.outerFacets, values: [ZERO] })) free[dof] = 0;
   let seconds = NaN;
@@ -49,7 +50,8 @@ const jobs: Record<string, Problem> = {
   "8 patches of 12^3, degree 3": poisson({ shape: "box", max: [1, 1, 1], patches: 2 }, 3, sized(12, 3)),
 };
 for (const [job, problem] of Object.entries(jobs)) {
-  const [one, two] = [await measure(problem), await measure(problem, 2)];
+  const one = await measure(problem);
+  const two = await measure(problem, 2);
   const others = [];
   for (const type of ["direct", "cg"] as const) {
     const { seconds, result } = await measure({ ...problem, solver: { ...problem.solver, type } }, 1, 2);
@@ -74,10 +76,8 @@ for (const [job, problem] of Object.entries(jobs)) {
 }
 printTable(`IETI-DP, seconds to the solution${jobs.W4 ? "" : `; W4 needs ${YETI}`}`, rows);
 
-const [few, many] = [
-  await measure(poisson({ shape: "box", patches: 4 }, 3, sized(24, 3)), 1, 5),
-  await measure(poisson({ shape: "box", patches: 16 }, 3, sized(24, 3)), 1, 2),
-];
+const few = await measure(poisson({ shape: "box", patches: 4 }, 3, sized(24, 3)), 1, 5);
+const many = await measure(poisson({ shape: "box", patches: 16 }, 3, sized(24, 3)), 1, 2);
 printTable(
   "From 16 to 256 equal patches, one thread",
   (

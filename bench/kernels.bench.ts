@@ -27,9 +27,11 @@ async function compare(job: string, target: number, prepare: (ws: Workspace) => 
 }
 
 for (const workload of [W1, W2, W3]) {
-  const [{ name, degree }, space] = [workload, spaceOf(workload)];
+  const { name, degree } = workload;
+  const space = spaceOf(workload);
   await compare(`${name} Cox-de Boor, 100 axes`, 1, (ws) => {
-    const [[basis], [{ points }]] = [(space.blocks[0] as TensorBlock).bases, rulesFor([space], [], { block: 0 }, {})];
+    const [basis] = (space.blocks[0] as TensorBlock).bases;
+    const [{ points }] = rulesFor([space], [], { block: 0 }, {});
     const [knots, at, spans] = [basis.knots, points, Int32Array.from(points, (x) => knotSpan(basis, x))].map((array) =>
       address(ws.copy(array)),
     );
@@ -45,7 +47,9 @@ for (const workload of [W1, W2, W3]) {
   });
   for (const runs of [false, true]) {
     await compare(`${name} product, ${runs ? "runs" : "CSR"}`, 1, (ws) => {
-      const [matrix, x, y] = [assembleIn(ws, space), ws.doubles(space.dofs).fill(1), ws.doubles(space.dofs)];
+      const matrix = assembleIn(ws, space);
+      const x = ws.doubles(space.dofs).fill(1);
+      const y = ws.doubles(space.dofs);
       return () => multiply(ws, runs ? matrix : { ...matrix, runs: undefined }, x, y);
     });
   }

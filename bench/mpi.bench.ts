@@ -32,7 +32,8 @@ for (const [job, problem] of Object.entries({
   "IETI-DP, 64 patches of 10^3": cube(4, sized(10, 2)),
   "multigrid, N = 8": heat(sized(8, 2)),
 })) {
-  const [one, two] = [run(1, problem, 1e-8), run(2, problem, 1e-8)];
+  const one = run(1, problem, 1e-8);
+  const two = run(2, problem, 1e-8);
   check(`The energy of ${job}`, two.energy, one.energy, 1e-9);
   rows.push({
     job: `${job}: speed-up`,
@@ -62,7 +63,8 @@ const jobs = {
 } as const;
 for (const [job, problem] of Object.entries(jobs)) {
   for (const ranks of sized([2, 4], [2])) {
-    const [rough, fine] = [run(ranks, problem, 1e-2), run(ranks, problem, 1e-8)];
+    const rough = run(ranks, problem, 1e-2);
+    const fine = run(ranks, problem, 1e-8);
     const each = (key: keyof Traffic) =>
       (fine.mpi[key] - rough.mpi[key]) / (fine.solver.iterations - rough.solver.iterations);
     traffic.push({

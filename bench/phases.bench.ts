@@ -44,7 +44,8 @@ function luTimer({ field }: Result): () => number {
   const analysis = analyse(jacobian, dissectionFor(field.space, jacobian, new Uint8Array(jacobian.rows).fill(1)));
   return () =>
     withWorkspace({ threads: 1 }, (ws) => {
-      const [matrix, start] = [copyMatrix(ws, jacobian), performance.now()];
+      const matrix = copyMatrix(ws, jacobian);
+      const start = performance.now();
       finish(factorise(ws, matrix, analysis, false));
       return performance.now() - start;
     });
@@ -52,7 +53,8 @@ function luTimer({ field }: Result): () => number {
 
 /** Factorisations are timed between the steps, so that both meet the same load of the machine. */
 async function run(problem: Omit<Problem, "time">) {
-  const [memory, lus]: number[][] = [[], []];
+  const memory: number[] = [];
+  const lus: number[] = [];
   let count = 0;
   let timeLu: (() => number) | undefined;
   const onStep = (step: Result) => {
@@ -65,7 +67,8 @@ async function run(problem: Omit<Problem, "time">) {
   return { result, steps, memory, lus };
 }
 
-const [uniform, adaptive] = [await run(UNIFORM), await run(ADAPTIVE)];
+const uniform = await run(UNIFORM);
+const adaptive = await run(ADAPTIVE);
 check("the adaptive energy", adaptive.result.energy, uniform.result.energy, 0.05);
 
 const lu = uniform.lus.toSorted((a, b) => a - b)[uniform.lus.length >> 1];

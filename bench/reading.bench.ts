@@ -7,7 +7,8 @@ import { sized } from "./support/size.js";
 
 /** The unit square in 2 n^2 triangles. */
 function meshFiles(n: number): Record<string, () => string> {
-  const [vertices, cells] = [(n + 1) ** 2, 2 * n * n];
+  const vertices = (n + 1) ** 2;
+  const cells = 2 * n * n;
   const point = (i: number) => `${(i % (n + 1)) / n} ${Math.floor(i / (n + 1)) / n} 0`;
   const cell = (c: number, first: number) => {
     const low = first + (c >> 1) + Math.floor((c >> 1) / n);

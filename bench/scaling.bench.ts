@@ -8,11 +8,13 @@ import { ENERGY_TOLERANCE, problemOf, timeToSolution, W1, W5, type Workload } fr
 
 async function perUnknown(workload: Workload, runs: number, threads?: number) {
   const before = (heap().peak = heap().used);
-  let [best, dofs] = [Infinity, 0];
+  let best = Infinity;
+  let dofs = 0;
   for (let run = 0; run < sized(runs, 1); run++) {
     const { seconds, result } = await timeToSolution(problemOf(workload), { threads });
     check(`The energy of ${workload.name}`, result.energy, workload.energy!, sized(1e-5, ENERGY_TOLERANCE));
-    [best, dofs] = [Math.min(best, seconds), result.dofs];
+    best = Math.min(best, seconds);
+    dofs = result.dofs;
   }
   return { dofs, time: best / dofs, memory: (heap().peak - before) / dofs };
 }
@@ -22,7 +24,8 @@ for (const [workload, subdivisions] of [
   [W1, sized(816, 64)],
   [W5, sized(72, 12)],
 ] as const) {
-  const [small, large] = [await perUnknown(workload, 5, 1), await perUnknown({ ...workload, subdivisions }, 2, 1)];
+  const small = await perUnknown(workload, 5, 1);
+  const large = await perUnknown({ ...workload, subdivisions }, 2, 1);
   const job = `${workload.name} from ${small.dofs} to ${large.dofs} unknowns`;
   rows.push({
     job: `${job}: microseconds each`,
@@ -44,7 +47,8 @@ const node = (code: string) =>
   bestTime(() =>
     check("The exit status", spawnSync(process.execPath, ["--input-type=module", "-e", code]).status!, 0, 0),
   );
-const [bare, loaded] = [1000 * (await node("")), 1000 * (await node(FIRST_SOLVE))];
+const bare = 1000 * (await node(""));
+const loaded = 1000 * (await node(FIRST_SOLVE));
 rows.push({
   job: "Node alone, and importing and solving 16 x 16: ms added",
   from: bare,

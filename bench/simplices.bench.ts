@@ -14,7 +14,8 @@ import { numpyAssembly } from "./support/peers.js";
 import { sized } from "./support/size.js";
 
 const cube = (dimension: number) => shape({ shape: "box", max: tabulate(dimension, () => 1) });
-const [FORM, options] = ["dot(grad(u), grad(v))", { threads: 1 }];
+const FORM = "dot(grad(u), grad(v))";
+const options = { threads: 1 };
 
 const assembly: Row[] = [];
 for (const [dimension, subdivisions] of [
@@ -23,10 +24,8 @@ for (const [dimension, subdivisions] of [
 ]) {
   const space = lagrangeSpace(cube(dimension), { subdivisions });
   // Python frees each matrix at once. Here they are collected, within the time, or each run would fault in fresh pages.
-  const [ours, peer] = [
-    await bestTime(() => (globalThis.gc?.(), assembleMatrix(space, FORM, {}, options)), 3),
-    numpyAssembly(space.simplices),
-  ];
+  const ours = await bestTime(() => (globalThis.gc?.(), assembleMatrix(space, FORM, {}, options)), 3);
+  const peer = numpyAssembly(space.simplices);
   const squares = sumOf(assembleMatrix(space, FORM).data.values.map((entry) => entry ** 2));
   if (!Number.isNaN(peer.squares)) check("The sum of the squared entries", squares, peer.squares, 1e-9);
   assembly.push({
@@ -48,11 +47,9 @@ for (const [preconditioner, dimension, ...meshes] of [
   let first: number | undefined;
   for (const mesh of sized<readonly LagrangeSpaceOptions[]>(meshes, [{ refinements: 4 }, { refinements: 5 }])) {
     const space = lagrangeSpace(cube(dimension), mesh);
-    const [matrix, load, fixed] = [
-      assembleMatrix(space, FORM),
-      assembleVector(space, "v", {}, { quadrature: 1 }),
-      dirichlet(space, "all", 0),
-    ];
+    const matrix = assembleMatrix(space, FORM);
+    const load = assembleVector(space, "v", {}, { quadrature: 1 });
+    const fixed = dirichlet(space, "all", 0);
     let iterations = 0;
     const solver = {
       ...options,

@@ -5,13 +5,15 @@ import { against, printTable } from "./support/harness.js";
 import { sized } from "./support/size.js";
 
 async function measure(slabs: number, runs: number) {
-  let [seconds, dofs] = [Infinity, 0];
+  let seconds = Infinity;
+  let dofs = 0;
   for (let run = 0; run < runs; run++) {
     const result = await solve(
       { ...cubeOnSlabs(slabs), equation: { type: "heat", source: ROUGH_SOURCE } },
       { threads: 1 },
     );
-    [seconds, dofs] = [Math.min(seconds, result.seconds.total), result.dofs];
+    seconds = Math.min(seconds, result.seconds.total);
+    dofs = result.dofs;
   }
   return { seconds, perUnknown: (1e9 * seconds) / dofs };
 }

@@ -60,8 +60,12 @@ async function measure(job: string, time: Timer, twin: boolean) {
 const TARGETS = { W1: [70, 110], W2: [65, 70], W3: [80, 70], W5: [130, 125] } as Record<string, number[]>;
 
 for (const workload of [W1, W2, W3, W5]) {
-  const [{ name }, space, held] = [workload, spaceOf(workload), new Workspace()];
-  const [matrix, free, rival] = [assembleIn(held, space), new Uint8Array(space.dofs).fill(1), pyiga(workload)];
+  const { name } = workload;
+  const space = spaceOf(workload);
+  const held = new Workspace();
+  const matrix = assembleIn(held, space);
+  const free = new Uint8Array(space.dofs).fill(1);
+  const rival = pyiga(workload);
   for (const dof of dirichlet(space, "all", 0).dofs) free[dof] = 0;
   if (workload.norm) check(`The norm of ${name}`, norm(held, matrix.values), workload.norm, 1e-10);
   if (!Number.isNaN(rival.energy))
@@ -94,7 +98,8 @@ for (const workload of [W1, W2, W3, W5]) {
     solution.row("pyiga pipeline", rival.solution, against(solution.one / rival.solution, "at most", 0.5));
 
     // SciPy multiplies the free rows and columns only. So does ours in CSR; the runs cover all, and count per entry.
-    const [x, y] = [held.doubles(space.dofs).fill(1), held.doubles(space.dofs)];
+    const x = held.doubles(space.dofs).fill(1);
+    const y = held.doubles(space.dofs);
     for (const [storage, own, target] of [
       ["CSR", peers.inner, 1],
       ["runs", matrix, 0.77],
@@ -125,7 +130,8 @@ for (const workload of [W1, W2, W3, W5]) {
     const analysis = () => analyse(matrix, dissectionFor(space, matrix, free));
     const factor = (symmetric: boolean) =>
       inWorkspace((ws) => finish(factorise(ws, matrix, analysis(), symmetric)), 1.5);
-    const [cholmod, cholesky] = [peers.cholmod(), await measure(`${name} Cholesky`, factor(true), false)];
+    const cholmod = peers.cholmod();
+    const cholesky = await measure(`${name} Cholesky`, factor(true), false);
     cholesky.row(
       "CHOLMOD with METIS",
       cholmod.seconds,
@@ -139,7 +145,8 @@ for (const workload of [W1, W2, W3, W5]) {
     );
     if (name === "W2")
       return cholesky.row("speed-up on 2 threads", undefined, against(cholesky.one / cholesky.two, "at least", 1.7));
-    const [splu, lu] = [peers.scipy("splu"), await measure("W1 LU", factor(false), false)];
+    const splu = peers.scipy("splu");
+    const lu = await measure("W1 LU", factor(false), false);
     lu.row("W1 Cholesky", cholesky.one, against(lu.one / cholesky.one, "at most", 2.5));
     lu.row("SciPy splu", splu, against(lu.one / splu, "at most", 1));
   });
@@ -169,7 +176,8 @@ const order = sized(800, 100);
 const gemm = await measure(
   `GEMM of ${order} x ${order}`,
   inWorkspace((ws) => {
-    const [a, c] = [1, 0].map((value) => byColumns(ws.doubles(order * order).fill(value), order));
+    const a = byColumns(ws.doubles(order * order).fill(1), order);
+    const c = byColumns(ws.doubles(order * order).fill(0), order);
     DenseAlgebra.create(ws).addProduct(order, order, order, 1, a, a, c);
   }),
   true,

@@ -31,7 +31,8 @@ try {
   // The requests of a drag are recorded, and timed on a worker of their own. Without a graphics card, drawing would
   // take the cores that are being measured.
   await page.addInitScript(() => {
-    const [{ postMessage }, requests] = [Worker.prototype, [] as unknown[]];
+    const { postMessage } = Worker.prototype;
+    const requests: unknown[] = [];
     Object.assign(window, { requests });
     Worker.prototype.postMessage = function (this: Worker, ...args: unknown[]) {
       if (JSON.stringify(args[0]).includes('"geometry":{"patches"')) requests.push(args[0]);
@@ -53,10 +54,8 @@ try {
   await settled(page);
   const trips = await page.evaluate(async () => {
     const { requests } = window as unknown as { requests: unknown[] };
-    const [worker, times] = [new Worker("worker.js", { type: "module" }), []] as [
-      Worker,
-      { ms: number; dofs: number }[],
-    ];
+    const worker = new Worker("worker.js", { type: "module" });
+    const times: { ms: number; dofs: number }[] = [];
     for (const request of Array(5).fill(requests).flat()) {
       const start = performance.now();
       const dofs = await new Promise<number>((resolve) => {

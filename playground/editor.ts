@@ -46,7 +46,8 @@ interface Hooks {
 }
 
 function completions(context: CompletionContext, { boundaryNames }: Hooks): CompletionResult | null {
-  const [text, word] = [context.state.doc.toString(), context.matchBefore(/"?[\w$-]*/)];
+  const text = context.state.doc.toString();
+  const word = context.matchBefore(/"?[\w$-]*/);
   if (!word || (word.text === "" && !context.explicit)) return null;
   // After an odd number of quotes, this is the inside or the end of a string.
   const before = context.state.sliceDoc(context.state.doc.lineAt(word.from).from, word.from);
@@ -62,7 +63,8 @@ function completions(context: CompletionContext, { boundaryNames }: Hooks): Comp
       info: description,
       apply(view, _completion, from, to) {
         const [rest, colon] = /^(?:[\w$-]*")?(?=(\s*:)?)/.exec(view.state.sliceDoc(to, to + 80)) as RegExpExecArray;
-        const [start, insert] = [from - Number(quoted), isKey && !colon ? `${json}: ` : json];
+        const start = from - Number(quoted);
+        const insert = isKey && !colon ? `${json}: ` : json;
         view.dispatch({
           changes: { from: start, to: to + (quoted ? rest.length : 0), insert },
           selection: { anchor: start + insert.length },

@@ -24,7 +24,8 @@ let files: readonly File[] = [];
 let boundaryNames: readonly string[] = [];
 let geometry: InlineGeometry | undefined;
 /** The text as the playground last wrote it, whole and after a drag. */
-let [untouched, shaped] = ["", ""];
+let untouched = "";
+let shaped = "";
 /** For the next picture. */
 let settings: ViewSettings = {};
 /** A geometry that was just opened. It is shown with its names if the problem does not fit it. */
@@ -54,7 +55,9 @@ const runner = new Runner({
   pictured(frames, own) {
     try {
       viewer?.show(frames, { ...settings, ...own });
-      [settings, undrawn, part("save-png").disabled] = [{}, undefined, !viewer];
+      settings = {};
+      undrawn = undefined;
+      part("save-png").disabled = !viewer;
     } catch (error) {
       undrawn = (error as Error).message;
     }
@@ -62,9 +65,12 @@ const runner = new Runner({
   solved(job, solved) {
     showMessage(undrawn);
     editor.mark();
-    [boundaryNames, opened, part("save-vtu").disabled] = [solved.boundaryNames, undefined, false];
+    boundaryNames = solved.boundaryNames;
+    opened = undefined;
+    part("save-vtu").disabled = false;
     if (job.geometry || job.text === shaped) return;
-    [geometry, shaped] = [solved.geometry, ""];
+    geometry = solved.geometry;
+    shaped = "";
     showControlPoints();
   },
   failed(job, message) {
@@ -74,7 +80,9 @@ const runner = new Runner({
     viewer?.show(opened.mesh, { names: undefined });
     runner.clear();
     part("save-vtu").disabled = true;
-    [boundaryNames, geometry, opened] = [opened.boundaryNames, undefined, undefined];
+    boundaryNames = opened.boundaryNames;
+    geometry = undefined;
+    opened = undefined;
     showControlPoints();
   },
 });
@@ -106,7 +114,8 @@ function reshape(moved: InlineGeometry, done: boolean): void {
   const change = done && geometryChange(editor.text(), jsonText(moved).replaceAll("\n", "\n  "));
   if (!change) return solve(moved);
   editor.replace(change);
-  [geometry, shaped] = [moved, editor.text()];
+  geometry = moved;
+  shaped = editor.text();
   solve();
 }
 
@@ -166,7 +175,8 @@ async function open(chosen: readonly File[]): Promise<void> {
   const shapes = await Promise.all(
     chosen.filter((_, k) => !texts[k]).map(async (file) => new File([await file.arrayBuffer()], file.name)),
   );
-  const [problem, [first]] = [texts.find(Boolean), shapes];
+  const problem = texts.find(Boolean);
+  const [first] = shapes;
   if (!problem && !first) return;
   runner.cancel();
   opened = problem ? undefined : await runner.engine.call((tasks) => tasks.inspect(first));

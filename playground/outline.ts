@@ -25,7 +25,8 @@ export function outline(text: string): { entries: Entry[]; end: Slot } {
   const open: { entry: Entry; step: string | number; key?: Span; isKey: boolean }[] = [];
   const path = (depth = open.length) => open.slice(0, Math.min(depth, 32)).map(({ step }) => step);
   for (const { 0: token, index: from } of text.matchAll(TOKEN)) {
-    const [holder, to] = [open.at(-1), from + token.length];
+    const holder = open.at(-1);
+    const to = from + token.length;
     if (token.startsWith("/")) continue;
     if (token === "}" || token === "]") {
       if (holder) holder.entry.to = to;
@@ -34,8 +35,10 @@ export function outline(text: string): { entries: Entry[]; end: Slot } {
     else if (holder && token === ",") {
       if (typeof holder.step === "number") holder.step++;
       else holder.isKey = true;
-    } else if (holder?.isKey) [holder.step, holder.key] = [token.replaceAll('"', ""), { from, to }];
-    else {
+    } else if (holder?.isKey) {
+      holder.step = token.replaceAll('"', "");
+      holder.key = { from, to };
+    } else {
       const entry = { path: path(), key: holder?.key, from, to };
       entries.push(entry);
       if (token === "{" || token === "[") open.push({ entry, step: token === "[" ? 0 : "", isKey: token === "{" });
@@ -47,7 +50,12 @@ export function outline(text: string): { entries: Entry[]; end: Slot } {
 
 /** A path as messages write it, such as `boundary[1].on`. */
 export function pathText(path: Path): string {
-  return path.map((step, k) => (typeof step === "number" ? `[${step}]` : k > 0 ? `.${step}` : step)).join("");
+  return path
+    .map((step, k) => {
+      if (typeof step === "number") return `[${step}]`;
+      return k > 0 ? `.${step}` : step;
+    })
+    .join("");
 }
 
 /** The part of a text that a message is about, going by the line or the path that it starts with. */

@@ -45,7 +45,8 @@ export function fillGallery(choose: (name: string) => void): void {
 
 /** Reports the files that are dropped anywhere on the page, or chosen with the button. */
 export function acceptFiles(open: (files: File[]) => void): void {
-  const [input, { classList }] = [part<HTMLInputElement>("file"), document.body];
+  const input = part<HTMLInputElement>("file");
+  const { classList } = document.body;
   part("open").onclick = () => input.click();
   input.onchange = () => {
     open(Array.from(input.files ?? []));

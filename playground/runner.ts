@@ -43,7 +43,8 @@ export class Runner {
 
   /** Removes the figures of the last solution. */
   clear(): void {
-    [this.shown, this.times] = [undefined, {}];
+    this.shown = undefined;
+    this.times = {};
     for (const id of ["figures", "plot", "wasm-time", "ts-time", "threads"]) part(id).replaceChildren();
   }
 

@@ -20,7 +20,8 @@ export function controlNetOf(
   const links = geometry.patches.flatMap(({ degree, knots }, patch) => {
     const sizes = knots.map(({ length }, k) => length - degree[k] - 1);
     return sizes.flatMap((count, k) => {
-      const [stride, own] = [productOf(sizes.slice(0, k)), handles[patch]];
+      const stride = productOf(sizes.slice(0, k));
+      const own = handles[patch];
       return own.flatMap((handle, i) =>
         Math.floor(i / stride) % count < count - 1 ? [[handle, own[i + stride]] as const] : [],
       );

@@ -68,10 +68,12 @@ function notify(notice: Notice): void {
 
 const tasks = {
   async solve(job: Job): Promise<Solved> {
-    const [problem, { signal }] = [problemOf(job), (controller = new AbortController())];
+    const problem = problemOf(job);
+    const { signal } = (controller = new AbortController());
     const steps: Result[] = [];
     let reported = performance.now();
-    let [shown, unshown]: [number, Result | undefined] = [0, undefined];
+    let shown = 0;
+    let unshown: Result | undefined;
     const isFrame = frameClock(Number(problem?.time?.end), TIME_FRAMES);
     const show = (step: Result) => {
       const modes = step.modes !== undefined;

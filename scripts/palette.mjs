@@ -38,7 +38,8 @@ export function palettePng(rgba, width, height) {
   for (const colour of pixels) counts.set(colour, (counts.get(colour) ?? 0) + 1);
   const palette = paletteOf(counts, 256);
   const indices = new Map([...counts.keys()].map((colour) => [colour, nearest(palette, channelsOf(colour))]));
-  const [header, rows] = [Buffer.alloc(13), Buffer.alloc((width + 1) * height)];
+  const header = Buffer.alloc(13);
+  const rows = Buffer.alloc((width + 1) * height);
   for (const [i, colour] of pixels.entries()) rows[i + 1 + Math.floor(i / width)] = indices.get(colour);
   header.writeUInt32BE(width, 0);
   header.writeUInt32BE(height, 4);

@@ -16,7 +16,8 @@ if (missing) execSync("npm ci --include=dev --ignore-scripts --no-audit --no-fun
 // The steps are loaded only when they run, and only after the packages that they need are installed.
 const [code, site, schema] = ["build", "site", "schema"].map((name) => () => import(`./${name}.mjs`));
 const sources = ["src", "scripts", "package.json", "package-lock.json", "tsconfig.json", "build/wasm.js"];
-const [schemaFile, bundles] = ["build/problem.schema.json", ["build/node", "build/browser", "build/cli.js"]];
+const schemaFile = "build/problem.schema.json";
+const bundles = ["build/node", "build/browser", "build/cli.js"];
 
 await whenChanged(
   "kernels",

@@ -15,7 +15,8 @@ function filesIn(path) {
 export async function whenChanged(name, inputs, outputs, step) {
   const hash = createHash("sha256");
   for (const file of inputs.flatMap(filesIn)) hash.update(file).update(readFileSync(file));
-  const [stamp, digest] = [`build/stamps/${name}`, hash.digest("hex")];
+  const stamp = `build/stamps/${name}`;
+  const digest = hash.digest("hex");
   if ([stamp, ...outputs].every(existsSync) && readFileSync(stamp, "utf8") === digest) return;
   for (const path of [stamp, ...outputs]) rmSync(path, { recursive: true, force: true });
   mkdirSync("build/stamps", { recursive: true });

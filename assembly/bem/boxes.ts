@@ -34,7 +34,8 @@ export function ruleAt(job: usize, points: i32): usize {
 /** The number of functions on a panel. */
 export function functionsOf(job: usize, side: usize): i32 {
   const across = i32(D.get(side, SIDE_DEGREE)) + 1;
-  return D.get(side, SIDE_MODE) == DENSITY ? 1 : D.get(job, JOB_DIMENSION) == 1 ? across : across * across;
+  if (D.get(side, SIDE_MODE) == DENSITY) return 1;
+  return D.get(job, JOB_DIMENSION) == 1 ? across : across * across;
 }
 
 export function componentsOf(job: usize, side: usize): i32 {

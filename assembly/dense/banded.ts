@@ -24,8 +24,8 @@ export function pencilFactor(
   for (let i = 0; i < n; i++) {
     const reach = min(i, width);
     for (let line = 0; line < lines; line += 2) {
-      const both = line + 1 < lines,
-        own = D.at(factor, line);
+      const both = line + 1 < lines;
+      const own = D.at(factor, line);
       for (let a = reach; a >= 0; a--) {
         let sum = f64x2.splat(0);
         for (let k = 0; k < count; k++)
@@ -83,11 +83,11 @@ export function pencilLuFactor(
 ): void {
   const row = 2 * width + 1;
   for (let i = 0; i < n; i++) {
-    const low = max(0, i - width),
-      high = min(n - 1, i + width);
+    const low = max(0, i - width);
+    const high = min(n - 1, i + width);
     for (let line = 0; line < lines; line += 2) {
-      const both = line + 1 < lines,
-        own = D.at(factor, line);
+      const both = line + 1 < lines;
+      const own = D.at(factor, line);
       for (let j = low; j <= high; j++) {
         let sum = f64x2.splat(0);
         for (let k = 0; k < count; k++)
@@ -111,10 +111,10 @@ export function pencilLuFactor(
 export function pencilLuSolve(lines: i32, n: i32, width: i32, factor: usize, x: usize): void {
   const row = 2 * width + 1;
   for (let step = 0; step < 2 * n; step++) {
-    const forward = step < n,
-      i = forward ? step : 2 * n - 1 - step;
-    const low = forward ? max(0, i - width) : i + 1,
-      high = forward ? i : min(n, i + width + 1);
+    const forward = step < n;
+    const i = forward ? step : 2 * n - 1 - step;
+    const low = forward ? max(0, i - width) : i + 1;
+    const high = forward ? i : min(n, i + width + 1);
     for (let line = 0; line < lines; line += 2) {
       const both = line + 1 < lines;
       let sum = Lines.get(x, i * lines + line, both);

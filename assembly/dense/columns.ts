@@ -1,8 +1,8 @@
 import { D, I, V } from "../memory";
 
 export function largestSize(n: i32, x: usize): f64 {
-  let a = f64x2.splat(0),
-    b = a;
+  let a = f64x2.splat(0);
+  let b = a;
   for (; n >= 4; n -= 4, x += 32) {
     a = f64x2.pmax(a, f64x2.abs(v128.load(x)));
     b = f64x2.pmax(b, f64x2.abs(v128.load(x, 16)));
@@ -16,10 +16,10 @@ export function subtractColumns(m: i32, n: i32, a: usize, ld: i32, x: usize, ste
   const across = (<usize>ld) << 3;
   let i = 0;
   for (; i + 8 <= m; i += 8) {
-    let c0 = f64x2.splat(0),
-      c1 = c0,
-      c2 = c0,
-      c3 = c0;
+    let c0 = f64x2.splat(0);
+    let c1 = c0;
+    let c2 = c0;
+    let c3 = c0;
     for (let j = 0, p = D.at(a, i); j < n; j++, p += across) {
       const s = v128.load64_splat(D.at(x, j * step));
       c0 = V.madd(s, v128.load(p), c0);
@@ -44,9 +44,9 @@ export function copyBlock(m: i32, n: i32, a: usize, aRow: i32, aColumn: i32, out
   if (aRow == 1) {
     // memory.copy goes word by word on shared memory.
     for (; j < n; j++) {
-      let from = D.at(a, j * aColumn),
-        to = D.at(out, j * ld),
-        i = m;
+      let from = D.at(a, j * aColumn);
+      let to = D.at(out, j * ld);
+      let i = m;
       for (; i >= 4; i -= 4, from += 32, to += 32) {
         v128.store(to, v128.load(from));
         v128.store(to, v128.load(from, 16), 16);

@@ -7,8 +7,8 @@ const COLUMNS = 512;
 
 /** Copies `count` lines of `depth` entries into strips of four lines, padded with zeros. */
 function pack(count: i32, depth: i32, source: usize, lineStep: i32, depthStep: i32, out: usize): void {
-  const across = (<usize>lineStep) << 3,
-    along = (<usize>depthStep) << 3;
+  const across = (<usize>lineStep) << 3;
+  const along = (<usize>depthStep) << 3;
   for (let line = 0; line < count; line += 4, source += 4 * across) {
     let p = source;
     if (line + 4 > count) {
@@ -31,18 +31,18 @@ function pack(count: i32, depth: i32, source: usize, lineStep: i32, depthStep: i
 
 /** Adds alpha times the product of two packed strips to a 4 x 4 tile. */
 function tile(depth: i32, alpha: f64, a: usize, b: usize, c: usize, step: usize): void {
-  let c0 = f64x2.splat(0),
-    c1 = c0,
-    c2 = c0,
-    c3 = c0,
-    c4 = c0,
-    c5 = c0,
-    c6 = c0,
-    c7 = c0;
+  let c0 = f64x2.splat(0);
+  let c1 = c0;
+  let c2 = c0;
+  let c3 = c0;
+  let c4 = c0;
+  let c5 = c0;
+  let c6 = c0;
+  let c7 = c0;
   const end = a + ((<usize>depth) << 5);
   do {
-    const low = v128.load(a),
-      high = v128.load(a, 16);
+    const low = v128.load(a);
+    const high = v128.load(a, 16);
     let s = v128.load64_splat(b);
     c0 = V.madd(low, s, c0);
     c1 = V.madd(high, s, c1);

@@ -22,10 +22,10 @@ export function solveRight(m: i32, n: i32, t: usize, tRow: i32, tColumn: i32, un
   for (; i + 8 <= m; i += 8) {
     for (let j = 0; j < n; j++) {
       const target = D.at(b, i + j * ld);
-      let x0 = v128.load(target),
-        x1 = v128.load(target, 16),
-        x2 = v128.load(target, 32),
-        x3 = v128.load(target, 48);
+      let x0 = v128.load(target);
+      let x1 = v128.load(target, 16);
+      let x2 = v128.load(target, 32);
+      let x3 = v128.load(target, 48);
       for (let k = 0, p = D.at(b, i); k < j; k++, p += step) {
         const s = v128.load64_splat(D.at(t, k * tRow + j * tColumn));
         x0 = f64x2.sub(x0, f64x2.mul(s, v128.load(p)));
@@ -75,15 +75,15 @@ export function rotateColumns(m: i32, count: i32, rotations: usize, a: usize, ld
   // The column that two successive rotations share stays in registers.
   for (; i + 6 <= m; i += 6) {
     let p = D.at(a, i);
-    let x0 = v128.load(p),
-      x1 = v128.load(p, 16),
-      x2 = v128.load(p, 32);
+    let x0 = v128.load(p);
+    let x1 = v128.load(p, 16);
+    let x2 = v128.load(p, 32);
     for (let k = 0; k < count; k++, p += step) {
-      const c = v128.load64_splat(D.at(rotations, 2 * k)),
-        s = v128.load64_splat(D.at(rotations, 2 * k), 8);
-      const y0 = v128.load(p + step),
-        y1 = v128.load(p + step, 16),
-        y2 = v128.load(p + step, 32);
+      const c = v128.load64_splat(D.at(rotations, 2 * k));
+      const s = v128.load64_splat(D.at(rotations, 2 * k), 8);
+      const y0 = v128.load(p + step);
+      const y1 = v128.load(p + step, 16);
+      const y2 = v128.load(p + step, 32);
       v128.store(p, V.madd(c, x0, f64x2.mul(s, y0)));
       v128.store(p, V.madd(c, x1, f64x2.mul(s, y1)), 16);
       v128.store(p, V.madd(c, x2, f64x2.mul(s, y2)), 32);
@@ -98,9 +98,9 @@ export function rotateColumns(m: i32, count: i32, rotations: usize, a: usize, ld
   for (; i < m; i++) {
     let x = D.get(a, i);
     for (let k = 0; k < count; k++) {
-      const c = D.get(rotations, 2 * k),
-        s = D.get(rotations, 2 * k + 1),
-        y = D.get(a, i + (k + 1) * ld);
+      const c = D.get(rotations, 2 * k);
+      const s = D.get(rotations, 2 * k + 1);
+      const y = D.get(a, i + (k + 1) * ld);
       D.set(a, i + k * ld, c * x + s * y);
       x = c * y - s * x;
     }

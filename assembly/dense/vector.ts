@@ -1,10 +1,10 @@
 import { D, I, V } from "../memory";
 
 export function dot(n: i32, x: usize, y: usize): f64 {
-  let a = f64x2.splat(0),
-    b = a,
-    c = a,
-    d = a;
+  let a = f64x2.splat(0);
+  let b = a;
+  let c = a;
+  let d = a;
   for (; n >= 8; n -= 8, x += 64, y += 64) {
     a = V.madd(v128.load(x), v128.load(y), a);
     b = V.madd(v128.load(x, 16), v128.load(y, 16), b);
@@ -26,8 +26,8 @@ export function axpy(n: i32, alpha: f64, x: usize, y: usize): void {
 }
 
 export function axpby(n: i32, alpha: f64, x: usize, beta: f64, y: usize): void {
-  const a = f64x2.splat(alpha),
-    b = f64x2.splat(beta);
+  const a = f64x2.splat(alpha);
+  const b = f64x2.splat(beta);
   for (; n >= 2; n -= 2, x += 16, y += 16) {
     v128.store(y, f64x2.add(f64x2.mul(a, v128.load(x)), f64x2.mul(b, v128.load(y))));
   }

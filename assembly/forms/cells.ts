@@ -26,9 +26,9 @@ class Functions {
 export function gatherCells(count: i32, cells: usize, functions: usize, x: usize, out: usize, work: usize): void {
   const locals = Functions.locals(functions);
   for (let c = 0; c < count; c++) {
-    const cell = I.get(cells, c),
-      dofs = Functions.dofs(functions, cell),
-      matrix = Functions.extraction(functions, cell);
+    const cell = I.get(cells, c);
+    const dofs = Functions.dofs(functions, cell);
+    const matrix = Functions.extraction(functions, cell);
     if (!matrix) {
       for (let a = 0; a < locals; a++) D.set(out, a * count + c, D.get(x, I.get(dofs, a)));
       continue;
@@ -44,9 +44,9 @@ export function gatherCells(count: i32, cells: usize, functions: usize, x: usize
 export function addCellVectors(count: i32, cells: usize, functions: usize, source: usize, y: usize, work: usize): void {
   const locals = Functions.locals(functions);
   for (let c = 0; c < count; c++) {
-    const cell = I.get(cells, c),
-      dofs = Functions.dofs(functions, cell),
-      matrix = Functions.extraction(functions, cell);
+    const cell = I.get(cells, c);
+    const dofs = Functions.dofs(functions, cell);
+    const matrix = Functions.extraction(functions, cell);
     for (let a = 0; a < locals; a++) D.set(work, a, D.get(source, a * count + c));
     for (let i = 0, n = Functions.count(functions, cell); i < n; i++) {
       D.add(y, I.get(dofs, i), matrix ? dot(locals, Functions.row(functions, matrix, i), work) : D.get(work, i));
@@ -58,10 +58,10 @@ export function addCellVectors(count: i32, cells: usize, functions: usize, sourc
 function combineRows(height: i32, width: i32, factors: usize, matrix: usize, out: usize): void {
   let b = 0;
   for (; b + 8 <= width; b += 8) {
-    let s0 = f64x2.splat(0),
-      s1 = s0,
-      s2 = s0,
-      s3 = s0;
+    let s0 = f64x2.splat(0);
+    let s1 = s0;
+    let s2 = s0;
+    let s3 = s0;
     for (let a = 0, row = D.at(matrix, b); a < height; a++, row = D.at(row, width)) {
       const factor = v128.load64_splat(D.at(factors, a));
       s0 = V.madd(factor, v128.load(row), s0);
@@ -96,10 +96,10 @@ function placeOf(list: usize, length: i32, column: i32): i32 {
 /** Adds to each entry of a row the one of `line` whose byte offset `places` has for its column. */
 function addByPlaces(list: usize, length: i32, places: usize, line: usize, target: usize): void {
   for (const end = I.at(list, length & ~3); list != end; list += 16, target += 32) {
-    const a = <usize>I.get(places, load<i32>(list)),
-      b = <usize>I.get(places, load<i32>(list, 4)),
-      c = <usize>I.get(places, load<i32>(list, 8)),
-      d = <usize>I.get(places, load<i32>(list, 12));
+    const a = <usize>I.get(places, load<i32>(list));
+    const b = <usize>I.get(places, load<i32>(list, 4));
+    const c = <usize>I.get(places, load<i32>(list, 8));
+    const d = <usize>I.get(places, load<i32>(list, 12));
     V.bump(target, V.pair(line + a, line + b));
     V.bump(target + 16, V.pair(line + c, line + d));
   }
@@ -211,11 +211,11 @@ export function listCells(
 ): void {
   for (let c = 0; c < count; c++) {
     const cell = cells ? I.get(cells, c) : c;
-    const rows = Functions.dofs(keys, cell),
-      columns = <i32>Functions.dofs(listed, cell);
+    const rows = Functions.dofs(keys, cell);
+    const columns = <i32>Functions.dofs(listed, cell);
     for (let i = 0, n = Functions.count(keys, cell); i < n; i++) {
-      const row = I.get(rows, i),
-        at = I.get(next, row);
+      const row = I.get(rows, i);
+      const at = I.get(next, row);
       I.set(next, row, at + 1);
       if (!lists) continue;
       I.set(lists, width ? at : 2 * at, columns);
@@ -256,8 +256,8 @@ export function spreadColumns(from: i32, to: i32, joined: usize, next: usize, co
   for (let column = from; column < to; column++) {
     const end = I.at(joined, load<i32>(joined) + 1);
     for (joined += 4; joined != end; joined += 4) {
-      const row = load<i32>(joined),
-        at = I.get(next, row);
+      const row = load<i32>(joined);
+      const at = I.get(next, row);
       I.set(next, row, at + 1);
       I.set(columns, at, column);
     }

@@ -142,8 +142,8 @@ export function flagNotFinite(slotCount: i32, slots: usize, stride: i32, count: 
   for (let s = 0; s < slotCount; s++, slots = D.at(slots, stride)) {
     let i = 0;
     for (; i + 4 <= count; i += 4) {
-      const a = V.get(slots, i),
-        b = V.get(slots, i + 2);
+      const a = V.get(slots, i);
+      const b = V.get(slots, i + 2);
       bad = v128.or(bad, v128.or(f64x2.sub(a, a), f64x2.sub(b, b)));
     }
     for (; i < count; i++) bad = v128.or(bad, f64x2.splat(D.get(slots, i) - D.get(slots, i)));

@@ -26,8 +26,8 @@ export function csrTransposeAdd(rows: i32, rowStart: usize, columns: usize, valu
 
 export function csrScale(rows: i32, rowStart: usize, columns: usize, values: usize, left: usize, right: usize): void {
   for (let row = 0; row < rows; row++) {
-    const factor = D.get(left, row),
-      end = I.get(rowStart, row + 1);
+    const factor = D.get(left, row);
+    const end = I.get(rowStart, row + 1);
     let k = I.get(rowStart, row);
     for (; k + 2 <= end; k += 2) {
       const pair = V.pair(D.at(right, I.get(columns, k)), D.at(right, I.get(columns, k + 1)));
@@ -40,8 +40,8 @@ export function csrScale(rows: i32, rowStart: usize, columns: usize, values: usi
 class Runs {
   /** One row whose runs have the given length, which the compiler unrolls when it is a constant. */
   @inline static row(length: i32, offsets: usize, count: i32, v: usize, x: usize): f64 {
-    let a = f64x2.splat(0),
-      b = a;
+    let a = f64x2.splat(0);
+    let b = a;
     let odd: f64 = 0;
     for (const end = I.at(offsets, count); offsets != end; offsets += 4, v += length << 3) {
       const p = D.at(x, load<i32>(offsets));

@@ -42,10 +42,10 @@ export function extendAdd(
 
 export function forwardFronts(count: i32, fronts: usize, unit: i32, x: usize, work: usize): void {
   for (let f = 0; f < count; f++, fronts += 16) {
-    const pivots = I.get(fronts, 0),
-      size = I.get(fronts, 1),
-      rows = <usize>I.get(fronts, 2),
-      panel = <usize>I.get(fronts, 3);
+    const pivots = I.get(fronts, 0);
+    const size = I.get(fronts, 1);
+    const rows = <usize>I.get(fronts, 2);
+    const panel = <usize>I.get(fronts, 3);
     gather(pivots, rows, x, work);
     for (let i = pivots; i < size; i++) D.set(work, i, 0);
     for (let j = 0; j < pivots; j++) {
@@ -60,10 +60,10 @@ export function forwardFronts(count: i32, fronts: usize, unit: i32, x: usize, wo
 
 export function backwardFronts(count: i32, fronts: usize, unit: i32, x: usize, work: usize): void {
   for (let f = count - 1; f >= 0; f--) {
-    const pivots = I.get(fronts, 4 * f),
-      size = I.get(fronts, 4 * f + 1),
-      rows = <usize>I.get(fronts, 4 * f + 2),
-      panel = <usize>I.get(fronts, 4 * f + 3);
+    const pivots = I.get(fronts, 4 * f);
+    const size = I.get(fronts, 4 * f + 1);
+    const rows = <usize>I.get(fronts, 4 * f + 2);
+    const panel = <usize>I.get(fronts, 4 * f + 3);
     gather(size, rows, x, work);
     for (let j = pivots - 1; j >= 0; j--) {
       const diagonal = D.at(panel, j + j * size);

@@ -9,17 +9,17 @@ export function iluFactor(
   place: usize,
 ): void {
   for (let row = 0; row < rows; row++) {
-    const start = I.get(rowStart, row),
-      end = I.get(rowStart, row + 1),
-      middle = I.get(diagonal, row);
+    const start = I.get(rowStart, row);
+    const end = I.get(rowStart, row + 1);
+    const middle = I.get(diagonal, row);
     let size: f64 = 0;
     for (let k = start; k < end; k++) {
       I.set(place, I.get(columns, k), k);
       size = max(size, abs(D.get(values, k)));
     }
     for (let k = start; k < middle; k++) {
-      const earlier = I.get(columns, k),
-        pivot = I.get(diagonal, earlier);
+      const earlier = I.get(columns, k);
+      const pivot = I.get(diagonal, earlier);
       const factor = D.get(values, k) * D.get(values, pivot);
       D.set(values, k, factor);
       for (let j = pivot + 1, stop = I.get(rowStart, earlier + 1); j < stop; j++) {

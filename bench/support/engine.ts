@@ -7,13 +7,17 @@ import { assembleIn, problemOf, spaceOf, timeToSolution, W1, W5 } from "./worklo
 export async function timeEngine(): Promise<{ job: string; seconds: number; energy: number; expected: number }[]> {
   const rows = [];
   for (const workload of [W1, W5]) {
-    let [assembly, solution, energy] = [Infinity, Infinity, NaN];
+    let assembly = Infinity;
+    let solution = Infinity;
+    let energy = NaN;
     for (let run = 0; run < sized(5, 1); run++) {
-      const [space, start] = [spaceOf(workload), performance.now()];
+      const space = spaceOf(workload);
+      const start = performance.now();
       withWorkspace({ threads: 1 }, (ws) => assembleIn(ws, space));
       assembly = Math.min(assembly, (performance.now() - start) / 1000);
       const { seconds, result } = await timeToSolution(problemOf(workload), { threads: 1 });
-      [solution, energy] = [Math.min(solution, seconds), result.energy];
+      solution = Math.min(solution, seconds);
+      energy = result.energy;
     }
     const checked = { energy, expected: workload.energy! };
     rows.push(

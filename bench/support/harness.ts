@@ -37,12 +37,10 @@ export type Row = Record<string, string | number | undefined>;
 /** Prints a Markdown table. NaN stands for a figure that could not be measured. */
 export function printTable(title: string, rows: readonly Row[]): void {
   const names = [...new Set(rows.flatMap(Object.keys))];
-  const text = (value: Row[string]) =>
-    typeof value !== "number"
-      ? (value ?? "")
-      : Number.isNaN(value)
-        ? "missing"
-        : `${Number.isInteger(value) ? value : Number(value.toPrecision(3))}`;
+  const text = (value: Row[string]) => {
+    if (typeof value !== "number") return value ?? "";
+    return Number.isNaN(value) ? "missing" : `${Number.isInteger(value) ? value : Number(value.toPrecision(3))}`;
+  };
   const lines = [names, ...rows.map((row) => names.map((name) => text(row[name])))];
   const widths = names.map((_, k) => Math.max(3, ...lines.map((line) => line[k].length)));
   lines.splice(

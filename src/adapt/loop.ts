@@ -58,7 +58,9 @@ export function* adaptiveLoop<R>(
     maxLevels: options.maxLevels ?? Infinity,
   };
   const results: R[] = [];
-  let [space, guess, estimate]: [Refinable, Float64Array | undefined, number] = [first, undefined, NaN];
+  let space: Refinable = first;
+  let guess: Float64Array | undefined;
+  let estimate = NaN;
   const stopped = (reason: string) => {
     const missed = tolerance === undefined || estimate <= tolerance ? "" : `, above the tolerance ${short(tolerance)}`;
     return {

@@ -37,23 +37,25 @@ export class Factorisation {
       detachFactor(finish(factorOf(ws, systemOf(ws, matrix, fixed.dofs, pattern)))),
     );
     this.method = this.#factor.method;
-    [this.#matrix, this.#fixed, this.#compute, this.#pattern] = [matrix, fixed, compute, pattern];
+    this.#matrix = matrix;
+    this.#fixed = fixed;
+    this.#compute = compute;
+    this.#pattern = pattern;
   }
 
   /** Solves for one load. `fixed` may give other values to the same unknowns. */
   solve(load: ArrayLike<number>, { fixed }: Pick<FactoriseOptions, "fixed"> = {}): Float64Array {
     const { rows } = this.#matrix;
-    const [b, { dofs, values }] = [
-      checkedVector(load, rows, "load"),
-      fixed ? checkedConstraints(rows, fixed) : this.#fixed,
-    ];
+    const b = checkedVector(load, rows, "load");
+    const { dofs, values } = fixed ? checkedConstraints(rows, fixed) : this.#fixed;
     if (!same(dofs, this.#fixed.dofs))
       throw new KnotspanError(
         "invalid-argument",
         "options.fixed: the matrix was factorised with other unknowns fixed. Factorise it again.",
       );
     return withWorkspace(this.#compute, (ws) => {
-      const [system, x] = [systemOf(ws, this.#matrix, dofs), ws.doubles(rows)];
+      const system = systemOf(ws, this.#matrix, dofs);
+      const x = ws.doubles(rows);
       finish(withConstraints(ws, system, finish(solverWith(ws, system, this.#factor, {})))(ws.copy(b), values, x));
       return x.slice();
     });
@@ -64,7 +66,8 @@ export class Factorisation {
     const { rows } = this.#matrix;
     const lift = this.solve(new Float64Array(rows));
     return withWorkspace(this.#compute, (ws) => {
-      const [b, x] = [ws.rawDoubles(rows * loads.length), ws.rawDoubles(rows * loads.length)];
+      const b = ws.rawDoubles(rows * loads.length);
+      const x = ws.rawDoubles(rows * loads.length);
       for (const [c, load] of loads.entries()) b.set(checkedVector(load, rows, `loads[${c}]`), c * rows);
       inverseOf(ws, this.#factor).applyMany(loads.length, b, x);
       return loads.map((_, c) => part(x, c, rows).map((value, i) => value + lift[i]));
@@ -73,7 +76,8 @@ export class Factorisation {
 
   /** The factors of another matrix with the same fixed unknowns. If its pattern is the same, the symbolic analysis is reused. */
   refactorise(matrix: Matrix): Factorisation {
-    const [own, other] = [this.#matrix, checkedSquare(matrix)];
+    const own = this.#matrix;
+    const other = checkedSquare(matrix);
     const alike =
       own.symmetric === other.symmetric &&
       same(own.data.rowStart, other.data.rowStart) &&

@@ -62,7 +62,8 @@ export function systemOf(
 export function solveLinear(matrix: Matrix, load: ArrayLike<number>, options: LinearOptions = {}): Float64Array {
   const { rows } = checkedSquare(matrix);
   const { fixed, onReport, backend, threads, ...solver } = validate(linearOptionsSchema, options, "options");
-  const [{ dofs, values }, b] = [checkedConstraints(rows, fixed), checkedVector(load, rows, "load")];
+  const { dofs, values } = checkedConstraints(rows, fixed);
+  const b = checkedVector(load, rows, "load");
   return withWorkspace({ backend, threads }, (ws) => {
     const x = ws.doubles(rows);
     const report = finish(finish(constrainedSolver(ws, systemOf(ws, matrix, dofs), solver))(ws.copy(b), values, x));

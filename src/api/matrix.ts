@@ -87,7 +87,8 @@ export class Matrix {
     if (!(other instanceof Matrix) || other.rows !== this.rows || other.columns !== this.columns) {
       throw new KnotspanError("invalid-argument", `other: expected a matrix of ${this.rows} x ${this.columns}.`);
     }
-    const [own, added] = [this.discretisation, scaledForm(other.discretisation, factor)];
+    const own = this.discretisation;
+    const added = scaledForm(other.discretisation, factor);
     const data = withWorkspace({}, (ws) => detachMatrix(combine(ws, 1, this.data, factor, other.data)));
     const discretisation =
       own && own.space === added?.space ? { ...own, form: [...own.form, ...added.form] } : undefined;

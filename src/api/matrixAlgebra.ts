@@ -43,10 +43,8 @@ export function matrixFromCsr(arrays: {
   const starts = checkedVector(arrays.rowStart, rows + 1, "rowStart");
   if (starts.some((start, i) => !Number.isInteger(start) || (i === 0 ? start !== 0 : start < starts[i - 1])))
     refuse("rowStart: expected whole numbers that start at 0 and never decrease.");
-  const [indices, values] = [
-    checkedVector(arrays.columnIndices, starts[rows], "columnIndices"),
-    checkedVector(arrays.values, starts[rows], "values"),
-  ];
+  const indices = checkedVector(arrays.columnIndices, starts[rows], "columnIndices");
+  const values = checkedVector(arrays.values, starts[rows], "values");
   const stray = indices.findIndex((column) => !Number.isInteger(column) || column < 0 || column >= columns);
   if (stray >= 0)
     refuse(`columnIndices: entry ${stray} is ${indices[stray]}, but the columns count from 0 to ${columns - 1}.`);

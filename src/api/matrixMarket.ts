@@ -65,7 +65,9 @@ export function parseMatrixMarket(
   ) {
     fail(`the sizes must be whole numbers from 1 to ${LARGEST}, and equal for a symmetric matrix.`);
   }
-  const [is, js, entries]: number[][] = [[], [], []];
+  const is: number[] = [];
+  const js: number[] = [];
+  const entries: number[] = [];
   const add = (i: number, j: number, value = 1) => {
     if (!Number.isInteger(i) || !Number.isInteger(j) || i < 1 || i > rows || j < 1 || j > columns)
       fail(`there is no entry (${i}, ${j}) in a matrix of ${rows} x ${columns}. Indices count from 1.`);
@@ -91,7 +93,12 @@ export function parseMatrixMarket(
   const rowStart = new Int32Array(rows + 1);
   for (const row of is) rowStart[row + 1]++;
   for (let row = 0; row < rows; row++) rowStart[row + 1] += rowStart[row];
-  const [free, columnIndices, values] = [rowStart.slice(), new Int32Array(is.length), new Float64Array(is.length)];
-  for (const [k, row] of is.entries()) [columnIndices[free[row]], values[free[row]++]] = [js[k], entries[k]];
+  const free = rowStart.slice();
+  const columnIndices = new Int32Array(is.length);
+  const values = new Float64Array(is.length);
+  for (const [k, row] of is.entries()) {
+    columnIndices[free[row]] = js[k];
+    values[free[row]++] = entries[k];
+  }
   return matrixFromCsr({ rows, columns, rowStart, columnIndices, values });
 }

@@ -33,7 +33,8 @@ function forScreen(field: Field, { parts = defaultParts(field.space, SCREEN_PIEC
 /** Simplices as they are, and polygons as fans of triangles. */
 function straightCells(mesh: MeshGeometry): Samples {
   const { cells, cellStart, cellType, parametricDimension, physicalDimension } = mesh;
-  const [corners, elements]: number[][] = [[], []];
+  const corners: number[] = [];
+  const elements: number[] = [];
   for (let cell = 0; cellType === "polygon" && cell + 1 < cellStart.length; cell++) {
     for (let at = cellStart[cell] + 1; at + 1 < cellStart[cell + 1]; at++) {
       corners.push(cells[cellStart[cell]], cells[at], cells[at + 1]);

@@ -100,7 +100,8 @@ export function coarsenSpace(space: Space, elements: ArrayLike<number>): TreeSpa
 
 /** The space with the finer element of two spaces everywhere. It contains both. */
 export function overlaySpaces(first: Space, second: Space): TreeSpace {
-  const [a, b] = [checked(first, "first"), checked(second, "second")];
+  const a = checked(first, "first");
+  const b = checked(second, "second");
   checkRelated(a, b);
   return onMesh(a, overlaid(a.forest, b.forest));
 }
@@ -114,7 +115,8 @@ export function isAdmissible(space: Space): boolean {
 /** The same function in a space on a finer mesh, exactly. */
 export function transferField(field: Field, space: Space): Field {
   if (onSimplices(field?.space) && onSimplices(space)) {
-    const [from, { degree, bubbles }] = [field.space, space.nodal];
+    const from = field.space;
+    const { degree, bubbles } = space.nodal;
     if (
       from.nodal.degree !== degree ||
       from.nodal.bubbles ||
@@ -129,7 +131,8 @@ export function transferField(field: Field, space: Space): Field {
       field.quantities,
     );
   }
-  const [from, to] = [checked(field?.space, "field.space"), checked(space)];
+  const from = checked(field?.space, "field.space");
+  const to = checked(space);
   checkRelated(from, to);
   if (overlaid(from.forest, to.forest).leaves.length > to.elements)
     refuse(

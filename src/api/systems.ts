@@ -135,7 +135,8 @@ export function solveNonlinear(
   ];
   const constraints = checkedConstraints(size, fixed);
   return withWorkspace(compute, (ws) => {
-    const [x, b] = [ws.doubles(size), load ? ws.copy(checkedVector(load, size, "options.load")) : ws.doubles(size)];
+    const x = ws.doubles(size);
+    const b = load ? ws.copy(checkedVector(load, size, "options.load")) : ws.doubles(size);
     finish(
       firstGuess(
         ws,

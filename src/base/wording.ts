@@ -25,7 +25,10 @@ export function didYouMean(word: string, known: Iterable<string>): string {
     const lower = candidate.slice(0, 64).toLowerCase();
     const stem = Math.min(typed.length, lower.length) >= 4 && (lower.startsWith(typed) || typed.startsWith(lower));
     const distance = Math.min(editDistance(typed, lower), stem ? 1.5 : Infinity);
-    if (distance < least) [best, least] = [candidate, distance];
+    if (distance < least) {
+      best = candidate;
+      least = distance;
+    }
   }
   return best === undefined ? "" : ` Did you mean "${best}"?`;
 }

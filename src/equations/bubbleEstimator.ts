@@ -37,7 +37,8 @@ export function addBubbleEnergies(
   const { rowStart, columnIndices, values } = matrix;
   for (const { elements, functions } of space.blocks as readonly CellBlock[]) {
     for (const [cell, element] of elements.entries()) {
-      const [first, count] = [functions.dofs[functions.dofStart[cell]], functions.dofStart[1]];
+      const first = functions.dofs[functions.dofStart[cell]];
+      const count = functions.dofStart[1];
       const dofs = tabulate(space.components * count, (i) => Math.floor(i / count) * space.size + first + (i % count));
       const rows = dofs.map((dof) => {
         const row = dofs.map(() => 0);

@@ -31,7 +31,10 @@ function rigidMotions(geometry: Geometry): FreeMotion[] {
   const shifts = x.map((_, k) => ({ value: x.map((_x, i) => (i === k ? ONE : ZERO)), words: `in ${"xyz"[k]}` }));
   const turns = tabulate(x.length, (j) =>
     tabulate(j, (i) => ({
-      value: x.map((_, k) => (k === i ? neg(x[j]) : k === j ? x[i] : ZERO)),
+      value: x.map((_, k) => {
+        if (k === i) return neg(x[j]);
+        return k === j ? x[i] : ZERO;
+      }),
       words: x.length === 2 ? "against rotation" : `against rotation about ${"xyz"[3 - i - j]}`,
     })),
   );
@@ -108,7 +111,8 @@ export function elasticity(options: ElasticityOptions, data: Data): Equation {
     flux: (u) => shaped(formula("s * n", { s: stressOf(u) })),
     density: densityOf(data, options.density),
     quantities(u) {
-      const [strain, stress] = [strainOf(u), stressOf(u)];
+      const strain = strainOf(u);
+      const stress = stressOf(u);
       const across = dimension === 2 && options.plane !== "stress" ? formula("lambda * tr(e)", { e: strain }) : ZERO;
       const vonMises = formula("sqrt(1.5 * (dot(s - p * I, s - p * I) + (across - p)^2 * (d < 3) + p^2 * (d < 2)))", {
         s: stress,

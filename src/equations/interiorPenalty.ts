@@ -23,7 +23,8 @@ const withOwnNormal = (value: Value) =>
  * itself. Across a gap the two sides still add up to a symmetric one.
  */
 export function interiorPenalty(data: Data, equation: Equation, { penalty, symmetric }: PenaltyScheme) {
-  const [{ components, coefficients, form }, flux] = [equation, equation.flux as Flux];
+  const { components, coefficients, form } = equation;
+  const flux = equation.flux as Flux;
   const inflow = coefficients ? data.scope.builtIn("max(0, -dot(b, n))", { b: coefficients.b }) : ZERO;
   const own = {
     eta: constant(penalty),

@@ -22,9 +22,10 @@ export function inverseHeight({ geometry, scope }: Data, flux: Flux = (u) => sco
 export function acousticTensor(flux: Flux, components: number): Value {
   const fluxes = entriesOf(flux(functionValue(TRIAL, components)));
   const columns = tabulate(components, (j) =>
-    substitute(fluxes, (node) =>
-      node.source !== TRIAL ? node : node.component === j ? leaf(NORMAL, node.derivative[0]) : ZERO,
-    ),
+    substitute(fluxes, (node) => {
+      if (node.source !== TRIAL) return node;
+      return node.component === j ? leaf(NORMAL, node.derivative[0]) : ZERO;
+    }),
   );
   return components === 1 ? columns[0][0] : columns.map((_, i) => columns.map((column) => column[i]));
 }

@@ -17,7 +17,8 @@ export interface PoissonOptions {
 }
 
 function diffusionOf(data: Data, given: Coefficient): Value {
-  const [place, dimension] = ["equation.diffusion", spatialDimension(data.scope.frame)];
+  const place = "equation.diffusion";
+  const dimension = spatialDimension(data.scope.frame);
   const value = data.value(given, place);
   const checked = (entry: Expr) => data.guarded(entry, place, "a >= 0", "the diffusion must not be negative");
   if (isScalar(value)) return checked(value);

@@ -1,6 +1,6 @@
 // The residual estimator of a second-order equation P u = f, with h = |Q|^(1/d):
 //   eta(Q)^2 = h^2 |f - P U|^2 on Q + h |jump of the flux|^2 on its inner faces + h |g - flux|^2 on its natural boundary.
-import { factorial, remembered, sumOf, tabulate } from "../base/arrays.js";
+import { factorial, remembered, sumOf } from "../base/arrays.js";
 import type { Steps } from "../base/steps.js";
 import { cellSizeField, elementIntegrals, samplesOf, vectorOf } from "../forms/assemble.js";
 import type { Essential } from "../forms/dirichlet.js";
@@ -90,7 +90,8 @@ function addResiduals(
       EXTRA + (isSimplices(space.blocks[0]) ? degreesOf(space.blocks[0])[0] - degreesOf(test.blocks[0])[0] : 0);
     const moments = yield* vectorOf(ws, test, [{ integrand, unweighted: true }], { ...quadrature, extra });
     for (const { elements, functions } of test.blocks as readonly CellBlock[]) {
-      const [locals, inverseMeasure] = [localSize(functions), factorial(functions.factors[0].dimension)];
+      const locals = localSize(functions);
+      const inverseMeasure = factorial(functions.factors[0].dimension);
       for (let cell = 0; cell < elements.length; cell++) {
         const first = functions.dofs[cell * locals];
         let rest = moments[first];
@@ -116,7 +117,8 @@ function mayJump(flux: readonly Expr[], u: FieldSource): boolean {
 
 function* addJumps(ws: Workspace, u: FieldSource, flux: readonly Expr[], sums: Sums): Steps<void> {
   const space = u.space as Refinable;
-  const [rough, simplices] = [mayJump(flux, u), isSimplices(space.blocks[0])];
+  const rough = mayJump(flux, u);
+  const simplices = isSimplices(space.blocks[0]);
   const faces = space.refinement.sharedFaces(1 + EXTRA, rough);
   if (faces.length === 0) return;
   // A coefficient that jumps on a face is taken just inside the cell.
@@ -131,9 +133,13 @@ function* addJumps(ws: Workspace, u: FieldSource, flux: readonly Expr[], sums: S
     faces.flatMap(({ sides }) => sides.map(inside)),
   );
   for (const [index, { sides, facing }] of faces.entries()) {
-    const [[measure, ...here], [, ...there]] = [samples[2 * index], samples[2 * index + 1]];
-    const [{ rules, block }, points] = [sides[0], facing.length];
-    const [weights, jump, smooth] = tabulate(3, () => new Float64Array(points));
+    const [measure, ...here] = samples[2 * index];
+    const [, ...there] = samples[2 * index + 1];
+    const { rules, block } = sides[0];
+    const points = facing.length;
+    const weights = new Float64Array(points);
+    const jump = new Float64Array(points);
+    const smooth = new Float64Array(points);
     tensorProduct(
       rules.map((rule) => rule.weights),
       weights,
@@ -147,7 +153,8 @@ function* addJumps(ws: Workspace, u: FieldSource, flux: readonly Expr[], sums: S
         : projectionMatrix(counts[k] > 1 ? degrees[k] : 0, rule, rule.points),
     );
     for (let i = 0; i < sides[0].cells.length; i++) {
-      let [square, rest] = [0, 0];
+      let square = 0;
+      let rest = 0;
       for (let c = 0; c < here.length; c++) {
         // The two normals point against each other.
         for (let q = 0, at = i * points; q < points; q++)
@@ -177,7 +184,8 @@ function* addBoundary(
   sums: Sums,
 ): Steps<void> {
   const { outerFacets, collapsedFacets } = space.geometry;
-  const [fixedOn, givenOn] = [new Map<number, Essential[]>(), new Map<number, (readonly Expr[])[]>()];
+  const fixedOn = new Map<number, Essential[]>();
+  const givenOn = new Map<number, (readonly Expr[])[]>();
   for (const condition of essential)
     for (const facet of condition.facets) remembered(fixedOn, facet, () => []).push(condition);
   for (const condition of natural)

@@ -65,7 +65,8 @@ export function userForm(options: UserFormOptions, data: Data): Equation {
   if ((bilinear === undefined) === (residual === undefined))
     refuse("equation", `give either "bilinear", usually with "linear", or "residual".`);
   const terms = formTerms(options, data, "equation", components);
-  const [u, v] = [TRIAL, TEST].map((source) => functionValue(source, components));
+  const u = functionValue(TRIAL, components);
+  const v = functionValue(TEST, components);
   if (linearTerms(terms.form(u, v)).length === 0)
     refuse(`equation.${bilinear === undefined ? "residual" : "bilinear"}`, "the form is zero.");
   const constants = tabulate(components, (c) => ({

@@ -321,7 +321,8 @@ export function* samplesOf(
   const jobOf = new Map(jobs.map((job) => [job.region, job]));
   const samples: Float64Array[][] = [];
   for (const region of unit) {
-    const [block, job] = [space.blocks[region.block], jobOf.get(region)];
+    const block = space.blocks[region.block];
+    const job = jobOf.get(region);
     const count =
       productOf(region.rules.map(({ weights }) => weights.length)) *
       (block.kind === "cells" ? (region.cells ?? block.elements).length : 1);

@@ -26,7 +26,9 @@ export function splineValues(
 ): Float64Array {
   const length = points.length * (degree + 1);
   const out = ws.doubles((order + 1) * length);
-  const [knotsAt, pointsAt, spansAt] = [knots, points, spans].map((array) => address(ws.copy(array)));
+  const knotsAt = address(ws.copy(knots));
+  const pointsAt = address(ws.copy(points));
+  const spansAt = address(ws.copy(spans));
   const work = address(ws.rawDoubles(2 * (degree + 1) * (order + 3)));
   ws.kernels.coxDeBoor(degree, order, knotsAt, points.length, pointsAt, spansAt, address(out), work);
   return out.subarray(order * length);
@@ -123,11 +125,13 @@ export function evaluationBand(ws: Workspace, { offset, first, width, values }: 
 
 /** The points at which each function lives, from `start` up to `end`. */
 function supports({ size, first, width }: Tabulation): { start: Int32Array; end: Int32Array } {
-  const [start, end] = [new Int32Array(size), new Int32Array(size)];
+  const start = new Int32Array(size);
+  const end = new Int32Array(size);
   for (let i = 0, low = 0, high = 0; i < size; i++) {
     while (low < first.length && first[low] + width <= i) low++;
     while (high < first.length && first[high] <= i) high++;
-    [start[i], end[i]] = [low, high];
+    start[i] = low;
+    end[i] = high;
   }
   return { start, end };
 }
@@ -141,7 +145,8 @@ export function testBand(ws: Workspace, test: Tabulation, weights: Float64Array)
     (i) => end[i],
   );
   return bandOf(ws, layout, (derivative) => {
-    const [values, entries] = [test.values(derivative), new Float64Array(entriesIn(layout))];
+    const values = test.values(derivative);
+    const entries = new Float64Array(entriesIn(layout));
     for (let i = 0, at = 0; i < test.size; i++) {
       for (let q = start[i]; q < end[i]; q++) entries[at++] = weights[q] * values[q * test.width + i - test.first[q]];
     }
@@ -167,8 +172,10 @@ export function pairBand(
   weights: Float64Array,
   coupling = couplingOf(test, trial),
 ): Band {
-  const [own, other] = [supports(test), supports(trial)];
-  const [rows, columns] = [new Int32Array(entriesIn(coupling)), new Int32Array(entriesIn(coupling))];
+  const own = supports(test);
+  const other = supports(trial);
+  const rows = new Int32Array(entriesIn(coupling));
+  const columns = new Int32Array(entriesIn(coupling));
   for (let i = 0, pair = 0; i < test.size; i++) {
     for (let j = 0; j < coupling[3 * i + 1]; j++, pair++) {
       rows[pair] = i;

@@ -29,7 +29,8 @@ export function planStages(ws: Workspace, routes: readonly Route[], count: numbe
     const made = new Map<string, { output: number; terms: number[] }>();
     const last = stage === count - 1;
     routes = [...groups.values()].map((group) => {
-      const [terms, { target, tables }] = [group.flatMap((route) => [route.tables[0], route.source]), group[0]];
+      const terms = group.flatMap((route) => [route.tables[0], route.source]);
+      const { target, tables } = group[0];
       const { output } = remembered(made, last ? `${target}` : `${terms}`, () => ({
         output: last ? target : made.size,
         terms,

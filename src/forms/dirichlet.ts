@@ -49,7 +49,8 @@ function listed(fixed: Uint8Array, solution: Float64Array): Constraints {
 
 /** In a nodal space, the values at the nodes. Where conditions meet, the first holds. */
 function* nodalConstraints(ws: Workspace, space: Space, conditions: readonly Essential[]): Steps<Constraints> {
-  const [fixed, solution] = [new Uint8Array(space.dofs), new Float64Array(space.dofs)];
+  const fixed = new Uint8Array(space.dofs);
+  const solution = new Float64Array(space.dofs);
   for (const { facets, values } of conditions.toReversed()) {
     const regions = space.boundary(facets);
     const exprs = values.map((value) => value ?? ZERO);
@@ -75,7 +76,8 @@ export function constraintsOf(
   if (space.nodal) return nodalConstraints(outer, space, conditions);
   return outer.scopeSteps(function* (ws) {
     const frame = frameOf(space.geometry);
-    const [fixed, solution] = [new Uint8Array(space.dofs), ws.doubles(space.dofs)];
+    const fixed = new Uint8Array(space.dofs);
+    const solution = ws.doubles(space.dofs);
     const homogeneous = conditions.every(({ values }) => values.every((value) => !value || isZero(value)));
     for (const [collapsed, slope] of [
       [false, false],

@@ -29,7 +29,8 @@ function towardsZero(n: number): Rule {
 
 /** n Gauss points on each interval between breaks, but graded rules from both sides towards each target. */
 export function gradedRule(n: number, breaks: readonly number[], targets: readonly number[]): Rule {
-  const [points, weights]: number[][] = [[], []];
+  const points: number[] = [];
+  const weights: number[] = [];
   const add = (rule: Rule, from: number, to: number) => {
     const order = tabulate(rule.weights.length, (q) => (from < to ? q : rule.weights.length - 1 - q));
     points.push(...order.map((q) => from + (to - from) * rule.points[q]));
@@ -37,13 +38,15 @@ export function gradedRule(n: number, breaks: readonly number[], targets: readon
   };
   if (targets.length === 0) return compositeRule(gaussRule(n), breaks);
   for (let e = 0; e + 1 < breaks.length; e++) {
-    const [low, high] = [breaks[e], breaks[e + 1]];
+    const low = breaks[e];
+    const high = breaks[e + 1];
     const margin = AT_END * (high - low);
     const isTarget = (x: number) => targets.some((target) => Math.abs(target - x) <= margin);
     const inner = targets.filter((x) => x > low + margin && x < high - margin).sort((a, b) => a - b);
     const cuts = [low, ...inner.filter((x, i) => i === 0 || x - inner[i - 1] > margin), high];
     for (let i = 0; i + 1 < cuts.length; i++) {
-      const [from, to] = [cuts[i], cuts[i + 1]];
+      const from = cuts[i];
+      const to = cuts[i + 1];
       const middle = isTarget(from) ? (isTarget(to) ? (from + to) / 2 : to) : from;
       if (isTarget(from)) add(towardsZero(n), from, middle);
       if (isTarget(to)) add(towardsZero(n), to, middle);
@@ -76,16 +79,19 @@ export function tensorTargets(space: Space, index: number, singular: Singulariti
 function cellTargets(space: Space, index: number, singular: Singularities): Map<number, number[][]> {
   const { map, elements, shape } = space.blocks[index] as CellBlock;
   const { physicalDimension } = space.geometry;
-  const [locals, count] = [localSize(map.functions), map.functions.dofs.length];
+  const locals = localSize(map.functions);
+  const count = map.functions.dofs.length;
   const targets = new Map<number, number[][]>();
   const targetsOf = (cell: number) => remembered(targets, cell, () => tabulate(shape.dimension, (): number[] => []));
   for (const { block, face = 0, cells = [] } of space.boundary(singular.facets))
     for (const cell of block === index ? cells : []) targetsOf(cell)[face >> 1].push(face & 1);
   const isNear = (cell: number, x: number, k: number) => {
-    let [low, high] = [Infinity, -Infinity];
+    let low = Infinity;
+    let high = -Infinity;
     for (let at = cell * locals; at < (cell + 1) * locals; at++) {
       const value = map.net[k * count + at] / (map.rational ? map.net[physicalDimension * count + at] : 1);
-      [low, high] = [Math.min(low, value), Math.max(high, value)];
+      low = Math.min(low, value);
+      high = Math.max(high, value);
     }
     return Math.abs(x - (low + high) / 2) <= 0.51 * (high - low) + 1e-14 * Math.abs(x);
   };

@@ -61,12 +61,10 @@ export function sharesBlocks(a: Space, b: Space): boolean {
 /** On simplices, the degree of the map and of each local function. Other sources are no polynomials. */
 function degreesOn(space: Space, region: Region, spaceOf: (source: Source) => Space): Chart["degreeOf"] {
   if (!isSimplices(space.blocks[region.block])) return undefined;
-  return (source) =>
-    source === MAP
-      ? 1
-      : source.kind === "local"
-        ? degreesOf(spaceOf((source as LocalSource).of).blocks[region.block])[0]
-        : Infinity;
+  return (source) => {
+    if (source === MAP) return 1;
+    return source.kind === "local" ? degreesOf(spaceOf((source as LocalSource).of).blocks[region.block])[0] : Infinity;
+  };
 }
 
 /** On simplices, the degree of some pulled-back terms, and whether their coefficients are constant on each cell. */

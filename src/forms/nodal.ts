@@ -29,7 +29,8 @@ export function* visitNodalValues(
   }));
   for (const [k, samples] of (yield* samplesOf(ws, space, exprs, sampled)).entries()) {
     const block = space.blocks[regions[k].block] as CellBlock;
-    const [{ dofs, dofStart }, cells] = [block.functions, cellsOf(block, regions[k])];
+    const { dofs, dofStart } = block.functions;
+    const cells = cellsOf(block, regions[k]);
     for (const [c, values] of samples.entries())
       for (let i = 0, at = 0; i < cells.length; i++)
         for (const a of locals[k]) visit(c, dofs[dofStart[cells[i]] + a], values[at++]);

@@ -66,7 +66,9 @@ export class PointProgram {
       ({ code, constants }) => [address(ws.copy(code)), code.length / 6, address(ws.copy(constants))] as const,
     );
     const flag = ws.ints(1);
-    const [base, outputs, flagAt] = [address(slots), address(slots, this.firstOutput * stride), address(flag)];
+    const base = address(slots);
+    const outputs = address(slots, this.firstOutput * stride);
+    const flagAt = address(flag);
     return {
       slots,
       stride,

@@ -136,8 +136,10 @@ export class Pullback {
 
   /** The expressions in terms of reference derivatives of the map and of local functions, and of callbacks. */
   lower(roots: readonly Expr[]): Expr[] {
-    const visit = (expr: Expr, args: Expr[]) =>
-      expr.op === "leaf" ? this.lowerLeaf(expr) : expr.op === "byPatch" ? args[this.chart.patch] : rebuild(expr, args);
+    const visit = (expr: Expr, args: Expr[]) => {
+      if (expr.op === "leaf") return this.lowerLeaf(expr);
+      return expr.op === "byPatch" ? args[this.chart.patch] : rebuild(expr, args);
+    };
     return fold(roots, visit, this.known);
   }
 }

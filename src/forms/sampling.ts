@@ -72,10 +72,12 @@ function latticeOf(
 ): { rules: Rule[]; points: number; corners: Int32Array; elements: Int32Array } {
   if (block.kind === "cells") {
     const { rules, corners } = block.shape.lattice(parts);
-    const [count, cells] = [productOf(rules.map(({ weights }) => weights.length)), block.elements.length];
+    const count = productOf(rules.map(({ weights }) => weights.length));
+    const cells = block.elements.length;
     const pieces =
       corners.length / (block.shape.name === "box" ? 2 ** block.shape.dimension : block.shape.dimension + 1);
-    const [all, elements] = [new Int32Array(cells * corners.length), new Int32Array(cells * pieces)];
+    const all = new Int32Array(cells * corners.length);
+    const elements = new Int32Array(cells * pieces);
     for (let cell = 0, at = 0; cell < cells; cell++) {
       elements.fill(block.elements[cell], cell * pieces, (cell + 1) * pieces);
       for (let i = 0; i < corners.length; i++) all[at++] = corners[i] + count * cell;
@@ -83,7 +85,8 @@ function latticeOf(
     return { rules, points: count * cells, corners: all, elements };
   }
   const rules = block.bases.map((basis) => pointRule(subdivide(breaksOf(basis), parts)));
-  const [sizes, counts] = [rules.map(({ weights }) => weights.length), elementCounts(block)];
+  const sizes = rules.map(({ weights }) => weights.length);
+  const counts = elementCounts(block);
   const elements = new Int32Array(productOf(sizes.map((size) => size - 1))).fill(block.firstElement);
   for (let k = 0, filled = 1, stride = 1; k < counts.length; filled *= parts * counts[k], stride *= counts[k++]) {
     for (let layer = 1; layer < parts * counts[k]; layer++) {
@@ -103,7 +106,8 @@ function outerFacesOf(space: Space, parts: number, pieces: readonly number[]): I
   for (const count of pieces) first.push(first[first.length - 1] + count);
   return concatenated(
     space.boundary(space.geometry.outerFacets).flatMap((region) => {
-      const [block, face] = [space.blocks[region.block], region.face ?? 0];
+      const block = space.blocks[region.block];
+      const face = region.face ?? 0;
       const sizes = (block.kind === "tensor" ? elementCounts(block) : [1, 1, 1]).map((count) => count * parts);
       const side = sideIndices(sizes, face);
       return Array.from(block.kind === "tensor" ? [0] : cellsOf(block, region), (cell) =>

@@ -26,7 +26,8 @@ export function polynomialDegrees(exprs: readonly Expr[], degreeOf: (leaf: Leaf)
 /** A rule on the cones from a point over the faces of a simplex, graded towards that point (0) or those faces (1). */
 function conicalRule(apex: readonly number[], count: number, target: 0 | 1, face?: number): Rule {
   const dimension = apex.length - 1;
-  const [base, radial] = [weightedPoints(dimension - 1, 2 * count + 1), gradedRule(count, [0, 1], [target])];
+  const base = weightedPoints(dimension - 1, 2 * count + 1);
+  const radial = gradedRule(count, [0, 1], [target]);
   const cone = Array.from(radial.points).flatMap((s, q) =>
     base.map(({ shares, weight }): WeightedPoint => ({
       shares: [1 - s, ...shares.map((share) => s * share)],
@@ -49,7 +50,8 @@ export function gradedSimplices(
   singular: Singularities,
 ): Region[] {
   const { geometry } = space;
-  const [{ first, end }, { face }] = [mesh.parts[region.block], region];
+  const { first, end } = mesh.parts[region.block];
+  const { face } = region;
   if (mesh.dimension === 1 && face !== undefined) return [region];
   const targets = new Map<number, [apex: number[], target: 0 | 1]>();
   for (const { block, face: side, cells = [] } of face === undefined ? space.boundary(singular.facets) : []) {

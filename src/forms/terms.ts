@@ -30,7 +30,10 @@ export function isLinearIn(expr: Expr, source: Source): boolean {
   const [degree] = fold<number | undefined>([expr], (node, degrees) => {
     const [a = 0, b = 0] = degrees;
     const common = (list: (number | undefined)[]) =>
-      list.reduce((x, y) => (x === undefined ? y : y === undefined || x === y ? x : NaN));
+      list.reduce((x, y) => {
+        if (x === undefined) return y;
+        return y === undefined || x === y ? x : NaN;
+      });
     if (node.op === "leaf") return Number(node.source === source);
     if (node.op === "const") return isZero(node) ? undefined : 0;
     if (["add", "sub", "neg", "label", "byPatch"].includes(node.op)) return common(degrees);

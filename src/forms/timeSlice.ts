@@ -23,7 +23,8 @@ export function isSpaceTime(space: Space): space is SpaceTimeSpace {
 
 /** A function on the mesh of `whole`, interpolated on a slice: exactly, but for bubbles. */
 function onSlice(whole: SpaceTimeSpace, slice: Slice, { space: from, coefficients: given }: FieldSource): FieldSource {
-  const [{ simplices: mesh, geometry }, { components }] = [whole, from];
+  const { simplices: mesh, geometry } = whole;
+  const { components } = from;
   const corners = mesh.dimension + 1;
   const element = from.nodal && { degree: from.nodal.bubbles ? 2 : from.nodal.degree, bubbles: false };
   const nodal = lagrangeOn(geometry.base, slice.mesh, element);
@@ -31,10 +32,8 @@ function onSlice(whole: SpaceTimeSpace, slice: Slice, { space: from, coefficient
   const coefficients = new Float64Array(space.dofs);
   for (const [k, { functions, elements }] of (space.blocks as readonly CellBlock[]).entries()) {
     const source = (from.blocks[k] as CellBlock).functions;
-    const [[basis], { nodes = [tabulate(mesh.dimension, () => 1 / mesh.dimension)] }] = [
-      source.factors,
-      functions.factors[0],
-    ];
+    const [basis] = source.factors;
+    const { nodes = [tabulate(mesh.dimension, () => 1 / mesh.dimension)] } = functions.factors[0];
     const points = new Float64Array(elements.length * nodes.length * mesh.dimension);
     for (const [i, cell] of elements.entries()) {
       const first = slice.hosts[cell] * corners;
@@ -63,7 +62,8 @@ function onSlice(whole: SpaceTimeSpace, slice: Slice, { space: from, coefficient
 /** The field at a time of its interval. Of its quantities, those with a time derivative or a field of another mesh are left out. */
 export function fieldAtTime(field: Field, time: number): Field {
   const whole = field.space as SpaceTimeSpace;
-  const [slice, last] = [sliced(whole.simplices, time, whole.geometry.end), whole.geometry.physicalDimension - 1];
+  const slice = sliced(whole.simplices, time, whole.geometry.end);
+  const last = whole.geometry.physicalDimension - 1;
   const { space, coefficients } = onSlice(whole, slice, field);
   const sources = new Map<Source, Source>();
   const moved = (source: Source): Source => {

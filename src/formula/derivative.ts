@@ -81,9 +81,10 @@ function chainRule(f: Expr, slopes: readonly Expr[]): Expr {
 
 /** The derivatives of expressions, given those of their leaves. */
 export function differentiate(roots: readonly Expr[], ofLeaf: (leaf: Leaf) => Expr): Expr[] {
-  return fold<Expr>(roots, (expr, slopes) =>
-    expr.op === "leaf" ? ofLeaf(expr) : slopes.every(isZero) ? ZERO : chainRule(expr, slopes),
-  );
+  return fold<Expr>(roots, (expr, slopes) => {
+    if (expr.op === "leaf") return ofLeaf(expr);
+    return slopes.every(isZero) ? ZERO : chainRule(expr, slopes);
+  });
 }
 
 /** The partial derivative with respect to one leaf, all others being fixed. */

@@ -62,7 +62,8 @@ const bits = new DataView(new ArrayBuffer(8));
 
 /** A 53-bit hash of some numbers. */
 function hashOf(numbers: readonly number[]): number {
-  let [a, b] = [0x2545f491, 0x6c8e9cf5];
+  let a = 0x2545f491;
+  let b = 0x6c8e9cf5;
   for (const value of numbers) {
     bits.setFloat64(0, value);
     for (let offset = 0; offset < 8; offset += 4) {
@@ -140,7 +141,8 @@ export function label(expr: Expr, origin: Origin): Expr {
 }
 
 export function neg(a: Expr): Expr {
-  return isZero(a) ? a : a.op === "neg" ? a.args[0] : node("neg", [a]);
+  if (isZero(a)) return a;
+  return a.op === "neg" ? a.args[0] : node("neg", [a]);
 }
 
 export function add(a: Expr, b: Expr): Expr {

@@ -60,7 +60,8 @@ function rangeOfNode(expr: Expr, args: readonly Interval[]): Interval {
     case "notEqual":
       return [0, 1];
     case "select":
-      return a[0] > 0 || a[1] < 0 ? b : a[0] === 0 && a[1] === 0 ? c : around(...b, ...c);
+      if (a[0] > 0 || a[1] < 0) return b;
+      return a[0] === 0 && a[1] === 0 ? c : around(...b, ...c);
     default:
       return RISING.includes(expr.op) ? around(...a.map((x) => OPERATIONS[expr.op as "exp"](x, 0, 0, 0))) : ALL;
   }

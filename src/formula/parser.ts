@@ -44,7 +44,8 @@ export function parseFormula(text: string): Syntax {
     );
   }
   let token = tokenAt(text, 0);
-  let [end, depth] = [0, 0];
+  let end = 0;
+  let depth = 0;
 
   function fail(expected: string, cure = ""): never {
     const found = token.kind === "end" ? "the formula ends" : `found "${token.text}"`;
@@ -96,7 +97,8 @@ export function parseFormula(text: string): Syntax {
     return { ...inner, start, end };
   }
   function signed(): Syntax {
-    const [{ start }, outer] = [token, depth];
+    const { start } = token;
+    const outer = depth;
     deeper();
     let result: Syntax;
     if (accept("-")) result = { type: "negate", args: [signed()], start, end };
@@ -113,7 +115,8 @@ export function parseFormula(text: string): Syntax {
   }
   function chain(level: number): Syntax {
     const operand = () => (level + 1 < LEVELS.length ? chain(level + 1) : signed());
-    const [args, operators]: [Syntax[], string[]] = [[operand()], []];
+    const args: Syntax[] = [operand()];
+    const operators: string[] = [];
     while (LEVELS[level].includes(token.text)) {
       if (LEVELS[level] === COMPARISONS && operators.length > 0) fail("one comparison", " Write a < b && b < c.");
       operators.push(advance().text);

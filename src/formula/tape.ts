@@ -34,7 +34,8 @@ function cheapen(roots: readonly Expr[]): Expr[] {
 /** The one instruction that computes a node. It takes in the products below it that `alone` says nothing else uses. */
 function instructionFor(expr: Expr, alone: (product: Expr) => boolean): { op: Opcode; operands: readonly Expr[] } {
   if (expr.op !== "add" && expr.op !== "sub") return { op: expr.op as Opcode, operands: expr.args };
-  const [[a, b], plus] = [expr.args, expr.op === "add"];
+  const [a, b] = expr.args;
+  const plus = expr.op === "add";
   if (alone(a) && alone(b)) return { op: plus ? "mulAddMul" : "mulSubMul", operands: [...a.args, ...b.args] };
   if (alone(a)) return { op: plus ? "mulAdd" : "mulSub", operands: [...a.args, b] };
   if (alone(b)) return { op: plus ? "mulAdd" : "subMul", operands: [...b.args, a] };
@@ -61,7 +62,9 @@ export function compileTape(
     return { expr, ...step };
   });
 
-  const [code, constants, idle]: number[][] = [[], [], []];
+  const code: number[] = [];
+  const constants: number[] = [];
+  const idle: number[] = [];
   const location = new Map<number, number>();
   const slotOfOutput = new Map(outputs.map((output, k) => [output.hash, ~outputSlots[k]]));
   const emit = (op: Opcode, target: number, [a, b = a, c = a, d = a]: number[]) =>

@@ -53,7 +53,8 @@ export function asSquare(value: Value): readonly (readonly Expr[])[] {
 
 /** Joins two values of one shape entry by entry. */
 export function zipValues(a: Value, b: Value, join: (a: Expr, b: Expr) => Expr): Value {
-  const [left, right] = [entriesOf(a), entriesOf(b)];
+  const left = entriesOf(a);
+  const right = entriesOf(b);
   if (shapeOf(a).join() !== shapeOf(b).join() && left.length + right.length > 2) {
     if (isScalar(a) && a.hash === ZERO.hash) return mapValue(b, (entry) => join(a, entry));
     if (isScalar(b) && b.hash === ZERO.hash) return mapValue(a, (entry) => join(entry, b));
@@ -65,7 +66,8 @@ export function zipValues(a: Value, b: Value, join: (a: Expr, b: Expr) => Expr):
 
 /** The sum over the last index of a and the first of b. */
 function contract(a: Value, b: Value): Value {
-  const [left, right] = [shapeOf(a), shapeOf(b)];
+  const left = shapeOf(a);
+  const right = shapeOf(b);
   if (isScalar(a) || isScalar(b) || left.at(-1) !== right[0]) {
     mismatch(`${shapeText(left)} cannot be multiplied with ${shapeText(right)}.`);
   }

@@ -128,8 +128,10 @@ export function checkedBasis(degree: number, values: ArrayLike<number>, directio
 /** The index s of the non-empty span [knots[s], knots[s + 1]) that holds x, or of the nearest one. */
 export function knotSpan(basis: SplineBasis, x: number): number {
   const { knots } = basis;
-  let [low, high] = [basis.degree, basisSize(basis)];
-  const [start, end] = [knots[low], knots[high]];
+  let low = basis.degree;
+  let high = basisSize(basis);
+  const start = knots[low];
+  const end = knots[high];
   while (high - low > 1) {
     const middle = (low + high) >> 1;
     if (knots[middle] <= Math.max(x, start) && knots[middle] < end) low = middle;

@@ -10,7 +10,8 @@ export interface BoundingBox {
 }
 
 export function boxAround(points: readonly Point[]): BoundingBox {
-  const [min, max] = [[...points[0]], [...points[0]]];
+  const min = [...points[0]];
+  const max = [...points[0]];
   for (const point of points) {
     for (let k = 0; k < min.length; k++) {
       min[k] = Math.min(min[k], point[k]);

@@ -16,7 +16,8 @@ export class CellList {
   }
 
   data(): Pick<MeshData, "cells" | "cellStart" | "cellNumbers" | "regions" | "subdomains"> {
-    const [known, subdomains] = [new Map<string, number>(), new Map<string, number[]>()];
+    const known = new Map<string, number>();
+    const subdomains = new Map<string, number[]>();
     const regions = new Int32Array(this.groups.length);
     for (const [c, names] of this.groups.entries()) {
       const key = names === this.groups[c - 1] ? undefined : JSON.stringify(names);
@@ -28,7 +29,9 @@ export class CellList {
       }
       regions[c] = key === undefined ? regions[c - 1] : (known.get(key) as number);
     }
-    const [cells, cellStart, cellNumbers] = [this.cells, this.start, this.numbers].map((list) => new Int32Array(list));
+    const cells = new Int32Array(this.cells);
+    const cellStart = new Int32Array(this.start);
+    const cellNumbers = new Int32Array(this.numbers);
     return { cells, cellStart, cellNumbers, regions, subdomains };
   }
 

@@ -13,7 +13,8 @@ export const MANY_NEIGHBOURS = -2;
 
 export function cellOfFacet({ cellType, cellStart }: Cells, facet: number): number {
   if (cellType === "simplex") return Math.floor(facet / cellStart[1]);
-  let [low, high] = [0, cellStart.length - 1];
+  let low = 0;
+  let high = cellStart.length - 1;
   while (high - low > 1) {
     const middle = (low + high) >> 1;
     if (cellStart[middle] <= facet) low = middle;
@@ -55,8 +56,10 @@ export class FacetTable {
       const slot = this.slotOf(facet, facetVertices(mesh, facet, cell));
       const first = this.slots[slot];
       if (first < 0) this.slots[slot] = facet;
-      else if (neighbours[first] === NO_NEIGHBOUR) [neighbours[first], neighbours[facet]] = [facet, first];
-      else {
+      else if (neighbours[first] === NO_NEIGHBOUR) {
+        neighbours[first] = facet;
+        neighbours[facet] = first;
+      } else {
         if (neighbours[first] >= 0) {
           neighbours[neighbours[first]] = MANY_NEIGHBOURS;
           this.crowded++;

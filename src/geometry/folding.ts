@@ -49,7 +49,8 @@ function coarseRange(shape: Patch): { low: number; high: number; extended: boole
     shape,
     gridOf(shape, (degree) => dimension * degree - Number(!shape.rational)),
   );
-  const [high, low] = [largest(values), smallest(values)];
+  const high = largest(values);
+  const low = smallest(values);
   return { low, high, extended: Math.max(high, -low) > (dimension === shape.physicalDimension ? 1e-13 : 1e-7) * bound };
 }
 
@@ -79,10 +80,16 @@ export function checkFolding(shape: Patch, name: string): string | undefined {
   const sign = Math.sign(values.reduce((sum, value) => sum + value, 0)) || 1;
   // Rounded control points leave a Jacobian that should vanish a little to either side of zero.
   const noise = 1e-6 * Math.max(high, -low);
-  let [total, folded, count, worst] = [0, 0, 0, 0];
+  let total = 0;
+  let folded = 0;
+  let count = 0;
+  let worst = 0;
   for (const [i, value] of values.entries()) {
     total += Math.abs(value);
-    if (sign * value < -noise) [folded, count] = [folded + Math.abs(value), count + 1];
+    if (sign * value < -noise) {
+      folded += Math.abs(value);
+      count += 1;
+    }
     if (sign * value < sign * values[worst]) worst = i;
   }
   if (count === 0) return undefined;

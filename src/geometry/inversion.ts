@@ -53,8 +53,11 @@ function descend(shape: Patch, target: Point, start: number[], enough: number): 
     const moved = parameter.map((x, k) => Math.min(ranges[k][1], Math.max(ranges[k][0], x + (change?.[k][0] ?? 0))));
     const trial = { parameter: moved, ...tangentsAt(shape, moved) };
     const trialGap = distance(trial.point, target);
-    if (trialGap < gap) [best, gap, damping] = [trial, trialGap, Math.max(1e-12, damping / 30)];
-    else if (change && distance(trial.point, point) <= enough) break;
+    if (trialGap < gap) {
+      best = trial;
+      gap = trialGap;
+      damping = Math.max(1e-12, damping / 30);
+    } else if (change && distance(trial.point, point) <= enough) break;
     else damping = Math.max(1e-4, 10 * damping);
   }
   return { parameter: best.parameter, point: best.point, distance: gap };
@@ -100,7 +103,10 @@ export function nearestPatch(
     const shape = shapeAt(index, least);
     if (!shape || !boxHolds(hullOf(shape), point, least)) continue;
     const found = closestPoint(shape, point);
-    if (found.distance <= least) [best, least] = [{ index, parameter: found.parameter }, found.distance];
+    if (found.distance <= least) {
+      best = { index, parameter: found.parameter };
+      least = found.distance;
+    }
   }
   return best;
 }

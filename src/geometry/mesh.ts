@@ -93,7 +93,8 @@ export function meshGeometry(data: MeshData): MeshGeometry {
   const warnings = [...(data.warnings ?? [])];
   if (table.crowded > 0)
     warnings.push(`The mesh is not a manifold: ${grouped(table.crowded)} facets belong to more than two cells.`);
-  const [boundaries, innerParts] = [new Map<string, number[]>(), new Map<string, number[]>()];
+  const boundaries = new Map<string, number[]>();
+  const innerParts = new Map<string, number[]>();
   for (const [name, list] of data.parts ?? []) {
     const found = tabulate(list.length / dimension, (i) => table.find(list.slice(i * dimension, (i + 1) * dimension)));
     if (found.includes(-1)) warnings.push(`Some pieces of "${excerpt(name)}" are no side of a cell, and are left out.`);

@@ -227,7 +227,8 @@ export function patchGeometry(
     collapsedFacets: new Set(sides.filter((side) => side.collapsed.length > 0).map(({ facet }) => facet)),
     facetName: (facet) => facetName(facet, dimension),
     facetPoints(facet) {
-      const [{ shape }, points] = [sides[facet], [] as Point[]];
+      const { shape } = sides[facet];
+      const points: Point[] = [];
       forEachIndex(
         shape.bases.map(() => 5),
         (index) =>

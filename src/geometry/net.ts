@@ -30,16 +30,21 @@ export function transformNet(
 
 /** The flat indices and the weights of the tensor product of one row from each direction. */
 export function tensorRow(sizes: readonly number[], rows: BandRows): { indices: number[]; weights: number[] } {
-  let [indices, weights, stride] = [[0], [1], 1];
+  let indices = [0];
+  let weights = [1];
+  let stride = 1;
   for (const [direction, { first, values }] of rows.entries()) {
-    const [nextIndices, nextWeights]: number[][] = [[], []];
+    const nextIndices: number[] = [];
+    const nextWeights: number[] = [];
     for (let k = 0; k < values.length; k++) {
       for (let i = 0; i < indices.length; i++) {
         nextIndices.push(indices[i] + (first + k) * stride);
         nextWeights.push(weights[i] * values[k]);
       }
     }
-    [indices, weights, stride] = [nextIndices, nextWeights, stride * sizes[direction]];
+    indices = nextIndices;
+    weights = nextWeights;
+    stride *= sizes[direction];
   }
   return { indices, weights };
 }

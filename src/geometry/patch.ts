@@ -110,7 +110,8 @@ export function weightsOf(shape: Patch): Float64Array | undefined {
 }
 
 export function controlPoints(shape: Patch): number[][] {
-  const [count, weights] = [productOf(netSizes(shape)), weightsOf(shape)];
+  const count = productOf(netSizes(shape));
+  const weights = weightsOf(shape);
   return tabulate(count, (i) =>
     tabulate(shape.physicalDimension, (k) => shape.net[k * count + i] / (weights?.[i] ?? 1)),
   );

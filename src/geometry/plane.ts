@@ -2,9 +2,9 @@
 import { tabulate } from "../base/arrays.js";
 import { short } from "../base/wording.js";
 import { distance, dotSmall } from "../linalg/small.js";
-import { cross, minus, unit } from "./build/vectors.js";
-import { mapPatch } from "./build/transform.js";
 import type { Point } from "./box.js";
+import { mapPatch } from "./build/transform.js";
+import { cross, minus, unit } from "./build/vectors.js";
 import { controlPoints, type Patch } from "./patch.js";
 
 /** Points lie in a plane if they are within this share of their extent of it. */
@@ -22,11 +22,15 @@ export function planeOf(coordinates: Float64Array): Plane | undefined {
   const at = (i: number) => [coordinates[i], coordinates[i + 1], coordinates[i + 2]];
   const origin = at(0);
   const furthest = (gap: (point: Point) => number) => {
-    let [best, most] = [origin, 0];
+    let best = origin;
+    let most = 0;
     for (let i = 0; i < coordinates.length; i += 3) {
       const point = at(i);
       const own = gap(point);
-      if (own > most) [best, most] = [point, own];
+      if (own > most) {
+        best = point;
+        most = own;
+      }
     }
     return { offset: minus(best, origin), most };
   };
@@ -43,7 +47,8 @@ export function planeOf(coordinates: Float64Array): Plane | undefined {
   let axes = kept.map((axis) => tabulate(3, (k) => Number(k === axis)));
   if (furthest((point) => Math.abs(point[across] - origin[across])).most <= tolerance) {
     if (across === 2 && Math.abs(origin[2]) <= tolerance) return { axes, warnings: [] };
-    const [name, [x, y]] = ["xyz"[across], kept.map((k) => "xyz"[k])];
+    const name = "xyz"[across];
+    const [x, y] = kept.map((k) => "xyz"[k]);
     const place = `${name} = ${short(Math.abs(origin[across]) <= tolerance ? 0 : origin[across], 8)}`;
     return {
       axes,

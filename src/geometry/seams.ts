@@ -77,7 +77,8 @@ function project(from: Side, at: Point, to: Side, ownNormal: boolean, seed?: Poi
   let parameter = seed ?? closestPoint(to.shape, own.point).parameter;
   for (let step = 0, settled = false; ; step++) {
     const { point, tangents } = tangentsAt(to.shape, parameter);
-    const [across, offset] = [ownNormal ? own.tangents : tangents, own.point.map((x, k) => x - point[k])];
+    const across = ownNormal ? own.tangents : tangents;
+    const offset = own.point.map((x, k) => x - point[k]);
     const change = solveSmall(
       across.map((a) => tangents.map((b) => dotSmall(a, b))),
       across.map((a) => [dotSmall(a, offset)]),
@@ -155,7 +156,8 @@ function searchedSeams(geometry: PatchGeometry, open: readonly Side[], gap: numb
     open.map((side) => {
       const { min, max } = hullOf(side.shape);
       const isNear = (other: Side) => {
-        const [box, reach] = [hullOf(other.shape), gap + side.tolerance];
+        const box = hullOf(other.shape);
+        const reach = gap + side.tolerance;
         return other !== side && min.every((low, k) => low <= box.max[k] + reach && box.min[k] <= max[k] + reach);
       };
       // Sides that coincide and are no interface were declared to be apart, as along a crack.

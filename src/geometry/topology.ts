@@ -43,7 +43,8 @@ export function facetName(facet: number, dimension: number): string {
 
 /** For each direction, how far the control points get from the first of their line. */
 function extents(shape: Patch): number[] {
-  const [points, sizes] = [controlPoints(shape), netSizes(shape)];
+  const points = controlPoints(shape);
+  const sizes = netSizes(shape);
   return stridesOf(sizes).map((stride, k) =>
     largest(points.map((point, i) => distance(point, points[i - (Math.floor(i / stride) % sizes[k]) * stride]))),
   );
@@ -135,7 +136,8 @@ export function nearSides(sides: readonly Side[]): { facets: number[]; width: nu
   const pairs = new Map<string, { facets: number[]; width: number }>();
   for (const host of sides) {
     const hull = hullOf(host.shape);
-    const [lowest, highest] = [dotSmall(hull.min, SKEW) - 2 * host.reach, dotSmall(hull.max, SKEW) + 2 * host.reach];
+    const lowest = dotSmall(hull.min, SKEW) - 2 * host.reach;
+    const highest = dotSmall(hull.max, SKEW) + 2 * host.reach;
     let first = 0;
     for (let span = sorted.length; span > 1; span -= span >> 1)
       if (sorted[first + (span >> 1)].key < lowest) first += span >> 1;

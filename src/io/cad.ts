@@ -92,10 +92,13 @@ export class CadModel {
   /** The faces, or the curves if there are no faces. */
   geometry(format: string, unit: string | undefined, notes: readonly string[] = []): Geometry {
     const [faces, curves] = ["face", "curve"].map((kind) => this.items.filter((item) => item.kind === kind));
-    const [items, warnings] = [faces.length > 0 ? faces : curves, [...notes]];
+    const items = faces.length > 0 ? faces : curves;
+    const warnings = [...notes];
     const shapes = (trimmed: boolean) =>
       items.flatMap((item) => (item.shape && Boolean(item.trimmed) === trimmed ? [item.shape] : []));
-    const [whole, trimmed, unsupported] = [shapes(false), shapes(true), items.filter(({ shape }) => !shape).length];
+    const whole = shapes(false);
+    const trimmed = shapes(true);
+    const unsupported = items.filter(({ shape }) => !shape).length;
     const patches = whole.filter(hasExtent);
     if (items === curves && unsupported > 0) {
       throw new KnotspanError(

@@ -2,7 +2,8 @@ import { excerpt, grouped } from "../base/wording.js";
 import type { SourceFile } from "./format.js";
 import { builtAt, fileError, lineAt, notANumber, parseNumber } from "./text.js";
 
-const [HASH, NO_BREAK_SPACE] = [35, 160];
+const HASH = 35;
+const NO_BREAK_SPACE = 160;
 const isBlank = (code: number) => code <= 32 || code === NO_BREAK_SPACE;
 
 /** Reads a text by lines or by words, passing over blank lines and `#` comments. `what` names the data in errors. */
@@ -15,7 +16,8 @@ export class Lines {
   readonly name: string;
 
   constructor({ text, name }: Pick<SourceFile, "text" | "name">) {
-    [this.text, this.name] = [text, name];
+    this.text = text;
+    this.name = name;
   }
 
   private lineEnd(): number {
@@ -93,7 +95,8 @@ export class Lines {
     if (this.done) return "";
     const { at, last } = this;
     const word = this.word("");
-    [this.at, this.last] = [at, last];
+    this.at = at;
+    this.last = last;
     return word.toLowerCase();
   }
 
@@ -111,7 +114,8 @@ export class Lines {
   /** A whole number, which may be negative. */
   integer(what: string): number {
     this.begin(what);
-    let [at, value] = [this.at, 0];
+    let { at } = this;
+    let value = 0;
     for (let digit; (digit = this.text.charCodeAt(at) - 48) >= 0 && digit <= 9; at++) value = 10 * value + digit;
     if (at > this.at && isBlank(this.text.charCodeAt(at))) this.at = at;
     else value = this.number(what);

@@ -40,7 +40,8 @@ export class XmlFile {
   readonly text: string;
 
   constructor({ text, name }: Pick<SourceFile, "text" | "name">) {
-    [this.text, this.name] = [text, name];
+    this.text = text;
+    this.name = name;
     // Files in the wild have text before the declaration, which says nothing that is needed once they are decoded.
     const declaration = /<\?xml[^<>]*\?>/i.exec(text.slice(0, 1e5));
     const start = declaration ? declaration.index + declaration[0].length : Math.max(0, text.indexOf("<"));

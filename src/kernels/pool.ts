@@ -111,13 +111,16 @@ const PATIENCE = 120_000;
 
 /** Waits for a lane that a thread has taken, and says whether it ran to its end. Browsers forbid a page to sleep. */
 function awaitLane(control: Int32Array, slot: number): boolean {
-  let [beat, since] = [-1, 0];
+  let beat = -1;
+  let since = 0;
   for (let spins = 1, state; (state = Atomics.load(control, slot)) >= LaneState.running; spins++) {
     if (spins % SPINS !== 0) continue;
     if (typeof document === "undefined" && Atomics.wait(control, slot, state, 20) !== "timed-out") continue;
     if (workers[state - LaneState.running].hasEnded()) break;
-    if (Atomics.load(control, Control.beat) !== beat) [beat, since] = [Atomics.load(control, Control.beat), Date.now()];
-    else if (Date.now() - since > PATIENCE) {
+    if (Atomics.load(control, Control.beat) !== beat) {
+      beat = Atomics.load(control, Control.beat);
+      since = Date.now();
+    } else if (Date.now() - since > PATIENCE) {
       broken = true;
       return false;
     }
@@ -142,7 +145,9 @@ export function post(kernels: Kernels, work: (kernels: Kernels) => void): Posted
   if (!shared) throw new Error("No threads were started.");
   recorded = 0;
   work(recorder());
-  const [length, block, index] = [recorded, heap().allocate(8 * recorded), slotsInUse.indexOf(0)];
+  const length = recorded;
+  const block = heap().allocate(8 * recorded);
+  const index = slotsInUse.indexOf(0);
   heap().f64.set(tape.subarray(0, length), block.start / 8);
   const slot = Control.lanes + 3 * index;
   // Without a free slot, the calls wait for their caller.

@@ -70,13 +70,18 @@ export function lowestEigenpairs(
     /** Makes `fresh` vectors after the first `known` M-orthonormal, drops the dependent ones, and returns how many are left. */
     const orthonormalise = (known: number, fresh: number) => {
       for (let pass = 0; pass < 2 && fresh > 0; pass++) {
-        const [own, weighted, m] = [columns(basis, known, fresh), columns(spare, 0, fresh), fresh];
+        const own = columns(basis, known, fresh);
+        const weighted = columns(spare, 0, fresh);
+        const m = fresh;
         if (known > 0) deflate(known, own);
         applyAll(problem.mass, own, weighted);
         ws.scope((room) => {
           const overlaps = gram(room, own, weighted);
           // What the second deflation takes most of lay in the known vectors, and is rounding error.
-          const scales = tabulate(m, (i) => (pass > 0 ? 1 : overlaps[i + i * m] > 0 ? overlaps[i + i * m] ** -0.5 : 0));
+          const scales = tabulate(m, (i) => {
+            if (pass > 0) return 1;
+            return overlaps[i + i * m] > 0 ? overlaps[i + i * m] ** -0.5 : 0;
+          });
           for (let e = 0; e < m * m; e++) overlaps[e] *= scales[e % m] * scales[Math.floor(e / m)];
           const { values, vectors: turns } = symmetricEigen(room, overlaps, m);
           fresh = values.filter((value) => value > (pass > 0 ? 0.1 : 1e-13)).length;
@@ -91,7 +96,8 @@ export function lowestEigenpairs(
 
     const random = randomNumbers(1);
     for (let e = 0; e < width * n; e++) basis[e] = free[e % n] * (random() - 0.5);
-    let [known, fresh] = [0, width];
+    let known = 0;
+    let fresh = width;
     for (let iterations = 0; ; iterations++) {
       const m = known + orthonormalise(known, fresh);
       const all = columns(basis, 0, m);
@@ -111,7 +117,8 @@ export function lowestEigenpairs(
         return ritz.values.slice(0, kept);
       });
       basis.set(columns(spare, 0, (known = kept)));
-      const [residuals, directions] = [columns(spare, 0, kept), columns(spare, width, kept)];
+      const residuals = columns(spare, 0, kept);
+      const directions = columns(spare, width, kept);
       applyAll(problem.mass, columns(basis, 0, kept), images);
       applyAll(problem.stiffness, columns(basis, 0, kept), residuals);
       for (const [c, value] of values.entries()) axpy(ws, -value, part(images, c, n), part(residuals, c, n));

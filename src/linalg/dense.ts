@@ -114,7 +114,8 @@ export class DenseAlgebra {
     const cut = (share: number) =>
       (share * area < (n * n) / 2 ? Math.sqrt(2 * share * area) : (share * area) / n + n / 2) / m;
     const work = (kernels: Kernels, first: number, end: number, lane: number) => {
-      const [rows, left] = [end - first, from(a, first, 0)];
+      const rows = end - first;
+      const left = from(a, first, 0);
       this.gemm(kernels, lane, rows, Math.min(first, n), k, alpha, left, b, from(c, first, 0));
       this.gemm(
         kernels,
@@ -154,7 +155,8 @@ export class DenseAlgebra {
     }
     const half = firstHalf(n);
     this.cholesky(m, half, a, floors, first, status);
-    const [below, rest] = [from(a, half, 0), from(a, half, half)];
+    const below = from(a, half, 0);
+    const rest = from(a, half, half);
     this.addLowerProduct(m - half, n - half, half, -1, below, transposed(below), rest);
     this.cholesky(m - half, n - half, rest, floors, first + half, status);
   }

@@ -28,10 +28,8 @@ export function kroneckerSumInverse(
   const lines = productOf(sizes);
   const factor = address(ws.rawDoubles(lines * banded.bands[0].length));
   ws.scope((scratch) => {
-    const [weights, bands] = [
-      scratch.rawDoubles(lines * banded.bands.length).fill(1),
-      scratch.copy(Float64Array.from(banded.bands.flatMap((band) => [...band]))),
-    ];
+    const weights = scratch.rawDoubles(lines * banded.bands.length).fill(1);
+    const bands = scratch.copy(Float64Array.from(banded.bands.flatMap((band) => [...band])));
     for (const [k, { values }] of others.entries()) {
       const stride = productOf(sizes.slice(0, k));
       for (let line = 0; line < lines; line++)
@@ -51,7 +49,8 @@ export function kroneckerSumInverse(
   return (x, spare) => {
     // Each product moves the direction that it acts on from one end of the index to the other.
     for (let k = others.length - 1; k >= 0; k--, [x, spare] = [spare, x]) {
-      const [n, rest] = [sizes[k], total / sizes[k]];
+      const n = sizes[k];
+      const rest = total / sizes[k];
       ws.kernels.clear(total, address(spare));
       dense.addProduct(
         n,
@@ -65,7 +64,8 @@ export function kroneckerSumInverse(
     }
     ws.kernels.pencilSolve(lines, banded.size, banded.width, factor, address(x));
     for (let k = 0; k < others.length; k++, [x, spare] = [spare, x]) {
-      const [n, rest] = [sizes[k], total / sizes[k]];
+      const n = sizes[k];
+      const rest = total / sizes[k];
       ws.kernels.clear(total, address(spare));
       dense.addProduct(
         rest,

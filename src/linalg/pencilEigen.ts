@@ -30,10 +30,10 @@ function solveShifted(
   const n = diagonal.length;
   // The row that is being reduced has the entries a and b, and the right-hand side r.
   for (let i = 0, a = diagonal[0] - shift, b = beside[0], r = x[0]; i < n; i++) {
-    const below = beside[i],
-      middle = i + 1 < n ? diagonal[i + 1] - shift : 0,
-      far = i + 1 < n ? beside[i + 1] : 0,
-      side = i + 1 < n ? x[i + 1] : 0;
+    const below = beside[i];
+    const middle = i + 1 < n ? diagonal[i + 1] - shift : 0;
+    const far = i + 1 < n ? beside[i + 1] : 0;
+    const side = i + 1 < n ? x[i + 1] : 0;
     const exchange = Math.abs(below) > Math.abs(a);
     const inverse = 1 / (exchange ? below : Math.abs(a) < Number.EPSILON ? Number.EPSILON : a);
     const factor = (exchange ? a : below) * inverse;
@@ -59,7 +59,9 @@ function byInverseIteration(ws: Workspace, a: Float64Array, n: number, vectors: 
   const [diagonal, beside] = tridiagonalise(ws, a, n);
   const values = diagonal.slice();
   tridiagonalEigenvalues(values, beside.slice());
-  const [gap, upper, random] = [CLUSTER * largestSize(values.sort()), new Float64Array(3 * n), randomNumbers(1)];
+  const gap = CLUSTER * largestSize(values.sort());
+  const upper = new Float64Array(3 * n);
+  const random = randomNumbers(1);
   for (let j = 0, shift = -Infinity; j < n; j++) {
     const x = part(vectors, j, n);
     for (let i = 0; i < n; i++) x[i] = random() - 0.5;
@@ -72,7 +74,8 @@ function byInverseIteration(ws: Workspace, a: Float64Array, n: number, vectors: 
       scale(ws, 1 / norm(ws, x), x);
     }
   }
-  const [reflections, columns] = [address(a), address(vectors)];
+  const reflections = address(a);
+  const columns = address(vectors);
   ws.parallelRange(Math.ceil(n / STRIP), 2 * n ** 3, (kernels, from, to) => {
     for (let first = from * STRIP; first < to * STRIP; first += STRIP) {
       for (let k = n - 2; k >= 0; k--)
@@ -92,7 +95,9 @@ function byInverseIteration(ws: Workspace, a: Float64Array, n: number, vectors: 
 export function pencilEigen(outer: Workspace, { size: n, width, stiffness, mass }: Pencil): Eigenpairs {
   const vectors = outer.rawDoubles(n * n);
   return outer.scope((ws) => {
-    const [l, a, b] = [ws.doubles(mass.length), ws.doubles(n * n), ws.rawDoubles(n * n)];
+    const l = ws.doubles(mass.length);
+    const a = ws.doubles(n * n);
+    const b = ws.rawDoubles(n * n);
     ws.kernels.pencilFactor(1, n, width, 1, address(ws.copy(mass)), address(ws.copy(Float64Array.of(1))), address(l));
     if (!l.every(Number.isFinite))
       throw new KnotspanError(

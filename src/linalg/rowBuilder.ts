@@ -23,8 +23,10 @@ export class RowBuilder {
     let at = this.end;
     while (at > start && this.indices[at - 1] > column) at--;
     if (at > start && this.indices[at - 1] === column) return void (this.values[at - 1] += value);
-    if (this.end === this.indices.length)
-      [this.indices, this.values] = [withRoom(this.indices, this.end + 1), withRoom(this.values, this.end + 1)];
+    if (this.end === this.indices.length) {
+      this.indices = withRoom(this.indices, this.end + 1);
+      this.values = withRoom(this.values, this.end + 1);
+    }
     for (let k = this.end++; k > at; k--) {
       this.indices[k] = this.indices[k - 1];
       this.values[k] = this.values[k - 1];

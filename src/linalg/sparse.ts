@@ -79,14 +79,19 @@ export function isDiagonal({ rows, columns, rowStart, columnIndices }: SparseMat
 /** y = A x, all in the workspace. */
 export function multiply(ws: Workspace, matrix: SparseMatrix, x: Float64Array, y: Float64Array): void {
   const { runs, values } = matrix;
-  const [starts, entries, from, to] = [address(matrix.rowStart), address(values), address(x), address(y)];
+  const starts = address(matrix.rowStart);
+  const entries = address(values);
+  const from = address(x);
+  const to = address(y);
   if (!runs) {
     const columns = address(matrix.columnIndices);
     return ws.parallelRange(matrix.rows, 2 * values.length, (kernels, first, end) =>
       kernels.csrMultiply(first, end, starts, columns, entries, from, to),
     );
   }
-  const [outerStart, offsets, inner] = [address(runs.outerStart), address(runs.outerOffsets), address(runs.inner)];
+  const outerStart = address(runs.outerStart);
+  const offsets = address(runs.outerOffsets);
+  const inner = address(runs.inner);
   ws.parallelRange(runs.outerStart.length - 1, 2 * values.length, (kernels, first, end) =>
     kernels.runsMultiply(first, end, outerStart, offsets, runs.inner.length / 3, inner, starts, entries, from, to),
   );

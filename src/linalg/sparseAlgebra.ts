@@ -108,7 +108,9 @@ export function selectRows(ws: Workspace, matrix: SparseMatrix, rows: Int32Array
 /** alpha A + beta B, on the union of their patterns. */
 export function combine(ws: Workspace, alpha: number, a: SparseMatrix, beta: number, b: SparseMatrix): SparseMatrix {
   const merge = (row: number, out?: SparseMatrix): number => {
-    let [i, j, count] = [a.rowStart[row], b.rowStart[row], 0];
+    let i = a.rowStart[row];
+    let j = b.rowStart[row];
+    let count = 0;
     for (const iEnd = a.rowStart[row + 1], jEnd = b.rowStart[row + 1]; i < iEnd || j < jEnd; count++) {
       const left = i < iEnd ? a.columnIndices[i] : a.columns;
       const right = j < jEnd ? b.columnIndices[j] : a.columns;
@@ -150,7 +152,8 @@ export function componentwise(ws: Workspace, matrix: SparseMatrix, components: n
 /** A symmetric matrix without the entries that are zero but for rounding. It may then fall apart, as a Laplacian in space does on a Kuhn mesh of space and time. */
 export function withoutZeros(ws: Workspace, matrix: SparseMatrix): SparseMatrix {
   const { rows, rowStart, columnIndices, values } = matrix;
-  const [sizes, lengths] = [diagonalOf(matrix).map(Math.sqrt), ws.ints(rows + 1)];
+  const sizes = diagonalOf(matrix).map(Math.sqrt);
+  const lengths = ws.ints(rows + 1);
   const counts = (row: number, k: number) => Math.abs(values[k]) >= 1e-13 * sizes[row] * sizes[columnIndices[k]];
   for (let row = 0; row < rows; row++)
     for (let k = rowStart[row]; k < rowStart[row + 1]; k++) lengths[row + 1] += Number(counts(row, k));

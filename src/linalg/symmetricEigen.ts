@@ -10,10 +10,13 @@ export interface Eigenpairs {
 
 /** Householder's reduction of the lower triangle of A. Returns the two diagonals, and leaves the reflections in A. */
 export function tridiagonalise(ws: Workspace, a: Float64Array, n: number): [Float64Array, Float64Array] {
-  const [diagonal, beside, work] = [new Float64Array(n), new Float64Array(n), ws.rawDoubles(n)];
+  const diagonal = new Float64Array(n);
+  const beside = new Float64Array(n);
+  const work = ws.rawDoubles(n);
   for (let k = 0; k < n; k++) {
     diagonal[k] = a[k + k * n];
-    const [m, at] = [n - k - 1, k + 1 + k * n];
+    const m = n - k - 1;
+    const at = k + 1 + k * n;
     const length = m > 0 ? Math.sqrt(ws.kernels.dot(m, address(a, at), address(a, at))) : 0;
     if (length === 0) continue;
     beside[k] = a[at] > 0 ? -length : length;
@@ -38,13 +41,15 @@ export function tridiagonalEigenvalues(
     Math.abs(beside[i]) <= Number.EPSILON * (Math.abs(diagonal[i]) + Math.abs(diagonal[i + 1]));
   for (let last = diagonal.length - 1, sweeps = 0; last > 0;) {
     if (negligible(last - 1)) {
-      [last, sweeps] = [last - 1, 0];
+      last -= 1;
+      sweeps = 0;
       continue;
     }
     if (++sweeps > 200) throw new KnotspanError("not-converged", "A dense eigenvalue problem did not converge.");
     let first = last - 1;
     while (first > 0 && !negligible(first - 1)) first--;
-    const [gap, tail] = [(diagonal[last - 1] - diagonal[last]) / 2, beside[last - 1]];
+    const gap = (diagonal[last - 1] - diagonal[last]) / 2;
+    const tail = beside[last - 1];
     let x = diagonal[first] - diagonal[last] + tail * (tail / (gap + (gap < 0 ? -1 : 1) * Math.hypot(gap, tail)));
     let bulge = beside[first];
     for (let k = first; k < last; k++) {

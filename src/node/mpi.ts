@@ -76,7 +76,8 @@ export async function withMpi<T>(
     return answer[0];
   });
   const allreduce = call("Allreduce", "intptr_t, void *, int, void *, void *, void *");
-  const [send, receive] = ["Isend", "Irecv"].map((name) => call(name, "void *, int, void *, int, int, void *, void *"));
+  const send = call("Isend", "void *, int, void *, int, int, void *, void *");
+  const receive = call("Irecv", "void *, int, void *, int, int, void *, void *");
   const waitAll = call("Waitall", "int, void *, void *");
   const traffic = { messages: 0, bytes: 0, sums: 0, sumBytes: 0 };
   const communicator: MpiCommunicator = {

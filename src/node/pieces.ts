@@ -60,7 +60,8 @@ export function sharedSeries(path: string, communicator: Communicator, every = 1
     finish() {
       if (last && communicator.rank === communicator.size - 1) write(last.field, last.time as number);
       const counts = gathered(communicator, times.length);
-      const [all, startOf] = [new Float64Array(sumOf(counts)), (rank: number) => sumOf(counts.subarray(0, rank))];
+      const all = new Float64Array(sumOf(counts));
+      const startOf = (rank: number) => sumOf(counts.subarray(0, rank));
       all.set(times, startOf(communicator.rank));
       communicator.sum(all);
       const entries = [...counts].flatMap((length, rank) =>

@@ -55,12 +55,14 @@ export function seriesWriter(path: string, options: SeriesOptions = {}): SeriesW
   if (extname(path).toLowerCase() !== ".pvd")
     throw new KnotspanError("invalid-argument", `${path}: the name must end in .pvd.`);
   checkFolder(path);
-  let [times, count] = [append ? timesIn(path) : [], 0];
+  let times = append ? timesIn(path) : [];
+  let count = 0;
   let waiting: Result | undefined;
   const finish = () => {
     if (!waiting) return;
     const { field, time = count - 1 } = waiting;
-    [times, waiting] = [[...times.filter((earlier) => earlier < time), time], undefined];
+    times = [...times.filter((earlier) => earlier < time), time];
+    waiting = undefined;
     const entries = times.map((own, k) => frameEntry(path, k, own));
     writeSeries([
       [join(dirname(path), entries[entries.length - 1].file), () => formatVtu(field, { parts })],

@@ -37,7 +37,8 @@ const bubbleValues: Reproduction = {
       ["Ex. 2", 1, "h", [0.16058, 0.040648, 0.010194], 2.0],
       ["Ex. 2", 1, 1, [0.28907, 0.10085, 0.035194], 1.52],
     ] as const) {
-      const [label, sizes] = [`${name}, kappa = ${kappa}, theta = ${theta}`, values.map((_, k) => 8 * 2 ** k)];
+      const label = `${name}, kappa = ${kappa}, theta = ${theta}`;
+      const sizes = values.map((_, k) => 8 * 2 ** k);
       const errors = await bubbleErrors(name, sizes, () => kappa, theta);
       for (const [k, n] of sizes.entries())
         yield checked(`${label}, n = ${n}`, errors[k], values[k], { relative: 0.001 });
@@ -52,7 +53,8 @@ const bubbleRates: Reproduction = {
   paper: PAPERS.bubbles,
   note: "Rates above those of the theory come from meshes on which the diffusion is not yet resolved, and are only shown. The paper has no example in three dimensions of space.",
   async *figures({ full }) {
-    const [plane, solid] = [[16, 32], full ? [16, 32] : [6, 12]];
+    const plane = [16, 32];
+    const solid = full ? [16, 32] : [6, 12];
     const near = { within: 0.12 };
     for (const [name, sizes, kappa, theta, rate, agreement] of [
       ["Ex. 1", plane, 1, 1, 1.04, near],

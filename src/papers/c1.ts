@@ -32,7 +32,8 @@ const dimensions: Reproduction = {
       [1.292, 9.202e-2, 1.156e-2],
     ].entries()) {
       for (const [level, reference] of errors.entries()) {
-        const [degree, subdivisions] = [3 + i, 4 << level];
+        const degree = 3 + i;
+        const subdivisions = 4 << level;
         const result = await solve({
           geometry: examples[2].geometry,
           space: { degree, subdivisions },

@@ -77,7 +77,8 @@ async function* separation(
   full: boolean,
 ): AsyncIterable<Figure> {
   for (const [k, mode] of (full ? ["spinodal", "nucleation"] : ["spinodal"]).entries()) {
-    const [end, runs] = [full ? times[times.length - 1] : step, [] as (readonly Result[])[]];
+    const end = full ? times[times.length - 1] : step;
+    const runs: (readonly Result[])[] = [];
     for (let seed = 0; seed < seeds[k]; seed++) {
       runs.push(
         await stepsOf({

@@ -8,7 +8,8 @@ import { checked, published, type Reproduction } from "./figures.js";
 /** The paper's two quadratic patches, the faces at x = 0 being drawn back by these widths. */
 export function gapPatches(dimension: number, widths: readonly [left: number, right: number]): PatchData[] {
   return widths.map((width, patch) => {
-    const [points, sign]: [number[][], number] = [[], patch ? 1 : -1];
+    const points: number[][] = [];
+    const sign: number = patch ? 1 : -1;
     forEachIndex(
       tabulate(dimension, () => 5),
       ([i, ...others]) => {
@@ -73,7 +74,8 @@ const smooth: Reproduction = {
       const n = (example.dimension > 2 ? 16 : 64) * (full ? 2 : 1);
       const closed = await errorsAt(example, n, Infinity);
       for (const lambda of [1, 2, 3]) {
-        const [name, open] = [`Example ${number}, lambda = ${lambda}, n = ${n}`, await errorsAt(example, n, lambda)];
+        const name = `Example ${number}, lambda = ${lambda}, n = ${n}`;
+        const open = await errorsAt(example, n, lambda);
         const predicted = Math.min(2, lambda - 0.5);
         yield published(name, rateOf(open), predicted, lambda === 3 ? { within: 0.35 } : "shown");
         const part = open.map((error, k) => Math.sqrt(error ** 2 - closed[k] ** 2));
@@ -98,10 +100,8 @@ const singular: Reproduction = {
       [2, 1, 0.5, 1.02],
       [2, 3, 2, 2.01],
     ]) {
-      const [name, rate] = [
-        `gamma = ${gamma}, lambda = ${lambda}`,
-        rateOf(await errorsAt(root(gamma), 64, lambda, "jump")),
-      ];
+      const name = `gamma = ${gamma}, lambda = ${lambda}`;
+      const rate = rateOf(await errorsAt(root(gamma), 64, lambda, "jump"));
       yield checked(name, rate, observed, { within: 0.1 });
       yield published(`${name}, predicted`, rate, predicted, "shown");
     }

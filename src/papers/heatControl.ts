@@ -13,7 +13,8 @@ const SCHLOEGL = "u * (u - 1/4) * (u + 1)";
 
 /** A problem whose state is `exact` and whose adjoint is p. Its integrals are the squared errors of the adjoint and the control. */
 export function manufactured(name: "A1" | "A3" | "A4", n: number): Problem {
-  const [linear, bounded] = [name === "A1", name === "A4"];
+  const linear = name === "A1";
+  const bounded = name === "A4";
   const rho = { A1: 1e-2, A3: 1e-4, A4: 1e-3 }[name];
   const equation: Control = {
     state: "heat",

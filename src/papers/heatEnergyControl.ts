@@ -66,7 +66,8 @@ const solvers: Reproduction = {
   paper: PAPERS.energyControl,
   note: "ILU depends on the order of the unknowns, which the paper does not give. It only suggests the CG of Bramble and Pasciak.",
   async *figures({ full }) {
-    const [target, sizes] = [TURNING_WAVE, sizesFor(full)];
+    const target = TURNING_WAVE;
+    const sizes = sizesFor(full);
     const { steps = [] } = await solve(heat(2, 4, { target, levels: sizes.length }, { type: "cg", tolerance: 1e-5 }));
     for (const [k, n] of sizes.entries()) {
       const schur = await solve(heat(2, n, { target }));

@@ -151,10 +151,8 @@ const peaks: Reproduction = {
   async *figures() {
     const exact =
       "(x^2 - x) * (y^2 - y) * (exp(-100 * ((x - 0.8)^2 + (y - 0.05)^2)) + exp(-100 * ((x - 0.8)^2 + (y - 0.95)^2)))";
-    const [data, table] = [
-      { ...POISSON, exact },
-      { "case 1": [3.77, 2.06, 1.69, 1.47], lower: [0.9911, 0.9947, 0.9971, 0.9983] },
-    ];
+    const data = { ...POISSON, exact };
+    const table = { "case 1": [3.77, 2.06, 1.69, 1.47], lower: [0.9911, 0.9947, 0.9971, 0.9983] };
     const first = await solve({
       ...data,
       geometry: SQUARE,
@@ -261,10 +259,13 @@ const layers: Reproduction = {
   paper: PAPERS.majorants,
   note: "The data jump, so the true energy is infinite, and only the indicators have a meaning. The bound is tried on a smooth solution.",
   async *figures() {
-    const [n, equation] = [
-      64,
-      { type: "poisson", diffusion: 1e-6, velocity: [0.5, Math.sqrt(0.75)], stabilisation: "supg" } as const,
-    ];
+    const n = 64;
+    const equation = {
+      type: "poisson",
+      diffusion: 1e-6,
+      velocity: [0.5, Math.sqrt(0.75)],
+      stabilisation: "supg",
+    } as const;
     const common = { geometry: SQUARE, space: { degree: 2, subdivisions: n }, bounds: FLUXES["case 1"] };
     const { field, bounds } = await solve({
       ...common,
@@ -282,10 +283,8 @@ const layers: Reproduction = {
       ),
       (e) => [((e % n) + 0.5) / n, (Math.floor(e / n) + 0.5) / n],
     );
-    const [inner, outflow] = [
-      ([x, y]: number[]) => Math.abs(Math.sqrt(0.75) * x - 0.5 * y) < 4 / n,
-      (point: number[]) => largest(point) > 1 - 4 / n,
-    ];
+    const inner = ([x, y]: number[]) => Math.abs(Math.sqrt(0.75) * x - 0.5 * y) < 4 / n;
+    const outflow = (point: number[]) => largest(point) > 1 - 4 / n;
     const share = marked.filter((point) => inner(point) || outflow(point)).length / marked.length;
     yield checked("share of the marked elements within four of a layer", share, 1, "shown");
     yield trend("most of them are", share > 0.5);

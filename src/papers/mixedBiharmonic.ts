@@ -141,7 +141,8 @@ const block: Reproduction = {
   async *figures({ full }) {
     for (const [k, [exact, steps, approximate]] of BLOCK.slice(0, full ? 6 : 4).entries()) {
       yield* onLevel("L-shape", k + 4, (ws, system): Figure[] => {
-        const [error, fixed] = [new Float64Array(2 * system.size), system.fixedInBlocks()];
+        const error = new Float64Array(2 * system.size);
+        const fixed = system.fixedInBlocks();
         error.set(randomErrors(valuesOf(system, `-laplace(${Y})`), 1));
         error.set(randomErrors(valuesOf(system, Y), 2), system.size);
         for (const dof of fixed) error[dof] = 0;

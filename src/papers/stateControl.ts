@@ -25,11 +25,14 @@ export function seriesOptimum(
   rho: number,
   power: number,
 ): { misfit: number; slope: number } {
-  let [misfit, slope] = [0, 0];
+  let misfit = 0;
+  let slope = 0;
   for (let j = 1; j < 4e5; j += 2) {
-    const [k, b] = [j * Math.PI, coefficient(j * Math.PI)];
+    const k = j * Math.PI;
+    const b = coefficient(j * Math.PI);
     const kept = b / (1 + rho * k ** power);
-    [misfit, slope] = [misfit + (b - kept) ** 2 / 2, slope + (k * kept) ** 2 / 2];
+    misfit += (b - kept) ** 2 / 2;
+    slope += (k * kept) ** 2 / 2;
   }
   return { misfit: Math.sqrt(misfit), slope: Math.sqrt(slope) };
 }
@@ -48,7 +51,8 @@ const series: Reproduction = {
       for (const [method, cost, space] of methods) {
         const power = cost === "l2" ? 4 : 2;
         const at = (rho: number) => solve({ ...controlOnBox(1, 1, { target, cost, rho }), space });
-        const [result, exact] = [await at(2 ** -8), seriesOptimum(of, 2 ** -8, power)];
+        const result = await at(2 ** -8);
+        const exact = seriesOptimum(of, 2 ** -8, power);
         yield checked(`${name}, ${method}: misfit`, controlOf(result).misfit, exact.misfit, { relative: 1e-4 });
         yield checked(`${name}, ${method}: norm of y'`, Math.sqrt(result.energy), exact.slope, { relative: 1e-4 });
         const [high, low] = [await at(32 ** -power), await at(64 ** -power)].map((own) => controlOf(own).misfit);

@@ -15,12 +15,10 @@ const between = (a: Corner, b: Corner, share = 0.5) => a.map((x, k) => x + share
 
 /** Polygons, each cut about a centre through the middles of its sides, and each of those quads into 2 x 2. */
 export function fannedMesh(fans: readonly { centre: Corner; corners: readonly Corner[] }[]) {
-  const [vertices, known, cells, spokes]: [Corner[], Map<string, number>, number[][], number[][][]] = [
-    [],
-    new Map(),
-    [],
-    [],
-  ];
+  const vertices: Corner[] = [];
+  const known: Map<string, number> = new Map();
+  const cells: number[][] = [];
+  const spokes: number[][][] = [];
   const numberOf = (point: Corner) =>
     remembered(known, `${point.map((x) => Math.round(1e9 * x) + 0)}`, () => vertices.push(point) - 1);
   for (const { centre, corners } of fans) {
@@ -100,10 +98,8 @@ const square: Reproduction = {
   async *figures() {
     for (const [lambda, l2s, h1s] of ERRORS) {
       for (const [refinements, l2] of l2s.entries()) {
-        const [errors, name] = [
-          await errorsOn(fannedSquare(), { lambda, refinements }, SINE, 10),
-          `lambda = ${lambda}, ${32 * 4 ** refinements} elements`,
-        ];
+        const errors = await errorsOn(fannedSquare(), { lambda, refinements }, SINE, 10);
+        const name = `lambda = ${lambda}, ${32 * 4 ** refinements} elements`;
         if (lambda === 0.26)
           yield checked(`${name}, dofs`, errors.dofs, [104, 252, 740, 2484, 9044, 34452][refinements], "exact");
         yield checked(`${name}, L2`, errors.l2, l2, THREE_DIGITS);
@@ -133,10 +129,8 @@ const uneven: Reproduction = {
       const fan = fannedMesh([{ centre: [0.5, 0.5], corners }]);
       const own = fan.spokes[0].map((edge, k) => ({ edge, interval: 1 + k / 2 }));
       for (const exact of [SINE, "exp((x + y) / 2)"]) {
-        const [coarse, fine] = [
-          await errorsOn(fan, { refinements: full ? 5 : 3, intervals: own }, exact),
-          await errorsOn(fan, { refinements: full ? 6 : 4, intervals: own }, exact),
-        ];
+        const coarse = await errorsOn(fan, { refinements: full ? 5 : 3, intervals: own }, exact);
+        const fine = await errorsOn(fan, { refinements: full ? 6 : 4, intervals: own }, exact);
         for (const [key, rate] of [
           ["l2", 4],
           ["h1", 3],
@@ -186,7 +180,8 @@ const conditions: Reproduction = {
     ]) {
       for (const [refinements, reference] of references.entries()) {
         const space = subdividedSpace(fannedSquare().geometry, { lambda, refinements });
-        const [matrix, { dofs }] = [assembleMatrix(space, "dot(grad(u), grad(v))"), dirichlet(space, "all", 0)];
+        const matrix = assembleMatrix(space, "dot(grad(u), grad(v))");
+        const { dofs } = dirichlet(space, "all", 0);
         const { condition = NaN } = withWorkspace({}, (ws) => {
           const load = ws.copy(new Float64Array(space.dofs).map(randomNumbers(1)));
           for (const dof of dofs) load[dof] = 0;

@@ -32,7 +32,8 @@ export function checkBounds(setup: Setup, space: Space): void {
 /** The problem in the form that has bounds. Any other is refused. */
 export function diffusionProblemOf({ problem, geometry, data, equation, conditions }: Setup): DiffusionProblem {
   const place = placeOf(problem);
-  const [{ coefficients }, { scope }] = [equation, data];
+  const { coefficients } = equation;
+  const { scope } = data;
   if (!coefficients || problem.modes)
     unsupported(
       place,
@@ -82,10 +83,8 @@ const enclosures = new WeakMap<Field, Enclosure>();
 export function* boundsOf(ws: Workspace, setup: Setup, field: Field): Steps<Enclosure> {
   const known = enclosures.get(field);
   if (known) return known;
-  const [problem, options] = [
-    diffusionProblemOf(setup),
-    typeof setup.problem.bounds === "object" ? setup.problem.bounds : {},
-  ];
+  const problem = diffusionProblemOf(setup);
+  const options = typeof setup.problem.bounds === "object" ? setup.problem.bounds : {};
   const own = constants.get(setup) ?? (yield* inStage("bound", constantsOf(ws, problem, options)));
   constants.set(setup, own);
   const { bounds, squares, fluxSquares, doubts } = yield* inStage(

@@ -156,7 +156,9 @@ export function conditionsFor(
 ): Conditions {
   const { geometry } = data;
   const { components } = equation;
-  const [essential, natural, periodic]: [Essential[], Natural[], Interface[]] = [[], [], []];
+  const essential: Essential[] = [];
+  const natural: Natural[] = [];
+  const periodic: Interface[] = [];
   const claims = new Map<string, { index: number; fixes: boolean }>();
   /** Refuses a condition that would make another one idle. The component -1 stands for the side as a whole. */
   const claim = (index: number, facets: readonly number[], owned: readonly number[], fixes: boolean) => {
@@ -175,7 +177,8 @@ export function conditionsFor(
   };
   const all = tabulate(components, (c) => c);
   for (const [index, [facets, opposite]] of partsOf(specs, data).entries()) {
-    const [spec, place] = [specs[index], `boundary[${index}]`];
+    const spec = specs[index];
+    const place = `boundary[${index}]`;
     const { neumann, robin, clamped } = spec;
     checkKeys(spec, place, equation, data);
     if (facets.length === 0) warnings.push(`${place} has no effect: it names no part of the boundary.`);

@@ -34,7 +34,8 @@ function residualsOf(
   eigenvalue?: number,
 ): Residuals {
   const { components, order } = equation;
-  const [u, v] = [field, TEST].map((source) => functionValue(source, components));
+  const u = functionValue(field, components);
+  const v = functionValue(TEST, components);
   const byParts = (integrand: Expr) => {
     const strong = order > 1 ? undefined : strongForm(integrand, components, data.scope.frame);
     if (strong) return strong;
@@ -62,7 +63,8 @@ const residual: Estimator = (setup) => {
   residualsOf(setup, { kind: "field" } as FieldSource);
   // The indicators of modes add up.
   return function* (ws, { field, modes = [field], eigenvalues }) {
-    const [squares, oscillations] = [0, 1].map(() => new Float64Array(field.space.elements));
+    const squares = new Float64Array(field.space.elements);
+    const oscillations = new Float64Array(field.space.elements);
     for (const [k, mode] of modes.entries())
       yield* addResidualIndicators(ws, mode, residualsOf(setup, mode, eigenvalues?.[k]), setup.quadrature, {
         squares,
@@ -83,8 +85,10 @@ const bubble: Estimator = (setup) => {
     refuse("adapt.refinement", `equations of fourth order are refined element by element. Leave it out.`);
   return (outer, { field, modes = [field], eigenvalues }) =>
     outer.scopeSteps(function* (ws) {
-      const [space, squares] = [bubbleSpace(field.space), new Float64Array(field.space.elements)];
-      const [u, v] = [field, TEST].map((source) => functionValue(source, equation.components));
+      const space = bubbleSpace(field.space);
+      const squares = new Float64Array(field.space.elements);
+      const u = functionValue(field, equation.components);
+      const v = functionValue(TEST, equation.components);
       const matrix = yield* matrixOf(
         ws,
         space,

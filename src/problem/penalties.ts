@@ -33,7 +33,8 @@ export function bridgedSpace(geometry: Geometry, spec: SpaceSpec | Space): DgSpa
 export function* gapWarnings(ws: Workspace, space: DgSpace): Steps<string[]> {
   const { geometry } = space;
   const height = div(ONE, inverseHeight(new Data(geometry)));
-  let [worst, warning] = [1, ""];
+  let worst = 1;
+  let warning = "";
   for (const { facet, width } of geometry.seams.values()) {
     if (width === 0) continue;
     const [{ block, face }] = space.boundary([facet]);

@@ -20,7 +20,8 @@ export function quadratureFor(spec: QuadratureSpec | undefined, { geometry, scop
   if (singular.length === 0) return { points, subdivisions };
   const base = untrimmed(geometry);
   const holds = (point: Point) => {
-    const [spatial, reach] = [point.slice(0, base.physicalDimension), 1e-6 * diameterOf(geometry.boundingBox)];
+    const spatial = point.slice(0, base.physicalDimension);
+    const reach = 1e-6 * diameterOf(geometry.boundingBox);
     if (point.length !== geometry.physicalDimension || !boxHolds(geometry.boundingBox, point, reach)) return false;
     return base.kind === "patches" ? locatePoint(base, spatial) : nearestCell(givenMesh(base).mesh, spatial, reach);
   };

@@ -22,7 +22,8 @@ import type { Solution } from "./solution.js";
 
 /** The probes and integrals that a problem asks for, ready to evaluate. */
 function requestsOf({ problem, geometry }: Setup, field: Field) {
-  const [names, { space }] = [field.names(), field];
+  const names = field.names();
+  const { space } = field;
   const probes = probesIn(problem)?.map(({ at, of }, k) => ({
     location: atPlace(`probes[${k}]`, () => locateOrRefuse(space, at)),
     value: names.value(of, `probes[${k}].of`),
@@ -49,7 +50,8 @@ function* normsOf(ws: Workspace, setup: Setup, field: Field): Steps<Pick<Result,
   const { data, equation, conditions, quadrature, scheme } = setup;
   const inForm = !setup.nonlinear && !scheme;
   const { space } = field;
-  const [u, exact] = [field.names().scope.valueOf("u"), exactOf(data, space.components)];
+  const u = field.names().scope.valueOf("u");
+  const exact = exactOf(data, space.components);
   const squared = (text: string, e: Value) => data.scope.builtIn(`dot(${text}, ${text})`, { e }) as Expr;
   if (!exact)
     return {

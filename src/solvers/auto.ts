@@ -29,7 +29,8 @@ const TORN_ITERATIONS = 250;
 function breakEven(system: LinearSystem): { affordable: number; expected: number } | undefined {
   if (multigridPays(system)) return { affordable: 300, expected: 30 };
   const space = system.discretisation?.space;
-  const [blocks, factor] = [space && plainTensorBlocks(space), space && expectedFactor(space)];
+  const blocks = space && plainTensorBlocks(space);
+  const factor = space && expectedFactor(space);
   if (!space || !blocks || !factor) return undefined;
   const direct =
     (system.symmetric ? 1 : 2) * (COST.factorOperation * factor.operations + COST.factorEntry * factor.entries) +
@@ -70,10 +71,8 @@ const tornOrWhole: SolverFactory = function* (ws, system, options) {
 
 export const autoSolver: SolverFactory = function* (ws, system, options) {
   const torn = tearingPays(system);
-  const [factorising, fits] = [
-    torn ? tornOrWhole : directSolver,
-    torn || expectedDirectBytes(system) < 0.8 * memoryLimit(),
-  ];
+  const factorising = torn ? tornOrWhole : directSolver;
+  const fits = torn || expectedDirectBytes(system) < 0.8 * memoryLimit();
   const { affordable: whole, expected } = breakEven(system) ?? { affordable: 0, expected: 1 };
   const affordable = torn ? Math.min(TORN_ITERATIONS, whole) : whole;
   const krylov = system.symmetric ? cgSolver : gmresSolver;
@@ -94,7 +93,8 @@ export const autoSolver: SolverFactory = function* (ws, system, options) {
       return yield* solver(b, x);
     } catch (error) {
       if (!hasCode(error, "not-converged") || !fallback) throw error;
-      [solver, fallback] = [yield* fallback(ws, system, options), undefined];
+      solver = yield* fallback(ws, system, options);
+      fallback = undefined;
       return yield* solver(b, x.fill(0));
     }
   };

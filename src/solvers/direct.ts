@@ -69,13 +69,14 @@ export function* solverWith(
 ): Steps<Solver> {
   const { apply } = inverseOf(ws, factor);
   const operator = withoutRows(matrixOperator(ws, yield* system.matrix()), system.fixed);
-  const [rest, change] = [ws.rawDoubles(system.size), ws.rawDoubles(system.size)];
+  const rest = ws.rawDoubles(system.size);
+  const change = ws.rawDoubles(system.size);
   // Cholesky's method is backward stable as it is; threshold pivoting may lose a few digits.
   const enough = factor.method === "cholesky" ? tolerance : Math.min(tolerance, 1e-15);
   return function* (b, x) {
     apply(b, x);
     const size = norm(ws, b) || 1;
-    for (let [iterations, before] = [0, Infinity]; ; iterations++) {
+    for (let iterations = 0, before = Infinity; ; iterations++) {
       residualOf(ws, operator, b, x, rest);
       const residual = norm(ws, rest) / size;
       if (residual > enough && residual < before / 10 && iterations < 10) {

@@ -35,10 +35,12 @@ function weightedBand(
   size: number,
 ): Float64Array {
   const { first, width, values } = tabulateSplines(ws, basis, rule);
-  const [table, band] = [values(tabulate(order, () => 0)), new Float64Array(size * width)];
+  const table = values(tabulate(order, () => 0));
+  const band = new Float64Array(size * width);
   for (let q = 0; q < first.length; q++) {
     for (let a = Math.max(0, low - first[q]); a < Math.min(width, low + size - first[q]); a++) {
-      const [row, factor] = [(first[q] + a - low) * width, rule.weights[q] * weight[q] * table[q * width + a]];
+      const row = (first[q] + a - low) * width;
+      const factor = rule.weights[q] * weight[q] * table[q * width + a];
       for (let b = Math.max(0, low - first[q]); b <= a; b++) band[row + a - b] += factor * table[q * width + b];
     }
   }
@@ -116,11 +118,9 @@ export function fastDiagonalisation(ws: Workspace, { discretisation, free, fixed
       "singular",
       "The matrix is singular: the form vanishes on a patch. Check its coefficients.",
     );
-  const [counts, dense, known] = [
-    multiplicities(space.size, blocks),
-    DenseAlgebra.create(ws),
-    new Map<string, Eigenpairs>(),
-  ];
+  const counts = multiplicities(space.size, blocks);
+  const dense = DenseAlgebra.create(ws);
+  const known = new Map<string, Eigenpairs>();
   const eigenpairsOf = (pencil: Pencil) => {
     requireMemory(
       32 * pencil.size ** 2,
@@ -162,7 +162,8 @@ export function fastDiagonalisation(ws: Workspace, { discretisation, free, fixed
     });
   });
   const longest = Math.max(0, largest(parts.map(({ own }) => own.length)));
-  const [local, spare] = [ws.rawDoubles(longest), ws.rawDoubles(longest)];
+  const local = ws.rawDoubles(longest);
+  const spare = ws.rawDoubles(longest);
   return {
     iterations: (tolerance) => (misfit < 0.5 ? Math.max(1, Math.ceil(Math.log(tolerance) / Math.log(misfit))) : 40),
     apply(x, y) {

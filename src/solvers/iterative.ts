@@ -71,7 +71,8 @@ function krylovSolver(type: SolverReport["type"], method: KrylovMethod, needsSym
         `solver.type: "${type}" needs a symmetric matrix, and this one is not. Use "gmres" or "direct".`,
       );
     }
-    const [{ tolerance, maxIterations }, { restart }] = [limitsOf(options), options];
+    const { tolerance, maxIterations } = limitsOf(options);
+    const { restart } = options;
     const { name, apply, iterations } = yield* preconditionerFor(ws, system, options);
     // One more product gives the energy and the reactions.
     const operator = withoutRows(yield* system.operator(iterations(tolerance) + 1), system.fixed);

@@ -61,7 +61,8 @@ function* preconditioned(
   options: SolverOptions,
 ): Steps<Preconditioning> {
   const { name, apply } = yield* preconditionerFor(ws, system, options);
-  const [masked, n] = [withoutRows(apply, system.fixed), system.size];
+  const masked = withoutRows(apply, system.fixed);
+  const n = system.size;
   const precondition = (count: number, b: Float64Array, x: Float64Array) => {
     for (let c = 0; c < count; c++) masked(part(b, c, n), part(x, c, n));
   };
@@ -100,7 +101,8 @@ export function* lowestModes(
   const { shift, precondition, ...method } = yield* iterative
     ? preconditioned(ws, system, first, options)
     : shiftAndInvert(ws, system, mass, first);
-  const [k, m] = [stiffness, mass].map((matrix) => withoutRows(matrixOperator(ws, matrix), fixed));
+  const k = withoutRows(matrixOperator(ws, stiffness), fixed);
+  const m = withoutRows(matrixOperator(ws, mass), fixed);
   const { values, vectors, ...progress } = yield* lowestEigenpairs(
     ws,
     { free, stiffness: k, mass: m, shift, precondition },

@@ -51,15 +51,11 @@ export function* solveByNewton(
 ): Steps<NonlinearSolution> {
   const u: FieldSource = { kind: "field", space, coefficients: x };
   const current = atField(form, u);
-  const [addResidual, tangent] = [
-    compileLinearForm(ws, space, current, quadrature),
-    { space, form: options.frozenAt?.(u) ?? linearised(current, u), quadrature },
-  ];
-  const [residual, pattern, zeros]: [Float64Array, Pattern, Float64Array] = [
-    ws.rawDoubles(x.length),
-    {},
-    new Float64Array(fixed.length),
-  ];
+  const addResidual = compileLinearForm(ws, space, current, quadrature);
+  const tangent = { space, form: options.frozenAt?.(u) ?? linearised(current, u), quadrature };
+  const residual = ws.rawDoubles(x.length);
+  const pattern: Pattern = {};
+  const zeros: Float64Array = new Float64Array(fixed.length);
   let solver: SolverReport = { type: "direct", iterations: 0, residual: 0 };
   let seconds = 0;
   const system = {

@@ -20,14 +20,18 @@ export function plainTensorBlocks({ blocks, broken }: Space): readonly TensorBlo
 /** The box of a block's functions without the outer layers in which `drop` holds for every dof. */
 export function trimmedBox(block: TensorBlock, drop: (dof: number) => boolean): { low: number[]; extent: number[] } {
   const sizes = netSizes(block);
-  const [low, extent] = [sizes.map(() => 0), [...sizes]];
+  const low = sizes.map(() => 0);
+  const extent = [...sizes];
   const isDropped = (k: number, layer: number) =>
     boxIndices(sizes, low.with(k, layer), extent.with(k, 1)).every((local) =>
       drop(block.extraction?.columnIndices[local] ?? local),
     );
   for (let k = 0; k < sizes.length; k++) {
     while (extent[k] > 0 && isDropped(k, low[k] + extent[k] - 1)) extent[k]--;
-    while (extent[k] > 0 && isDropped(k, low[k])) [low[k], extent[k]] = [low[k] + 1, extent[k] - 1];
+    while (extent[k] > 0 && isDropped(k, low[k])) {
+      low[k] += 1;
+      extent[k] -= 1;
+    }
   }
   return { low, extent };
 }
@@ -53,8 +57,11 @@ function dissectInterfaces(
   for (const [index, { extraction }] of blocks.entries()) {
     for (const dof of extraction?.columnIndices ?? []) if (shared(dof)) remembered(owners, dof, () => []).push(index);
   }
-  const [vertices, weights, onBlock] = [new Map<string, number>(), [] as number[], blocks.map((): number[] => [])];
-  const [classOf, blocksOf] = [new Int32Array(space.dofs).fill(-1), [] as number[][]];
+  const vertices = new Map<string, number>();
+  const weights: number[] = [];
+  const onBlock = blocks.map((): number[] => []);
+  const classOf = new Int32Array(space.dofs).fill(-1);
+  const blocksOf: number[][] = [];
   for (const [dof, list] of owners) {
     const vertex = remembered(vertices, `${list}`, () => {
       for (const index of list) onBlock[index].push(vertices.size);
@@ -83,7 +90,8 @@ export function dissectionFor(space: Space | undefined, matrix: SparseMatrix, fr
   const counts = multiplicities(space.size, blocks);
   const offsets = tabulate(space.components, (c) => c * space.size);
   for (const block of blocks) {
-    const [sizes, numbers] = [netSizes(block), block.extraction?.columnIndices];
+    const sizes = netSizes(block);
+    const numbers = block.extraction?.columnIndices;
     const { low, extent } = trimmedBox(
       block,
       (dof) => counts[dof] > 1 || offsets.every((offset) => !free[offset + dof]),

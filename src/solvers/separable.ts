@@ -72,10 +72,12 @@ export function separableFits(ws: Workspace, block: TensorBlock, job: Job, compo
       );
       return { sizes, values: exprs.map((_, e) => part(out, e, productOf(sizes)).slice()) };
     });
-  const [coarse, lines] = [sample(-1), tabulate(dimension, sample)];
+  const coarse = sample(-1);
+  const lines = tabulate(dimension, sample);
 
   return tabulate(components, (c) => {
-    const [first, mass] = [c * derivatives.length, (c + 1) * derivatives.length - 1];
+    const first = c * derivatives.length;
+    const mass = (c + 1) * derivatives.length - 1;
     const leading = order > 0 ? tabulate(dimension, (k) => first + k) : [mass];
     const logarithm = (e: number) => {
       const floor = 1e-14 * largestSize(coarse.values[e]) || 1e-100;
@@ -85,11 +87,9 @@ export function separableFits(ws: Workspace, block: TensorBlock, job: Job, compo
     /** How the logarithm of leading coefficient a varies along direction k. */
     const effects = leading.map((e, a) =>
       lines.map(({ sizes, values }, k) => {
-        const [effect, stride, log] = [
-          new Float64Array(sizes[k]).fill(-means[a]),
-          productOf(sizes.slice(0, k)),
-          logarithm(e),
-        ];
+        const effect = new Float64Array(sizes[k]).fill(-means[a]);
+        const stride = productOf(sizes.slice(0, k));
+        const log = logarithm(e);
         for (let q = 0; q < values[e].length; q++)
           effect[Math.floor(q / stride) % sizes[k]] += (log(values[e][q]) * sizes[k]) / values[e].length;
         return effect;

@@ -27,7 +27,8 @@ export function groupsOf(
   { geometry, simplices: mesh, nodal: element, size, elements }: LagrangeSpace,
   unknowns: number,
 ): Int32Array {
-  const [linear, leaf] = [lagrangeOn(geometry, mesh), Math.max(6, (LEAF * vertexCount(mesh)) / unknowns)];
+  const linear = lagrangeOn(geometry, mesh);
+  const leaf = Math.max(6, (LEAF * vertexCount(mesh)) / unknowns);
   const ofVertices = ws.scope((scratch) =>
     groupsByCoordinates(cellPattern(scratch, linear, linear, interior(linear)), mesh.vertices, leaf),
   );

@@ -43,7 +43,8 @@ const bases = new Map<number, LocalBasis>();
 export function bernstein(degree: number): LocalBasis {
   return remembered(bases, degree, () => {
     // Every sweep asks again for the values at the same few rules.
-    const [basis, tables] = [bernsteinBasis(degree), new WeakMap<Float64Array, Float64Array[]>()];
+    const basis = bernsteinBasis(degree);
+    const tables = new WeakMap<Float64Array, Float64Array[]>();
     const values: LocalBasis["values"] = (points, { length }) =>
       (remembered(tables, points, () => [])[length] ??= Float64Array.from(
         [...points].flatMap((x) => basisValues(basis, degree, x, length)),

@@ -55,7 +55,8 @@ export function cellwiseSpace(space: Space, components: number, factorOf: (own: 
   let size = 0;
   const blocks = (space.blocks as readonly CellBlock[]).map((block): CellBlock => {
     const factors = block.functions.factors.map(factorOf);
-    const [locals, cells] = [productOf(factors.map((factor) => factor.size)), block.elements.length];
+    const locals = productOf(factors.map((factor) => factor.size));
+    const cells = block.elements.length;
     const functions = {
       factors,
       dofStart: sequence(cells + 1).map((cell) => cell * locals),

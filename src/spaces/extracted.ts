@@ -40,7 +40,8 @@ function isSmooth(
   const coefficients = tabulate(size, randomNumbers(1));
   const tangents = (facet: number, point: readonly number[]) => {
     const index = Math.floor(facet / (2 * parametricDimension));
-    const [shape, { dofs, values }] = [patches[index], elements[index]];
+    const shape = patches[index];
+    const { dofs, values } = elements[index];
     const locals = values.length / dofs.length;
     const { parameter, distance: gap } = closestPoint(shape, point);
     const scale = Math.hypot(...tangentsAt(patches[0], [0.5, 0.5, 0.5]).tangents[0]);

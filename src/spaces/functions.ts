@@ -82,7 +82,8 @@ export function extracted({ extraction }: TensorBlock, local: FunctionValues): F
 /** The values at a point of the functions that live there. */
 export function functionsAt(space: Space, { block: index, cell = 0, parameter }: Location): FunctionValues {
   const block = space.blocks[index];
-  let [values, weight]: [FunctionValues | undefined, number] = [undefined, 1];
+  let values: FunctionValues | undefined;
+  let weight = 1;
   if (block.kind === "tensor") {
     values = extracted(
       block,
@@ -141,7 +142,8 @@ function sizesOnFace(block: CellBlock, face: number, slopes: boolean): number[] 
 
 /** The functions that do not vanish on a face, or with `slopes` whose value or gradient does not. May repeat them. */
 export function traceFunctions(space: Space, region: Region, slopes = false): number[] {
-  const [block, face] = [space.blocks[region.block], region.face ?? 0];
+  const block = space.blocks[region.block];
+  const face = region.face ?? 0;
   if (block.kind === "tensor") {
     const indices = [...sideIndices(netSizes(block), face, slopes ? 2 : 1)];
     const trace = extracted(block, { indices, weights: indices.map(() => 1) });
@@ -150,7 +152,8 @@ export function traceFunctions(space: Space, region: Region, slopes = false): nu
   const present = sizesOnFace(block, face, slopes);
   const { dofStart, dofs, extraction } = block.functions;
   const isPresent = (first: number, values: Float64Array) => {
-    let [onFace, anywhere] = [0, 0];
+    let onFace = 0;
+    let anywhere = 0;
     for (let a = 0; a < present.length; a++) {
       const size = Math.abs(values[first + a]);
       anywhere = Math.max(anywhere, size);

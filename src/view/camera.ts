@@ -34,7 +34,8 @@ export class Camera {
     this.target.set(0, 0, 0);
     const point = new Vector3();
     this.span = this.axes.map((axis) => {
-      let [low, high] = [Infinity, -Infinity];
+      let low = Infinity;
+      let high = -Infinity;
       for (let at = 0; at < places.length; at += 3) {
         const along = axis.dot(point.fromArray(places, at));
         low = Math.min(low, along);
@@ -51,18 +52,23 @@ export class Camera {
     lens.rotation.set(this.tilt, 0, this.yaw, "ZXY");
     for (const [k, axis] of this.axes.entries()) axis.set(0, 0, 0).setComponent(k, 1).applyEuler(lens.rotation);
     lens.position.copy(this.target);
-    [lens.left, lens.right] = [-middle[0] / scale, (this.width - middle[0]) / scale];
-    [lens.top, lens.bottom] = [middle[1] / scale, (middle[1] - this.height) / scale];
-    [lens.near, lens.far] = [-4, 4];
+    lens.left = -middle[0] / scale;
+    lens.right = (this.width - middle[0]) / scale;
+    lens.top = middle[1] / scale;
+    lens.bottom = (middle[1] - this.height) / scale;
+    lens.near = -4;
+    lens.far = 4;
     lens.updateProjectionMatrix();
   }
 
   /** For each place its pixel, and its distance in pixels towards the viewer. */
   project(places: ArrayLike<number>): Float32Array {
-    const [screen, origin] = [new Float32Array(places.length), [...this.middle, 0]];
+    const screen = new Float32Array(places.length);
+    const origin = [...this.middle, 0];
     for (const [k, axis] of this.axes.entries()) {
       const scaled = axis.clone().multiplyScalar(k === 1 ? -this.scale : this.scale);
-      const [{ x, y, z }, shift] = [scaled, origin[k] - scaled.dot(this.target)];
+      const { x, y, z } = scaled;
+      const shift = origin[k] - scaled.dot(this.target);
       for (let at = 0; at < places.length; at += 3)
         screen[at + k] = shift + x * places[at] + y * places[at + 1] + z * places[at + 2];
     }
@@ -89,7 +95,8 @@ export class Camera {
 
   /** Keeps the point at a pixel where it is. */
   magnify(factor: number, [x, y] = this.middle): void {
-    const [right, down] = [x - this.middle[0], y - this.middle[1]];
+    const right = x - this.middle[0];
+    const down = y - this.middle[1];
     this.pan(-right, -down);
     this.zoom = Math.min(1e5, Math.max(0.1, this.zoom * factor));
     this.pan(right, down);

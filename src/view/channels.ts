@@ -36,7 +36,8 @@ export function magnitudes(values: Float64Array, width: number): Float64Array {
 
 export function channelsOf({ quantities, elementData, physicalDimension }: Samples): Channel[] {
   const atPoints = quantities.flatMap(({ name, shape, values }, index): Channel[] => {
-    const [width, kind] = [productOf(shape), { perElement: false, derived: index > 0 }];
+    const width = productOf(shape);
+    const kind = { perElement: false, derived: index > 0 };
     if (width === 1) return [{ name, ...kind, values: () => values }];
     const suffix = (k: number) =>
       shape
@@ -64,7 +65,8 @@ export function channelsOf({ quantities, elementData, physicalDimension }: Sampl
 }
 
 export function boundsOf(values: ArrayLike<number>): [number, number] {
-  let [least, most] = [Infinity, -Infinity];
+  let least = Infinity;
+  let most = -Infinity;
   for (let i = 0; i < values.length; i++) {
     if (values[i] < least) least = values[i];
     if (values[i] > most) most = values[i];

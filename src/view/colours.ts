@@ -33,7 +33,9 @@ export function drawColourBar(
 ): void {
   const { low, high, least, most } = range;
   const length = Math.min(420, width - 64);
-  const [left, top, ink] = [(width - length) / 2, height - 32, context.fillStyle];
+  const left = (width - length) / 2;
+  const top = height - 32;
+  const ink = context.fillStyle;
   const gradient = context.createLinearGradient(left, 0, left + length, 0);
   for (const [k, colour] of COLOUR_STOPS.entries()) gradient.addColorStop(k / (COLOUR_STOPS.length - 1), colour);
   context.fillStyle = gradient;

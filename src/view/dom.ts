@@ -11,9 +11,7 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
 
 /** The step on the screen, with y downwards, that an arrow key stands for. */
 export function arrowStep({ key }: KeyboardEvent): [number, number] | undefined {
-  const [x, y] = [
-    Number(key === "ArrowRight") - Number(key === "ArrowLeft"),
-    Number(key === "ArrowDown") - Number(key === "ArrowUp"),
-  ];
+  const x = Number(key === "ArrowRight") - Number(key === "ArrowLeft");
+  const y = Number(key === "ArrowDown") - Number(key === "ArrowUp");
   return x === 0 && y === 0 ? undefined : [x, y];
 }

@@ -130,7 +130,8 @@ export class Drawing {
   render(model: Model, { edges = true, isolines = false }: ViewSettings, camera: Camera, pixelRatio: number): void {
     if (model !== this.uploaded) this.upload(model);
     const { uniforms, renderer, canvas } = this;
-    const [range, curve] = [model.colouring?.range, model.samples.parametricDimension === 1];
+    const range = model.colouring?.range;
+    const curve = model.samples.parametricDimension === 1;
     const step = range && isolines ? roundStep(range, 12) : Infinity;
     uniforms.isolines.value.set(
       range ? (range.high - range.low) / step : 0,
@@ -143,7 +144,8 @@ export class Drawing {
     // The edges of a fine mesh fade, or they would hide the colours.
     uniforms.ink.value = Math.min(0.55, camera.scale / this.elementsAcross / 45) * Math.sqrt(pixelRatio);
     this.edges.visible = edges;
-    const [width, height] = [camera.width, camera.height].map((pixels) => Math.round(pixels * pixelRatio));
+    const width = Math.round(camera.width * pixelRatio);
+    const height = Math.round(camera.height * pixelRatio);
     if (canvas.width !== width || canvas.height !== height) renderer.setSize(width, height, false);
     renderer.render(this.scene, camera.lens);
   }

@@ -23,10 +23,12 @@ export function addGestures(surface: HTMLElement, camera: Camera, { moved, reset
   surface.addEventListener("lostpointercapture", ({ pointerId }) => pressed.delete(pointerId));
   surface.addEventListener("pointerleave", ({ pointerType }) => pointerType === "touch" || pointed());
   surface.addEventListener("pointermove", (event) => {
-    const [before, now] = [pressed.get(event.pointerId), pixelOf(event)];
+    const before = pressed.get(event.pointerId);
+    const now = pixelOf(event);
     if (!before) return pointed(now);
     pressed.set(event.pointerId, now);
-    const [right, down] = [now[0] - before[0], now[1] - before[1]];
+    const right = now[0] - before[0];
+    const down = now[1] - before[1];
     const other = [...pressed.values()].find((pixel) => pixel !== now);
     if (other) {
       const gap = ([x, y]: number[]) => Math.max(1, Math.hypot(x - other[0], y - other[1]));

@@ -30,7 +30,8 @@ export class Handles {
 
   /** The buttons that there are stay, and with them the focus. */
   set(net?: ControlNet): void {
-    [this.net, this.points] = [net, [...(net?.points ?? [])]];
+    this.points = [...(net?.points ?? [])];
+    this.net = net;
     const { root, points } = this;
     while (root.children.length > points.length) root.lastChild?.remove();
     while (root.children.length < points.length) root.append(this.button(root.children.length));

@@ -73,10 +73,14 @@ function motionOf({ quantities: [u], physicalDimension: dimension }: Samples) {
 }
 
 function nearestPoint(places: Float64Array, [x, y, z]: Float64Array): number {
-  let [best, least] = [0, Infinity];
+  let best = 0;
+  let least = Infinity;
   for (let at = 0; at < places.length; at += 3) {
     const square = (places[at] - x) ** 2 + (places[at + 1] - y) ** 2 + (places[at + 2] - z) ** 2;
-    if (square < least) [best, least] = [at, square];
+    if (square < least) {
+      best = at;
+      least = square;
+    }
   }
   return best;
 }
@@ -84,8 +88,10 @@ function nearestPoint(places: Float64Array, [x, y, z]: Float64Array): number {
 /** The models of one set of samples, with places measured in `extent`. */
 export function modelsOf(samples: Samples, extent: Extent): (settings: ViewSettings) => Model {
   const { parametricDimension: dimension, physicalDimension } = samples;
-  const [points, box] = [normalised(samples.points, physicalDimension, extent), extentOf(samples)];
-  const [channels, motion] = [channelsOf(samples), motionOf(samples)];
+  const points = normalised(samples.points, physicalDimension, extent);
+  const box = extentOf(samples);
+  const channels = channelsOf(samples);
+  const motion = motionOf(samples);
   const shellOf = (polygons: Polygons) => {
     const rest = atVertices(polygons, points, 3);
     return { polygons, rest, triangles: trianglesOf(polygons), edges: elementEdges(polygons, rest, dimension) };
@@ -95,7 +101,8 @@ export function modelsOf(samples: Samples, extent: Extent): (settings: ViewSetti
   const section = lastResult((axis: number, level: number) => shellOf(sectionOf(samples, points, axis, level)));
   const moved = lastResult((factor: number) => {
     if (!motion || factor === 0) return points;
-    const [places, { values, width, firstAxis }] = [points.slice(), motion];
+    const places = points.slice();
+    const { values, width, firstAxis } = motion;
     for (let i = 0; i < values.length; i++)
       places[3 * Math.floor(i / width) + firstAxis + (i % width)] += (factor * values[i]) / extent.size;
     return places;
@@ -152,7 +159,8 @@ export function modelsOf(samples: Samples, extent: Extent): (settings: ViewSetti
     }
     if (cut) {
       // The plane is kept off the faces of the pieces. The first view is from high x, low y and high z.
-      const [axis, side] = ["xyz".indexOf(cut.axis), cut.axis === "y" ? -1 : 1];
+      const axis = "xyz".indexOf(cut.axis);
+      const side = cut.axis === "y" ? -1 : 1;
       const at = 1.3e-4 + 0.9997 * cut.at;
       const level = (box.min[axis] + at * (box.max[axis] - box.min[axis]) - extent.centre[axis]) / extent.size;
       const removed = Float32Array.from(skin.polygons.from, (_, v) => side * (skin.rest[3 * v + axis] - level));

@@ -23,16 +23,16 @@ function blend({ vertices, weights }: Omit<Hit, "depth">, values: ArrayLike<numb
 function hitTriangles({ triangles, removed }: Layer, screen: Float32Array, x: number, y: number): Hit | undefined {
   let best: Hit | undefined;
   for (let at = 0; at < triangles.length; at += 3) {
-    const a = 3 * triangles[at],
-      b = 3 * triangles[at + 1],
-      c = 3 * triangles[at + 2];
-    const ax = screen[a] - x,
-      bx = screen[b] - x,
-      cx = screen[c] - x;
+    const a = 3 * triangles[at];
+    const b = 3 * triangles[at + 1];
+    const c = 3 * triangles[at + 2];
+    const ax = screen[a] - x;
+    const bx = screen[b] - x;
+    const cx = screen[c] - x;
     if ((ax > 0 && bx > 0 && cx > 0) || (ax < 0 && bx < 0 && cx < 0)) continue;
-    const ay = screen[a + 1] - y,
-      by = screen[b + 1] - y,
-      cy = screen[c + 1] - y;
+    const ay = screen[a + 1] - y;
+    const by = screen[b + 1] - y;
+    const cy = screen[c + 1] - y;
     const areas = [bx * cy - cx * by, cx * ay - ax * cy, ax * by - bx * ay];
     const weights = areas.map((area) => area / (areas[0] + areas[1] + areas[2]));
     if (!weights.every((weight) => weight >= -1e-6)) continue;
@@ -47,18 +47,19 @@ function hitTriangles({ triangles, removed }: Layer, screen: Float32Array, x: nu
 const REACH = 14;
 
 function hitRibbons(screen: Float32Array, x: number, y: number): Hit | undefined {
-  let [best, least]: [Hit | undefined, number] = [undefined, REACH];
+  let best: Hit | undefined;
+  let least: number = REACH;
   for (let a = 0; a < screen.length; a += 12) {
-    const [ux, uy, px, py] = [
-      screen[a + 6] - screen[a],
-      screen[a + 7] - screen[a + 1],
-      x - screen[a],
-      y - screen[a + 1],
-    ];
+    const ux = screen[a + 6] - screen[a];
+    const uy = screen[a + 7] - screen[a + 1];
+    const px = x - screen[a];
+    const py = y - screen[a + 1];
     const t = Math.min(1, Math.max(0, (px * ux + py * uy) / (ux * ux + uy * uy)));
     const distance = Math.hypot(px - t * ux, py - t * uy);
-    if (distance < least)
-      [best, least] = [{ vertices: [a / 3, a / 3 + 2], weights: [1 - t, t], depth: screen[a + 2] }, distance];
+    if (distance < least) {
+      best = { vertices: [a / 3, a / 3 + 2], weights: [1 - t, t], depth: screen[a + 2] };
+      least = distance;
+    }
   }
   return best;
 }

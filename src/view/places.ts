@@ -11,17 +11,17 @@ export interface Extent {
 }
 
 export function extentOf({ points, physicalDimension }: Samples): Extent {
-  const [min, max]: Triple[] = [
-    [0, 0, 0],
-    [0, 0, 0],
-  ];
+  const min: Triple = [0, 0, 0];
+  const max: Triple = [0, 0, 0];
   for (let k = 0; k < physicalDimension; k++) {
-    let [low, high] = [Infinity, -Infinity];
+    let low = Infinity;
+    let high = -Infinity;
     for (let at = k; at < points.length; at += physicalDimension) {
       if (points[at] < low) low = points[at];
       if (points[at] > high) high = points[at];
     }
-    [min[k], max[k]] = [low, high];
+    min[k] = low;
+    max[k] = high;
   }
   const centre = min.map((low, k) => (low + max[k]) / 2) as Triple;
   return { min, max, centre, size: Math.hypot(...max.map((high, k) => high - min[k])) || 1 };
@@ -46,9 +46,9 @@ export function placeMatcher(capacity: number): (x: number, y: number, z: number
   // The odd shift keeps round coordinates away from the steps of the rounding.
   const cell = (x: number) => Math.floor(x * 2 ** 28 + 0.318) | 0;
   return (x, y, z, item) => {
-    const i = cell(x),
-      j = cell(y),
-      k = cell(z);
+    const i = cell(x);
+    const j = cell(y);
+    const k = cell(z);
     let hash =
       Math.imul(i ^ (i >>> 15), 0x9e3779b1) ^
       Math.imul(j ^ (j >>> 14), 0x85ebca6b) ^

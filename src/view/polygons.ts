@@ -58,10 +58,13 @@ function closePolygon({ from, start, elements, sheets }: Polygons, element: numb
 /** The faces that no other piece has, numbered as `outerFaces`. */
 function unsharedFaces({ corners, elements }: Samples, faces: number[][], places: Float64Array): Int32Array {
   const shared = new Uint8Array(elements.length * faces.length);
-  const [match, perPiece] = [placeMatcher(shared.length), corners.length / elements.length];
+  const match = placeMatcher(shared.length);
+  const perPiece = corners.length / elements.length;
   for (let piece = 0, item = 0; piece < elements.length; piece++) {
     for (const face of faces) {
-      let [x, y, z] = [0, 0, 0];
+      let x = 0;
+      let y = 0;
+      let z = 0;
       for (let k = 0; k < face.length; k++) {
         const at = 3 * corners[piece * perPiece + face[k]];
         x += places[at];
@@ -79,7 +82,8 @@ function unsharedFaces({ corners, elements }: Samples, faces: number[][], places
 /** All pieces of a surface, the outer faces of a solid, or for a curve ribbons that have no width yet. */
 export function skinOf(samples: Samples, places: Float64Array): Polygons {
   const { corners, elements, pieceShape, parametricDimension, outerFaces } = samples;
-  const [faces, perPiece] = [FACES[pieceShape][parametricDimension - 1], corners.length / elements.length];
+  const faces = FACES[pieceShape][parametricDimension - 1];
+  const perPiece = corners.length / elements.length;
   const shown =
     parametricDimension < 3 ? sequence(elements.length) : (outerFaces ?? unsharedFaces(samples, faces, places));
   const skin = none();

@@ -19,16 +19,16 @@ function faceNormals({ start, elements }: Polygons, places: Float64Array): Float
   const normals = new Float64Array(3 * elements.length);
   for (let p = 0; p < elements.length; p++) {
     const o = 3 * start[p];
-    let x = 0,
-      y = 0,
-      z = 0;
+    let x = 0;
+    let y = 0;
+    let z = 0;
     for (let a = o + 3; a + 3 < 3 * start[p + 1]; a += 3) {
-      const ux = places[a] - places[o],
-        uy = places[a + 1] - places[o + 1],
-        uz = places[a + 2] - places[o + 2];
-      const vx = places[a + 3] - places[o],
-        vy = places[a + 4] - places[o + 1],
-        vz = places[a + 5] - places[o + 2];
+      const ux = places[a] - places[o];
+      const uy = places[a + 1] - places[o + 1];
+      const uz = places[a + 2] - places[o + 2];
+      const vx = places[a + 3] - places[o];
+      const vy = places[a + 4] - places[o + 1];
+      const vz = places[a + 5] - places[o + 2];
       x += uy * vz - uz * vy;
       y += uz * vx - ux * vz;
       z += ux * vy - uy * vx;
@@ -45,7 +45,8 @@ function faceNormals({ start, elements }: Polygons, places: Float64Array): Float
 export function vertexNormals(polygons: Polygons, places: Float64Array, count: number): Float32Array {
   const { start, from, sheets } = polygons;
   const faces = faceNormals(polygons, places);
-  const [sums, normals] = [new Float32Array(9 * count), new Float32Array(places.length)];
+  const sums = new Float32Array(9 * count);
+  const normals = new Float32Array(places.length);
   for (let p = 0; p < sheets.length; p++) {
     for (let v = start[p]; sheets[p] >= 0 && v < start[p + 1]; v++)
       for (let k = 0; k < 3; k++) sums[9 * from[v] + 3 * sheets[p] + k] += faces[3 * p + k];
@@ -61,7 +62,8 @@ export function vertexNormals(polygons: Polygons, places: Float64Array, count: n
 /** For the four vertices of each ribbon, its tangent, with a sign that tells its two rims apart. */
 export function ribbonTangents(places: Float64Array): Float32Array {
   return Float32Array.from(places, (_, at) => {
-    const [first, vertex] = [at - (at % 12) + (at % 3), Math.floor(at / 3) % 4];
+    const first = at - (at % 12) + (at % 3);
+    const vertex = Math.floor(at / 3) % 4;
     return (vertex === 0 || vertex === 3 ? 1 : -1) * (places[first + 6] - places[first]);
   });
 }
@@ -77,7 +79,8 @@ export function elementEdges(polygons: Polygons, places: Float64Array, dimension
     Math.abs(n[3 * p] * n[3 * q] + n[3 * p + 1] * n[3 * q + 1] + n[3 * p + 2] * n[3 * q + 2]);
   const match = placeMatcher(from.length);
   // For the edge that starts at each vertex: its polygon, and its end if it is drawn.
-  const [owners, ends] = [new Int32Array(from.length), new Int32Array(from.length).fill(-1)];
+  const owners = new Int32Array(from.length);
+  const ends = new Int32Array(from.length).fill(-1);
   for (let p = 0; p < elements.length; p++) {
     for (let a = start[p]; a < start[p + 1]; a += dimension === 1 ? 2 : 1) {
       const b = a + 1 < start[p + 1] ? a + 1 : start[p];

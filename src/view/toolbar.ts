@@ -21,7 +21,9 @@ export function createToolbar(set: (settings: ViewSettings) => void, reset: () =
     return input;
   };
   const quantity = element("select", { ariaLabel: "Quantity", onchange: () => set({ quantity: quantity.value }) });
-  const [edges, isolines, names] = [checkbox("edges"), checkbox("isolines"), checkbox("names")];
+  const edges = checkbox("edges");
+  const isolines = checkbox("isolines");
+  const names = checkbox("names");
   const deformation = slider("Deformation", "0.5", "0.01", (value) => ({ deformation: value }));
   const cutAt = (at: number) => ({ cut: axis.value === "none" ? null : { axis: axis.value as Cut["axis"], at } });
   const position = slider("Position of the cut", "1", "0.01", cutAt);
@@ -30,7 +32,8 @@ export function createToolbar(set: (settings: ViewSettings) => void, reset: () =
     { ariaLabel: "Cut", onchange: () => set(cutAt(position.valueAsNumber)) },
     ...["none", "x", "y", "z"].map((name) => new Option(name)),
   );
-  const [series, caption] = [slider("Frame", "0", "1", (frame) => ({ frame })), element("span")];
+  const series = slider("Frame", "0", "1", (frame) => ({ frame }));
+  const caption = element("span");
   const groups = {
     edges: element("label", {}, edges, "Edges"),
     isolines: element("label", {}, isolines, "Isolines"),
@@ -51,15 +54,18 @@ export function createToolbar(set: (settings: ViewSettings) => void, reset: () =
       quantity.hidden = !colouring;
       groups.isolines.hidden = !colouring || colouring.channel.perElement;
       groups.names.hidden = samples.boundaries.length === 0;
-      [edges.checked, isolines.checked, names.checked] = [
-        settings.edges ?? true,
-        settings.isolines ?? false,
-        model.labels.length > 0,
-      ];
-      [groups.deformation.hidden, deformation.valueAsNumber] = [!model.deformable, model.deformation];
-      [groups.cut.hidden, position.hidden] = [samples.parametricDimension < 3, !cut];
-      [axis.value, position.valueAsNumber] = [cut?.axis ?? "none", cut?.at ?? 0.5];
-      [groups.series.hidden, series.max, series.valueAsNumber] = [frames.length < 2, `${frames.length - 1}`, frame];
+      edges.checked = settings.edges ?? true;
+      isolines.checked = settings.isolines ?? false;
+      names.checked = model.labels.length > 0;
+      groups.deformation.hidden = !model.deformable;
+      deformation.valueAsNumber = model.deformation;
+      groups.cut.hidden = samples.parametricDimension < 3;
+      position.hidden = !cut;
+      axis.value = cut?.axis ?? "none";
+      position.valueAsNumber = cut?.at ?? 0.5;
+      groups.series.hidden = frames.length < 2;
+      series.max = `${frames.length - 1}`;
+      series.valueAsNumber = frame;
       caption.textContent = series.ariaValueText = frames[frame].label;
     },
   };

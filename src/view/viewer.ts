@@ -61,15 +61,20 @@ export function createViewer(
   let model: Model | undefined;
   let net: ControlNet | undefined;
   let pointer: [number, number] | undefined;
-  let [request, stale, steered] = [0, false, false];
+  let request = 0;
+  let stale = false;
+  let steered = false;
 
-  const [camera, drawing] = [new Camera(), new Drawing()];
+  const camera = new Camera();
+  const drawing = new Drawing();
   const handles = new Handles(camera, redraw);
   const toolbar = createToolbar((changes) => update(frames, changes), reset);
   const overlay = element("canvas", { className: "overlay", tabIndex: 0, role: "img" });
-  const [names, readout] = [element("div"), element("output", { className: "readout" })];
+  const names = element("div");
+  const readout = element("output", { className: "readout" });
   const stage = element("div", { className: "stage" }, drawing.canvas, overlay, names, handles.root, readout);
-  const [host, sheet] = [element("div"), new CSSStyleSheet()];
+  const host = element("div");
+  const sheet = new CSSStyleSheet();
   const shadow = host.attachShadow({ mode: "open" });
   sheet.replaceSync(STYLE);
   shadow.adoptedStyleSheets = [sheet];
@@ -77,7 +82,8 @@ export function createViewer(
   container.append(host);
 
   function measure(): void {
-    [camera.width, camera.height] = [stage.clientWidth || 1, stage.clientHeight || 1];
+    camera.width = stage.clientWidth || 1;
+    camera.height = stage.clientHeight || 1;
     camera.update();
   }
 
@@ -86,7 +92,8 @@ export function createViewer(
     const { width, height } = camera;
     const ratio = Math.min(devicePixelRatio, 2);
     drawing.render(current, settings, camera, ratio);
-    [overlay.width, overlay.height] = [drawing.canvas.width, drawing.canvas.height];
+    overlay.width = drawing.canvas.width;
+    overlay.height = drawing.canvas.height;
     const context = overlay.getContext("2d") as CanvasRenderingContext2D;
     context.scale(ratio, ratio);
     handles.draw(context, current.extent);
@@ -106,7 +113,8 @@ export function createViewer(
   function schedule(): void {
     request ||= requestAnimationFrame(() => {
       if (stale && model) draw(model);
-      [request, stale] = [0, false];
+      request = 0;
+      stale = false;
       const { point, quantity, value } = (pointer && valueAt(...pointer)) ?? {};
       readout.textContent = point
         ? `${value === undefined ? "" : `${quantity} = ${valueText(value)} at `}${pointText(point)}`
@@ -151,7 +159,10 @@ export function createViewer(
     const reshaped = made.deformation !== model?.deformation || nextFrames !== frames;
     const refit =
       made.extent !== model?.extent || made.flat !== model.flat || (reshaped && !steered && !handles.active);
-    [frames, settings, source, model] = [nextFrames, next, own, made];
+    frames = nextFrames;
+    settings = next;
+    source = own;
+    model = made;
     toolbar.update({ ...made, deformable: made.deformable && !handles.active }, settings, frames, frame);
     if (refit) reset();
     redraw();
@@ -168,7 +179,8 @@ export function createViewer(
       schedule();
     },
   });
-  const [sizes, scheme] = [new ResizeObserver(redraw), matchMedia("(prefers-color-scheme: dark)")];
+  const sizes = new ResizeObserver(redraw);
+  const scheme = matchMedia("(prefers-color-scheme: dark)");
   sizes.observe(stage);
   scheme.addEventListener("change", redraw);
   drawing.canvas.addEventListener("webglcontextrestored", redraw);
@@ -205,7 +217,9 @@ export function createViewer(
       scheme.removeEventListener("change", redraw);
       drawing.dispose();
       host.remove();
-      [frames, source, model] = [[], undefined, undefined];
+      frames = [];
+      source = undefined;
+      model = undefined;
     },
   };
 }

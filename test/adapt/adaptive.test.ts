@@ -162,7 +162,9 @@ describe("the residual estimator", () => {
     });
     // The slopes of U at 0, 1/2 and 1 minimise a^2 + ab + b^2 + 3 (b^2 + bc + c^2) subject to a + 2b + c = 4.
     // The fluxes are taken 1e-7 of a cell from the face, which limits the agreement.
-    const [a, b, c] = [2, 0.8, 0.4];
+    const a = 2;
+    const b = 0.8;
+    const c = 0.4;
     expectClose(estimate, Math.sqrt(((b - a) ** 2 + 9 * (c - b) ** 2) / 2 + (2 * b) ** 2), 1e-6);
   });
 });
@@ -359,7 +361,8 @@ describe("multilevel CG", () => {
   test.each([undefined, "tspline"] as const)(
     "agrees with the direct solver in few iterations on any mesh (%s)",
     async (type) => {
-      const [coarse, fine] = [await solve(onMesh(3, type)), await solve(onMesh(4, type))];
+      const coarse = await solve(onMesh(3, type));
+      const fine = await solve(onMesh(4, type));
       expect(fine.solver.preconditioner).toBe("multilevel");
       expect(fine.solver.iterations).toBeLessThanOrEqual(coarse.solver.iterations + 5);
       expect(fine.solver.condition).toBeLessThan(10);
@@ -377,7 +380,8 @@ describe("multilevel CG", () => {
       equation: { type: "elasticity", young: 1, poissonRatio: 0.3, source: [0, 1] },
       boundary: [{ on: "left", dirichlet: 0 }],
     };
-    const [wasm, ts] = [await solve(problem), await solve(problem, { backend: "ts" })];
+    const wasm = await solve(problem);
+    const ts = await solve(problem, { backend: "ts" });
     expect(wasm.solver.iterations).toSatisfy(
       (count: number) => count > 1 && count < 25 && Math.abs(count - ts.solver.iterations) <= 1,
     );

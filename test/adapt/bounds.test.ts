@@ -55,7 +55,9 @@ test("the error is within the bounds, on any domain and for any function", async
   await fc.assert(
     fc.asyncProperty(cases, async ({ domain: { geometry, d, held }, degree, seed, matrix, local, noise }) => {
       const random = randomNumbers(seed);
-      const [a, b, c] = [random(), random(), random()];
+      const a = random();
+      const b = random();
+      const c = random();
       const parameters = {
         A:
           matrix && d === 2
@@ -272,7 +274,8 @@ test("an interval holds all values of its formula", () => {
   ];
   fc.assert(
     fc.property(fc.constantFrom(...texts), fc.nat(), (text, seed) => {
-      const [random, expr] = [randomNumbers(seed), asScalar(scope.formula(text))];
+      const random = randomNumbers(seed);
+      const expr = asScalar(scope.formula(text));
       const box = [0, 1].map(() => [6 * random() - 3, 6 * random() - 3].sort((a, b) => a - b) as [number, number]);
       const [low, high] = rangeOf(expr, ({ component }) => box[component], 0);
       const point = box.map(([a, b]) => a + (b - a) * random());

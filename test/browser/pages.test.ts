@@ -6,7 +6,8 @@ import { expectField, POLICY, serve, useBrowser } from "../support/browser.js";
 import { temporaryFolder } from "../support/cli.js";
 import { needsBrowser, PAGES, programOf } from "../support/pages.js";
 
-const [visit, folder] = [useBrowser(), temporaryFolder()];
+const visit = useBrowser();
+const folder = temporaryFolder();
 
 test.each(PAGES.filter(needsBrowser))("the code of %s draws a field", async (name) => {
   const contents = `${programOf(name)}\ndocument.body.className = "done";`;

@@ -4,7 +4,8 @@ import { expect, onTestFinished, test } from "vitest";
 import { expectField, serve, useBrowser } from "../support/browser.js";
 import { knotspan, temporaryFolder } from "../support/cli.js";
 
-const [visit, folder] = [useBrowser(), temporaryFolder()];
+const visit = useBrowser();
+const folder = temporaryFolder();
 
 test("a report shows the picture, the plot, the figures and the problem, all as text", async () => {
   const markup = '</script><img src=x id="injected"><!--';

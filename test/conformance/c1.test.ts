@@ -31,7 +31,9 @@ test("files that are not analysis-suitable, or too rough for the continuity, are
 });
 
 test("a killed run leaves readable frames and a checkpoint, from which the series goes on", async () => {
-  const [problem, series, checkpoint] = ["drops.json", "drops.pvd", "drops.state"].map((name) => join(folder, name));
+  const problem = join(folder, "drops.json");
+  const series = join(folder, "drops.pvd");
+  const checkpoint = join(folder, "drops.state");
   writeFileSync(
     problem,
     JSON.stringify({

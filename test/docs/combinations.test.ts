@@ -126,7 +126,9 @@ function methodLine(row) {
 const REFUSALS = ["unsupported", "invalid-problem"];
 
 test("each combination is solved or refused, as the page says", async () => {
-  const [cells, wrong, sets]: [string[][], string[], string[]] = [[], [], []];
+  const cells: string[][] = [];
+  const wrong: string[] = [];
+  const sets: string[] = [];
   for (const [equation, [problem, missOf]] of Object.entries(EQUATIONS)) {
     const row = [`\`${equation.replace(",", "`,")}${equation.includes(",") ? "" : "`"}`];
     for (const [space, where] of Object.entries(SPACES)) {

@@ -27,7 +27,8 @@ const RUNS: ((problem: Problem, pause: number) => Promise<unknown>)[] = [
 test("a thousand solves by all methods, with errors and aborts, leave memory flat", async () => {
   await startThreads(2);
   const outcomes: Record<string, number> = {};
-  let [round, count] = [0, 0];
+  let round = 0;
+  let count = 0;
   async function usageAfter(total: number) {
     for (; count < total; round++) {
       for (const problem of Object.values(problemsOfAllMethods(2, round + 1))) {
@@ -44,7 +45,8 @@ test("a thousand solves by all methods, with errors and aborts, leave memory fla
     collect();
     return { ...memoryUsage(), ...process.memoryUsage() };
   }
-  const [early, late] = [await usageAfter(400), await usageAfter(1000)];
+  const early = await usageAfter(400);
+  const late = await usageAfter(1000);
   expect(Object.keys(outcomes).sort()).toEqual(["aborted", "invalid-argument", "not-finite", "solved"]);
   expect(Math.min(...Object.values(outcomes))).toBeGreaterThan(100);
   expect([late.peak, late.used]).toEqual([early.peak, early.used]);

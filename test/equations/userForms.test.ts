@@ -44,7 +44,8 @@ test("derived Jacobians match difference quotients", () => {
             x.map((value, i) => value + shift * step[i]),
           ),
         });
-      const [u, behind] = [field(space, x), residual(-1e-5)];
+      const u = field(space, x);
+      const behind = residual(-1e-5);
       const form = linearised(
         atField([{ integrand: weakForm(new Data(space.geometry), text, "r", "residual", { test: 2, trial: 2 }) }], u),
         u,

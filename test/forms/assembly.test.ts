@@ -80,7 +80,8 @@ describe("on any patch", () => {
   test("the cell kernels agree with sum factorisation", () => {
     fc.assert(
       fc.property(anySpace, fc.constantFrom(undefined, "all"), fc.constantFrom("wasm", "ts"), (space, on, backend) => {
-        const [cells, x] = [asBezierCells(space), randomVector(space.dofs)];
+        const cells = asBezierCells(space);
+        const x = randomVector(space.dofs);
         const expected = assembleMatrix(space, FORM, {}, { on }).multiply(x);
         expectClose(assembleMatrix(cells, FORM, {}, { on, backend }).multiply(x), expected, 1e-10);
         expectClose(

@@ -75,7 +75,8 @@ test.each([2, 3, 4])("random bisection keeps a mesh of %i dimensions conforming,
               kind === "kuhn" ? shape(cube(dimension)) : jumbledCube(dimension, dimension < 4 ? 2 : 1, seed),
               kind === "kuhn" ? { subdivisions: 1 } : {},
             ).simplices;
-      const [target, worst] = [tabulate(dimension, random), flatness(first)];
+      const target = tabulate(dimension, random);
+      const worst = flatness(first);
       let mesh = first;
       for (let round = 0; round < 5 * dimension && cellCount(mesh) < 2500; round++)
         mesh = bisected(mesh, [
@@ -140,7 +141,8 @@ test.each<[Shape, number, (point: number[]) => number]>([
       const vertex = fine.cells[face - (face % corners) + ((face + 1) % corners)];
       expect(Math.abs(gap(pointOf(fine, vertex)))).toBeLessThan(1e-12);
     }
-    const [before, after] = [coarse, fine].map((mesh) => measure - sumOf(volumesOf(mesh)));
+    const before = measure - sumOf(volumesOf(coarse));
+    const after = measure - sumOf(volumesOf(fine));
     expect(before / after).toBeGreaterThan(3);
   }
 });
@@ -172,7 +174,8 @@ test("a polygon with a hole is triangulated", () => {
 });
 
 test.each(DIMENSIONS)("points are located in %i dimensions", (dimension) => {
-  const [random, space] = [randomNumbers(2), spaceOn(jumbledCube(dimension, 2, 1), { refinements: 1 })];
+  const random = randomNumbers(2);
+  const space = spaceOn(jumbledCube(dimension, 2, 1), { refinements: 1 });
   for (let i = 0; i < 50; i++) {
     const point = tabulate(dimension, () => (random() < 0.2 ? Math.round(random()) : random()));
     const { cell = 0, shares = [] } = nearestCell(space.simplices, point, 1e-9) ?? {};

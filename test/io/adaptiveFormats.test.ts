@@ -102,7 +102,8 @@ describe("Bezier extraction files", () => {
     subdivisions: 2,
     refine: [{ at: [0, 0], times: 3 }],
   });
-  const [x, y] = ["x", "y"].map((name) => quasiInterpolant(space, name).coefficients);
+  const x = quasiInterpolant(space, "x").coefficients;
+  const y = quasiInterpolant(space, "y").coefficients;
   const { dofs, extraction } = space.blocks[0].functions;
   const elements = tabulate(dofs.length / 16, (cell) => {
     const rows = [...(extraction?.rows.subarray(16 * cell, 16 * cell + 16) ?? [])];
@@ -123,10 +124,8 @@ describe("Bezier extraction files", () => {
     [{ type: "biharmonic", source: "x" }, { clamped: 0 }],
   ] as const)("give the solution of the T-splines that were written, for %j", async (equation, condition) => {
     const problem = { equation, boundary: [{ on: "all", ...condition }], probes: [[0.3, 0.2]] };
-    const [ours, theirs] = [
-      await solve({ ...problem, geometry }),
-      await solve({ ...problem, geometry: space.geometry, space }),
-    ];
+    const ours = await solve({ ...problem, geometry });
+    const theirs = await solve({ ...problem, geometry: space.geometry, space });
     expectClose([ours.dofs, ours.freeDofs], [theirs.dofs, theirs.freeDofs], 0);
     expectClose([ours.energy, ours.probes], [theirs.energy, theirs.probes], 1e-9);
     expect(ours.warnings).toEqual([]);

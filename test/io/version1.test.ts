@@ -133,7 +133,8 @@ const CHECKPOINTS = {
 };
 
 eachFile("checkpoints", CHECKPOINTS, async (path, { mean, at, rise }) => {
-  const [problem, resume] = [await readProblem(path.replace(".json", ".problem.json")), await readCheckpoint(path)];
+  const problem = await readProblem(path.replace(".json", ".problem.json"));
+  const resume = await readCheckpoint(path);
   // The initial value is left out, so that all comes from the checkpoint.
   const equation = { ...problem.equation, initial: undefined } as typeof problem.equation;
   const { field, mass, steps } = await solve({ ...problem, equation, time: { ...problem.time!, resume } });

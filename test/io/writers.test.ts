@@ -3,17 +3,18 @@ import { join } from "node:path";
 import { inflateSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { reversed } from "../../src/geometry/build/pieces.js";
 import {
   boundaryOf,
   field,
   geometryInfo,
   integrate,
   loadGeometry,
+  type MeshGeometry,
   nameBoundaries,
+  patchData,
   type PatchGeometry,
   patchGeometry,
-  patchData,
-  type MeshGeometry,
   type Problem,
   sampleField,
   shape,
@@ -21,7 +22,6 @@ import {
   splineSpace,
   transform,
 } from "../../src/index.js";
-import { reversed } from "../../src/geometry/build/pieces.js";
 import { csvOf } from "../../src/io/csv.js";
 import {
   formatField,
@@ -33,12 +33,12 @@ import {
 } from "../../src/io/index.js";
 import { piecesOf } from "../../src/io/writers/sampled.js";
 import { determinant } from "../../src/linalg/small.js";
-import { problemsOfAllMethods } from "../support/methods.js";
 import { readField, readResult, writeResult } from "../../src/node/index.js";
 import { asBezierCells } from "../support/bezierCells.js";
 import { expectClose, expectRefusal } from "../support/checks.js";
 import { temporaryFolder } from "../support/cli.js";
 import { GMSH_2 } from "../support/files.js";
+import { problemsOfAllMethods } from "../support/methods.js";
 
 const folder = temporaryFolder();
 const NAME = '<b>&"Süd", =1 # x';
@@ -110,7 +110,8 @@ test("a mesh reads back from our format", () => {
 });
 
 test("sampled solids and closed surfaces are watertight, and face outwards", async () => {
-  const [sphere, ring] = [shape({ shape: "sphere" }), shape({ shape: "annulus", inner: 0, outer: 1, height: 1 })];
+  const sphere = shape({ shape: "sphere" });
+  const ring = shape({ shape: "annulus", inner: 0, outer: 1, height: 1 });
   const tetrahedron = await loadGeometry({
     vertices: [
       [0, 0, 0],
@@ -201,7 +202,8 @@ test("so does one on cells", () => {
   const copy = parseField(formatField(original));
   for (const of of [undefined, "grad(u)"])
     for (const point of POINTS) expectClose(copy.at(point, of), original.at(point, of), 1e-11);
-  const [actual, expected] = [copy, original].map((u) => integrate(u, "u^2", {}, { on: "outer" }));
+  const actual = integrate(copy, "u^2", {}, { on: "outer" });
+  const expected = integrate(original, "u^2", {}, { on: "outer" });
   expectClose(actual, expected, 1e-12);
 });
 

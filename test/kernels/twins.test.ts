@@ -49,7 +49,8 @@ test.each(BACKENDS)("%s: Cox-de Boor sums to 1 and has the derivatives of differ
 
 test.each(BACKENDS)("%s: every tape instruction computes what Math does", (backend) => {
   const random = randomNumbers(3);
-  const [count, stride] = [203, 208];
+  const count = 203;
+  const stride = 208;
   for (const size of [1, 30, 2000, 1e7]) {
     withWorkspace({ backend }, (ws) => {
       const slots = ws.copy(
@@ -66,10 +67,8 @@ test.each(BACKENDS)("%s: every tape instruction computes what Math does", (backe
           count,
         );
         for (let q = 0; q < count; q++) {
-          const [actual, expected] = [
-            slots[4 * stride + q],
-            OPERATIONS[op](slots[q], slots[stride + q], slots[2 * stride + q], slots[3 * stride + q]),
-          ];
+          const actual = slots[4 * stride + q];
+          const expected = OPERATIONS[op](slots[q], slots[stride + q], slots[2 * stride + q], slots[3 * stride + q]);
           expect(
             Object.is(actual, expected) || Math.abs(actual - expected) <= 1e-15 * Math.abs(expected),
             `${op} at ${slots[q]}`,
@@ -93,7 +92,8 @@ test.each(BACKENDS)("%s: GEMM is the sum of products, for any sizes and layout",
           ? [transposed(byColumns(a, k)), transposed(byColumns(b, n))]
           : [byColumns(a, m), byColumns(b, k)];
         const expected = c.map((entry, at) => {
-          const [i, j] = [at % m, Math.floor(at / m)];
+          const i = at % m;
+          const j = Math.floor(at / m);
           for (let l = 0; l < k && !(lower && i < j); l++)
             entry -= 2 * a[i * left.row + l * left.column] * b[l * right.row + j * right.column];
           return entry;

@@ -41,7 +41,8 @@ function randomMatrix(kind: (typeof KINDS)[number], n: number, seed: number, dec
   const primal = kind === "saddle" ? n - Math.floor(n / 3) : n;
   for (let i = 0; i < n; i++) {
     for (let k = 0; k < 3; k++) {
-      const [j, value] = [near(i, primal), random() - 0.5];
+      const j = near(i, primal);
+      const value = random() - 0.5;
       if (kind === "unsymmetric") entries.push([i, j, value]);
       else both(i, j, value);
       if (kind === "definite") entries.push([i, i, Math.abs(value)], [j, j, Math.abs(value)]);
@@ -119,10 +120,8 @@ test.each([
   ["gmres", randomMatrix("unsymmetric", 300, 1).plus(chain(300, 6)), ["none", "jacobi", "ilu"]],
   ["bicgstab", randomMatrix("unsymmetric", 300, 1).plus(chain(300, 6)), ["none", "jacobi", "ilu"]],
 ] as const)("%s agrees with the direct solver", (type, matrix, preconditioners) => {
-  const [load, fixed] = [
-    Float64Array.from({ length: matrix.rows }, randomNumbers(5)),
-    { dofs: Int32Array.of(3), values: Float64Array.of(2) },
-  ];
+  const load = Float64Array.from({ length: matrix.rows }, randomNumbers(5));
+  const fixed = { dofs: Int32Array.of(3), values: Float64Array.of(2) };
   for (const preconditioner of preconditioners) {
     for (const backend of ["wasm", "ts"] as const) {
       expectClose(
@@ -135,7 +134,8 @@ test.each([
 });
 
 test("ILU(0) is exact for a tridiagonal matrix, and CG estimates its condition number", () => {
-  const [reports, load] = [[] as SolverReport[], Float64Array.from({ length: 40 }, randomNumbers(2))];
+  const reports: SolverReport[] = [];
+  const load = Float64Array.from({ length: 40 }, randomNumbers(2));
   solveLinear(chain(40, 2, 0.3), load, {
     type: "gmres",
     preconditioner: "ilu",

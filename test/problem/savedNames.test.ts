@@ -4,7 +4,8 @@ import { solve, timeSlice } from "../../src/index.js";
 import { formatField, parseField } from "../../src/problem/fieldFile.js";
 
 const geometry = { shape: "box", max: [1, 1] } as const;
-const [space, boundary] = [{ degree: 1, subdivisions: 2 }, [{ on: "all", dirichlet: "exact" }]];
+const space = { degree: 1, subdivisions: 2 };
+const boundary = [{ on: "all", dirichlet: "exact" }];
 
 test("a saved flux of boundary elements keeps its name", async () => {
   const { field } = await solve({ geometry, space, boundary, exact: "x", equation: { type: "laplace-bem" } });

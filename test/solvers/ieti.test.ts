@@ -128,7 +128,8 @@ test("the result does not depend on the threads, and the twins agree", async () 
 });
 
 test("what the method cannot solve is refused", async () => {
-  const [problem, type] = [square(2, 4), "ieti" as const];
+  const problem = square(2, 4);
+  const type = "ieti" as const;
   const changed = (change: Partial<Problem>) => by({ ...problem, ...change }, { type });
   await expect(changed({ equation: { type: "poisson", source: 1, reaction: -900 } })).rejects.toThrow(
     /patch \d is not positive/,

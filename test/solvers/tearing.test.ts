@@ -26,7 +26,10 @@ test.each([[[]], [[[0.4, 0.4]]]])(
         expect(parents.reduce((sum, [, value]) => sum + value, 0)).toBeCloseTo(1, 13);
       const random = randomNumbers(1);
       for (let run = 0; run < 5; run++) {
-        const [g, u, w, sw] = [0, 1, 2, 3].map(() => ws.doubles(jump.columns));
+        const g = ws.doubles(jump.columns);
+        const u = ws.doubles(jump.columns);
+        const w = ws.doubles(jump.columns);
+        const sw = ws.doubles(jump.columns);
         const lambda = ws.copy(new Float64Array(jump.rows).map(() => random() - 0.5));
         const jumps = ws.doubles(jump.rows);
         addTransposed(ws, jump, lambda, g);

@@ -55,7 +55,8 @@ function randomSpace(random: () => number, options: C1SpaceOptions = {}): TreeSp
 /** Each round splits some elements, one of the finest and one at a corner among them, and then tries to merge a half. */
 function shuffled(space: TreeSpace, random: () => number, rounds: number, coarsen: boolean): TreeSpace {
   for (let round = 0; round < rounds; round++) {
-    const [all, { levels }] = [[...sequence(space.elements)], space];
+    const all = [...sequence(space.elements)];
+    const { levels } = space;
     const top = largest(levels);
     const corner = space.forest.firstLeaf[Math.floor(random() * space.blocks.length)];
     space = refineSpace(space, [
@@ -92,7 +93,8 @@ function jumpsOf(u: Field): number[] {
   );
   return [0, 1, 2].map((c) => {
     const jumps = faces.map(({ facing }, f) => {
-      const [here, there] = [samples[2 * f][c], samples[2 * f + 1][c]];
+      const here = samples[2 * f][c];
+      const there = samples[2 * f + 1][c];
       return largest(here.map((x, i) => Math.abs(x - there[i - (i % facing.length) + facing[i % facing.length]])));
     });
     return largest(jumps) / largest(samples.map((own) => largest(own[c].map(Math.abs))));

@@ -76,7 +76,8 @@ test.each([1, 2, 3])("prolongation keeps functions in %i dimensions", (dimension
     const fine = uniform.refinement.refined([0, 3]).refinement.refined([0, 1]).refinement.refined([1]);
     const x = Float64Array.from({ length: coarse.size }, random);
     const points = tabulate(40, () => tabulate(dimension, random));
-    const [before, after] = [field(coarse, x), field(fine, fine.refinement.transfer(coarse, x))];
+    const before = field(coarse, x);
+    const after = field(fine, fine.refinement.transfer(coarse, x));
     expectClose(
       points.map((point) => after.at(point)),
       points.map((point) => before.at(point)),
@@ -139,7 +140,8 @@ test.each([1, 2])("residual adaptivity gives the degree %i its best rate at a co
     quadrature: { singular: [[0, 0]] },
     adapt: { maxDofs: 1500 },
   });
-  const [early, late] = [steps[steps.length - 8], steps[steps.length - 1]];
+  const early = steps[steps.length - 8];
+  const late = steps[steps.length - 1];
   expect(Math.log(early.errors!.h1! / late.errors!.h1!) / Math.log(late.dofs / early.dofs)).toBeGreaterThan(
     0.45 * degree,
   );
@@ -239,7 +241,8 @@ test("multigrid solves the heat equation with little diffusion, and works on ada
 
 test("the library refines, transfers and interpolates on simplices", () => {
   const coarse = lagrangeSpace(shape(cube(2)), { degree: 2, subdivisions: 2, components: 2 });
-  const [formula, fine] = [["x * y", "1 - x^2"], refineSpace(refineUniformly(coarse), [0, 5])];
+  const formula = ["x * y", "1 - x^2"];
+  const fine = refineSpace(refineUniformly(coarse), [0, 5]);
   expectClose(
     transferField(quasiInterpolant(coarse, formula), fine).coefficients,
     quasiInterpolant(fine, formula).coefficients,

@@ -50,10 +50,8 @@ test("the polygon rule has the known rows", () => {
   expectClose(polygonRule([1, 1, 1, 1, 1], 0.26)[0], [0.356, 0.19006888, 0.13193112, 0.13193112, 0.19006888], 2e-8);
   expectClose(polygonRule([1, 2, 3, 4, 5], 0.26)[0], [0.51502521, 0.15566674, 0.1129383, 0.05635007, 0.16001968], 2e-8);
   // With four spokes it inserts knots into B-splines: (d + 2 e, d) / (2 (d + e)) in each direction.
-  const [u, v] = [
-    [11 / 12, 1 / 12],
-    [8 / 10, 2 / 10],
-  ];
+  const u = [11 / 12, 1 / 12];
+  const v = [8 / 10, 2 / 10];
   expectClose(polygonRule([1, 2, 5, 3], 0.5)[0], [u[0] * v[0], u[1] * v[0], u[1] * v[1], u[0] * v[1]], 1e-15);
 });
 

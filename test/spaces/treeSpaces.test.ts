@@ -39,7 +39,8 @@ const seeds = streamsFrom(6);
 /** Each round marks one of the finest elements and one anywhere. */
 function randomlyRefined(space: TreeSpace, random: () => number, rounds: number): TreeSpace {
   for (let round = 0; round < rounds; round++) {
-    const [all, { levels }] = [[...sequence(space.elements)], space];
+    const all = [...sequence(space.elements)];
+    const { levels } = space;
     const top = largest(levels);
     space = refineSpace(space, [
       pick(random, all),
@@ -54,7 +55,8 @@ function randomlyRefined(space: TreeSpace, random: () => number, rounds: number)
 
 /** The sum of the functions with the coefficients of 1, on each cell, has the Bernstein coefficients 1. */
 function expectPartitionOfUnity({ blocks, polynomialUnity }: TreeSpace): void {
-  let [gap, least] = [0, 0];
+  let gap = 0;
+  let least = 0;
   for (const { functions, elements } of blocks) {
     const { dofStart, dofs, extraction } = functions as Required<typeof functions>;
     const locals = localSize(functions);
@@ -177,7 +179,9 @@ describe("hierarchical splines under random marking", () => {
 
   test("admissibility bounds the levels on an element and between neighbours, also across interfaces", () => {
     seeds(12, (random) => {
-      const [type, mu, degree] = [pick(random, ["T", "H"] as const), pick(random, [2, 3]), pick(random, [1, 2, 3])];
+      const type = pick(random, ["T", "H"] as const);
+      const mu = pick(random, [2, 3]);
+      const degree = pick(random, [1, 2, 3]);
       const geometry = pick(random, [box(2), rotatedBlocks(2)]);
       const options = {
         degree,
@@ -211,7 +215,8 @@ describe("hierarchical splines under random marking", () => {
       expect(thb.dofs).toBe(hb.dofs);
       expect(simplified.dofs).toBeLessThanOrEqual(hb.dofs);
       expect(Math.min(...(simplified.unity as Float64Array))).toBeGreaterThan(0);
-      const [few, many] = [thb, hb].map((space) => assembleMatrix(space, "u * v").toCsr().values.length);
+      const few = assembleMatrix(thb, "u * v").toCsr().values.length;
+      const many = assembleMatrix(hb, "u * v").toCsr().values.length;
       expect(few).toBeLessThanOrEqual(many);
     });
   });
@@ -269,7 +274,8 @@ describe("T-splines under random marking", () => {
       expect(isDualCompatible(space)).toBe(true);
       expect(space.cells.leaves.length).toBeLessThanOrEqual(2 * space.elements);
       expect(steepestStep(space)).toBeLessThanOrEqual(1);
-      const [x, y] = [random(), random()];
+      const x = random();
+      const y = random();
       const polynomial = quasiInterpolant(space, `x^${degree[0]} * y^${degree[1]} + x`);
       expect(polynomial.at([x, y, 0.3].slice(0, d))).toBeCloseTo(x ** degree[0] * y ** degree[1] + x, 10);
     });
@@ -319,7 +325,8 @@ describe.each([
   test("have admissible overlays that hold both, with no more elements than both added", () => {
     seeds(4, (random) => {
       const root = first();
-      const [a, c] = tabulate(2, () => randomlyRefined(root, random, 5));
+      const a = randomlyRefined(root, random, 5);
+      const c = randomlyRefined(root, random, 5);
       const both = overlaySpaces(a, c);
       expect(isAdmissible(both)).toBe(true);
       expect(both.elements).toBeLessThanOrEqual(a.elements + c.elements - root.elements);

@@ -10,13 +10,11 @@ import type { SplineSpace } from "../../src/spaces/tensor/splineSpace.js";
 
 function cellsOf(block: TensorBlock): CellBlock {
   const breaks = block.bases.map(breaksOf);
-  const [dofStart, dofs, start, values, nets] = [
-    [0],
-    [] as number[],
-    [] as number[],
-    [] as number[],
-    [] as Float64Array[],
-  ];
+  const dofStart = [0];
+  const dofs: number[] = [];
+  const start: number[] = [];
+  const values: number[] = [];
+  const nets: Float64Array[] = [];
   forEachIndex(elementCounts(block), (index) => {
     const onCell = ({ degree }: { degree: number }, k: number) =>
       bernsteinBasis(degree, breaks[k][index[k]], breaks[k][index[k] + 1]);
@@ -94,7 +92,8 @@ export function asBezierCells(space: SplineSpace): Space {
       const { block } = found;
       const cell = elementAt(space, found) - space.blocks[block].firstElement;
       const parameter = found.parameter.map((x, k) => {
-        const [breaks, { at }] = [breaksOf(space.blocks[block].bases[k]), indexOf(block, cell, k)];
+        const breaks = breaksOf(space.blocks[block].bases[k]);
+        const { at } = indexOf(block, cell, k);
         return (x - breaks[at]) / (breaks[at + 1] - breaks[at]);
       });
       return { block, cell, parameter };

@@ -48,7 +48,9 @@ export function coloursOf(page: Page, png: Buffer): Promise<{ share: number; hue
     const { data } = context.getImageData(0, 0, image.width, image.height - 58);
     const counts = Array(37).fill(0);
     for (let at = 0; at < data.length; at += 4) {
-      const [r, g, b] = [data[at], data[at + 1], data[at + 2]];
+      const r = data[at];
+      const g = data[at + 1];
+      const b = data[at + 2];
       if (Math.max(r, g, b) - Math.min(r, g, b) > 40)
         counts[Math.floor(18 + (18 * Math.atan2(Math.sqrt(3) * (g - b), 2 * r - g - b)) / Math.PI)]++;
     }

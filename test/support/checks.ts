@@ -4,7 +4,8 @@ import { type ErrorCode, KnotspanError, type Problem, type Result, solve } from 
 /** The largest difference of two lists, over the largest entry of the second. */
 export function relativeGap(actual: ArrayLike<number>, expected: ArrayLike<number>): number {
   expect(actual.length).toBe(expected.length);
-  let [gap, size] = [0, 0];
+  let gap = 0;
+  let size = 0;
   for (let i = 0; i < expected.length; i++) {
     gap = Math.max(gap, Math.abs(actual[i] - expected[i]));
     size = Math.max(size, Math.abs(expected[i]));

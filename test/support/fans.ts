@@ -47,7 +47,8 @@ export function bentPair(defect = 0): PatchGeometry {
       [0.8, 1.4, -0.2],
     ].map(([bottom, top, lift]) => {
       const at = (u: number, v: number) => {
-        const [x, y] = [u * (bottom + v * (top - bottom)), v + lift * u * v];
+        const x = u * (bottom + v * (top - bottom));
+        const y = v + lift * u * v;
         return [x + 0.2 * y * y, y + 0.1 * x * x];
       };
       // From the values at 0, 1/2 and 1 to Bernstein coefficients.

@@ -11,7 +11,8 @@ export function igesFile(
 ): string {
   const cut = (text: string, width: number) => text.match(new RegExp(`.{1,${width - 1}}[,;]`, "g")) ?? [];
   const fields = (...items: (string | number)[]) => items.map((item) => `${item}`.padStart(8)).join("");
-  const [directory, data]: string[][] = [[], []];
+  const directory: string[] = [];
+  const data: string[] = [];
   for (const [k, entity] of entities.entries()) {
     const {
       data: text,
@@ -19,7 +20,8 @@ export function igesFile(
       status = "00000000",
       form = 0,
     } = typeof entity === "string" ? { data: entity } : entity;
-    const [type, lines] = [parseInt(text), cut(`${text};`, 64)];
+    const type = parseInt(text);
+    const lines = cut(`${text};`, 64);
     directory.push(
       fields(type, data.length + 1, 0, 0, 0, 0, matrix, 0, status),
       fields(type, 0, 0, lines.length, form),

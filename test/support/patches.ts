@@ -44,7 +44,8 @@ export const anyPatch = fc
 export function reoriented(data: PatchData, order: number[], flips: boolean[]): PatchData {
   const { degree, knots, points, weights } = patchData(patch(data));
   const sizes = knots.map((list, k) => list.length - degree[k] - 1);
-  const [strides, sources] = [stridesOf(sizes), [] as number[]];
+  const strides = stridesOf(sizes);
+  const sources: number[] = [];
   forEachIndex(
     order.map((k) => sizes[k]),
     (index) =>

@@ -28,7 +28,8 @@ export const volumesOf = (mesh: SimplexMesh) => tabulate(cellCount(mesh), (cell)
 
 /** The measure of the faces on each facet of the geometry. */
 export function facetMeasures(mesh: SimplexMesh): number[] {
-  const [sums, corners] = [new Map<number, number>(), mesh.dimension + 1];
+  const sums = new Map<number, number>();
+  const corners = mesh.dimension + 1;
   for (const [i, face] of mesh.boundary.faces.entries()) {
     const own = measureOf(cornersOf(mesh, Math.floor(face / corners)).toSpliced(face % corners, 1));
     sums.set(mesh.boundary.facets[i], (sums.get(mesh.boundary.facets[i]) ?? 0) + own);

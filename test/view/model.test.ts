@@ -23,7 +23,8 @@ const between = (places: Float64Array, a: number, b: number) =>
   [0, 1, 2].map((k) => places[3 * b + k] - places[3 * a + k]);
 
 function measures({ extent: { size } }: Model, { places, triangles, edges }: Layer): { area: number; length: number } {
-  let [area, length] = [0, 0];
+  let area = 0;
+  let length = 0;
   for (let at = 0; at < triangles.length; at += 3) {
     const [u, v] = [1, 2].map((k) => between(places, triangles[at], triangles[at + k]));
     area += Math.hypot(u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]) / 2;
@@ -34,7 +35,8 @@ function measures({ extent: { size } }: Model, { places, triangles, edges }: Lay
 
 test("a cube shows its skin, its sections and the edges of its elements, however its space is made", () => {
   const share = fc.double({ min: 0, max: 1, noNaN: true });
-  const [count, axis] = [fc.integer({ min: 1, max: 3 }), fc.constantFrom("x", "y", "z")];
+  const count = fc.integer({ min: 1, max: 3 });
+  const axis = fc.constantFrom("x", "y", "z");
   fc.assert(
     fc.property(count, count, count, axis, share, fc.boolean(), (patches, subdivisions, parts, across, at, cells) => {
       const tensor = splineSpace(shape({ shape: "box", max: [1, 1, 1], patches: [patches, 1, 1] }), {
@@ -45,7 +47,8 @@ test("a cube shows its skin, its sections and the edges of its elements, however
         cut: { axis: across, at },
       });
       const [skin, section] = model.layers.map((layer) => measures(model, layer));
-      const [nx, n] = [patches * subdivisions, subdivisions];
+      const nx = patches * subdivisions;
+      const n = subdivisions;
       // Each plane between elements draws a square on the skin, and the cube has twelve edges.
       expect(skin).toEqual({ area: expect.closeTo(6, 9), length: expect.closeTo(12 + 4 * (nx + 2 * n - 3), 9) });
       expect(section).toEqual({
@@ -104,8 +107,10 @@ test.each([[[2]], [[2, 1]], [[2, 1, 1]]])(
       space: { degree: 1, subdivisions: 2 },
       equation: { type: "projection", source: ["1 + x", "2 * y", "3 * z"].slice(0, max.length).join(" + ") },
     });
-    const [model, camera] = [modelOf(sampleField(u), { cut: { axis: "x", at: 0.3 }, deformation: 0 }), new Camera()];
-    [camera.width, camera.height] = [400, 400];
+    const model = modelOf(sampleField(u), { cut: { axis: "x", at: 0.3 }, deformation: 0 });
+    const camera = new Camera();
+    camera.width = 400;
+    camera.height = 400;
     camera.fit(model.layers[0].places, model.flat);
     const found = Array.from(
       { length: 400 },

@@ -29,7 +29,8 @@ function layerOf(
   return outer.scopeSteps(function* (ws) {
     const { space } = field;
     const dofs = Int32Array.from(new Set(traceDofs(space, { facets, values: [value] }))).sort();
-    const [ones, fit] = [new Float64Array(space.dofs), ws.doubles(space.dofs)];
+    const ones = new Float64Array(space.dofs);
+    const fit = ws.doubles(space.dofs);
     for (const dof of dofs) ones[dof] = space.unity?.[dof] ?? 1;
     const system = LinearSystem.of(
       ws,
@@ -75,19 +76,23 @@ export function* boundaryErrorOf(
   quadrature: Quadrature,
   noise: number,
 ): Steps<BoundaryError> {
-  const [{ space }, { geometry }] = [field, problem];
+  const { space } = field;
+  const { geometry } = problem;
   const byValue = new Map<number, { facets: number[]; value: Expr }>();
   for (const { facets, value } of problem.dirichlet)
     remembered(byValue, value.hash, () => ({ facets: [], value })).facets.push(...facets);
   const data = [...byValue.values()];
-  let [missed, size] = [0, 0];
+  let missed = 0;
+  let size = 0;
   for (const { facets, value } of data) {
-    const [regions, gap] = [space.boundary(properFacets(geometry, facets)), sub(value, leaf(field))];
+    const regions = space.boundary(properFacets(geometry, facets));
+    const gap = sub(value, leaf(field));
     const squares = yield* integralsOf(ws, space, [mul(gap, gap), mul(value, value)], regions, {
       ...quadrature,
       points,
     });
-    [missed, size] = [missed + squares[0], size + squares[1]];
+    missed += squares[0];
+    size += squares[1];
   }
   if (missed <= 1e-26 * size) return { value: 0, drift: 0 };
 

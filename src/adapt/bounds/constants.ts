@@ -2,11 +2,11 @@
 import { sumOf, tabulate } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import { short } from "../../base/wording.js";
+import { matrixOf } from "../../forms/assemble.js";
+import { constraintsOf } from "../../forms/dirichlet.js";
 import { type Expr, isZero, leaf, mul, ZERO } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";
 import { entriesOf, isScalar } from "../../formula/value.js";
-import { matrixOf } from "../../forms/assemble.js";
-import { constraintsOf } from "../../forms/dirichlet.js";
 import { diameterOf } from "../../geometry/box.js";
 import { tightBox } from "../../geometry/extent.js";
 import { hullOf } from "../../geometry/patch.js";
@@ -77,7 +77,8 @@ function boxConstants({ geometry, natural }: DiffusionProblem): { friedrichs: nu
 function discreteConstants(outer: Workspace, problem: DiffusionProblem): Steps<{ friedrichs: number; trace: number }> {
   return outer.scopeSteps(function* (ws) {
     const space = joinedSplineSpace(problem.geometry, {}, []);
-    const [u, v] = [leaf(TRIAL), leaf(TEST)];
+    const u = leaf(TRIAL);
+    const v = leaf(TEST);
     const { dofs } = yield* constraintsOf(
       ws,
       space,
@@ -88,7 +89,9 @@ function discreteConstants(outer: Workspace, problem: DiffusionProblem): Steps<{
     const found: number[] = [];
     for (const regions of [undefined, space.boundary(problem.natural.flatMap(({ facets }) => facets))]) {
       const mass = yield* matrixOf(ws, space, space, [{ integrand: mul(u, v), regions }], { extra: 1 });
-      const [x, load, next] = [ws.doubles(space.dofs), ws.doubles(space.dofs).fill(1), ws.doubles(space.dofs)];
+      const x = ws.doubles(space.dofs);
+      const load = ws.doubles(space.dofs).fill(1);
+      const next = ws.doubles(space.dofs);
       let quotient = 0;
       for (let step = 0; step < 40 && norm(ws, load) > 0; step++) {
         scale(ws, 1 / norm(ws, load), load);
@@ -122,11 +125,14 @@ export function* constantsOf(
   problem: DiffusionProblem,
   given: { readonly friedrichs?: number; readonly trace?: number },
 ): Steps<Constants> {
-  const [box, least, doubts] = [boxConstants(problem), leastDiffusion(problem), coercivityDoubts(problem)];
+  const box = boxConstants(problem);
+  const least = leastDiffusion(problem);
+  const doubts = coercivityDoubts(problem);
   const constants = { friedrichs: 0, trace: 0 };
   let discrete: typeof constants | undefined;
   for (const key of problem.natural.length > 0 ? (["friedrichs", "trace"] as const) : (["friedrichs"] as const)) {
-    const [known, own] = [box && least > 0 ? box[key] / Math.sqrt(least) : Infinity, given[key]];
+    const known = box && least > 0 ? box[key] / Math.sqrt(least) : Infinity;
+    const own = given[key];
     constants[key] = own ?? known;
     if (constants[key] >= known && known < Infinity) continue;
     discrete ??= yield* discreteConstants(ws, problem);

@@ -60,7 +60,9 @@ export function* upperBound(
   noise: number,
 ) {
   const { space } = field;
-  const [degree, { iterations = 2 }, doubts] = [highestDegree(space), options, [] as string[]];
+  const degree = highestDegree(space);
+  const { iterations = 2 } = options;
+  const doubts: string[] = [];
   const ruleFor = (extra: number) => ({ ...quadrature, points: degree + 1 + (accurate({}, space, extra).extra ?? 0) });
   let best:
     | { y: Parameters<typeof majorantOf>[4]; majorant: Majorant; rule: Quadrature; degree: number; choice?: FluxChoice }
@@ -72,10 +74,8 @@ export function* upperBound(
         "bounds.iterations: 0 needs a C1 space and a diffusion that is known to be continuous. Leave it out.",
       );
     }
-    const [y, rule] = [
-      formula(problem, "A * grad(u)", { u: leaf(field) }),
-      quadrature.points ? quadrature : ruleFor(1),
-    ];
+    const y = formula(problem, "A * grad(u)", { u: leaf(field) });
+    const rule = quadrature.points ? quadrature : ruleFor(1);
     best = { y, rule, degree, majorant: yield* majorantOf(ws, problem, constants, field, y, rule) };
   }
   for (const choice of iterations === 0 ? [] : choicesFor(space, options)) {

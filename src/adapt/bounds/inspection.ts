@@ -62,10 +62,12 @@ export function mayJump(geometry: PatchGeometry, expr: Expr): boolean {
   const switches = nodes.filter(isSwitch);
   if (switches.length === 0) return false;
   const parts = partsPerPatch(geometry);
-  let [size, widest] = [0, 0];
+  let size = 0;
+  let widest = 0;
   for (const shape of geometry.patches) {
     const probe = (shares: Point) => {
-      const [point, known] = [pointAt(shape, atShares(shape, shares)), new Map<number, number>()];
+      const point = pointAt(shape, atShares(shape, shares));
+      const known = new Map<number, number>();
       const [value] = evaluate([expr], ({ component }) => point[component], 0, known);
       return {
         shares,
@@ -80,7 +82,8 @@ export function mayJump(geometry: PatchGeometry, expr: Expr): boolean {
         const here = at(index);
         size = Math.max(size, Math.abs(here.value));
         for (const [k, i] of index.entries()) {
-          let [low, high] = [here, i < parts ? at(index.with(k, i + 1)) : here];
+          let low = here;
+          let high = i < parts ? at(index.with(k, i + 1)) : here;
           if (low.state === high.state) continue;
           for (let step = 0; step < 40; step++) {
             const middle = probe(low.shares.with(k, (low.shares[k] + high.shares[k]) / 2));
@@ -117,7 +120,8 @@ export function differWhereTheyMeet(
       );
     }
   }
-  const [near, size] = [1e-6 * diameterOf(geometry.boundingBox), largest(samples.map(({ value }) => Math.abs(value)))];
+  const near = 1e-6 * diameterOf(geometry.boundingBox);
+  const size = largest(samples.map(({ value }) => Math.abs(value)));
   return samples.some((a) =>
     samples.some(
       (b) => a.datum < b.datum && distance(a.point, b.point) <= near && !(Math.abs(a.value - b.value) <= 1e-9 * size),

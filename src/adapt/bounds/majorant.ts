@@ -78,11 +78,9 @@ export function* minimiseMajorant(
   { spaces, iterations, loadRule, termRule }: Minimisation,
 ): Steps<{ y: Value; majorant: Majorant }> {
   const offsets = spaces.map((_, k) => sumOf(spaces.slice(0, k).map(({ dofs }) => dofs)));
-  const [size, pattern, none]: [number, Pattern, Int32Array] = [
-    sumOf(spaces.map(({ dofs }) => dofs)),
-    {},
-    new Int32Array(0),
-  ];
+  const size: number = sumOf(spaces.map(({ dofs }) => dofs));
+  const pattern: Pattern = {};
+  const none: Int32Array = new Int32Array(0);
   let best: { y: Value; majorant: Majorant } | undefined;
   for (let round = 0, ratios = [100, 100]; round < iterations; round++) {
     const weights = {
@@ -97,7 +95,9 @@ export function* minimiseMajorant(
         z: partOfFlux(spaces, i, TEST),
       });
     const coefficients = yield* outer.scopeSteps(function* (ws) {
-      const [load, x, blocks] = [ws.rawDoubles(size), ws.rawDoubles(size), [] as Placed[]];
+      const load = ws.rawDoubles(size);
+      const x = ws.rawDoubles(size);
+      const blocks: Placed[] = [];
       for (const [i, space] of spaces.entries()) {
         const form = overDomainAndSides(
           problem,

@@ -43,7 +43,8 @@ export function bestTestFunction(
       dofs,
     );
     // Any w gives a bound, and one that is off by a share loses only the square of that.
-    const [solver, w] = [yield* constrainedSolver(ws, system, { tolerance: 1e-5 }), ws.doubles(space.dofs)];
+    const solver = yield* constrainedSolver(ws, system, { tolerance: 1e-5 });
+    const w = ws.doubles(space.dofs);
     yield* solver(load, values, w);
     return { kind: "field", space, coefficients: w.slice() };
   });
@@ -57,7 +58,8 @@ export function* minorantOf(
   test: FieldSource,
   quadrature: Quadrature,
 ): Steps<{ value: number }> {
-  const [{ space }, w] = [field, leaf(test)];
+  const { space } = field;
+  const w = leaf(test);
   const totals: number[] = [];
   for (const form of [
     residualForm(problem, space, field, w),

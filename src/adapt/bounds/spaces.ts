@@ -43,7 +43,8 @@ function coarsened(fine: SplineBasis, frame: SplineBasis, factor: number): Splin
     (least, { at, multiplicity }) => (fixed.has(at) ? least : Math.min(least, multiplicity)),
     Infinity,
   );
-  const [kept, between]: Breakpoint[][] = [[], []];
+  const kept: Breakpoint[] = [];
+  const between: Breakpoint[] = [];
   for (const point of all) {
     const repeated =
       point.multiplicity > usual ? { at: point.at, multiplicity: Math.ceil(point.multiplicity / factor) } : undefined;

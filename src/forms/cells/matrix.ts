@@ -38,7 +38,8 @@ function summedBand(
       ),
     ),
     table(testDerivative, trialDerivative) {
-      const [left, right] = [test.values(points, testDerivative), trial.values(points, trialDerivative)];
+      const left = test.values(points, testDerivative);
+      const right = trial.values(points, trialDerivative);
       const sums = ws.doubles(rows);
       for (let q = 0; q < weights.length; q++)
         for (let a = 0, pair = 0; a < test.size; a++)
@@ -52,7 +53,8 @@ function summedBand(
 /** For each pair of a local test and trial function, its row among the products of the factors' pairs, or its mirror's. */
 function pairTable(test: CellFunctions, trial: CellFunctions, pairs: readonly Int32Array[]): Int32Array {
   const [heights, widths] = [test, trial].map(({ factors }) => factors.map(({ size }) => size));
-  const [strides, last] = [stridesOf(pairs.map(entriesIn)), pairs.length - 1];
+  const strides = stridesOf(pairs.map(entriesIn));
+  const last = pairs.length - 1;
   const rowOf = (a: readonly number[], b: readonly number[]) =>
     strides.reduce((row, stride, k) => row + stride * (pairs[k][3 * a[k] + 2] + b[k] - pairs[k][3 * a[k]]), 0);
   const table: number[] = [];
@@ -80,7 +82,8 @@ export function cellMatrix(
     const scattered = new ScatteredMatrix(ws, scratch, test, trial, pattern, components);
     for (const job of jobs) {
       yield* scratch.scopeSteps((room) => {
-        const [left, right] = [test, trial].map((space) => (space.blocks[job.region.block] as CellBlock).functions);
+        const left = (test.blocks[job.region.block] as CellBlock).functions;
+        const right = (trial.blocks[job.region.block] as CellBlock).functions;
         // The local matrices of a symmetric form are integrated for the upper triangle of the last factor only.
         const half = Boolean(job.symmetric) && scattered.targets.every(({ row, column }) => row === column);
         const pairs = left.factors.map((factor, k) =>

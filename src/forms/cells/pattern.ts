@@ -60,7 +60,8 @@ export function patternOf(
   const rowStart = ws.ints(rows + 1);
   const indices = ws.scope((scratch) => {
     const { start, lists, width } = cellLists(scratch, columns, couplings);
-    const [seen, room] = [scratch.ints(rows), 2 * rows + 3 + Math.min(BLOCK, 16 * lists.length)];
+    const seen = scratch.ints(rows);
+    const room = 2 * rows + 3 + Math.min(BLOCK, 16 * lists.length);
     const operands = [address(start), address(lists), width, rows, address(seen), address(rowStart, 1)] as const;
     const blocks: [from: number, to: number, joined: number][] = [];
     for (let from = 0; from < columns; from = blocks[blocks.length - 1][1]) {

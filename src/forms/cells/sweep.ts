@@ -56,7 +56,9 @@ function factorwise(
   const layouts = bands.map(({ layout, rows }) => ({ layout: address(layout), count: rows }));
   return (cells: number, input: Arrays, output: Arrays) => {
     for (const [k, stage] of stages.entries()) {
-      const [from, to, columns] = [between[k - 1] ?? input, between[k] ?? output, cells * below[k]];
+      const from = between[k - 1] ?? input;
+      const to = between[k] ?? output;
+      const columns = cells * below[k];
       runStage(
         ws.kernels,
         stage,
@@ -112,8 +114,10 @@ export function sweepCells(
         routes,
         size,
       );
-      const [record, array] = [functionsRecord(ws, functions), size * localSize(functions)];
-      const [local, work] = [address(ws.rawDoubles(components * array)), address(ws.rawDoubles(localSize(functions)))];
+      const record = functionsRecord(ws, functions);
+      const array = size * localSize(functions);
+      const local = address(ws.rawDoubles(components * array));
+      const work = address(ws.rawDoubles(localSize(functions)));
       const used = [...new Set(routes.map(({ source }) => source))];
       return (list: number, count: number) => {
         for (const c of used)
@@ -140,7 +144,8 @@ export function sweepCells(
     const results = ws.rawDoubles(targets.length * array);
 
     for (let first = 0, batches = 0; first < cells.length; first += size) {
-      const [count, list] = [Math.min(size, cells.length - first), address(cells, first)];
+      const count = Math.min(size, cells.length - first);
+      const list = address(cells, first);
       for (const evaluate of evaluations) evaluate(list, count);
       batch.run(ws.kernels, count * productOf(counts));
       integrate(count, slots, { at: address(results), array });

@@ -12,7 +12,8 @@ import { functionsRecord, sweepCells } from "./sweep.js";
 export function addCellVector(outer: Workspace, space: Space, job: Job, vector: Float64Array): Steps<void> {
   return outer.scopeSteps((ws) => {
     const block = space.blocks[job.region.block] as CellBlock;
-    const [record, work] = [functionsRecord(ws, block.functions), address(ws.rawDoubles(localSize(block.functions)))];
+    const record = functionsRecord(ws, block.functions);
+    const work = address(ws.rawDoubles(localSize(block.functions)));
     return sweepCells(ws, block, space.geometry.physicalDimension, job, {
       bands: job.rules.map((rule, k) => testBand(ws, tabulateLocal(block.functions.factors[k], rule), rule.weights)),
       targetOf: ({ test }) => test.component,

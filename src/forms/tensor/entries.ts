@@ -51,10 +51,13 @@ export function fillPart(
     pairBand(ws, test.axes[k], trial.axes[k], weights, half && k === 1 ? half.upper : couplings[k]),
   );
   const lastBand = bands[bands.length - 1];
-  const [middle, lastPairs] = [pairsOf(couplings.slice(1, -1)), pairsOf(couplings.slice(-1)).table];
+  const middle = pairsOf(couplings.slice(1, -1));
+  const lastPairs = pairsOf(couplings.slice(-1)).table;
   const middlePairs = half ? selectPairs(middle.table, half.kept) : middle.table;
   const inside = (array: Int32Array) => address(ws.copy(array));
-  const [middleAt, inner, values] = [inside(middlePairs), inside(couplings[0]), address(matrix.values)];
+  const middleAt = inside(middlePairs);
+  const inner = inside(couplings[0]);
+  const values = address(matrix.values);
   const mirror = half && {
     inner: inside(mirrorsOf(couplings[0])),
     middle: inside(selectPairs(middle.table, half.mirrored)),
@@ -88,7 +91,8 @@ export function fillPart(
       const work = 10 * touching.length * input.row * stage.length;
       ws.parallelRangeIn(tiles, stretches.length * shares, work, (kernels, from, to, room) => {
         for (let unit = from; unit < to; unit++) {
-          const [{ first, count }, share] = [stretches[Math.floor(unit / shares)], unit % shares];
+          const { first, count } = stretches[Math.floor(unit / shares)];
+          const share = unit % shares;
           const [start, end] = [share, share + 1].map((k) => Math.floor((k * touching.length) / shares));
           const rows = { layout: layoutAt + 12 * start, count: end - start, low, high };
           const source = { ...input, at: input.at + 8 * first * innerLength };

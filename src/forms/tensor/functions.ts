@@ -24,7 +24,8 @@ export function activeFunctions(ws: Workspace, space: Space, job: Job, role: "te
   const axes = paddedRules(job.rules).map((rule, k) =>
     tabulateSplines(ws, bases[k], rule, k === across ? orderAcross(job, role) + 1 : Infinity),
   );
-  const [sizes, extent] = [netSizes({ bases }), axes.map(({ size }) => size)];
+  const sizes = netSizes({ bases });
+  const extent = axes.map(({ size }) => size);
   const count = productOf(extent);
   if (count === productOf(sizes)) return { axes, count, extraction: block.extraction };
   const rows = boxIndices(

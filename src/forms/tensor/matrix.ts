@@ -31,14 +31,16 @@ function emptyMatrix(
   const lengths = ws.ints(rows + 1);
   for (const [k, runs] of allRuns.entries()) rowLengths(runs, lengths.subarray(parts[k].firstRow + 1));
   const matrix = allocateMatrix(ws, columns, lengths);
-  const [indices, values] = [address(matrix.columnIndices), address(matrix.values)];
+  const indices = address(matrix.columnIndices);
+  const values = address(matrix.values);
   for (const [k, given] of allRuns.entries()) {
     const runs = {
       outerStart: ws.copy(given.outerStart),
       outerOffsets: ws.copy(given.outerOffsets),
       inner: ws.copy(given.inner),
     };
-    const [starts, innerRows] = [matrix.rowStart.subarray(parts[k].firstRow), runs.inner.length / 3];
+    const starts = matrix.rowStart.subarray(parts[k].firstRow);
+    const innerRows = runs.inner.length / 3;
     ws.parallelRange(runs.outerStart.length - 1, entryCount(parts[k].couplings, components), (kernels, from, to) => {
       kernels.runsPattern(
         from,
@@ -77,13 +79,16 @@ export function tensorMatrix(
   components: Couplings,
 ): Steps<SparseMatrix> {
   return ws.scopeSteps(function* (scratch) {
-    let [rows, columns] = [0, 0];
+    let rows = 0;
+    let columns = 0;
     const parts = jobs.map((job): Part => {
       const left = activeFunctions(scratch, test, job, "test");
       const right =
         test === trial && job.region.face === undefined ? left : activeFunctions(scratch, trial, job, "trial");
-      const [firstRow, firstColumn] = [rows, columns];
-      [rows, columns] = [rows + test.components * left.count, columns + trial.components * right.count];
+      const firstRow = rows;
+      const firstColumn = columns;
+      rows += test.components * left.count;
+      columns += trial.components * right.count;
       return {
         job,
         test: left,

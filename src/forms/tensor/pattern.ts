@@ -25,7 +25,8 @@ export function pairsOf(couplings: readonly Int32Array[]): Pairs {
         }
       }
     }
-    [rows, table] = [(rows * coupling.length) / 3, next];
+    rows = (rows * coupling.length) / 3;
+    table = next;
   }
   return { rows, table };
 }
@@ -71,12 +72,12 @@ export function runsOf(
   components: Couplings,
   firstColumn: number,
 ): Runs {
-  let [outerStart, outerOffsets, stride] = [Int32Array.of(0, 1), Int32Array.of(firstColumn), sizes[0]];
+  let outerStart = Int32Array.of(0, 1);
+  let outerOffsets = Int32Array.of(firstColumn);
+  let stride = sizes[0];
   const extend = (rows: number, entries: number, columnsOf: (row: number) => readonly number[]) => {
-    const [start, offsets] = [
-      new Int32Array((outerStart.length - 1) * rows + 1),
-      new Int32Array(outerOffsets.length * entries),
-    ];
+    const start = new Int32Array((outerStart.length - 1) * rows + 1);
+    const offsets = new Int32Array(outerOffsets.length * entries);
     for (let i = 0, row = 0, at = 0; i < rows; i++) {
       const columns = columnsOf(i);
       for (let old = 0; old + 1 < outerStart.length; old++) {
@@ -85,7 +86,8 @@ export function runsOf(
         start[++row] = at;
       }
     }
-    [outerStart, outerOffsets] = [start, offsets];
+    outerStart = start;
+    outerOffsets = offsets;
   };
   for (let k = 1; k < couplings.length; stride *= sizes[k++]) {
     const coupling = couplings[k];

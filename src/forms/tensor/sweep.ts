@@ -126,11 +126,9 @@ export function sweepTensor(outer: Workspace, block: TensorBlock, job: Job, targ
       const lines = length * linesFrom(1);
       for (const [p, { coefficients, sizes, layouts: own, stages: steps }] of plans.entries()) {
         for (let k = last, source = { at: coefficients, array: productOf(sizes) }; k >= 1; source = inputs[p][--k]) {
-          const [columns, count, { at, array }] = [
-            productOf(sizes.slice(0, k)),
-            k === last ? length : counts[k],
-            inputs[p][k - 1],
-          ];
+          const columns = productOf(sizes.slice(0, k));
+          const count = k === last ? length : counts[k];
+          const { at, array } = inputs[p][k - 1];
           // The step along axis 1 also transposes, so that the lines of a bundle lie side by side.
           const out = k === 1 ? { at, array, batch: count, row: 1, column: lines } : packed(at, array, count, columns);
           const rows = { layout: own[k] + (k === last ? 12 * start : 0), count };
@@ -164,7 +162,9 @@ export function sweepTensor(outer: Workspace, block: TensorBlock, job: Job, targ
         runStage(kernels, stages[0], { layout: layouts[0], count: bands[0].rows }, 1, width, slots, out);
       }
       for (let k = 1; k < last; k++) {
-        const [columns, source, out] = [columnsBelow(k), results[k - 1], results[k]];
+        const columns = columnsBelow(k);
+        const source = results[k - 1];
+        const out = results[k];
         const rows = { layout: layouts[k], count: bands[k].rows };
         runStage(
           kernels,

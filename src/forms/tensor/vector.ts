@@ -29,7 +29,8 @@ function sweepInto(
     targetOf: ({ test }) => test.component,
     finishSlab(stage, low, high, input) {
       const touching = rowsTouching(lastBand, low, high);
-      const [first, count] = [touching[0], touching[touching.length - 1] - touching[0] + 1];
+      const first = touching[0];
+      const count = touching[touching.length - 1] - touching[0] + 1;
       const result = packed(address(out, first * columns), lastBand.rows * columns, count, columns);
       runStage(
         ws.kernels,

@@ -57,7 +57,8 @@ export function coons(curves: readonly Patch[]): Patch {
     withUnitEnds(k < 2 ? curve : reversed(curve)),
   );
   const dimension = Math.max(2, ...curves.map(({ physicalDimension }) => physicalDimension));
-  const [[bottom, top], [left, right]] = [compatible([south, north], dimension), compatible([west, east], dimension)];
+  const [bottom, top] = compatible([south, north], dimension);
+  const [left, right] = compatible([west, east], dimension);
   const [us, vs] = [bottom, left].map(({ degree: [degree], knots: [knots], points }) =>
     points.map((_, i) => sumOf(knots.slice(i + 1, i + degree + 1)) / degree),
   );

@@ -57,7 +57,8 @@ export function arc(options: ArcOptions = {}): Patch {
   }
   const given = (["from", "through", "to"] as const).map((key) => checkedPoint(options[key], key, 3));
   const [from, through, to] = given.map((point) => padded(point, 3));
-  const [a, b] = [minus(through, from), minus(to, from)];
+  const a = minus(through, from);
+  const b = minus(to, from);
   const normal = cross(a, b);
   check(
     Math.hypot(...normal) > 1e-12 * Math.hypot(...a) * Math.hypot(...b),
@@ -68,7 +69,8 @@ export function arc(options: ArcOptions = {}): Patch {
     cross(normal, minus(times(b, dotSmall(a, a)), times(a, dotSmall(b, b)))),
     0.5 / dotSmall(normal, normal),
   );
-  const [centre, y] = [minus(from, x), cross(unit(normal), x)];
+  const centre = minus(from, x);
+  const y = cross(unit(normal), x);
   const end = minus(to, centre);
   const angle = ((Math.atan2(dotSmall(end, y), dotSmall(end, x)) * 180) / Math.PI + 360) % 360;
   return ellipticArc(centre.slice(0, Math.max(...given.map(({ length }) => length))), x, y, 0, angle);

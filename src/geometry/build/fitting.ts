@@ -49,7 +49,8 @@ function controlPolygon(basis: SplineBasis, parameters: readonly number[], point
       row[i - first] = 0;
     }
     for (let i = first; i <= first + degree; i++) {
-      const [own, length] = [upper[i], Math.hypot(upper[i][0], row[0])];
+      const own = upper[i];
+      const length = Math.hypot(upper[i][0], row[0]);
       const [cos, sin] = row[0] === 0 ? [1, 0] : [own[0] / length, row[0] / length];
       for (let k = 0; k < row.length; k++)
         [own[k], row[k]] = [cos * own[k] + sin * row[k], cos * row[k] - sin * own[k]];
@@ -86,10 +87,8 @@ function splineNear(points: PointSet, degree?: number | readonly number[], size?
       Number.isInteger(controls) && controls >= 2 && controls <= count,
       `size: expected a whole number from 2 to ${count}, but got ${controls}.`,
     );
-    const [own, most] = [
-      (typeof degree === "object" ? degree[k] : degree) ?? Math.min(3, controls - 1),
-      Math.min(HIGHEST_DEGREE, controls - 1),
-    ];
+    const own = (typeof degree === "object" ? degree[k] : degree) ?? Math.min(3, controls - 1);
+    const most = Math.min(HIGHEST_DEGREE, controls - 1);
     check(
       Number.isInteger(own) && own >= 1 && own <= most,
       `degree: expected a whole number from 1 to ${most}, but got ${own}.`,

@@ -13,7 +13,8 @@ function snapped(basis: SplineBasis, x: number): number {
 /** The part of a patch between two parameters of one direction. */
 export function restricted(shape: Patch, direction: number, from: number, to: number): Patch {
   const basis = shape.bases[direction];
-  const [low, high] = [from, to].map((x) => snapped(basis, x));
+  const low = snapped(basis, from);
+  const high = snapped(basis, to);
   check(
     low < high,
     `the parameters from ${from} to ${to} hold no part of the range ${basisRange(basis).join(" to ")}.`,
@@ -24,11 +25,15 @@ export function restricted(shape: Patch, direction: number, from: number, to: nu
 
 /** The same patch with one direction running backwards. */
 export function reversed(shape: Patch, direction = 0): Patch {
-  const [basis, sizes] = [shape.bases[direction], netSizes(shape)];
-  const [[low, high], stride, size] = [basisRange(basis), stridesOf(sizes)[direction], sizes[direction]];
-  const knots = basis.knots
-    .toReversed()
-    .map((knot) => (knot === high ? low : knot === low ? high : low + (high - knot)));
+  const basis = shape.bases[direction];
+  const sizes = netSizes(shape);
+  const [low, high] = basisRange(basis);
+  const stride = stridesOf(sizes)[direction];
+  const size = sizes[direction];
+  const knots = basis.knots.toReversed().map((knot) => {
+    if (knot === high) return low;
+    return knot === low ? high : low + (high - knot);
+  });
   const net = shape.net.map((_, i) => shape.net[i + (size - 1 - 2 * (Math.floor(i / stride) % size)) * stride]);
   return changedPatch(shape, { bases: shape.bases.with(direction, { ...basis, knots }), net });
 }
@@ -36,7 +41,8 @@ export function reversed(shape: Patch, direction = 0): Patch {
 /** The same curve on [0, 1] with the weight 1 at both ends, by a Moebius map of its parameter. */
 export function withUnitEnds(curve: Patch): Patch {
   const [{ degree, knots: given }] = curve.bases;
-  const [[low, high], count] = [basisRange(curve.bases[0]), productOf(netSizes(curve))];
+  const [low, high] = basisRange(curve.bases[0]);
+  const count = productOf(netSizes(curve));
   const [first, last] = curve.rational
     ? [curve.net[curve.net.length - count], curve.net[curve.net.length - 1]]
     : [1, 1];

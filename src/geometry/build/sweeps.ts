@@ -75,8 +75,10 @@ export function revolve(shape: Patch, { axis = [0, 0, 1], origin = [0], angle = 
     shape.bases.length <= 2 && shape.physicalDimension <= 3,
     "expected a curve or a surface in at most 3 dimensions.",
   );
-  const [along, base] = [checkedAxis(axis, "axis"), padded(checkedPoint(origin, "origin", 3), 3)];
-  const [profile, circle] = [patchData(shape), patchData(arc({ angle }))];
+  const along = checkedAxis(axis, "axis");
+  const base = padded(checkedPoint(origin, "origin", 3), 3);
+  const profile = patchData(shape);
+  const circle = patchData(arc({ angle }));
   const frames = profile.points.map((point) => {
     const offset = minus(padded(point, 3), base);
     const radial = minus(offset, times(along, dotSmall(offset, along)));

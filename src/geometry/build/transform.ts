@@ -27,7 +27,8 @@ export function composed(outer: Affine, inner: Affine): Affine {
 
 /** The image of a patch. Coordinates that it lacks count as zero. */
 export function mapPatch(shape: Patch, map: Affine): Patch {
-  const [count, weights] = [productOf(netSizes(shape)), weightsOf(shape)];
+  const count = productOf(netSizes(shape));
+  const weights = weightsOf(shape);
   const net = new Float64Array(count * (map.length + Number(shape.rational)));
   for (const [j, row] of map.entries()) {
     for (let i = 0; i < count; i++) {
@@ -70,7 +71,8 @@ function affineOf(steps: Transformation, least: number): Affine {
     matrix.every((row) => checkedPoint(row, "matrix").length === matrix.length),
     "matrix: it must be square.",
   );
-  const [along, normal] = [checkedAxis(axis, "axis"), mirror ? checkedAxis(mirror, "mirror") : []];
+  const along = checkedAxis(axis, "axis");
+  const normal = mirror ? checkedAxis(mirror, "mirror") : [];
   const turned = rotate === 0 ? 0 : along[0] === 0 && along[1] === 0 ? 2 : 3;
   const n = Math.max(least, turned, ...[matrix, factors, mirror ?? [], origin, translate].map(({ length }) => length));
   const [cos, sin] = direction(rotate);

@@ -35,7 +35,8 @@ export function polygon({
   } else {
     for (const corners of triangles) {
       for (const [i, v] of corners.entries()) {
-        const [next, previous] = [corners[(i + 1) % 3], corners[(i + 2) % 3]];
+        const next = corners[(i + 1) % 3];
+        const previous = corners[(i + 2) % 3];
         patches.push(
           linearPatch([[v], [v, next], [v, previous], corners].map((group) => mean(group.map((w) => vertices[w])))),
         );

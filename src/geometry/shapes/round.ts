@@ -79,7 +79,8 @@ export function annulus({
 
 /** The biquadratic patch with corners (+-corner, +-corner) whose sides are arcs of twice the given angle. */
 function bulgedSquare(corner: number, halfAngle: number): Net {
-  const [weight, apex] = [Math.cos(halfAngle), corner * (1 + Math.tan(halfAngle))];
+  const weight = Math.cos(halfAngle);
+  const apex = corner * (1 + Math.tan(halfAngle));
   const grid = tabulate(9, (i) => [(i % 3) - 1, Math.floor(i / 3) - 1]);
   const knots = [0, 0, 0, 1, 1, 1];
   return {
@@ -110,14 +111,15 @@ export function disk({ radius = 1, patches = 1 }: { radius?: number; patches?: n
 
 /** The coefficients of the product of two biquadratic Bernstein polynomials. */
 function bernsteinProduct(a: readonly number[], b: readonly number[]): number[] {
-  const [two, four] = [
-    [1, 2, 1],
-    [1, 4, 6, 4, 1],
-  ];
+  const two = [1, 2, 1];
+  const four = [1, 4, 6, 4, 1];
   const result = tabulate(25, () => 0);
   for (let i = 0; i < 9; i++) {
     for (let j = 0; j < 9; j++) {
-      const [iu, iv, ju, jv] = [i % 3, Math.floor(i / 3), j % 3, Math.floor(j / 3)];
+      const iu = i % 3;
+      const iv = Math.floor(i / 3);
+      const ju = j % 3;
+      const jv = Math.floor(j / 3);
       result[iu + ju + 5 * (iv + jv)] +=
         (a[i] * b[j] * two[iu] * two[iv] * two[ju] * two[jv]) / (four[iu + ju] * four[iv + jv]);
     }
@@ -130,7 +132,8 @@ function bernsteinProduct(a: readonly number[], b: readonly number[]): number[] 
  * and projecting that back doubles the degree (Cobb, "Tiling the sphere with rational Bezier patches", 1988).
  */
 function sphereTile(): Net {
-  const [corner, middle] = [(Math.sqrt(3) - 1) / 2, Math.SQRT2 - 1];
+  const corner = (Math.sqrt(3) - 1) / 2;
+  const middle = Math.SQRT2 - 1;
   const { points, weights: w } = bulgedSquare(corner, 2 * Math.atan((middle - corner) / corner));
   const [x, y] = [0, 1].map((k) => points.map((point, i) => point[k] * w[i]));
   const [xx, yy, ww, xw, yw] = [

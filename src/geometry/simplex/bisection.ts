@@ -45,7 +45,9 @@ class Cutting {
   private readonly vertices: number;
 
   constructor(mesh: SimplexMesh) {
-    [this.count, this.corners, this.vertices] = [cellCount(mesh), mesh.dimension + 1, vertexCount(mesh)];
+    this.count = cellCount(mesh);
+    this.corners = mesh.dimension + 1;
+    this.vertices = vertexCount(mesh);
     this.cells = mesh.cells.slice();
     this.labels = new Int32Array(mesh.cells.length).fill(INNER);
     for (const [i, face] of mesh.boundary.faces.entries()) this.labels[face] = mesh.boundary.facets[i];
@@ -60,7 +62,8 @@ class Cutting {
     requireCells(this.count, this.corners - 1);
     this.roots = withRoom(this.roots, this.count);
     const room = this.roots.length;
-    [this.tags, this.levels] = [withRoom(this.tags, room), withRoom(this.levels, room)];
+    this.tags = withRoom(this.tags, room);
+    this.levels = withRoom(this.levels, room);
     [this.cells, this.labels] = [this.cells, this.labels].map((array) => withRoom(array, room * this.corners));
   }
 
@@ -69,7 +72,9 @@ class Cutting {
     const twin = this.count++;
     if (twin >= this.roots.length) this.makeRoom();
     const { cells, labels, tags, corners, halved } = this;
-    const [own, other, k] = [cell * corners, twin * corners, tags[cell]];
+    const own = cell * corners;
+    const other = twin * corners;
+    const k = tags[cell];
     const before = halved.count;
     const middle = this.vertices + halved.number(cells[own], cells[own + k]);
     if (halved.count > before) {
@@ -103,7 +108,9 @@ class Cutting {
 /** Bisects the marked cells once, and others as often as keeps the mesh conforming. */
 export function bisected(coarse: SimplexMesh, marked: ArrayLike<number>): SimplexMesh {
   const mesh = coarse.dimension === 2 && !coarse.tags ? withLongestEdges(coarse) : coarse;
-  const [corners, roots, vertices] = [mesh.dimension + 1, cellCount(mesh), vertexCount(mesh)];
+  const corners = mesh.dimension + 1;
+  const roots = cellCount(mesh);
+  const vertices = vertexCount(mesh);
   const work = new Cutting(mesh);
   for (const cell of new Set(Array.from(marked))) work.bisect(cell);
   for (let before = 0; work.count > before; work.pass++) {
@@ -118,8 +125,11 @@ export function bisected(coarse: SimplexMesh, marked: ArrayLike<number>): Simple
   const firstChild = new Int32Array(roots + 1);
   for (let cell = 0; cell < work.count; cell++) firstChild[work.roots[cell] + 1]++;
   for (let root = 0; root < roots; root++) firstChild[root + 1] += firstChild[root];
-  const [next, cells, boundary] = [firstChild.slice(), new Int32Array(work.count * corners), new BoundaryList()];
-  const [tags, levels] = [new Uint8Array(work.count), new Uint8Array(work.count)];
+  const next = firstChild.slice();
+  const cells = new Int32Array(work.count * corners);
+  const boundary = new BoundaryList();
+  const tags = new Uint8Array(work.count);
+  const levels = new Uint8Array(work.count);
   for (let cell = 0; cell < work.count; cell++) {
     const place = next[work.roots[cell]]++;
     tags[place] = work.tags[cell];

@@ -8,8 +8,11 @@ import { BoundaryList, cellCount, inCommonOrder, partOf, requireCells, type Simp
 export function extruded(spatial: SimplexMesh, times: readonly number[]): SimplexMesh {
   const mesh = inCommonOrder(spatial);
   const { physicalDimension, chart } = mesh;
-  const [corners, steps, size] = [mesh.dimension + 1, times.length - 1, vertexCount(mesh)];
-  const [total, count] = [size * times.length, cellCount(mesh) * steps * corners];
+  const corners = mesh.dimension + 1;
+  const steps = times.length - 1;
+  const size = vertexCount(mesh);
+  const total = size * times.length;
+  const count = cellCount(mesh) * steps * corners;
   requireCells(count, corners);
   const vertices = new Float64Array(total * (physicalDimension + 1));
   for (const [layer, time] of times.entries()) {
@@ -23,7 +26,8 @@ export function extruded(spatial: SimplexMesh, times: readonly number[]): Simple
     ((first * steps + layer * (end - first) + cell - first) * corners + k) * (corners + 1);
   const width = chart?.geometry.parametricDimension ?? 0;
   const cells = new Int32Array(count * (corners + 1));
-  const [parameters, boundary] = [new Float64Array(cells.length * width), new BoundaryList()];
+  const parameters = new Float64Array(cells.length * width);
+  const boundary = new BoundaryList();
   for (const part of mesh.parts) {
     for (let layer = 0; layer < steps; layer++) {
       for (let cell = part.first; cell < part.end; cell++) {
@@ -40,7 +44,8 @@ export function extruded(spatial: SimplexMesh, times: readonly number[]): Simple
     }
   }
   for (const [i, face] of mesh.boundary.faces.entries()) {
-    const [cell, apart] = [Math.floor(face / corners), face % corners];
+    const cell = Math.floor(face / corners);
+    const apart = face % corners;
     const part = mesh.parts[partOf(mesh, cell)];
     for (let layer = 0; layer < steps; layer++)
       for (let k = 0; k < corners; k++)

@@ -17,7 +17,8 @@ function checkCells(geometry: MeshGeometry): void {
   const { cells, cellStart, cellNumbers, vertices, physicalDimension: n, parametricDimension: dimension } = geometry;
   const edges = tabulate(dimension, () => new Float64Array(n));
   for (let cell = 0; cell < cellNumbers.length; cell++) {
-    const [first, corners] = [cellStart[cell], cellStart[cell + 1] - cellStart[cell]];
+    const first = cellStart[cell];
+    const corners = cellStart[cell + 1] - cellStart[cell];
     if (corners !== dimension + 1) {
       throw new KnotspanError(
         "unsupported",
@@ -61,7 +62,8 @@ function checkManifold(geometry: MeshGeometry): void {
     const other = neighbours[facet];
     if (other < facet) continue;
     if (cells[other] === cells[facet]) twice(facet, other);
-    const [here, there] = [facet - (facet % corners), other - (other % corners)];
+    const here = facet - (facet % corners);
+    const there = other - (other % corners);
     for (let i = here; i < here + corners; i++)
       for (let j = there; j < there + corners; j++) if (cells[i] === cells[j]) fans.join(i, j);
   }
@@ -106,10 +108,8 @@ function checkConforming(geometry: MeshGeometry, mesh: SimplexMesh, order: Int32
 function sortedMesh(geometry: MeshGeometry): { mesh: SimplexMesh; order: Int32Array } {
   const { parametricDimension: dimension, physicalDimension, regions, cells: given, outerFacets } = geometry;
   const corners = dimension + 1;
-  const [numbers, sets] = [
-    new Int32Array(geometry.vertexNumbers.length),
-    new DisjointSets(geometry.vertexNumbers.length),
-  ];
+  const numbers = new Int32Array(geometry.vertexNumbers.length);
+  const sets = new DisjointSets(geometry.vertexNumbers.length);
   for (let place = 0; place < given.length; place++) {
     numbers[given[place]] = 1;
     sets.join(given[place], given[place - (place % corners)]);
@@ -120,7 +120,8 @@ function sortedMesh(geometry: MeshGeometry): { mesh: SimplexMesh; order: Int32Ar
   const bodyOf = regions.map((_, cell) => remembered(bodies, sets.find(given[cell * corners]), () => bodies.size));
   const compare = (a: number, b: number) => bodyOf[a] - bodyOf[b] || regions[a] - regions[b];
   const order = sequence(regions.length).sort((a, b) => compare(a, b) || a - b);
-  const [places, parts] = [new Int32Array(order.length), [] as MeshPart[]];
+  const places = new Int32Array(order.length);
+  const parts: MeshPart[] = [];
   for (let cell = 0, first = 0; cell < order.length; cell++) {
     places[order[cell]] = cell;
     if (cell + 1 < order.length && compare(order[cell], order[cell + 1]) === 0) continue;

@@ -30,7 +30,8 @@ function isStraight(shape: Patch): boolean {
 function withPolesMerged(geometry: PatchGeometry, grids: readonly PatchGrid[]): [readonly PatchGrid[], number] {
   const count = largest(grids.map(({ numbers }) => largest(numbers))) + 1;
   if (geometry.collapsedFacets.size === 0) return [grids, count];
-  const [sets, sides] = [new DisjointSets(count), 2 * geometry.parametricDimension];
+  const sets = new DisjointSets(count);
+  const sides = 2 * geometry.parametricDimension;
   for (const facet of geometry.collapsedFacets) {
     const { breaks, numbers } = grids[Math.floor(facet / sides)];
     const sizes = breaks.map(({ length }) => length);
@@ -60,7 +61,8 @@ function cutBox(vertices: Int32Array, dimension: number): number[] {
 
 /** In two dimensions either diagonal is conforming. The triangles on the one without the lowest vertex, if it is clearly shorter. */
 function acrossSkewed(box: Int32Array, vertices: Float64Array, count: number): number[] | undefined {
-  let [first, second] = [0, 0];
+  let first = 0;
+  let second = 0;
   for (let at = 0; at < vertices.length; at += count) {
     first += (vertices[at + box[3]] - vertices[at + box[0]]) ** 2;
     second += (vertices[at + box[2]] - vertices[at + box[1]]) ** 2;
@@ -74,28 +76,30 @@ function acrossSkewed(box: Int32Array, vertices: Float64Array, count: number): n
 
 export function kuhnMesh(geometry: PatchGeometry, given: readonly PatchGrid[]): SimplexMesh {
   const { parametricDimension: dimension, physicalDimension, patches } = geometry;
-  const [corners, ordered] = [dimension + 1, cutBox(sequence(2 ** dimension), dimension)];
+  const corners = dimension + 1;
+  const ordered = cutBox(sequence(2 ** dimension), dimension);
   const room = ordered.length * sumOf(given.map(({ breaks }) => productOf(breaks.map(({ length }) => length - 1))));
   requireCells(room / corners, dimension);
   const [grids, count] = withPolesMerged(geometry, given);
   const curved = !patches.every(isStraight);
-  const [cells, parameters] = [new Int32Array(room), new Float64Array(curved ? room * dimension : 0)];
-  const [vertices, boundary, parts] = [
-    new Float64Array(count * physicalDimension),
-    new BoundaryList(),
-    [] as MeshPart[],
-  ];
+  const cells = new Int32Array(room);
+  const parameters = new Float64Array(curved ? room * dimension : 0);
+  const vertices = new Float64Array(count * physicalDimension);
+  const boundary = new BoundaryList();
+  const parts: MeshPart[] = [];
   const outer = new Set(properFacets(geometry));
   const box = new Int32Array(2 ** dimension);
   let at = 0;
   for (const [patch, { breaks, numbers, body }] of grids.entries()) {
     for (const [k, values] of sampleGrid(patches[patch], breaks).entries())
       for (let i = 0; i < numbers.length; i++) vertices[k * count + numbers[i]] = values[i];
-    const [strides, extent] = [stridesOf(breaks.map(({ length }) => length)), breaks.map(({ length }) => length - 1)];
+    const strides = stridesOf(breaks.map(({ length }) => length));
+    const extent = breaks.map(({ length }) => length - 1);
     const offsets = box.map((_, corner) => sumOf(strides.map((stride, k) => stride * ((corner >> k) & 1))));
     const first = at / corners;
     forEachIndex(extent, (index) => {
-      let [lowest, rising] = [0, true];
+      let lowest = 0;
+      let rising = true;
       for (let k = 0; k < dimension; k++) lowest += index[k] * strides[k];
       for (let corner = 0; corner < box.length; corner++) {
         box[corner] = numbers[lowest + offsets[corner]];
@@ -109,12 +113,18 @@ export function kuhnMesh(geometry: PatchGeometry, given: readonly PatchGrid[]): 
         cells[at++] = box[corner];
       }
       for (let side = 0; side < 2 * dimension; side++) {
-        const [k, facet] = [side >> 1, 2 * dimension * patch + side];
+        const k = side >> 1;
+        const facet = 2 * dimension * patch + side;
         if (index[k] !== (side & 1 ? extent[k] - 1 : 0) || !outer.has(facet)) continue;
         const onSide = box.filter((_, corner) => ((corner >> k) & 1) === (side & 1));
         for (let cell = start; cell < at; cell += corners) {
-          let [apart, place] = [0, 0];
-          for (let i = cell; i < cell + corners; i++) if (!onSide.includes(cells[i])) [apart, place] = [apart + 1, i];
+          let apart = 0;
+          let place = 0;
+          for (let i = cell; i < cell + corners; i++)
+            if (!onSide.includes(cells[i])) {
+              apart += 1;
+              place = i;
+            }
           if (apart === 1) boundary.add(place, facet);
         }
       }

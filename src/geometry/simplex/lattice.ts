@@ -18,7 +18,9 @@ function permutations(count: number): number[][] {
  * parts >= x_1 >= ... >= x_d >= 0. Repeating it gives no new shapes (Bey 2000).
  */
 export function simplexLattice(dimension: number, parts: number): Lattice {
-  const [points, pieces, numbers]: [number[][], number[][], Map<string, number>] = [[], [], new Map()];
+  const points: number[][] = [];
+  const pieces: number[][] = [];
+  const numbers: Map<string, number> = new Map();
   const barycentric = (x: readonly number[]) => tabulate(dimension + 1, (i) => (x[i - 1] ?? parts) - (x[i] ?? 0));
   const orders = permutations(dimension);
   forEachIndex(

@@ -22,9 +22,12 @@ const LEAF = 8;
 const roots = new WeakMap<SimplexMesh, Node>();
 
 function nodeOf(mesh: SimplexMesh, cells: Int32Array): Node {
-  const [corners, count, box] = [mesh.dimension + 1, vertexCount(mesh), [] as number[]];
+  const corners = mesh.dimension + 1;
+  const count = vertexCount(mesh);
+  const box: number[] = [];
   for (let k = 0; k < mesh.physicalDimension; k++) {
-    let [low, high] = [Infinity, -Infinity];
+    let low = Infinity;
+    let high = -Infinity;
     for (let c = 0; c < cells.length; c++) {
       for (let at = cells[c] * corners, end = at + corners; at < end; at++) {
         const x = mesh.vertices[k * count + mesh.cells[at]];
@@ -39,7 +42,8 @@ function nodeOf(mesh: SimplexMesh, cells: Int32Array): Node {
 
 /** Splits at the mean of the centres, in the direction in which they spread most. Nodes are split when first visited. */
 function halvesOf(mesh: SimplexMesh, { cells }: Node): Node[] {
-  const [corners, count] = [mesh.dimension + 1, vertexCount(mesh)];
+  const corners = mesh.dimension + 1;
+  const count = vertexCount(mesh);
   const centre = (cell: number, k: number) => {
     let sum = 0;
     for (let at = cell * corners; at < (cell + 1) * corners; at++) sum += mesh.vertices[k * count + mesh.cells[at]];
@@ -63,7 +67,8 @@ function halvesOf(mesh: SimplexMesh, { cells }: Node): Node[] {
 
 /** The point itself if it is in the simplex, and else one on the face that it is beyond. */
 function sharesIn(corners: readonly Point[], point: Point): number[] {
-  const [[origin], n] = [corners, point.length];
+  const [origin] = corners;
+  const n = point.length;
   const [offset, ...edges] = [point, ...corners.slice(1)].map((x) => x.map((value, k) => value - origin[k]));
   const solved =
     edges.length === n

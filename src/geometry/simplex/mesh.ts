@@ -70,7 +70,8 @@ export function firstChildOf({ mesh, firstChild }: Origin, cell: number): number
 
 /** The index of the part that holds a cell. */
 export function partOf({ parts }: SimplexMesh, cell: number): number {
-  let [low, high] = [0, parts.length - 1];
+  let low = 0;
+  let high = parts.length - 1;
   while (low < high) {
     const middle = (low + high) >> 1;
     if (parts[middle].end <= cell) low = middle + 1;
@@ -103,7 +104,8 @@ export class BoundaryList {
 /** The same mesh with the vertices of each cell in another order. `order` gets them, and gives their old places. */
 export function reordered(mesh: SimplexMesh, order: (vertices: Int32Array) => readonly number[]): SimplexMesh {
   const corners = mesh.dimension + 1;
-  const [from, to] = [new Int32Array(mesh.cells.length), new Int32Array(mesh.cells.length)];
+  const from = new Int32Array(mesh.cells.length);
+  const to = new Int32Array(mesh.cells.length);
   for (let first = 0; first < from.length; first += corners) {
     for (const [i, old] of order(mesh.cells.subarray(first, first + corners)).entries()) {
       from[first + i] = first + old;
@@ -133,7 +135,9 @@ export function inCommonOrder(mesh: SimplexMesh): SimplexMesh {
 }
 
 export function longestEdge(mesh: SimplexMesh): number {
-  const [{ cells, vertices }, corners, count] = [mesh, mesh.dimension + 1, vertexCount(mesh)];
+  const { cells, vertices } = mesh;
+  const corners = mesh.dimension + 1;
+  const count = vertexCount(mesh);
   let most = 0;
   for (let i = 0; i < cells.length; i++) {
     for (let j = i - (i % corners); j < i; j++) {

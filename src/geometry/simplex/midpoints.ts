@@ -16,7 +16,10 @@ function halfway({ sides, patches }: PatchGeometry, patch: number): (a: number[]
   const isFree = (x: number[], k: number) =>
     poles.some(({ across, at, along }) => x[across] === at && along.includes(k));
   return (a, b) =>
-    a.map((x, k) => (poles.length === 0 || isFree(a, k) === isFree(b, k) ? (x + b[k]) / 2 : isFree(a, k) ? b[k] : x));
+    a.map((x, k) => {
+      if (poles.length === 0 || isFree(a, k) === isFree(b, k)) return (x + b[k]) / 2;
+      return isFree(a, k) ? b[k] : x;
+    });
 }
 
 /** Moves each new vertex to the image of its parameter, inside the domain too, so that no cell turns over. */
@@ -24,9 +27,13 @@ function ontoPatches(origin: Origin, cells: Int32Array, vertices: Float64Array):
   const { mesh, parents } = origin;
   if (!mesh.chart) return undefined;
   const { geometry, parameters: coarse } = mesh.chart;
-  const [corners, width, count] = [mesh.dimension + 1, geometry.parametricDimension, parents.length / 2];
-  const [parameters, placed] = [new Float64Array(cells.length * width), new Uint8Array(count)];
-  const [old, made] = [new Map<number, number[]>(), new Map<number, number[]>()];
+  const corners = mesh.dimension + 1;
+  const width = geometry.parametricDimension;
+  const count = parents.length / 2;
+  const parameters = new Float64Array(cells.length * width);
+  const placed = new Uint8Array(count);
+  const old = new Map<number, number[]>();
+  const made = new Map<number, number[]>();
   for (const { first, end, patch } of mesh.parts) {
     const between = halfway(geometry, patch);
     const parameterOf = (vertex: number): number[] => {
@@ -57,7 +64,8 @@ function ontoPatches(origin: Origin, cells: Int32Array, vertices: Float64Array):
 export function refinedFrom(origin: Origin, cells: Int32Array): Omit<SimplexMesh, "boundary"> {
   const { mesh, parents } = origin;
   const { dimension, physicalDimension } = mesh;
-  const [coarse, count] = [vertexCount(mesh), parents.length / 2];
+  const coarse = vertexCount(mesh);
+  const count = parents.length / 2;
   const vertices = new Float64Array(physicalDimension * count);
   for (let k = 0; k < physicalDimension; k++) {
     const at = (vertex: number) =>

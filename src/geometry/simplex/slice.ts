@@ -19,7 +19,8 @@ export interface Slice {
  */
 export function sliced(mesh: SimplexMesh, time: number, end: number): Slice {
   const { dimension, physicalDimension, cells: given } = mesh;
-  const [count, corners] = [vertexCount(mesh), dimension + 1];
+  const count = vertexCount(mesh);
+  const corners = dimension + 1;
   const heights = mesh.vertices.subarray(-count).map((t) => (Math.abs(t - time) <= 1e-14 * end ? 0 : t - time));
   const atStart = !heights.some((height) => height < 0);
   const isBefore = (vertex: number) => (atStart ? heights[vertex] === 0 : heights[vertex] < 0);
@@ -33,7 +34,8 @@ export function sliced(mesh: SimplexMesh, time: number, end: number): Slice {
       .slice(first, first + corners)
       .filter((_, i) => first + i !== without)
       .sort();
-    const [before, after] = [own.filter(isBefore), own.filter((vertex) => !isBefore(vertex))];
+    const before = own.filter(isBefore);
+    const after = own.filter((vertex) => !isBefore(vertex));
     const walk = (i: number, j: number, path: readonly number[]): number[][] => {
       if (i >= before.length || j >= after.length) return [];
       const next = [...path, pointOn(before[i], after[j])];
@@ -43,7 +45,9 @@ export function sliced(mesh: SimplexMesh, time: number, end: number): Slice {
     return walk(0, 0, []);
   };
 
-  const [list, hosts, parts]: [number[], number[], MeshPart[]] = [[], [], []];
+  const list: number[] = [];
+  const hosts: number[] = [];
+  const parts: MeshPart[] = [];
   for (const part of mesh.parts) {
     const first = hosts.length;
     for (let cell = part.first; cell < part.end; cell++) {
@@ -54,12 +58,12 @@ export function sliced(mesh: SimplexMesh, time: number, end: number): Slice {
     }
     parts.push({ ...part, first, end: hosts.length });
   }
-  const [cells, edges, size] = [Int32Array.from(list), table.pairs(), table.count];
+  const cells = Int32Array.from(list);
+  const edges = table.pairs();
+  const size = table.count;
   const cellStart = sequence(hosts.length + 1).map((cell) => cell * dimension);
-  const [faces, boundary] = [
-    new FacetTable({ cellType: "simplex", cells, cellStart }, dimension - 1),
-    new BoundaryList(),
-  ];
+  const faces = new FacetTable({ cellType: "simplex", cells, cellStart }, dimension - 1);
+  const boundary = new BoundaryList();
   for (const [i, face] of mesh.boundary.faces.entries())
     for (const piece of mesh.boundary.facets[i] < 0 ? [] : piecesOf(face - (face % corners), face))
       boundary.add(faces.find(piece), mesh.boundary.facets[i]);
@@ -67,7 +71,8 @@ export function sliced(mesh: SimplexMesh, time: number, end: number): Slice {
     (_, i) => heights[edges[2 * i]] / (heights[edges[2 * i]] - heights[edges[2 * i + 1]]) || 0,
   );
   const vertices = new Float64Array(size * (physicalDimension - 1)).map((_, at) => {
-    const [i, k] = [at % size, Math.floor(at / size)];
+    const i = at % size;
+    const k = Math.floor(at / size);
     const [a, b] = tabulate(2, (side) => mesh.vertices[k * count + edges[2 * i + side]]);
     return a + shares[i] * (b - a);
   });

@@ -8,7 +8,8 @@ import { refinedFrom } from "./midpoints.js";
 export function uniformlyRefined(coarse: SimplexMesh): SimplexMesh {
   const mesh = inCommonOrder(coarse);
   const { dimension, cells: old } = mesh;
-  const [corners, count] = [dimension + 1, cellCount(mesh)];
+  const corners = dimension + 1;
+  const count = cellCount(mesh);
   requireCells(count * 2 ** dimension, dimension);
   const { points, pieces } = simplexLattice(dimension, 2);
   const low = Int32Array.from(points, (point) => point.findIndex(Boolean));
@@ -16,7 +17,8 @@ export function uniformlyRefined(coarse: SimplexMesh): SimplexMesh {
   const pattern = Int32Array.from(pieces.flat());
   // Old and new vertices are numbered together as they are met, which keeps neighbours close in memory.
   const table = new EdgeTable(vertexCount(mesh), vertexCount(mesh) * 2 ** dimension);
-  const [cells, local] = [new Int32Array(count * pattern.length), new Int32Array(points.length)];
+  const cells = new Int32Array(count * pattern.length);
+  const local = new Int32Array(points.length);
   for (let first = 0, at = 0; first < old.length; first += corners) {
     for (let i = 0; i < local.length; i++) local[i] = table.number(old[first + low[i]], old[first + high[i]]);
     for (let i = 0; i < pattern.length; i++) cells[at++] = local[pattern[i]];

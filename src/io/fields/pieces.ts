@@ -71,7 +71,8 @@ function bernsteinRows(factor: LocalBasis): BandRows {
     tabulate(count, (i) => collocation.subarray(i * count, (i + 1) * count)),
     tabulate(count, (i) => tabulate(count, (j) => Number(i === j))),
   ) as number[][];
-  const [sizes, points] = [tabulate(dimension, () => count), [] as number[]];
+  const sizes = tabulate(dimension, () => count);
+  const points: number[] = [];
   forEachIndex(sizes, (index) => index.reduce((rest, i) => (points.push(rest * nodes[i]), rest * (1 - nodes[i])), 1));
   const same = tabulate(size, (first) => ({ first, values: [1] }));
   const rows = inverse.map((values) => ({ first: 0, values }));
@@ -86,7 +87,9 @@ function bernsteinRows(factor: LocalBasis): BandRows {
 /** The degrees, and the Bernstein coefficients of each of `count` functions whose coefficients follow each other. */
 function inBernstein(functions: CellFunctions, coefficients: Float64Array, count: number) {
   const { factors, dofStart, dofs, extraction } = functions;
-  const [size, cells, rows] = [localSize(functions), dofStart.length - 1, factors.map(bernsteinRows)];
+  const size = localSize(functions);
+  const cells = dofStart.length - 1;
+  const rows = factors.map(bernsteinRows);
   const values = tabulate(count, (c) => {
     const local = new Float64Array(cells * size);
     for (let cell = 0; cell < cells; cell++) {
@@ -123,7 +126,8 @@ function valuesOn({ space, coefficients }: FieldSource, block: Block): PieceValu
       return sum;
     });
   });
-  const [degree, knots] = [bases.map((basis) => basis.degree), bases.map((basis) => [...basis.knots])];
+  const degree = bases.map((basis) => basis.degree);
+  const knots = bases.map((basis) => [...basis.knots]);
   return { rational, degree, knots, values };
 }
 
@@ -147,11 +151,14 @@ export function layerOf(field: FieldSource): Layer {
 
 /** Simplices are read in one pass, since each facet is a single face of a mesh that may have millions. */
 function simplexBoundary(mesh: SimplexMesh): Pieces["boundary"] {
-  const [corners, regions] = [mesh.dimension + 1, new Map<number, SavedRegion[]>()];
+  const corners = mesh.dimension + 1;
+  const regions = new Map<number, SavedRegion[]>();
   for (const [i, entry] of mesh.boundary.faces.entries()) {
-    const [cell, opposite] = [Math.floor(entry / corners), entry % corners];
+    const cell = Math.floor(entry / corners);
+    const opposite = entry % corners;
     // Under Duffy's map, x_k = 0 is the side u_k = 0 of the box, and the face opposite the origin is its last side.
-    const [block, face] = [partOf(mesh, cell), opposite > 0 ? 2 * opposite - 2 : 2 * mesh.dimension - 1];
+    const block = partOf(mesh, cell);
+    const face = opposite > 0 ? 2 * opposite - 2 : 2 * mesh.dimension - 1;
     remembered(regions, mesh.boundary.facets[i], () => []).push({
       block,
       face,

@@ -44,7 +44,8 @@ export function savedQuantities(field: Field): SavedQuantities {
   const fields: Layer[] = [];
   const nameOf = (source: Source) =>
     remembered(names, source, () => `field${fields.push(layerOf(source as FieldSource)) - 1}`);
-  const [nodes, known] = [[] as [string, ...number[]][], new Map<number, number>()];
+  const nodes: [string, ...number[]][] = [];
+  const known = new Map<number, number>();
   const visit = (expr: Expr, args: number[]): number => {
     if (expr.op === "label") return args[0];
     if (expr.op === "leaf") return nodes.push([nameOf(expr.source), expr.component, ...expr.derivative]) - 1;
@@ -72,7 +73,8 @@ export function restoredQuantities(
   const exprs: Expr[] = [];
   const earlier = (index: number) => (demand(index in exprs, `there is no node ${index}.`), exprs[index]);
   for (const [op, ...numbers] of nodes) {
-    const [source, [first = NaN, ...rest]] = [SOURCES.get(op) ?? others.get(op), numbers];
+    const source = SOURCES.get(op) ?? others.get(op);
+    const [first = NaN, ...rest] = numbers;
     const below = (limit: number) => (n: number) => Number.isInteger(n) && n >= 0 && n < limit;
     const valid = source
       ? below(source === TRIAL ? components : (others.get(op)?.space.components ?? frame.dimension))(first) &&

@@ -42,7 +42,8 @@ function supportOf(piece: Piece, { parametricDimension, physicalDimension, patch
     return { block: { kind: "tensor", patchIndex, patch: shape, firstElement: piece.firstElement }, maps: [shape] };
   }
   const { mapDegree, map, elements } = piece;
-  const [perCell, rational] = [localCount(mapDegree), map.length > physicalDimension];
+  const perCell = localCount(mapDegree);
+  const rational = map.length > physicalDimension;
   fits(mapDegree.length === parametricDimension && map.length === physicalDimension + Number(rational));
   fits(map.every(({ length }) => length === perCell * elements.length));
   const bases = mapDegree.map((degree) => bernsteinBasis(degree));
@@ -119,7 +120,8 @@ export function fieldsOn(saved: Pieces, geometry: Geometry): (layer: Layer) => F
   const { elements } = saved;
   demand(saved.pieces.length > 0, "there are no pieces.");
   const supports = saved.pieces.map((piece) => supportOf(piece, geometry));
-  const [boundary, locate] = [boundaryOf(saved, supports, geometry), locatorOf(supports, geometry)];
+  const boundary = boundaryOf(saved, supports, geometry);
+  const locate = locatorOf(supports, geometry);
   const within = (block: Block) =>
     block.kind === "cells"
       ? block.elements.every((element) => element < elements)
@@ -136,7 +138,8 @@ export function fieldsOn(saved: Pieces, geometry: Geometry): (layer: Layer) => F
     let next = 0;
     const blocks = pieces.map((piece, k) => blockOf(supports[k], piece, (next += counts[k]) - counts[k], size));
     demand(blocks.every(within), `the pieces hold more than ${elements} elements.`);
-    const [dofs, bodies] = [components * size, new Int32Array(blocks.length)];
+    const dofs = components * size;
+    const bodies = new Int32Array(blocks.length);
     return {
       kind: "field",
       space: {

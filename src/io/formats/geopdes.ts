@@ -50,7 +50,8 @@ function read(file: SourceFile): PatchGeometry {
     return { patch: indexOf(number), side: which };
   };
   const interfaces: [PatchSide, PatchSide][] = [];
-  const [subdomains, boundaries]: [[string, number[]][], [string, PatchSide[]][]] = [[], []];
+  const subdomains: [string, number[]][] = [];
+  const boundaries: [string, PatchSide[]][] = [];
   while (!lines.done) {
     // The title of a record is free text. Records are numbered by their order, unless the title ends in a quoted name.
     const title = lines.line("a record");

@@ -17,7 +17,8 @@ export function readTensorPatch(xml: XmlFile, element: XmlElement, index: number
   }
   const direction = (vector: XmlElement) => Number(attribute(vector.parent as XmlElement, "index"));
   const vectors = descendants(element, "KnotVector").sort((a, b) => direction(a) - direction(b) || 0);
-  const [[coefs], [weights]] = [childrenOf(element, "coefs"), descendants(element, "weights")];
+  const [coefs] = childrenOf(element, "coefs");
+  const [weights] = descendants(element, "weights");
   if (!coefs) xml.fail(element, `patch ${index} has no <coefs>.`);
   const data = {
     degree: vectors.map((vector) => Number(attribute(vector, "degree"))),

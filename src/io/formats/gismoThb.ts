@@ -45,9 +45,11 @@ function readLevels(xml: XmlFile, element: XmlElement): Levels {
       xml.fail(vector, `a hierarchy needs its first and last knot ${basis.degree + 1} times.`);
     return basis;
   });
-  const [bases, counts] = [[first], first.map((basis) => breaksOf(basis).length - 1)];
+  const bases = [first];
+  const counts = first.map((basis) => breaksOf(basis).length - 1);
   const boxes = childrenOf(element, "box").map((box) => {
-    const [level, corners] = [Number(attribute(box, "level")), xml.numbers(box)];
+    const level = Number(attribute(box, "level"));
+    const corners = xml.numbers(box);
     if (corners.length !== 2 * d || ![level, ...corners].every((x) => Number.isInteger(x) && x >= 0))
       xml.fail(box, `a <box> needs a level and ${2 * d} whole numbers from 0.`);
     if (corners.some((x, i) => x > counts[i % d] * 2 ** level || (i < d && x > corners[i + d])))
@@ -73,7 +75,8 @@ function readLevels(xml: XmlFile, element: XmlElement): Levels {
 /** The flat indices of the B-splines of a level that are switched on. */
 function activeOn({ bases, boxes }: Levels, level: number): number[] {
   const breaks = bases[level].map(breaksOf);
-  const [d, counts] = [breaks.length, breaks.map(({ length }) => length - 1)];
+  const d = breaks.length;
+  const counts = breaks.map(({ length }) => length - 1);
   // 1 for the cells of this level that exist, and 2 for those that are split. A box splits every cell that it overlaps.
   const states = new Uint8Array(productOf(counts)).fill(Number(level === 0));
   for (const [state, size] of [
@@ -129,7 +132,8 @@ function readShape(xml: XmlFile, element: XmlElement, index: number, levels: Lev
   let next = 0;
   for (const [level, functions] of active.entries()) {
     if (level > 0) shape = inBases(shape, levels.bases[level]);
-    const [{ net }, size] = [shape, productOf(netSizes(shape))];
+    const { net } = shape;
+    const size = productOf(netSizes(shape));
     for (const flat of functions)
       for (const [k, x] of points[next++].entries()) net[k * size + flat] = x + (truncated ? 0 : net[k * size + flat]);
   }
@@ -137,7 +141,8 @@ function readShape(xml: XmlFile, element: XmlElement, index: number, levels: Lev
 }
 
 function hierarchyOf({ bases: [bases], boxes }: Levels): GivenHierarchy {
-  const [d, breaks] = [bases.length, bases.map(breaksOf)];
+  const d = bases.length;
+  const breaks = bases.map(breaksOf);
   return {
     bases,
     boxes: boxes.map(({ level, corners }) => {

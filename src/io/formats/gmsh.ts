@@ -40,7 +40,9 @@ class Model {
     if (nodes > corners)
       this.warnings.add("The mesh has curved elements. Only their corners are used, so the cells are straight.");
     const list = this.lists[dimension];
-    const [{ cells, start }, first, last] = [list, list.cells.length, list.groups.length - 1];
+    const { cells, start } = list;
+    const first = list.cells.length;
+    const last = list.groups.length - 1;
     let same = repeats && first - start[last] === corners && groups !== list.groups[last];
     for (let k = 0; k < nodes; k++) {
       const tag = node("the nodes of an element");
@@ -70,14 +72,26 @@ const VERSION_2: Record<string, Section> = {
   elements(model, { begin, binary, int }) {
     const count = model.lines.count("the elements", 8);
     begin();
-    let [physical, entity, groups] = [NaN, NaN, [] as string[]];
+    let physical = NaN;
+    let entity = NaN;
+    let groups: string[] = [];
     for (let i = 0, code = 0, left = 0, tags = 0; i < count; i++, left--) {
-      if (binary && left <= 0) [code, left, tags] = [int("a type"), int("a count"), int("a count")];
+      if (binary && left <= 0) {
+        code = int("a type");
+        left = int("a count");
+        tags = int("a count");
+      }
       const number = int("an element");
-      if (!binary) [code, tags] = [int("a type"), int("a count")];
+      if (!binary) {
+        code = int("a type");
+        tags = int("a count");
+      }
       const [group = 0, host = 0] = tabulate(model.lines.bounded(tags, "the tags"), () => int("a tag"));
-      if (group !== physical || host !== entity)
-        [physical, entity, groups] = [group, host, model.groupsOf(group ? [group] : [], host)];
+      if (group !== physical || host !== entity) {
+        physical = group;
+        entity = host;
+        groups = model.groupsOf(group ? [group] : [], host);
+      }
       model.add(code, number, groups, int, true);
     }
   },
@@ -167,11 +181,13 @@ function read(file: SourceFile): MeshGeometry {
   const binary = /\$MeshFormat\s+\S+\s+1\s/i.test(file.head);
   const lines = new Lines(binary ? { name: file.name, text: decodeWestern(file.bytes) } : file);
   const model = new Model(lines);
-  let [sections, numbers] = [{} as Record<string, Section>, textNumbers(lines)];
+  let sections = {} as Record<string, Section>;
+  let numbers = textNumbers(lines);
   while (!lines.done) {
     const title = lines.word("a section");
     if (!/^\$\w+$/.test(title)) lines.fail(`expected a section such as $Nodes, but found "${excerpt(title, 40)}".`);
-    const [section, end] = [title.slice(1).toLowerCase(), `$End${title.slice(1)}`];
+    const section = title.slice(1).toLowerCase();
+    const end = `$End${title.slice(1)}`;
     if (section === "meshformat") {
       const [version, , width] = lines.numbers("the version", 3);
       if (Math.floor(version) !== 2 && version !== 4.1)
@@ -180,7 +196,8 @@ function read(file: SourceFile): MeshGeometry {
       if (binary) numbers = binaryNumbers(lines, file.bytes, width);
     } else if (section === "physicalnames") {
       for (let left = lines.count("the names"); left > 0; left--) {
-        const [key, text] = [`${lines.integer("a dimension")} ${lines.integer("a group")}`, lines.line("a name")];
+        const key = `${lines.integer("a dimension")} ${lines.integer("a group")}`;
+        const text = lines.line("a name");
         const name = binary ? decodeBytes(file.bytes.subarray(lines.last, lines.at)).trim() : text;
         model.names.set(key, name.replace(/^"(.*)"$/, "$1"));
       }

@@ -55,18 +55,14 @@ function sidesWithin(elements: readonly Element[], nodes: ReadonlySet<number>): 
 }
 
 function readSets(lines: Lines, elements: readonly Element[], nodes: number, dimension: number) {
-  const [boundaries, subdomains, warnings] = [
-    new Map<string, { patch: number; side: number }[]>(),
-    new Map<string, number[]>(),
-    [] as string[],
-  ];
+  const boundaries = new Map<string, { patch: number; side: number }[]>();
+  const subdomains = new Map<string, number[]>();
+  const warnings: string[] = [];
   while (lines.peek() === "set") {
     lines.expect("set");
-    const [count, kind, name] = [
-      lines.count("the size of a set"),
-      lines.word("the kind of a set").toLowerCase(),
-      lines.word("the name of a set"),
-    ];
+    const count = lines.count("the size of a set");
+    const kind = lines.word("the kind of a set").toLowerCase();
+    const name = lines.word("the name of a set");
     const element = () => indexBelow(lines, elements.length, "element");
     if (kind === "node")
       boundaries.set(name, sidesWithin(elements, new Set(tabulate(count, () => indexBelow(lines, nodes, "node")))));

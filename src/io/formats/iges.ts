@@ -29,7 +29,8 @@ function splineOf(data: EntityParameters, dimension: number): Patch {
   let at = dimension === 1 ? 7 : 10;
   const take = (count: number) => data.numbers((at += count) - count, count);
   const knots = sizes.map((size, k) => take(size + degree[k] + 1));
-  const [weights, points] = [take(productOf(sizes)), rowsOf(take(3 * productOf(sizes)), 3)];
+  const weights = take(productOf(sizes));
+  const points = rowsOf(take(3 * productOf(sizes)), 3);
   const ranges = tabulate(dimension, (k) => [data.number(at + 2 * k), data.number(at + 2 * k + 1)]);
   return data.located(() =>
     ranges.reduce(
@@ -44,7 +45,8 @@ function curveOf(entity: Entity): Patch | undefined {
   if (type === 126) return splineOf(data, 1);
   if (type === 110 && form === 0) return polyline(rowsOf(data.numbers(1, 6), 3));
   if (isPath(entity)) {
-    const [flat, count] = [data.number(1) === 1, data.number(2)];
+    const flat = data.number(1) === 1;
+    const count = data.number(2);
     const points = flat
       ? rowsOf(data.numbers(4, 2 * count), 2).map((pair) => [...pair, data.number(3)])
       : rowsOf(data.numbers(3, 3 * count), 3);
@@ -53,7 +55,8 @@ function curveOf(entity: Entity): Patch | undefined {
   if (type !== 100) return undefined;
   const [z, x, y, ...ends] = data.numbers(1, 7);
   const [start, end] = rowsOf(ends, 2).map((point) => (Math.atan2(point[1] - y, point[0] - x) * 180) / Math.PI);
-  const [radius, angle] = [Math.hypot(ends[0] - x, ends[1] - y), (end - start + 360) % 360];
+  const radius = Math.hypot(ends[0] - x, ends[1] - y);
+  const angle = (end - start + 360) % 360;
   return data.located(() => ellipticArc([x, y, z], [radius, 0, 0], [0, radius, 0], start, angle < 1e-7 ? 360 : angle));
 }
 

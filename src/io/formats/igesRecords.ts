@@ -57,7 +57,9 @@ export interface Entity {
 
 /** Splits lines of a fixed width at the delimiters, which may stand inside a Hollerith string such as `3Ha,b`. */
 function splitParameters(data: string, width: number, [comma, semicolon]: readonly string[]) {
-  const [words, rows, hollerith] = [[] as string[], [] as number[], /(\d+)H/iy];
+  const words: string[] = [];
+  const rows: number[] = [];
+  const hollerith = /(\d+)H/iy;
   for (let at = 0; at < data.length; at++) {
     while (data[at] === " ") at++;
     const start = (hollerith.lastIndex = at);
@@ -111,7 +113,11 @@ export function readRecords({ text, name }: SourceFile): { global: EntityParamet
     const fail = (message: string) => fileError(name, directory[i].line, `entity ${i + 1}: ${message}`);
     const text72 = directory[i].data.padStart(72) + directory[i + 1].data.padStart(72);
     const field = (k: number) => text72.slice(8 * k, 8 * k + 8);
-    const [type, first, transformation, count, form] = [0, 1, 6, 12, 13].map((k) => Number(field(k)));
+    const type = Number(field(0));
+    const first = Number(field(1));
+    const transformation = Number(field(6));
+    const count = Number(field(12));
+    const form = Number(field(13));
     if (![type, first, transformation, count, form].every(Number.isInteger))
       throw fail("its directory entry is damaged.");
     if (type === 0) continue;

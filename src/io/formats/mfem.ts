@@ -24,7 +24,8 @@ function readBoxes(lines: Lines, section: string, dimension: number) {
 function readKnotVectors(lines: Lines): KnotVector[] {
   lines.expect("knotvectors");
   return tabulate(lines.count("the knot vectors"), () => {
-    const [degree, size] = [lines.count("a degree"), lines.count("a number of control points")];
+    const degree = lines.count("a degree");
+    const size = lines.count("a number of control points");
     if (size < 2) lines.fail("a knot vector needs at least 2 control points.");
     return { degree, size, knots: tabulate(size + degree + 1, () => lines.number("the knots")) };
   });
@@ -104,7 +105,8 @@ function read(file: SourceFile): PatchGeometry {
   lines.expect("dimension");
   const dimension = lines.integer("the dimension");
   if (dimension < 1 || dimension > 3) lines.fail("expected a dimension from 1 to 3.");
-  const [elements, boundary] = [readBoxes(lines, "elements", dimension), readBoxes(lines, "boundary", dimension - 1)];
+  const elements = readBoxes(lines, "elements", dimension);
+  const boundary = readBoxes(lines, "boundary", dimension - 1);
   lines.expect("edges");
   const edges = tabulate(lines.count("the edges"), () => tabulate(3, () => lines.integer("an edge")));
   lines.expect("vertices");

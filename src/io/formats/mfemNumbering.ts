@@ -38,7 +38,8 @@ function impliedEdges({ dimension, elements }: Topology): number[][] {
   const found = new Map<string, number[]>();
   for (const [index, { vertices }] of elements.entries()) {
     for (const [a, b] of EDGES.slice(0, [1, 4, 12][dimension - 1])) {
-      const [own, ends] = [dimension * index + directionOf(a, b), [vertices[CORNERS[a]], vertices[CORNERS[b]]]];
+      const own = dimension * index + directionOf(a, b);
+      const ends = [vertices[CORNERS[a]], vertices[CORNERS[b]]];
       rings.join(own, remembered(found, keyOf(ends), () => [own, ...ends])[0]);
     }
   }

@@ -11,8 +11,11 @@ const FREE_FORM = ["cstype", "curv", "curv2", "surf"];
 /** Groups of faces are subdomains. Groups of lines name parts of the boundary, or are the mesh if there are no faces. */
 function readObj(file: SourceFile): MeshGeometry {
   const lines = new Lines(file);
-  const [coordinates, faces, segments] = [[] as number[], new CellList(), new CellList()];
-  let [groups, highest] = [[] as string[], { number: 0, at: 0 }];
+  const coordinates: number[] = [];
+  const faces = new CellList();
+  const segments = new CellList();
+  let groups: string[] = [];
+  let highest = { number: 0, at: 0 };
   const vertex = (word: string) => {
     const slash = word.indexOf("/");
     const given = lines.parse(slash < 0 ? word : word.slice(0, slash), "a vertex");
@@ -82,7 +85,8 @@ function readOff(file: SourceFile): MeshGeometry {
       lines.fail(`vertex ${i} lacks a coordinate.`);
     for (let k = 0; k < n; k++) vertices[n * i + k] = homogeneous ? row[k] / row[n] : row[k];
   }
-  const [faces, groups] = [new CellList(), []];
+  const faces = new CellList();
+  const groups: string[] = [];
   for (let face = 0; face < faceCount; face++) {
     // A colour may follow the vertices.
     const [size, ...row] = lines.numbers("a face");

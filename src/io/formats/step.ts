@@ -56,7 +56,10 @@ interface Link {
 }
 
 function pointers(values: readonly StepValue[]): StepValue[] {
-  return values.flatMap((value) => (Array.isArray(value) ? pointers(value) : typeof value === "object" ? [value] : []));
+  return values.flatMap((value) => {
+    if (Array.isArray(value)) return pointers(value);
+    return typeof value === "object" ? [value] : [];
+  });
 }
 
 /** Representations that are related without a transformation make one part. */
@@ -87,7 +90,8 @@ function assemblyOf(instances: readonly Instance[]) {
     if (indices.has(attribute(item, 1)) && attribute(item, 0).parts.has("PRODUCT_DEFINITION_SHAPE"))
       products.set(attribute(attribute(item, 0), 2), partOf(attribute(item, 1)));
   for (const item of having(/CONTEXT_DEPENDENT_SHAPE_REPRESENTATION/)) {
-    const [link, usage] = [links.get(attribute(item, 0)), attribute(attribute(item, 1), 2)];
+    const link = links.get(attribute(item, 0));
+    const usage = attribute(attribute(item, 1), 2);
     if (
       link &&
       usage.parts.has("NEXT_ASSEMBLY_USAGE_OCCURRENCE") &&
@@ -144,7 +148,8 @@ function read(file: SourceFile): Geometry {
     model.visit(depth);
     const seen = new Set<Instance>();
     for (const member of members) {
-      const [context, scaled] = [contextOf(member), composed(placement, scaling(factorOf(member)))];
+      const context = contextOf(member);
+      const scaled = composed(placement, scaling(factorOf(member)));
       for (const item of itemsOf(member)) add(item, context, scaled, seen, depth);
     }
     for (const { parent, child, from, to } of links) {

@@ -69,7 +69,8 @@ export class Instance {
 
 /** The instances of all data sections, in the order of the file. */
 export function readInstances(file: SourceFile): Instance[] {
-  const [lines, { text }] = [new Lines(file), file];
+  const lines = new Lines(file);
+  const { text } = file;
   const all = new Map<number, Instance>();
   let at = 0;
   const expected = (what: string): never =>
@@ -125,7 +126,9 @@ export function readInstances(file: SourceFile): Instance[] {
       if (accept("(")) values(0);
       continue;
     }
-    const [id, start, parts] = [Number(first.slice(1)), at, new Map<string, StepValue[]>()];
+    const id = Number(first.slice(1));
+    const start = at;
+    const parts = new Map<string, StepValue[]>();
     if (!Number.isInteger(id) || all.has(id))
       lines.fail(`the name ${excerpt(first)} is no number, or stands twice.`, at);
     demand("=");

@@ -67,7 +67,8 @@ function knotsOf(
   if (type.startsWith("QUASI")) return tabulate(length, (i) => Math.max(0, Math.min(size, i) - degree));
   if (type.startsWith("BEZIER"))
     return tabulate(length, (i) => Math.max(0, Math.floor((Math.min(length - 2, i) - 1) / degree)));
-  const [multiplicities, knots] = [item.numbers(counts), item.numbers(values)];
+  const multiplicities = item.numbers(counts);
+  const knots = item.numbers(values);
   if (
     knots.length !== multiplicities.length ||
     multiplicities.some((count) => count < 0) ||
@@ -123,7 +124,8 @@ export function curvesOf(item: Instance, context: Context, ends?: Ends, depth = 
   if (type === "COMPOSITE_CURVE" && depth < 3)
     return item.getAll(own[0]).flatMap((segment) => inner(segment.own("COMPOSITE_CURVE_SEGMENT", 0)[2]));
   if (type === "LINE" && ends) {
-    const [origin, vector] = [pointOf(item.get(own[0])), item.get(own[1])];
+    const origin = pointOf(item.get(own[0]));
+    const vector = item.get(own[1]);
     const [along, length] = vector.own("VECTOR", 1);
     const step = times(unit(pointOf(vector.get(along))), vector.number(length));
     return [
@@ -168,7 +170,8 @@ function surfaceOf(item: Instance, depth = 0): Patch | undefined {
   if (item.type(SPLINE).includes("SURFACE")) return splineOf(item);
   if (!item.parts.has("RECTANGULAR_TRIMMED_SURFACE") || depth > DEEPEST) return undefined;
   const [base, ...rest] = item.own("RECTANGULAR_TRIMMED_SURFACE", 1);
-  const [whole, limits] = [surfaceOf(item.get(base), depth + 1), item.numbers(rest.slice(0, 4))];
+  const whole = surfaceOf(item.get(base), depth + 1);
+  const limits = item.numbers(rest.slice(0, 4));
   // A part that runs over the seam of a closed surface is no single patch.
   if (!whole || [0, 1].some((k) => limits[2 * k] < limits[2 * k + 1] !== (rest[4 + k] !== ".F."))) return undefined;
   const cut = (shape: Patch, k: number) =>

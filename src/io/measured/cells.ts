@@ -11,9 +11,10 @@ export interface Row {
 
 /** Rows as in RFC 4180, trimmed, without the empty ones. A blank stands for any run of blanks. */
 function split(text: string, separator: string): Row[] {
-  const [rows, gap] = [[] as Row[], separator === " " ? " +" : `[${separator}]`];
+  const rows: Row[] = [];
+  const gap = separator === " " ? " +" : `[${separator}]`;
   const cell = new RegExp(` *(?:=?"((?:[^"]|"")*)" *?(?=[${separator}\\n])|([^${separator}\\n]*))( *\\n|${gap})`, "y");
-  for (let [cells, first, line] = [[] as string[], 1, 1], match = cell.exec(text); match; match = cell.exec(text)) {
+  for (let cells: string[] = [], first = 1, line = 1, match = cell.exec(text); match; match = cell.exec(text)) {
     cells.push((match[1]?.replaceAll('""', '"') ?? match[2]).trim());
     if (match[1]) line += match[1].split("\n").length - 1;
     if (!match[3].endsWith("\n")) continue;
@@ -22,7 +23,8 @@ function split(text: string, separator: string): Row[] {
     const comment = /^#(?!#*$|[A-Z/0]+[!?]$|N\/?[AVD]$)|^#$/.test(cells[0] ?? "");
     if (comment) cells.splice(0, 1, ...[cells[0].replace(/^#\s*/, "")].filter(Boolean));
     if (cells.length > 0) rows.push({ line: first, cells, comment });
-    [cells, first] = [[], ++line];
+    cells = [];
+    first = ++line;
   }
   return rows;
 }
@@ -53,7 +55,8 @@ export function rowsOf(given: string): { rows: Row[]; separator: string } {
 const GROUPED = { ".": /^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/, ",": /^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$/ };
 
 function valueOf(cell: string, mark: "." | ","): number {
-  const [text, other] = [bare(cell), mark === "." ? "," : "."];
+  const text = bare(cell);
+  const other = mark === "." ? "," : ".";
   return text.includes(other) && !GROUPED[mark].test(text)
     ? NaN
     : parseNumber(text.replaceAll(other, "").replace(",", "."));

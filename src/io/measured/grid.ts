@@ -18,7 +18,8 @@ function refuse(message: string): never {
 
 /** The lengths of lists within lists, the innermost first, and their numbers. */
 function flattened(lists: Lists): { sizes: number[]; values: Float64Array } {
-  const [sizes, values]: number[][] = [[], []];
+  const sizes: number[] = [];
+  const values: number[] = [];
   for (let list = lists; typeof list === "object"; list = list[0]) sizes.unshift(list.length);
   const visit = (item: Lists, depth: number, path: string) => {
     if (depth < 0)
@@ -65,7 +66,8 @@ export function gridFunction(
   place: string,
   names: readonly string[],
 ): (...point: number[]) => number {
-  const [strides, shares] = [stridesOf(axes.map(({ length }) => length)), new Float64Array(axes.length)];
+  const strides = stridesOf(axes.map(({ length }) => length));
+  const shares = new Float64Array(axes.length);
   const blend = (k: number, at: number): number =>
     k < 0 ? values[at] : (1 - shares[k]) * blend(k - 1, at) + shares[k] * blend(k - 1, at + strides[k]);
   return (...point) => {

@@ -43,7 +43,8 @@ function gridOf(name: string, samples: readonly Sample[], names: readonly string
       undefined,
       `its ${samples.length} points are no grid: they have ${sizes.join(" x ")} different coordinates. Give a value for each combination.`,
     );
-  const [strides, values] = [stridesOf(sizes), new Float64Array(productOf(sizes)).fill(NaN)];
+  const strides = stridesOf(sizes);
+  const values = new Float64Array(productOf(sizes)).fill(NaN);
   for (const { line, numbers } of samples) {
     const at = places.reduce((sum, place, k) => sum + strides[k] * (place.get(numbers[k]) as number), 0);
     const value = numbers[names.length];
@@ -69,7 +70,8 @@ export function gridOfCsv(
     throw fileError(name, undefined, "this is a workbook. Save its sheet as CSV.");
   const { rows, separator } = rowsOf(decodeText(contents));
   const isData = ({ cells, comment }: Row) => !comment && cells.filter(looksNumeric).length > 1;
-  const [first, last] = [rows.findIndex(isData), rows.findLastIndex(({ cells }) => cells.some(looksNumeric))];
+  const first = rows.findIndex(isData);
+  const last = rows.findLastIndex(({ cells }) => cells.some(looksNumeric));
   const layout = `Give a row of ${names.join(", ")} and the value for each point, under these headings.`;
   if (first < 0) throw fileError(name, undefined, `it has no rows of numbers. ${layout}`);
   const spatial = timed ? names.slice(0, -1) : names;

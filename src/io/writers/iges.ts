@@ -45,15 +45,18 @@ function splineParameters(shape: Patch): (number | string)[] {
 export function igesText({ patches, unit = "mm", boundingBox }: PatchGeometry): string {
   const name = hollerith((unit === "in" ? "INCH" : unit.replace(/[^\w. ]/g, "").slice(0, 40)).toUpperCase());
   const date = hollerith(new Date().toISOString().replace(/[-:]/g, "").replace("T", ".").slice(0, 15));
-  const [product, extent] = [hollerith("knotspan"), largest([...boundingBox.min, ...boundingBox.max].map(Math.abs))];
+  const product = hollerith("knotspan");
+  const extent = largest([...boundingBox.min, ...boundingBox.max].map(Math.abs));
   const flag = IGES_UNITS.indexOf(unit) + 1 || 3;
   const resolution = real(1e-9 * diameterOf(boundingBox));
   const settings = ["1H,", "1H;", product, product, product, product, 32, 38, 6, 308, 17, product, "1.", flag, name];
   const global = wrapped([...settings, 1, "1.", date, resolution, real(extent), "", "", 11, 0, date], 72);
-  const [directory, data]: string[][] = [[], []];
+  const directory: string[] = [];
+  const data: string[] = [];
   for (const shape of patches) {
     const parameters = splineParameters(shape);
-    const [lines, pointer] = [wrapped(parameters, 64), directory.length + 1];
+    const lines = wrapped(parameters, 64);
+    const pointer = directory.length + 1;
     directory.push(
       columns(parameters[0], data.length + 1, 0, 0, 0, 0, 0, 0, "00000000"),
       columns(parameters[0], 0, 0, lines.length, 0, "", "", "", 0),

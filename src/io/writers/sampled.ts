@@ -56,7 +56,8 @@ function sampled(geometry: PatchGeometry, given?: number): Pieces {
     parametricDimension < 3
       ? patches.map((shape) => ({ shape, inward: false }))
       : geometry.outerFacets.map((facet) => {
-          const [whole, side] = [patches[Math.floor(facet / 6)], facet % 6];
+          const whole = patches[Math.floor(facet / 6)];
+          const side = facet % 6;
           const mirrored = determinant(tangentsAt(whole, atShares(whole, [0.43, 0.53, 0.47])).tangents) < 0;
           // The normals of the sides u1, v0 and w1 of a right-handed patch point outwards.
           return { shape: sides[facet].shape, inward: [1, 2, 5].includes(side) === mirrored };
@@ -69,10 +70,12 @@ function sampled(geometry: PatchGeometry, given?: number): Pieces {
       "invalid-argument",
       `parts: expected a whole number from 1 that gives at most a million pieces, but got ${parts}.`,
     );
-  const [points, cells]: number[][][] = [[], []];
+  const points: number[][] = [];
+  const cells: number[][] = [];
   for (const { shape, inward } of shapes) {
     const grid = shape.bases.map((basis) => subdivide(breaksOf(basis), parts));
-    const [coordinates, corners] = [sampleGrid(shape, grid), gridCorners(grid.map(({ length }) => length))];
+    const coordinates = sampleGrid(shape, grid);
+    const corners = gridCorners(grid.map(({ length }) => length));
     const round = dimension === 1 ? [0, 1] : inward ? [0, 2, 3, 1] : [0, 1, 3, 2];
     for (let at = 0; at < corners.length; at += round.length)
       cells.push(round.map((k) => points.length + corners[at + k]));

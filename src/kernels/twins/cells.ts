@@ -113,7 +113,8 @@ export function listCells(
   const { i32 } = heap();
   for (let c = 0; c < count; c++) {
     const cell = cells ? i32[(cells >>> 2) + c] : c;
-    const [left, right] = [onCell(keys, cell), onCell(listed, cell)];
+    const left = onCell(keys, cell);
+    const right = onCell(listed, cell);
     for (let i = 0; i < left.count; i++) {
       const at = i32[(next >>> 2) + i32[left.dofs + i]]++;
       if (lists)

@@ -50,7 +50,10 @@ export function extendAdd(
 export function forwardFronts(count: number, fronts: number, unit: number, x: number, work: number): void {
   const { f64, i32 } = heap();
   for (let f = 0, at = fronts >>> 2; f < count; f++, at += 4) {
-    const [pivots, size, rows, panel] = [i32[at], i32[at + 1], i32[at + 2], i32[at + 3]];
+    const pivots = i32[at];
+    const size = i32[at + 1];
+    const rows = i32[at + 2];
+    const panel = i32[at + 3];
     gather(pivots, rows, x, work);
     f64.fill(0, (work >>> 3) + pivots, (work >>> 3) + size);
     for (let j = 0; j < pivots; j++) {
@@ -67,7 +70,10 @@ export function forwardFronts(count: number, fronts: number, unit: number, x: nu
 export function backwardFronts(count: number, fronts: number, unit: number, x: number, work: number): void {
   const { f64, i32 } = heap();
   for (let at = (fronts >>> 2) + 4 * (count - 1); at >= fronts >>> 2; at -= 4) {
-    const [pivots, size, rows, panel] = [i32[at], i32[at + 1], i32[at + 2], i32[at + 3]];
+    const pivots = i32[at];
+    const size = i32[at + 1];
+    const rows = i32[at + 2];
+    const panel = i32[at + 3];
     gather(size, rows, x, work);
     for (let j = pivots - 1; j >= 0; j--) {
       const diagonal = panel + 8 * (j + j * size);

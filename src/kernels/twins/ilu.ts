@@ -14,9 +14,12 @@ export function iluFactor(
   place: number,
 ): void {
   const { f64, i32 } = heap();
-  const [starts, c, v] = [rowStart >>> 2, columns >>> 2, values >>> 3];
+  const starts = rowStart >>> 2;
+  const c = columns >>> 2;
+  const v = values >>> 3;
   for (let row = 0; row < rows; row++) {
-    const [start, middle] = [i32[starts + row], i32[(diagonal >>> 2) + row]];
+    const start = i32[starts + row];
+    const middle = i32[(diagonal >>> 2) + row];
     let size = 0;
     for (let k = start; k < i32[starts + row + 1]; k++) {
       i32[(place >>> 2) + i32[c + k]] = k;

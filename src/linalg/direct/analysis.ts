@@ -39,16 +39,21 @@ function frontOf(first: number, pivots: number, later: Int32Array, children: rea
 /** The symbolic factorisation of a matrix with a symmetric pattern. */
 export function analyse({ rows, rowStart, columnIndices }: SparseMatrix, { order, groupStart }: Dissection): Analysis {
   const groups = groupStart.length - 1;
-  const [rank, groupOf] = [new Int32Array(rows).fill(-1), new Int32Array(order.length)];
+  const rank = new Int32Array(rows).fill(-1);
+  const groupOf = new Int32Array(order.length);
   for (let i = 0; i < order.length; i++) rank[order[i]] = i;
   for (let g = 0; g < groups; g++) groupOf.fill(g, groupStart[g], groupStart[g + 1]);
 
   const waiting = tabulate(groups, (): Front[] => []);
-  const [fronts, roots]: Front[][] = [[], []];
-  const [seen, found] = [new Int32Array(order.length).fill(-1), new Int32Array(order.length)];
+  const fronts: Front[] = [];
+  const roots: Front[] = [];
+  const seen = new Int32Array(order.length).fill(-1);
+  const found = new Int32Array(order.length);
   for (let g = 0; g < groups; g++) {
     const end = groupStart[g + 1];
-    let [first, children, count] = [groupStart[g], waiting[g], 0];
+    let first = groupStart[g];
+    let children = waiting[g];
+    let count = 0;
     for (let i = first; i < end; i++) {
       for (let k = rowStart[order[i]], stop = rowStart[order[i] + 1]; k < stop; k++) {
         const other = rank[columnIndices[k]];
@@ -64,7 +69,8 @@ export function analyse({ rows, rowStart, columnIndices }: SparseMatrix, { order
     if (last && last === fronts.at(-1)) {
       const zeros = last.pivots * (end - first + count - (last.rows.length - last.pivots));
       if (zeros <= Math.max(16, 0.02 * last.pivots * last.rows.length)) {
-        [first, children] = [last.first, [...children.slice(0, -1), ...last.children]];
+        first = last.first;
+        children = [...children.slice(0, -1), ...last.children];
         fronts.pop();
       }
     }

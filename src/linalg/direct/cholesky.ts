@@ -51,7 +51,9 @@ function planOf(ws: Workspace, scratch: Workspace, { matrix, analysis, spared = 
 
   const rowCount = sumOf(fronts.map(({ rows }) => rows.length));
   const kept = [ws.rawDoubles(entries), ws.rawInts(rowCount)] as const;
-  const [takeValues, takeRows, takePlaces] = [cutter(kept[0]), cutter(kept[1]), cutter(scratch.rawInts(rowCount))];
+  const takeValues = cutter(kept[0]);
+  const takeRows = cutter(kept[1]);
+  const takePlaces = cutter(scratch.rawInts(rowCount));
   const panels = new Map<Front, Panel>();
   const places = new Map<Front, number>();
   for (const front of fronts) {
@@ -74,29 +76,31 @@ function planOf(ws: Workspace, scratch: Workspace, { matrix, analysis, spared = 
   const smallest = scratch.rawDoubles(analysis.order.length);
   for (let i = 0; i < smallest.length; i++) smallest[i] = PIVOT_FLOOR * Math.abs(diagonal[analysis.order[i]]);
   const floors = address(smallest);
-  const [order, rank] = [address(scratch.borrow(analysis.order)), address(scratch.borrow(analysis.rank))];
+  const order = address(scratch.borrow(analysis.order));
+  const rank = address(scratch.borrow(analysis.rank));
   const placeOfRank = subtrees.map(() => address(scratch.rawInts(analysis.order.length)));
-  const [status, arrays] = [scratch.ints(1), addressesOf(matrix)];
+  const status = scratch.ints(1);
+  const arrays = addressesOf(matrix);
 
   const eliminate = (algebra: DenseAlgebra, front: Front, place: number) => {
     const { first, pivots } = front;
     const { rows, values } = panels.get(front) as Panel;
-    const [size, rest] = [rows.length, rows.length - pivots];
+    const size = rows.length;
+    const rest = rows.length - pivots;
     const panel: Dense = { at: values.byteOffset, row: 1, column: size };
     const update: Dense = { at: updates.get(front) as number, row: 1, column: rest };
     algebra.split(size, size * size, (kernels, start, end) => {
-      const [low, high] = [Math.min(start, pivots), Math.min(end, pivots)];
+      const low = Math.min(start, pivots);
+      const high = Math.min(end, pivots);
       kernels.clear((high - low) * size, from(panel, 0, low).at);
       kernels.clear((end - high - (start - low)) * rest, from(update, 0, start - low).at);
     });
     algebra.kernels.placeRows(size, rows.byteOffset, place);
     algebra.kernels.loadFront(first, pivots, order, rank, place, ...arrays, panel.at, 1, size, 0);
     for (const child of front.children) {
-      const [n, list, source] = [
-        child.rows.length - child.pivots,
-        places.get(child) as number,
-        updates.get(child) as number,
-      ];
+      const n = child.rows.length - child.pivots;
+      const list = places.get(child) as number;
+      const source = updates.get(child) as number;
       algebra.split(
         n,
         2 * n * n,
@@ -108,7 +112,8 @@ function planOf(ws: Workspace, scratch: Workspace, { matrix, analysis, spared = 
     const count = Math.min(pivots, analysis.order.length - spared - first);
     if (count === 0) return;
     algebra.cholesky(size, count, panel, floors, first, address(status));
-    const [below, left] = [from(panel, count, 0), size - count];
+    const below = from(panel, count, 0);
+    const left = size - count;
     const target = count < pivots ? from(panel, count, count) : update;
     if (left > 0) algebra.addLowerProduct(left, left, count, -1, below, transposed(below), target);
   };
@@ -141,7 +146,8 @@ function planOf(ws: Workspace, scratch: Workspace, { matrix, analysis, spared = 
 
 /** A factorisation that is only planned: `run` issues all of its kernel calls on one lane, and then there is a `result`. */
 export function plannedCholesky(ws: Workspace, scratch: Workspace, task: CholeskyTask) {
-  const [{ shifts, result }, dense] = [planOf(ws, scratch, task, 1), DenseAlgebra.create(scratch)];
+  const { shifts, result } = planOf(ws, scratch, task, 1);
+  const dense = DenseAlgebra.create(scratch);
   const run = (kernels: Kernels) => {
     const algebra = dense.onLane(kernels, 0);
     for (const front of shifts[0].list) shifts[0].work(algebra, front);
@@ -167,7 +173,8 @@ export function cholesky(
     let done = 0;
     for (let goal = ROUND; status[0] === 0 && shifts.some(({ next, list }) => next < list.length); goal += ROUND) {
       ws.parallel(shifts.length, (kernels, lane) => {
-        const [algebra, shift] = [dense.onLane(kernels, lane), shifts[lane]];
+        const algebra = dense.onLane(kernels, lane);
+        const shift = shifts[lane];
         for (; shift.next < shift.list.length && shift.done < goal; shift.done += shift.list[shift.next++].operations)
           shift.work(algebra, shift.list[shift.next]);
       });

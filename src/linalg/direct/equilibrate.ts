@@ -9,10 +9,12 @@ export function equilibrate(
   { rows, rowStart, columnIndices, values }: SparseMatrix,
   order: Int32Array,
 ): [rows: Float64Array, columns: Float64Array] {
-  const [left, right] = [new Float64Array(rows), new Float64Array(rows)];
+  const left = new Float64Array(rows);
+  const right = new Float64Array(rows);
   for (const unknown of order) left[unknown] = right[unknown] = 1;
   for (let pass = 0, changed = true; changed && pass < 12; pass++) {
-    const [inRow, inColumn] = [new Float64Array(rows), new Float64Array(rows)];
+    const inRow = new Float64Array(rows);
+    const inColumn = new Float64Array(rows);
     for (let row = 0; row < rows; row++) {
       let most = 0;
       for (let k = rowStart[row], end = rowStart[row + 1], factor = left[row]; k < end; k++) {

@@ -48,7 +48,9 @@ export function detachFactor({ lower, upper, middle, ...rest }: Factor): Factor 
 /** A triangle in the workspace, with the table that the kernels `forwardFronts` and `backwardFronts` read. */
 export function prepared(ws: Workspace, shapes: Int32Array, { order, scales, rows, values, unit }: Triangle) {
   const table = ws.rawInts(2 * shapes.length);
-  let [rowsAt, valuesAt, widest] = [address(ws.borrow(rows)), address(ws.borrow(values)), 0];
+  let rowsAt = address(ws.borrow(rows));
+  let valuesAt = address(ws.borrow(values));
+  let widest = 0;
   for (let k = 0; k < shapes.length; k += 2) {
     table.set([shapes[k], shapes[k + 1], rowsAt, valuesAt], 2 * k);
     rowsAt += 4 * shapes[k + 1];
@@ -69,8 +71,10 @@ export function inverseOf(ws: Workspace, factor: Factor): Inverse {
   const lower = prepared(ws, factor.shapes, factor.lower);
   const upper = factor.upper ? prepared(ws, factor.shapes, factor.upper) : lower;
   const middle = factor.middle && borrowMatrix(ws, factor.middle);
-  const [n, panels] = [lower.order.length, factor.shapes.length / 2];
-  const [first, work] = [ws.rawDoubles(n), address(ws.rawDoubles(lower.widest))];
+  const n = lower.order.length;
+  const panels = factor.shapes.length / 2;
+  const first = ws.rawDoubles(n);
+  const work = address(ws.rawDoubles(lower.widest));
   const second = middle ? ws.rawDoubles(n) : first;
   const enter = (b: Float64Array) => {
     gather(ws, lower.order, b, first);
@@ -91,11 +95,11 @@ export function inverseOf(ws: Workspace, factor: Factor): Inverse {
   const applyMany = (count: number, b: Float64Array, x: Float64Array) =>
     ws.scope((scratch) => {
       // The vectors are the rows of `all`, so each unknown is a short column.
-      const [all, local] = [
-        address(scratch.rawDoubles(count * n)),
-        byColumns(scratch.rawDoubles(count * lower.widest), count),
-      ];
-      const [{ kernels }, dense, length] = [ws, DenseAlgebra.create(scratch), b.length / count];
+      const all = address(scratch.rawDoubles(count * n));
+      const local = byColumns(scratch.rawDoubles(count * lower.widest), count);
+      const { kernels } = ws;
+      const dense = DenseAlgebra.create(scratch);
+      const length = b.length / count;
       const put = (c: number, vector: Float64Array) =>
         kernels.copyBlock(1, n, address(vector), 0, 1, all + 8 * c, count);
       const take = (c: number, vector: Float64Array) =>

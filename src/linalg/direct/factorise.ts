@@ -42,7 +42,9 @@ function hiddenNullVector(outer: Workspace, matrix: SparseMatrix, factor: Factor
         sizes[unknown] = scales ? 1 / scales[step] : Math.sqrt(diagonal[unknown]);
       return sizes;
     });
-    const [{ apply }, x, b] = [inverseOf(ws, factor), ws.copy(left.map(randomNumbers(1))), ws.rawDoubles(matrix.rows)];
+    const { apply } = inverseOf(ws, factor);
+    const x = ws.copy(left.map(randomNumbers(1)));
+    const b = ws.rawDoubles(matrix.rows);
     for (let step = 0; step < 2; step++) {
       scale(ws, 1 / norm(ws, x), x);
       for (let i = 0; i < b.length; i++) b[i] = left[i] * x[i];

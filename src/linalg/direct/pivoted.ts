@@ -38,9 +38,11 @@ class Panels {
   }
 
   finish(unknowns: Int32Array, scales: Float64Array, unit: boolean): Triangle {
-    const [order, stepOf] = [this.ws.rawInts(unknowns.length), new Int32Array(unknowns.length)];
+    const order = this.ws.rawInts(unknowns.length);
+    const stepOf = new Int32Array(unknowns.length);
     const rows = this.ws.rawInts(sumOf(this.lists.map(({ ranks }) => ranks.length)));
-    let [step, at] = [0, 0];
+    let step = 0;
+    let at = 0;
     for (const { ranks, pivots } of this.lists)
       for (let i = 0; i < pivots; i++) order[(stepOf[ranks[i]] = step++)] = unknowns[ranks[i]];
     for (const { ranks } of this.lists) for (let i = 0; i < ranks.length; i++) rows[at++] = stepOf[ranks[i]];
@@ -90,25 +92,31 @@ export function pivotedFactor(
     const right = symmetric ? left : ownRight;
     const scaled = { ...matrix, values: scratch.copy(matrix.values) };
     scaleMatrix(ws, scaled, scratch.copy(left), scratch.copy(right));
-    const [byRows, byColumns] = [addressesOf(scaled), addressesOf(symmetric ? scaled : transpose(scratch, scaled))];
-    const [order, rank] = [address(scratch.borrow(analysis.order)), address(scratch.borrow(analysis.rank))];
-    const [placeOf, places, spare] = [
-      scratch.rawInts(matrix.rows),
-      scratch.rawInts(matrix.rows),
-      scratch.rawDoubles(matrix.rows),
-    ];
-    const [lower, upper] = [new Panels(ws, expected), symmetric ? undefined : new Panels(ws, expected)];
-    const [dense, waiting, shapes] = [DenseAlgebra.create(scratch), new Map<Front, Finished>(), [] as number[]];
+    const byRows = addressesOf(scaled);
+    const byColumns = addressesOf(symmetric ? scaled : transpose(scratch, scaled));
+    const order = address(scratch.borrow(analysis.order));
+    const rank = address(scratch.borrow(analysis.rank));
+    const placeOf = scratch.rawInts(matrix.rows);
+    const places = scratch.rawInts(matrix.rows);
+    const spare = scratch.rawDoubles(matrix.rows);
+    const lower = new Panels(ws, expected);
+    const upper = symmetric ? undefined : new Panels(ws, expected);
+    const dense = DenseAlgebra.create(scratch);
+    const waiting = new Map<Front, Finished>();
+    const shapes: number[] = [];
     const pivots: Pivots = { least: Infinity, inverses: [] };
 
-    let [work, reported] = [0, 0];
+    let work = 0;
+    let reported = 0;
     for (const front of schedule(analysis.roots, 1).subtrees[0].fronts) {
       const children = front.children.map((child) => waiting.get(child) as Finished);
       const rows = unknownsOf(front, children, "rows");
       const columns = symmetric ? rows : unknownsOf(front, children, "columns");
-      const [size, delayed] = [rows.length, rows.length - front.rows.length];
+      const size = rows.length;
+      const delayed = rows.length - front.rows.length;
       const summed = delayed + front.pivots;
-      const [f, w] = [scratch.doubles(size * size), scratch.rawDoubles(size * summed)];
+      const f = scratch.doubles(size * size);
+      const w = scratch.rawDoubles(size * summed);
       for (let i = 0; i < size; i++) placeOf[rows[i]] = i;
       const own = [front.first, front.pivots, order, rank, address(placeOf)] as const;
       kernels.loadFront(...own, ...byColumns, address(f, delayed * size), 1, size, 0);

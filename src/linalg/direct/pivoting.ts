@@ -61,14 +61,18 @@ function unsymmetric(
   pivots: Pivots,
   spare: Float64Array,
 ): Elimination {
-  const [{ kernels }, l, u, column] = [dense, byColumns(f, size), byColumns(w, size), address(spare)];
+  const { kernels } = dense;
+  const l = byColumns(f, size);
+  const u = byColumns(w, size);
+  const column = address(spare);
   const solveRows = (start: number, p: number, first: number, end: number) => {
     kernels.copyBlock(end - first, p - start, from(l, start, first).at, size, 1, from(u, first, start).at, size);
     dense.solveRight(end - first, p - start, transposed(from(l, start, start)), from(u, first, start), true);
   };
   return {
     attempt(start, p) {
-      const [known, top] = [from(u, p, start).at, from(l, p, p).at];
+      const known = from(u, p, start).at;
+      const top = from(l, p, p).at;
       kernels.copyBlock(1, p - start, from(l, start, p).at, 0, 1, known, size);
       kernels.solveRight(1, p - start, from(l, start, start).at, size, 1, 1, known, size);
       kernels.subtractColumns(size - p, p - start, from(l, p, start).at, size, known, size, top, column);
@@ -106,7 +110,9 @@ function unsymmetric(
 }
 
 function symmetric(dense: DenseAlgebra, { size, summed, f, w, rows }: DenseFront, pivots: Pivots): Elimination {
-  const [{ kernels }, l, ld] = [dense, byColumns(f, size), byColumns(w, size)];
+  const { kernels } = dense;
+  const l = byColumns(f, size);
+  const ld = byColumns(w, size);
   const exchange = (a: number, b: number) => {
     swap(f, a, b, a, size);
     swap(f, a + a * size, b + b * size);
@@ -137,8 +143,12 @@ function symmetric(dense: DenseAlgebra, { size, summed, f, w, rows }: DenseFront
     return 1;
   };
   const double = (p: number): number => {
-    const [a, b, c] = [w[p + p * size], w[p + 1 + p * size], w[p + 1 + (p + 1) * size]];
-    const [det, first, second] = [a * c - b * b, largestBelow(p + 2, p), largestBelow(p + 2, p + 1)];
+    const a = w[p + p * size];
+    const b = w[p + 1 + p * size];
+    const c = w[p + 1 + (p + 1) * size];
+    const det = a * c - b * b;
+    const first = largestBelow(p + 2, p);
+    const second = largestBelow(p + 2, p + 1);
     const growth = Math.max(Math.abs(c) * first + Math.abs(b) * second, Math.abs(b) * first + Math.abs(a) * second);
     const least = Math.abs(det) / Math.max(Math.abs(a), Math.abs(b), Math.abs(c));
     if (!(least > NEGLIGIBLE && Math.abs(det) >= 0.5 * b * b && THRESHOLD * growth <= Math.abs(det))) return 0;

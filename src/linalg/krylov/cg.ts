@@ -21,13 +21,17 @@ function conditionEstimate(alphas: readonly number[], betas: readonly number[]):
 export const conjugateGradients: KrylovMethod = (outer, operator, b, x, options) =>
   outer.scopeSteps(function* (ws) {
     const { inner, norm } = productsOf(ws, options);
-    const [r, z, direction] = [ws.copy(b), ws.rawDoubles(b.length), ws.doubles(b.length)];
+    const r = ws.copy(b);
+    const z = ws.rawDoubles(b.length);
+    const direction = ws.doubles(b.length);
     const size = norm(b);
     if (size === 0) x.fill(0);
     else if (norm(x) !== 0) residualOf(ws, operator, b, x, r);
-    const [alphas, betas]: number[][] = [[], []];
+    const alphas: number[] = [];
+    const betas: number[] = [];
     for (let previous = Infinity; ;) {
-      const [iterations, residual] = [alphas.length, size === 0 ? 0 : norm(r) / size];
+      const iterations = alphas.length;
+      const residual = size === 0 ? 0 : norm(r) / size;
       if (residual <= options.tolerance) return { iterations, residual, condition: conditionEstimate(alphas, betas) };
       yield nextIteration("CG", iterations, residual, options);
       options.preconditioner(r, z);

@@ -9,14 +9,16 @@ export const gmres: KrylovMethod = (outer, operator, b, x, options) =>
     const { tolerance, restart = 60 } = options;
     const size = norm(b);
     if (size === 0) x.fill(0);
-    const [basis, directions]: Float64Array[][] = [[ws.rawDoubles(b.length)], []];
+    const basis: Float64Array[] = [ws.rawDoubles(b.length)];
+    const directions: Float64Array[] = [];
     for (let iterations = 0; ;) {
       residualOf(ws, operator, b, x, basis[0]);
       const rest = [norm(basis[0])];
       if (rest[0] <= tolerance * size) return { iterations, residual: rest[0] / (size || 1) };
       scale(ws, 1 / rest[0], basis[0]);
       // The Hessenberg matrix, turned into a triangle by plane rotations as it grows.
-      const [triangle, rotations]: number[][][] = [[], []];
+      const triangle: number[][] = [];
+      const rotations: number[][] = [];
       for (let j = 0; j < restart && !(Math.abs(rest[j]) <= tolerance * size); j++) {
         yield nextIteration("GMRES", iterations++, Math.abs(rest[j]) / size, options);
         const next = (basis[j + 1] ??= ws.rawDoubles(b.length));

@@ -15,7 +15,8 @@ export function cgInverse(
   preconditioner: LinearOperator,
   usual: number,
 ): InnerInverse {
-  const [operator, load] = [withoutRows(matrixOperator(ws, matrix), fixed), ws.rawDoubles(matrix.rows)];
+  const operator = withoutRows(matrixOperator(ws, matrix), fixed);
+  const load = ws.rawDoubles(matrix.rows);
   return (b, x, tolerance = usual) => {
     load.set(b);
     for (const row of fixed) load[row] = 0;

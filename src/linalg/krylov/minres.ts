@@ -10,8 +10,13 @@ import { type KrylovMethod, nextIteration } from "./iteration.js";
 export const minres: KrylovMethod = (outer, operator, b, x, options) =>
   outer.scopeSteps(function* (ws) {
     const vector = () => ws.doubles(b.length);
-    const [r, z, product] = [vector(), vector(), vector()];
-    let [v, vBefore, w, wBefore] = [vector(), vector(), vector(), vector()];
+    const r = vector();
+    const z = vector();
+    const product = vector();
+    let v = vector();
+    let vBefore = vector();
+    let w = vector();
+    let wBefore = vector();
     const size = norm(ws, b);
     if (size === 0) x.fill(0);
     /** Preconditions v into z, and scales both so that v.z = 1. */
@@ -31,12 +36,19 @@ export const minres: KrylovMethod = (outer, operator, b, x, options) =>
       let residual = norm(ws, r) / (size || 1);
       if (residual <= options.tolerance) return { iterations, residual };
       v.set(r);
-      let [rest, beta, c, s, cBefore, sBefore] = [normalise(), 0, 1, 0, 1, 0];
+      let rest = normalise();
+      let beta = 0;
+      let c = 1;
+      let s = 0;
+      let cBefore = 1;
+      let sBefore = 0;
       for (; !(residual <= options.tolerance); residual = norm(ws, r) / size) {
         yield nextIteration("MINRES", iterations++, residual, options);
         operator(z, product);
         const alpha = dot(ws, z, product);
-        const [far, near, diagonal] = [sBefore * beta, s * alpha + cBefore * c * beta, c * alpha - cBefore * s * beta];
+        const far = sBefore * beta;
+        const near = s * alpha + cBefore * c * beta;
+        const diagonal = c * alpha - cBefore * s * beta;
         axpby(ws, 1, z, -far, wBefore);
         axpy(ws, -near, w, wBefore);
         axpby(ws, 1, product, -beta, vBefore);
@@ -44,7 +56,10 @@ export const minres: KrylovMethod = (outer, operator, b, x, options) =>
         [v, vBefore, w, wBefore] = [vBefore, v, wBefore, w];
         beta = normalise();
         const radius = Math.hypot(diagonal, beta);
-        [cBefore, sBefore, c, s] = [c, s, diagonal / radius, beta / radius];
+        cBefore = c;
+        sBefore = s;
+        c = diagonal / radius;
+        s = beta / radius;
         scale(ws, 1 / radius, w);
         axpy(ws, c * rest, w, x);
         rest *= -s;

@@ -30,7 +30,8 @@ export type Smoother = Record<"before" | "after", LinearOperator>;
 export function richardson(ws: Workspace, operator: LinearOperator, inverse: LinearOperator, steps: number): Smoother {
   const improve = (b: Float64Array, x: Float64Array, count: number) =>
     ws.scope((scratch) => {
-      const [rest, change] = [scratch.rawDoubles(x.length), scratch.rawDoubles(x.length)];
+      const rest = scratch.rawDoubles(x.length);
+      const change = scratch.rawDoubles(x.length);
       for (let step = 0; step < count; step++) {
         residualOf(ws, operator, b, x, rest);
         inverse(rest, change);
@@ -72,7 +73,8 @@ export function cycleOver(ws: Workspace, grid: Grid, next: LinearOperator): Line
 
 /** A forward sweep and a backward one, which keeps the cycle symmetric. */
 function gaussSeidel(ws: Workspace, matrix: SparseMatrix, free: Uint8Array): Smoother {
-  const [{ rows }, inverse] = [matrix, ws.copy(diagonalOf(matrix))];
+  const { rows } = matrix;
+  const inverse = ws.copy(diagonalOf(matrix));
   for (let i = 0; i < rows; i++) inverse[i] = free[i] && inverse[i] !== 0 ? 1 / inverse[i] : 0;
   const operands = [...addressesOf(matrix), address(inverse)] as const;
   return {
@@ -103,7 +105,8 @@ export function* vCycle(
   if (!prolongation)
     return inverseOf(ws, yield* factorise(ws, matrix, analyseMatrix(ws, matrix, free, symmetric), symmetric)).apply;
 
-  const [{ rows, columns }, coarseFree] = [prolongation, prolongation.coarseFree ?? coarseFreeOf(prolongation, free)];
+  const { rows, columns } = prolongation;
+  const coarseFree = prolongation.coarseFree ?? coarseFreeOf(prolongation, free);
   const restriction = transpose(ws, prolongation);
   const galerkin = ws.scope((scratch) =>
     product(ws, restriction, product(scratch, matrix, copyMatrix(scratch, prolongation))),

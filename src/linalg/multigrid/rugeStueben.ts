@@ -4,7 +4,9 @@ import type { Coarsening } from "./cycle.js";
 
 /** A coupling is strong if it is this share of the strongest in its row. */
 const STRONG = 0.25;
-const [UNDECIDED, COARSE, FINE] = [0, 1, 2];
+const UNDECIDED = 0;
+const COARSE = 1;
+const FINE = 2;
 
 /** A list for each unknown. */
 interface Lists {
@@ -15,9 +17,11 @@ interface Lists {
 /** The free unknowns of its own kind on which each depends strongly. Only entries of the other sign than the diagonal count. */
 function strongCouplings(matrix: SparseMatrix, diagonal: Float64Array, kinds: Int8Array): Lists {
   const { rows, rowStart, columnIndices, values } = matrix;
-  const [start, items] = [new Int32Array(rows + 1), new Int32Array(values.length)];
+  const start = new Int32Array(rows + 1);
+  const items = new Int32Array(values.length);
   for (let i = 0, count = 0; i < rows; start[++i] = count) {
-    const [kind, sign] = [kinds[i], diagonal[i] > 0 ? -1 : 1];
+    const kind = kinds[i];
+    const sign = diagonal[i] > 0 ? -1 : 1;
     if (kind < 0) continue;
     let most = 1e-12 * Math.abs(diagonal[i]);
     for (let k = rowStart[i]; k < rowStart[i + 1]; k++)
@@ -42,7 +46,8 @@ function reversed({ start, items }: Lists): Lists {
 function firstPass(needs: Lists): Uint8Array {
   const serves = reversed(needs);
   const n = needs.start.length - 1;
-  const [states, weights] = [new Uint8Array(n), new Int32Array(n)];
+  const states = new Uint8Array(n);
+  const weights = new Int32Array(n);
   let top = 0;
   for (let i = 0; i < n; i++) top = Math.max(top, (weights[i] = serves.start[i + 1] - serves.start[i]));
   // A ring of the undecided for each weight w, through the extra node n + w. The longest waiting comes first.
@@ -120,7 +125,8 @@ function interpolation(
   states: Uint8Array,
 ): SparseMatrix {
   const { rows, rowStart: start, columnIndices: indices, values: entries } = matrix;
-  const [numbers, rowStart] = [new Int32Array(rows), new Int32Array(rows + 1)];
+  const numbers = new Int32Array(rows);
+  const rowStart = new Int32Array(rows + 1);
   let columns = 0;
   for (let i = 0, count = 0; i < rows; rowStart[++i] = count) {
     if (states[i] === COARSE) {
@@ -128,8 +134,10 @@ function interpolation(
       count++;
     } else for (let k = needs.start[i]; k < needs.start[i + 1]; k++) if (states[needs.items[k]] === COARSE) count++;
   }
-  const [columnIndices, values] = [new Int32Array(rowStart[rows]), new Float64Array(rowStart[rows])];
-  const [places, strongFor] = [new Int32Array(rows).fill(-1), new Int32Array(rows).fill(-1)];
+  const columnIndices = new Int32Array(rowStart[rows]);
+  const values = new Float64Array(rowStart[rows]);
+  const places = new Int32Array(rows).fill(-1);
+  const strongFor = new Int32Array(rows).fill(-1);
   for (let i = 0; i < rows; i++) {
     const first = rowStart[i];
     if (states[i] === COARSE) {

@@ -35,7 +35,8 @@ export function groupsByCoordinates(
         const planes = (set.length > 200 ? [0.35, 0.42, 0.5, 0.58, 0.65] : [0.5]).map(
           (share) => sample.sort()[Math.floor(share * sample.length)] - 1e-12 * (sample[sample.length - 1] - sample[0]),
         );
-        const [before, cut] = [new Int32Array(planes.length), new Int32Array(planes.length)];
+        const before = new Int32Array(planes.length);
+        const cut = new Int32Array(planes.length);
         for (let i = 0; i < set.length; i++) {
           const x = sign * points[axis + set[i]];
           const least = x < planes[0] ? x : reach(set[i], axis, sign);
@@ -52,7 +53,8 @@ export function groupsByCoordinates(
     }
     const { cost, axis, sign, at } = best;
     // The set is sorted in place into the two sides and, between them, the separator.
-    let [low, high] = [0, set.length];
+    let low = 0;
+    let high = set.length;
     for (let i = 0; cost < Infinity && i < high;) {
       const vertex = set[i];
       if (sign * points[axis + vertex] < at) {

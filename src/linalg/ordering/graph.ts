@@ -15,7 +15,8 @@ export interface Graph {
  */
 export function quotient(graph: Graph, classOf: Int32Array, count: number): Graph {
   const { start, neighbours, edgeWeights } = graph;
-  const [head, next] = [new Int32Array(count).fill(-1), new Int32Array(classOf.length)];
+  const head = new Int32Array(count).fill(-1);
+  const next = new Int32Array(classOf.length);
   const weights = new Int32Array(count);
   let room = 0;
   for (let v = classOf.length - 1; v >= 0; v--) {
@@ -25,7 +26,9 @@ export function quotient(graph: Graph, classOf: Int32Array, count: number): Grap
     weights[classOf[v]] += graph.weights[v];
     room += start[v + 1] - start[v];
   }
-  const [newStart, newNeighbours, newWeights] = [new Int32Array(count + 1), new Int32Array(room), new Int32Array(room)];
+  const newStart = new Int32Array(count + 1);
+  const newNeighbours = new Int32Array(room);
+  const newWeights = new Int32Array(room);
   const place = new Int32Array(count).fill(-1);
   for (let c = 0, at = 0; c < count; newStart[++c] = at) {
     const first = at;
@@ -49,7 +52,8 @@ export function subgraph({ start, neighbours, weights }: Graph, vertices: Int32A
     place[vertices[i]] = i;
     room += start[vertices[i] + 1] - start[vertices[i]];
   }
-  const [newStart, newNeighbours] = [new Int32Array(vertices.length + 1), new Int32Array(room)];
+  const newStart = new Int32Array(vertices.length + 1);
+  const newNeighbours = new Int32Array(room);
   for (let i = 0, at = 0; i < vertices.length; newStart[++i] = at) {
     for (let e = start[vertices[i]], end = start[vertices[i] + 1]; e < end; e++) {
       const other = place[neighbours[e]];

@@ -28,7 +28,8 @@ export function dissectGrid(
   }
   const { direction, left, width } = best;
   if (direction < 0) return visit(low, extent);
-  const [start, length] = [low[direction], extent[direction]];
+  const start = low[direction];
+  const length = extent[direction];
   dissectGrid(reach, low, extent.with(direction, left), components, visit);
   dissectGrid(
     reach,

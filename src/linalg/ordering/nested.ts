@@ -33,7 +33,8 @@ export function dissectClasses(graph: Graph, classOf: Int32Array, builder: Disse
   for (let unknown = 0; unknown < classOf.length; unknown++)
     if (classOf[unknown] >= 0) members[classOf[unknown]].push(unknown);
   // A part that is little larger than the neighbourhood of one vertex fills in almost whole, however it is cut.
-  const [count, total] = [graph.weights.length, sumOf(graph.weights)];
+  const count = graph.weights.length;
+  const total = sumOf(graph.weights);
   const reach = total > SMALL ? 0 : (graph.start[count] / count) * (total / count);
   dissectGraph(graph, Math.max(LEAF[0], Math.min(LEAF[1], 1.5 * reach)), (vertices) => {
     for (const vertex of vertices) for (const unknown of members[vertex]) builder.add(unknown);

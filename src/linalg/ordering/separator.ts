@@ -98,7 +98,9 @@ function sweep(
     }
     candidates.push(v, (gains[v] = gain));
   };
-  const [changed, dirty, moves]: [Uint8Array, number[], number[]] = [new Uint8Array(side.length), [], []];
+  const changed: Uint8Array = new Uint8Array(side.length);
+  const dirty: number[] = [];
+  const moves: number[] = [];
   const move = (v: number, target: number) => {
     sums[side[v]] -= weights[v];
     sums[(side[v] = target)] += weights[v];
@@ -106,7 +108,8 @@ function sweep(
   let members = 0;
   for (let v = side.indexOf(SEPARATOR); v >= 0; v = side.indexOf(SEPARATOR, v + 1), members++) enter(v, false);
   const limit = BALANCE * (sums[0] + sums[1] + sums[SEPARATOR]);
-  let [best, kept] = [costOf(sums), 0];
+  let best = costOf(sums);
+  let kept = 0;
   for (let idle = 0; idle < Math.min(2 * members + 4, 300); idle++) {
     const v = candidates.pop(gains, side);
     if (v < 0 || sums[to] + weights[v] > limit) break;
@@ -123,7 +126,11 @@ function sweep(
       changed[other] = 0;
     }
     dirty.length = 0;
-    if (costOf(sums) < best) [best, kept, idle] = [costOf(sums), moves.length, -1];
+    if (costOf(sums) < best) {
+      best = costOf(sums);
+      kept = moves.length;
+      idle = -1;
+    }
   }
   for (let k = moves.length - 1; k >= kept; k--)
     move(moves[k] < 0 ? ~moves[k] : moves[k], moves[k] < 0 ? away : SEPARATOR);
@@ -145,7 +152,9 @@ function improve(graph: Graph, side: Uint8Array): number {
 function grow({ start, neighbours, weights }: Graph, seed: number, total: number): Uint8Array {
   const side = new Uint8Array(weights.length).fill(1);
   const queue: number[] = [];
-  let [grown, rest, unvisited] = [0, total, 0];
+  let grown = 0;
+  let rest = total;
+  let unvisited = 0;
   const reach = (v: number) => {
     side[v] = SEPARATOR;
     rest -= weights[v];

@@ -92,10 +92,12 @@ function connected(geometry: PatchGeometry): { bodies: Omit<Body, "within">[]; s
     for (const [k, facet] of facets.entries())
       links[Math.floor(facet / sides)].push({ facet, other: Math.floor(facets[1 - k] / sides), sign });
   }
-  const [signs, bodies] = [patches.map(() => 0), [] as Omit<Body, "within">[]];
+  const signs = patches.map(() => 0);
+  const bodies: Omit<Body, "within">[] = [];
   for (let first = 0; first < patches.length; first++) {
     if (signs[first] !== 0) continue;
-    const [members, seen] = [[first], new Set<number>()];
+    const members = [first];
+    const seen = new Set<number>();
     let flaw: number | undefined;
     signs[first] = 1;
     for (const own of members) {
@@ -151,7 +153,8 @@ export function windingNumbers(
 /** Two patches that share an area, as far as one point of each tells. */
 function coinciding({ patches }: PatchGeometry): [number, number] | undefined {
   for (const [a, shape] of patches.entries()) {
-    const [point, tolerance] = [pointAt(shape, atShares(shape, MARK)), 1e-9 * diameterOf(hullOf(shape))];
+    const point = pointAt(shape, atShares(shape, MARK));
+    const tolerance = 1e-9 * diameterOf(hullOf(shape));
     const holds = (other: Patch, b: number) =>
       b !== a && boxHolds(hullOf(other), point, tolerance) && closestPoint(other, point).distance <= tolerance;
     const b = patches.findIndex(holds);

@@ -31,7 +31,9 @@ export function clusterTree(centres: Float64Array, radii: Float64Array): { root:
       const box = [0, 1, 2, 3, 4, 5].map((k) => centres[3 * item + (k % 3)] + (k < 3 ? -radii[item] : radii[item]));
       return { first, end, box, children: [] };
     }
-    let [axis, width, middle] = [0, -1, 0];
+    let axis = 0;
+    let width = -1;
+    let middle = 0;
     for (let k = 0; k < 3; k++) {
       let low = Infinity;
       let high = -Infinity;
@@ -39,7 +41,11 @@ export function clusterTree(centres: Float64Array, radii: Float64Array): { root:
         low = Math.min(low, centres[3 * order[i] + k]);
         high = Math.max(high, centres[3 * order[i] + k]);
       }
-      if (high - low > 1.001 * width) [axis, width, middle] = [k, high - low, (low + high) / 2];
+      if (high - low > 1.001 * width) {
+        axis = k;
+        width = high - low;
+        middle = (low + high) / 2;
+      }
     }
     let cut = first;
     for (let i = first; i < end; i++) {
@@ -87,7 +93,8 @@ export function partition(
   const pairs: ClusterPair[] = [];
   const visit = (rows: Cluster, columns: Cluster): void => {
     const admissible = rows !== columns && isAdmissible(rows, columns);
-    const [tall, wide] = [itemsOf(rows) > leafSize, itemsOf(columns) > leafSize];
+    const tall = itemsOf(rows) > leafSize;
+    const wide = itemsOf(columns) > leafSize;
     if (admissible || !(tall || wide)) pairs.push({ rows, columns, admissible });
     else if (rows === columns) {
       for (const [i, a] of rows.children.entries()) for (const b of rows.children.slice(symmetric ? i : 0)) visit(a, b);

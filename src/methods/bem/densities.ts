@@ -23,10 +23,8 @@ export interface Density extends PanelFunctions {
 /** The values on a grid of points, on one cell after the other. */
 export function* gridSamples(ws: Workspace, space: LeafSpace, expr: Expr, rules: readonly Rule[]): Steps<Float64Array> {
   const each = productOf(rules.map(({ points }) => points.length));
-  const [regions, all] = [
-    space.blocks.map((_, block) => ({ block, rules })),
-    new Float64Array(space.cells.leaves.length * each),
-  ];
+  const regions = space.blocks.map((_, block) => ({ block, rules }));
+  const all = new Float64Array(space.cells.leaves.length * each);
   for (const [patch, [values]] of (yield* samplesOf(ws, space, [expr], regions)).entries())
     all.set(values, space.cells.firstLeaf[patch] * each);
   return all;
@@ -71,7 +69,8 @@ function conversions(n: number) {
   return remembered(known, n, () => {
     const { points, weights } = gaussRule(n);
     const values = legendre(n - 1).values(points, []);
-    const [toLegendre, toPowers] = [new Float64Array(n * n), new Float64Array(n * n)];
+    const toLegendre = new Float64Array(n * n);
+    const toPowers = new Float64Array(n * n);
     for (let k = 0, before: number[] = [], own = [1]; k < n; k++) {
       for (let i = 0; i < n; i++) toLegendre[k * n + i] = weights[i] * values[i * n + k];
       for (const [i, value] of own.entries()) toPowers[i * n + k] = value * Math.sqrt(2 * k + 1);
@@ -84,10 +83,12 @@ function conversions(n: number) {
 /** An expression as polynomials of a degree, of which quadrature must allow for `load`. It lives in the workspace. */
 export function* densityOf(ws: Workspace, panels: Panels, expr: Expr, degree: number, load = degree): Steps<Density> {
   const { space, dimension, cellOf } = panels;
-  const [{ toLegendre, toPowers }, locals] = [conversions(degree + 1), (degree + 1) ** dimension];
+  const { toLegendre, toPowers } = conversions(degree + 1);
+  const locals = (degree + 1) ** dimension;
   const values = yield* gaussSamples(ws, space, expr, degree + 1);
   transformed(transformed(values, dimension, toLegendre), dimension, toPowers);
-  const [coefficients, present] = [ws.rawDoubles(values.length), new Uint8Array(panels.count)];
+  const coefficients = ws.rawDoubles(values.length);
+  const present = new Uint8Array(panels.count);
   for (const [panel, cell] of cellOf.entries()) {
     const own = values.subarray(cell * locals, (cell + 1) * locals);
     coefficients.set(own, panel * locals);
@@ -109,7 +110,8 @@ export function* resolving(
   expr: Expr,
   { degree, tolerance, order }: { degree: number; tolerance: number; order: number },
 ): Steps<{ space: LeafSpace; resolved: boolean }> {
-  const [d, n] = [given.geometry.parametricDimension, degree + 1];
+  const d = given.geometry.parametricDimension;
+  const n = degree + 1;
   // The two highest degrees, since a function that is even or odd on a cell lacks one of them.
   const top = sequence(n ** d).filter((a) => Math.max(a % n, Math.floor(a / n)) >= degree - 1);
   let size = 0;
@@ -118,8 +120,10 @@ export function* resolving(
     const values = yield* gaussSamples(ws, space, expr, n);
     size ||= largestSize(values);
     transformed(values, d, conversions(n).toLegendre);
-    const [split, { counts, deepest, children }] = [new Uint8Array(cells.child.length), cells.grid];
-    let [wanted, possible] = [0, true];
+    const split = new Uint8Array(cells.child.length);
+    const { counts, deepest, children } = cells.grid;
+    let wanted = 0;
+    let possible = true;
     for (const [cell, node] of cells.leaves.entries()) {
       const width = largest(counts[cells.patch[node]].map((count, k) => widthOf(cells, node, k) / count));
       const miss = top.reduce((most, a) => Math.max(most, Math.abs(values[cell * n ** d + a])), 0);

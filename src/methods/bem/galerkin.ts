@@ -44,10 +44,8 @@ function assemble(
       return { dofs: outer.copy(Int32Array.from(dofs)), slots: ws.copy(slots), records: new Map() };
     };
     const sideOf = (cluster: Cluster, reach: number) => {
-      const [{ dofs, slots, records }, n] = [
-        remembered(known, cluster, () => dofsOf(cluster)),
-        job.pointsFor(functions, reach),
-      ];
+      const { dofs, slots, records } = remembered(known, cluster, () => dofsOf(cluster));
+      const n = job.pointsFor(functions, reach);
       const record = remembered(records, n, () =>
         ws.copy(Int32Array.of(...job.describe(functions, cluster, n), dofs.length, address(slots))),
       );
@@ -56,15 +54,16 @@ function assemble(
     };
     const failed: Interactions[] = [];
     function* run({ blocks, near }: Interactions, store?: KeptPairs): Steps<void> {
-      const [pairs, matrices] = [ws.copy(near), yield* nearMatrices(job, near, store)];
+      const pairs = ws.copy(near);
+      const matrices = yield* nearMatrices(job, near, store);
       const tasks = blocks.map((block): Task => {
-        const [a, b] = [sideOf(block.rows, block.reach[0]), sideOf(block.columns, block.reach[1])];
-        const [rows, columns] = [a.dofs, b.dofs];
+        const a = sideOf(block.rows, block.reach[0]);
+        const b = sideOf(block.columns, block.reach[1]);
+        const rows = a.dofs;
+        const columns = b.dofs;
         if (!block.admissible) {
-          const [list, values] = [
-            address(pairs, 2 * block.firstPair),
-            address(matrices, block.firstPair * locals ** 2),
-          ];
+          const list = address(pairs, 2 * block.firstPair);
+          const values = address(matrices, block.firstPair * locals ** 2);
           return {
             cost: a.points * b.points * (1 + (locals * job.components) / 6),
             size: rows.length * columns.length,
@@ -73,7 +72,8 @@ function assemble(
             collect: (entries) => add({ rows, columns, entries }),
           };
         }
-        const [most, typical] = [Math.min(a.points, b.points, MOST_CROSSES), typicalKernel(job, block)];
+        const most = Math.min(a.points, b.points, MOST_CROSSES);
+        const typical = typicalKernel(job, block);
         const both = rows.length + columns.length;
         return {
           cost: 80 * (a.points + b.points),

@@ -75,6 +75,9 @@ export function addToLower(
   size: number,
   lower: Float64Array,
 ): void {
-  const [i, j, values, matrix] = [rows, columns, entries, lower].map((array) => address(array));
+  const i = address(rows);
+  const j = address(columns);
+  const values = address(entries);
+  const matrix = address(lower);
   ws.kernels.addBlockToLower(rows.length, columns.length, i, j, values, size, matrix);
 }

@@ -54,7 +54,8 @@ export function interactionsOf(
   const blocks = partition(top, side, { leafSize: 20 * dimension, symmetric, isAdmissible }).map(
     (pair): Interaction => {
       const { rows, columns } = pair;
-      const [gap, firstPair] = [clusterGap(rows, columns), near.length / 2];
+      const gap = clusterGap(rows, columns);
+      const firstPair = near.length / 2;
       for (let a = rows.first, end = isFar(rows, columns, gap) ? a : rows.end; a < end; a++) {
         for (let b = symmetric && rows === columns ? a : columns.first; b < columns.end; b++) {
           const x = centres[3 * a] - centres[3 * b];
@@ -95,8 +96,10 @@ export class KeptPairs {
       const name = `${patch[node]} ${level[node]} ${low.subarray(node * grid.dimension, (node + 1) * grid.dimension)}`;
       return remembered(this.numbers, name, () => this.numbers.size);
     });
-    const [rows, size] = [job.count(job.test), job.count(job.test) * job.count(job.trial)];
-    const [missing, places] = [[] as number[], new Map<number, number>()];
+    const rows = job.count(job.test);
+    const size = job.count(job.test) * job.count(job.trial);
+    const missing: number[] = [];
+    const places = new Map<number, number>();
     for (let k = 0; 2 * k < near.length; k++) {
       const a = numbers[near[2 * k]];
       const b = numbers[near[2 * k + 1]];
@@ -129,7 +132,8 @@ export function* nearMatrices(job: PanelJob, near: Int32Array, kept?: KeptPairs)
   const { centres, radii } = panels;
   // A pair that may touch costs as much as some dozens that do not.
   const costOf = (k: number) => {
-    const [a, b] = [pairs[2 * k], pairs[2 * k + 1]];
+    const a = pairs[2 * k];
+    const b = pairs[2 * k + 1];
     let square = 0;
     for (let c = 0; c < 3; c++) square += (centres[3 * a + c] - centres[3 * b + c]) ** 2;
     return (square < 1.1 * (radii[a] + radii[b]) ** 2 ? 8000 : 500) * (1 + size / 10);

@@ -98,10 +98,8 @@ export class PanelJob {
     const { ws, panels } = this;
     const side = functions === this.test ? layout.JOB_TEST : layout.JOB_TRIAL;
     const each = n ** panels.dimension;
-    const [stride, rows] = [
-      8 * (Math.ceil((panels.count * each) / 8) | 1),
-      ROW_FUNCTIONS + this.count(functions) * this.components,
-    ];
+    const stride = 8 * (Math.ceil((panels.count * each) / 8) | 1);
+    const rows = ROW_FUNCTIONS + this.count(functions) * this.components;
     const table = remembered(this.tables, `${side} ${n}`, () => {
       const made = ws.doubles(stride * rows + 8);
       ws.scope((scratch) =>
@@ -155,7 +153,8 @@ export function runTasks(outer: Workspace, tasks: readonly Task[]): Steps<void> 
     const rooms: number[] = [];
     for (let next = 0; next < tasks.length;) {
       const lanes = tabulate(ws.lanes(), () => ({ cost: 0, tasks: [] as number[] }));
-      const [first, places] = [next, [0]];
+      const first = next;
+      const places = [0];
       for (let lane = lanes[0]; next < tasks.length && lane.cost < BATCH_COST; next++) {
         const end = places[next - first] + tasks[next].size + 8;
         if (end > out.length) break;

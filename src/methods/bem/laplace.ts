@@ -109,10 +109,12 @@ function* addConstants(
   single: Density,
   u: Float64Array,
 ): Steps<void> {
-  const [{ space }, s] = [panels, problem.exterior ? -1 : 1];
+  const { space } = panels;
+  const s = problem.exterior ? -1 : 1;
   const floating = problem.bodies.filter((body) => body.opening === undefined && !enclosesDomain(problem, body));
   if (floating.length === 0) return;
-  const [charged, measures] = [yield* layerMoments(ws, panels, SINGLE, single), yield* patchIntegrals(ws, space, ONE)];
+  const charged = yield* layerMoments(ws, panels, SINGLE, single);
+  const measures = yield* patchIntegrals(ws, space, ONE);
   for (const depth of new Set(floating.map(({ within }) => within.length).sort((a, b) => a - b))) {
     const trace = leaf(new Field(space, u.slice()));
     const misses = (yield* patchIntegrals(ws, space, trace)).map((integral) => (-s / 2) * integral);

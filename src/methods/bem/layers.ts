@@ -30,7 +30,8 @@ function* sumAt(
 ): Steps<Float64Array> {
   const { ws, panels, test, trial } = job;
   const each = n ** panels.dimension;
-  const [values, pairs] = [new Float64Array(each * panels.count), ws.copy(near)];
+  const values = new Float64Array(each * panels.count);
+  const pairs = ws.copy(near);
   const known = new Map<string, number>();
   const recordOf = (functions: PanelFunctions, cluster: Cluster, points: number) =>
     remembered(known, `${functions === test} ${cluster.first} ${cluster.end} ${points}`, () =>
@@ -40,11 +41,15 @@ function* sumAt(
     .filter(({ columns }) => density.present.subarray(columns.first, columns.end).includes(1))
     .map((block): Task => {
       const order = job.pointsFor(trial, block.reach[1]);
-      const [rows, columns] = [recordOf(test, block.rows, n), recordOf(trial, block.columns, order)];
-      const [targets, sources] = [each * itemsOf(block.rows), order ** panels.dimension * itemsOf(block.columns)];
-      const [direct, crossed] = [targets * sources, 100 * (targets + sources)];
+      const rows = recordOf(test, block.rows, n);
+      const columns = recordOf(trial, block.columns, order);
+      const targets = each * itemsOf(block.rows);
+      const sources = order ** panels.dimension * itemsOf(block.columns);
+      const direct = targets * sources;
+      const crossed = 100 * (targets + sources);
       const most = block.admissible && crossed < direct ? MOST_CROSSES : 0;
-      const [list, typical] = [address(pairs, 2 * block.firstPair), typicalKernel(job, block)];
+      const list = address(pairs, 2 * block.firstPair);
+      const typical = typicalKernel(job, block);
       return {
         cost: (most ? crossed : direct) + (whole ? 200 * each * block.pairs : 0),
         size: targets,
@@ -148,7 +153,8 @@ export function* layerVector(
 ): Steps<Float64Array> {
   const moments = yield* layerMoments(outer, panels, kernel, density, { mode: MONOMIALS, degree: panels.degree }, kept);
   return outer.scope((ws) => {
-    const [{ start, dofs, polynomials }, locals] = [extractionOf(ws, panels), moments.length / panels.count];
+    const { start, dofs, polynomials } = extractionOf(ws, panels);
+    const locals = moments.length / panels.count;
     const vector = new Float64Array(panels.space.size);
     for (let panel = 0; panel < panels.count; panel++) {
       for (let k = start[panel]; k < start[panel + 1]; k++)
@@ -171,7 +177,8 @@ export function layerAt(
 ): Steps<number[]> {
   return outer.scopeSteps(function* (ws) {
     const job = new PanelJob(ws, panels, kernel, CONSTANTS, density);
-    const [values, stride] = [points.map(() => 0), points.length];
+    const values = points.map(() => 0);
+    const stride = points.length;
     const targets = ws.doubles(6 * stride + 2);
     for (const [i, point] of points.entries()) for (const [k, x] of point.entries()) targets[k * stride + i] = x;
     const sources = sequence(panels.count).filter((panel) => density.present[panel]);

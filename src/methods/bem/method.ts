@@ -29,7 +29,9 @@ function checkNeumannData(outer: Workspace, setup: BemSetup, first: TreeSpace): 
 
 export const bem: Method = function* (ws, { problem, geometry, start, options: { onStep }, onSpace }) {
   const setup = yield* bemSetup(ws, problem, geometry);
-  const [first, requests, { adapt }] = [boundarySpace(setup), yield* requestsOf(ws, setup), problem];
+  const first = boundarySpace(setup);
+  const requests = yield* requestsOf(ws, setup);
+  const { adapt } = problem;
   const d = setup.geometry.parametricDimension;
   if (adapt?.refinement === "tensor" && !first.family.raisesMultiplicity)
     unsupported("adapt.refinement", `with boundary elements, "tensor" is for Dirichlet data on curves. Leave it out.`);

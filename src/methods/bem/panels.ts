@@ -58,7 +58,10 @@ const GRID = [-1, 0, 1];
 /** The points of a net of powers on a grid of 3 x 3, as coordinates one after the other. */
 function sample(net: Float64Array, [p, q = 0]: readonly number[], out: Float64Array): void {
   for (let at = 0; at < 9; at++) {
-    let [x, y, z, w] = [0, 0, 0, 0];
+    let x = 0;
+    let y = 0;
+    let z = 0;
+    let w = 0;
     for (let j = 0, vj = 1, k = 0; j <= q; j++, vj *= GRID[Math.floor(at / 3)]) {
       for (let i = 0, power = vj; i <= p; i++, power *= GRID[at % 3], k += 4) {
         x += power * net[k];
@@ -81,7 +84,9 @@ function shapeOf(samples: Float64Array): [number, number, number] {
       sum += (samples[3 * a + k] - samples[3 * b + k] - samples[3 * c + k] + samples[3 * e + k]) ** 2;
     return Math.sqrt(sum);
   };
-  let [radius, length, change] = [0, 0, 0];
+  let radius = 0;
+  let length = 0;
+  let change = 0;
   for (let at = 0; at < 9; at++) radius = Math.max(radius, norm(at, 4));
   for (const step of [1, 3]) {
     for (let middle = step; middle <= 8 - step; middle += 4 - step) {
@@ -102,12 +107,15 @@ export function panelsOf(ws: Workspace, space: LeafSpace, integration: Integrati
   const { leaves, firstLeaf } = space.cells;
   const count = leaves.length;
   const [centres, radii, lengths, bends] = [3, 1, 1, 1].map((each) => new Float64Array(each * count));
-  const [records, samples] = [new Float64Array(PANEL_SIZE * count), new Float64Array(27)];
+  const records = new Float64Array(PANEL_SIZE * count);
+  const samples = new Float64Array(27);
   for (const [patch, { map, elements }] of space.blocks.entries()) {
     const degrees = map.functions.factors.map(({ degree }) => degree);
     const sizes = degrees.map((degree) => degree + 1);
-    const [locals, matrices] = [productOf(sizes), degrees.map((degree) => bernsteinToPowers(degree))];
-    const [nets, local] = [ws.rawDoubles(4 * locals * elements.length), new Float64Array(4 * locals)];
+    const locals = productOf(sizes);
+    const matrices = degrees.map((degree) => bernsteinToPowers(degree));
+    const nets = ws.rawDoubles(4 * locals * elements.length);
+    const local = new Float64Array(4 * locals);
     for (let own = 0, cell = firstLeaf[patch]; own < elements.length; own++, cell++) {
       const entry = (k: number, a: number) => map.net[(k * elements.length + own) * locals + a];
       const record = records.subarray(PANEL_SIZE * cell);
@@ -161,7 +169,8 @@ export interface Extraction {
 
 export function extractionOf(ws: Workspace, { space, count, cellOf, degree, dimension }: Panels): Extraction {
   const { patch, leaves, firstLeaf } = space.cells;
-  const [sizes, start] = [tabulate(dimension, () => degree + 1), ws.ints(count + 1)];
+  const sizes = tabulate(dimension, () => degree + 1);
+  const start = ws.ints(count + 1);
   const placeOf = (panel: number) => {
     const block = patch[leaves[cellOf[panel]]];
     const { functions } = space.blocks[block];
@@ -173,11 +182,13 @@ export function extractionOf(ws: Workspace, { space, count, cellOf, degree, dime
     start[panel + 1] = start[panel] + to - from;
   }
   const locals = productOf(sizes);
-  const [dofs, polynomials] = [new Int32Array(start[count]), ws.doubles(start[count] * locals)];
+  const dofs = new Int32Array(start[count]);
+  const polynomials = ws.doubles(start[count] * locals);
   for (let panel = 0; panel < count; panel++) {
     const { functions, from, to } = placeOf(panel);
     const { factors, extraction } = functions;
-    const [across, up] = [factors[0].size, factors[1]?.size ?? 1];
+    const across = factors[0].size;
+    const up = factors[1]?.size ?? 1;
     const own = polynomials.subarray(start[panel] * locals, start[panel + 1] * locals);
     for (let k = from; k < to; k++) {
       dofs[start[panel] + k - from] = functions.dofs[k];

@@ -29,7 +29,8 @@ export function* multilevelPreconditioner(
     elements: sequence(block.elements.length, firstLeaf[k]),
   }));
   const space = { ...panels.space, blocks, elements: count };
-  const [constants, product] = [brokenSpace(space, 0), mul(leaf(TRIAL), leaf(TEST))];
+  const constants = brokenSpace(space, 0);
+  const product = mul(leaf(TRIAL), leaf(TEST));
   const [measures] = yield* elementIntegrals(ws, space, [ONE]);
   const weightOf = (measure: number) => measure ** ((hypersingular ? 1 : -1) / dimension);
   const finest = measures.map((measure) => weightOf(measure / (degree + 1) ** (dimension / 2)));
@@ -41,7 +42,8 @@ export function* multilevelPreconditioner(
   const inverse = inverseOf(ws, yield* factorise(ws, mass, analyseMatrix(ws, mass, free, true), true));
 
   // The clusters from the top down, each with its parent.
-  const [clusters, parents]: [Cluster[], number[]] = [[root], [0]];
+  const clusters: Cluster[] = [root];
+  const parents: number[] = [0];
   for (let k = 0; k < clusters.length; k++)
     for (const child of clusters[k].children) parents[clusters.push(child) - 1] = k;
   const cells = clusters.map(({ first, children }) => (children.length > 0 ? -1 : cellOf[first]));
@@ -52,7 +54,9 @@ export function* multilevelPreconditioner(
   };
   const sizes = addUp(measures);
   const weights = sizes.map(weightOf);
-  const [u, v, integrals] = [space.size, space.size, count].map((length) => ws.doubles(length));
+  const u = ws.doubles(space.size);
+  const v = ws.doubles(space.size);
+  const integrals = ws.doubles(count);
   const solveMass = (b: Float64Array, x: Float64Array) => {
     multiplyEntries(ws, scales, b, v);
     inverse.apply(v, x);

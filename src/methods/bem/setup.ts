@@ -103,7 +103,8 @@ export function* bemSetup(ws: Workspace, problem: CheckedProblem, read: Geometry
   const names = Data.of(domain, problem.parameters ?? {}, "parameters.", problem.exact);
   const boundary = yield* boundaryOf(ws, given);
   const { geometry, bodies, origins } = boundary;
-  const [exterior, patchOf] = [spec.region === "exterior", new Map(origins.map((origin, k) => [origin, k]))];
+  const exterior = spec.region === "exterior";
+  const patchOf = new Map(origins.map((origin, k) => [origin, k]));
   const nameOf = (patch: number) => domain.facetName(origins[patch]);
   const patchesOf = (part: BoundaryPart, place: string, rest?: number[]) => {
     if (!isDomain && itemsOf(part).some((item) => isRecord(item) && "side" in item))
@@ -129,10 +130,12 @@ export function* bemSetup(ws: Workspace, problem: CheckedProblem, read: Geometry
   const neumann = specs[0].neumann !== undefined;
   const potential = exactOf(names, 1) as Expr | undefined;
   const flux = potential && (names.scope.builtIn("dn(e)", { e: potential }) as Expr);
-  const [data, owners] = [origins.map(() => ZERO), new Map<number, number>()];
+  const data = origins.map(() => ZERO);
+  const owners = new Map<number, number>();
   for (const [k, condition] of specs.entries()) {
     const [key, other] = neumann ? (["neumann", "dirichlet"] as const) : (["dirichlet", "neumann"] as const);
-    const [value, place] = [condition[key], `boundary[${k}]`];
+    const value = condition[key];
+    const place = `boundary[${k}]`;
     if (condition[other] !== undefined)
       unsupported(place, `"laplace-bem" takes "dirichlet" everywhere or "neumann" everywhere, not both.`);
     if (value === undefined || Array.isArray(value)) refuse(place, `expected one value for "${key}".`);

@@ -19,11 +19,16 @@ function nearSlopes(outer: Workspace, panels: Panels, density: Density, n: numbe
   return outer.scopeSteps(function* (ws) {
     const { space, dimension: d, count, cellOf, integration } = panels;
     const step = Math.min(0.5 * integration.accuracy ** 0.4, 0.05 * gaussRule(n).points[0]);
-    const [each, job] = [n ** d, new PanelJob(ws, panels, SINGLE, density, density)];
-    const [all, stride] = [2 * d * each, 2 * d * each * count];
+    const each = n ** d;
+    const job = new PanelJob(ws, panels, SINGLE, density, density);
+    const all = 2 * d * each;
+    const stride = 2 * d * each * count;
     const targets = ws.doubles(ROW_WEIGHT * stride + 2);
     for (let side = 0; side < 2 * d; side++) {
-      const shift = (k: number) => (k !== side >> 1 ? 0 : side & 1 ? step : -step);
+      const shift = (k: number) => {
+        if (k !== side >> 1) return 0;
+        return side & 1 ? step : -step;
+      };
       const rules = tabulate(d, (k) => pointRule(gaussRule(n).points.map((x) => x + shift(k))));
       for (let k = 0; k <= d; k++) {
         const values = yield* gridSamples(ws, space, leaf(COORDINATE, k), rules);
@@ -34,7 +39,8 @@ function nearSlopes(outer: Workspace, panels: Panels, density: Density, n: numbe
         }
       }
     }
-    const [{ near }, sources] = [interactionsOf(panels, false, true), tabulate(count, (): number[] => [])];
+    const { near } = interactionsOf(panels, false, true);
+    const sources = tabulate(count, (): number[] => []);
     for (let k = 0; k < near.length; k += 2) if (density.present[near[k + 1]]) sources[near[k]].push(near[k + 1]);
     const slopes = tabulate(d, () => new Float64Array(each * count));
     const tasks = sources.map((list, panel): Task => ({

@@ -39,7 +39,8 @@ function* direct(ws: Workspace, system: System): Steps<SystemSolver> {
   const n = system.panels.space.size;
   const lower = yield* denseMatrix(ws, system);
   const assembled = performance.now();
-  const [matrix, dense] = [byColumns(lower, n), DenseAlgebra.create(ws)];
+  const matrix = byColumns(lower, n);
+  const dense = DenseAlgebra.create(ws);
   for (const vector of system.stabilisers)
     dense.addLowerProduct(n, n, 1, 1, byColumns(vector, n), transposed(byColumns(vector, n)), matrix);
   for (const i of system.fixed)
@@ -47,11 +48,13 @@ function* direct(ws: Workspace, system: System): Steps<SystemSolver> {
   // The upper triangle keeps the matrix, for the residual.
   const diagonal = Float64Array.from({ length: n }, (_, j) => lower[j * (n + 1)]);
   for (let j = 0; j < n; j++) for (let i = j + 1; i < n; i++) lower[j + n * i] = lower[i + n * j];
-  const [floors, status] = [ws.copy(diagonal.map((entry) => 1e-15 * entry)), ws.ints(1)];
+  const floors = ws.copy(diagonal.map((entry) => 1e-15 * entry));
+  const status = ws.ints(1);
   for (let j = 0; j < n; j += STRIP) {
     const width = Math.min(STRIP, n - j);
     dense.cholesky(n - j, width, from(matrix, j, j), address(floors), j, address(status));
-    const [rest, below] = [n - j - width, from(matrix, j + width, j)];
+    const rest = n - j - width;
+    const below = from(matrix, j + width, j);
     if (rest > 0)
       dense.addLowerProduct(rest, rest, width, -1, below, transposed(below), from(matrix, j + width, j + width));
     yield { stage: "factorise", fraction: 1 - (rest / n) ** 3 };
@@ -81,7 +84,9 @@ function* direct(ws: Workspace, system: System): Steps<SystemSolver> {
 function* iterative(ws: Workspace, system: System, options: SystemOptions, compressed: boolean): Steps<SystemSolver> {
   const { preconditioner: name = "multilevel" } = options;
   const matrix = yield* blockMatrix(ws, system, compressed);
-  const [assembled, product, free] = [performance.now(), matrix.operator(), new Uint8Array(matrix.size).fill(1)];
+  const assembled = performance.now();
+  const product = matrix.operator();
+  const free = new Uint8Array(matrix.size).fill(1);
   for (const dof of system.fixed) free[dof] = 0;
   const stabilised: LinearOperator = (x, y) => {
     product(x, y);
@@ -111,7 +116,8 @@ function choiceFor({ size, cells }: LeafSpace, { type = "auto", compression = "a
 
 /** Refuses a matrix that cannot fit, before any work is done. */
 export function checkMatrixRoom(space: LeafSpace, options: SystemOptions): void {
-  const [{ compressed, iterates }, n] = [choiceFor(space, options), space.size];
+  const { compressed, iterates } = choiceFor(space, options);
+  const n = space.size;
   if (compressed) requireMemory(8000 * n, `a compressed matrix of ${grouped(n)} unknowns`, "Use fewer subdivisions.");
   else
     requireMemory(

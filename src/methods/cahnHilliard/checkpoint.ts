@@ -38,7 +38,8 @@ function digestOf(space: Space): string {
 
 /** The checkpoint after a step of `cahn-hilliard`, or after all of them. */
 export function checkpointOf(step: Result): Checkpoint {
-  const [field, time] = [step?.field, step?.time];
+  const field = step?.field;
+  const time = step?.time;
   const rest = field?.motion;
   if (!rest || time === undefined)
     throw new KnotspanError(
@@ -93,7 +94,8 @@ export function restored(checkpoint: Checkpoint, first: Space): { space: Space; 
       "the checkpoint belongs to another geometry or space. Use the geometry, space and adapt of the run which wrote it.",
     );
   const space = hasForest(first) ? spaceOnMesh(first, checkpoint.mesh) : first;
-  const [values, rates] = [checkpoint.values, checkpoint.rates].map((list) => Float64Array.from(list));
+  const values = Float64Array.from(checkpoint.values);
+  const rates = Float64Array.from(checkpoint.rates);
   if (values.length !== space.dofs || rates.length !== space.dofs)
     refuse(
       `the checkpoint is damaged: it has ${values.length} values and ${rates.length} rates for ${space.dofs} unknowns.`,

@@ -87,7 +87,9 @@ export class Evolution {
     const next = new Stepper(this.ws, this.model, space, this.scheme);
     this.spent.assemble += this.stepper.seconds;
     this.stepper.release();
-    [this.stepper, this.gauge, this.reading] = [next, undefined, undefined];
+    this.stepper = next;
+    this.gauge = undefined;
+    this.reading = undefined;
   }
 
   private remeshing<T>(work: () => T): T {
@@ -100,7 +102,8 @@ export class Evolution {
   /** Merges elements in the pure phases before step `number`, which starts at `time`. */
   *coarsen(number: number, time: number): Steps<void> {
     if (!this.following || time === 0) return;
-    const [{ threshold, slack, coarsenFrom }, fine] = [this.following, this.space as TreeSpace];
+    const { threshold, slack, coarsenFrom } = this.following;
+    const fine = this.space as TreeSpace;
     if (slack > 0 && number % PATIENCE !== 0) return;
     const { indicators, l2, measure } = yield* this.measured();
     if (coarsenFrom === undefined ? 2 * l2 ** 2 < this.model.well ** 2 * measure : time < coarsenFrom * (1 - 1e-12))
@@ -130,7 +133,8 @@ export class Evolution {
   /** The finer space that a solution asks for, if any. */
   private wanted({ indicators }: Reading): TreeSpace | undefined {
     if (!this.following) return undefined;
-    const [{ threshold, slack, levels }, space] = [this.following, this.space as TreeSpace];
+    const { threshold, slack, levels } = this.following;
+    const space = this.space as TreeSpace;
     const above = (least: number) => (element: number) =>
       indicators[element] > least && space.levels[element] < levels - 1;
     const marked = sequence(space.elements).filter(above((1 - slack) * threshold));
@@ -144,18 +148,23 @@ export class Evolution {
     for (let guess: Float64Array | undefined; ;) {
       const stepped: Stepped = yield* this.stepper.step(this.state, length, guess);
       const reading = this.read(stepped.values);
-      const [finer, coarse] = [this.wanted(reading), this.space as TreeSpace];
+      const finer = this.wanted(reading);
+      const coarse = this.space as TreeSpace;
       if (!finer) {
-        [this.state, this.reading] = [stepped, reading];
+        this.state = stepped;
+        this.reading = reading;
         return stepped;
       }
       const stacked = new Float64Array(3 * coarse.size);
       for (const [k, own] of [this.state.values, this.state.rates, stepped.values].entries())
         stacked.set(own, k * coarse.size);
       const moved = this.remeshing(() => finer.refinement.transfer(coarse, stacked));
-      const [values, rates, solved] = [0, 1, 2].map((k) => part(moved, k, finer.size));
+      const values = part(moved, 0, finer.size);
+      const rates = part(moved, 1, finer.size);
+      const solved = part(moved, 2, finer.size);
       this.moveTo(finer);
-      [this.state, guess] = [{ values, rates }, solved];
+      this.state = { values, rates };
+      guess = solved;
     }
   }
 

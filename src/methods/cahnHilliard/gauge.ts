@@ -47,12 +47,15 @@ export function gaugeOn(
     return compileLinearForm(ws, test, [{ integrand, regions }], { ...model.quadrature, points });
   });
   const [measures] = finish(elementIntegrals(ws, space, [model.formula("1")], undefined, model.quadrature));
-  const [integrals, measure] = [ws.rawDoubles(test.dofs), sumOf(measures)];
+  const integrals = ws.rawDoubles(test.dofs);
+  const measure = sumOf(measures);
   return (values) => {
     u.coefficients.set(values);
     integrals.fill(0);
     for (const add of adders) finish(add(integrals));
-    const [energies, masses, slopes] = [0, 1, 2].map((c) => part(integrals, c, test.size));
+    const energies = part(integrals, 0, test.size);
+    const masses = part(integrals, 1, test.size);
+    const slopes = part(integrals, 2, test.size);
     const indicators = measures.map((size, e) =>
       type === "gradient" ? slopes[e] / size : 1 - Math.abs(masses[e]) / size / model.well,
     );

@@ -31,7 +31,8 @@ export class KeptFactors {
   /** Frees the factors. The next system is factorised. */
   discard(): void {
     this.ws.release();
-    [this.inverse, this.lost] = [undefined, 0];
+    this.inverse = undefined;
+    this.lost = 0;
   }
 
   /** Solves for x, which starts as zero. */

@@ -34,7 +34,9 @@ function resumed(given: unknown, first: Space, material: Material, end: number, 
 }
 
 function* figuresOf(ws: Workspace, setup: Setup, evolution: Evolution, stepped: Stepped, time: number) {
-  const [{ space }, { solver, newton }, { problem }] = [evolution, stepped, setup];
+  const { space } = evolution;
+  const { solver, newton } = stepped;
+  const { problem } = setup;
   const { mass, energy, l2, indicators } = yield* evolution.measured();
   const field = new Field(space, stepped.values, setup.data);
   if (problem.adapt) field.elementData.indicator = indicators;
@@ -74,7 +76,9 @@ export const cahnHilliard: Method = function* (ws, { problem, geometry, start, o
   onSpace(space);
 
   const evolution = new Evolution(ws, model, scheme, space, following);
-  const [steps, isFrame, length] = [[] as Result[], frameClock(time.end, KEPT_FRAMES), time.end / time.steps];
+  const steps: Result[] = [];
+  const isFrame = frameClock(time.end, KEPT_FRAMES);
+  const length = time.end / time.steps;
   const spentSince = (begun: number, before = { assemble: 0, refine: 0 }): Result["seconds"] => {
     const [assemble, refine] = (["assemble", "refine"] as const).map((key) => evolution.seconds[key] - before[key]);
     const total = secondsSince(begun);
@@ -83,11 +87,9 @@ export const cahnHilliard: Method = function* (ws, { problem, geometry, start, o
   const closing: string[] = [];
   let now = from?.time ?? 0;
   function* take(number: number): Steps<Result> {
-    const [begun, before, next] = [
-      performance.now(),
-      evolution.seconds,
-      number === time.steps ? time.end : (number * time.end) / time.steps,
-    ];
+    const begun = performance.now();
+    const before = evolution.seconds;
+    const next = number === time.steps ? time.end : (number * time.end) / time.steps;
     yield* evolution.coarsen(number, now);
     const stepped = yield* evolution.advance(now, Math.abs((next - now) / length - 1) < 1e-6 ? length : next - now);
     const { field, ...figures } = yield* figuresOf(ws, setup, evolution, stepped, (now = next));

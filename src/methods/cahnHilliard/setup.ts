@@ -36,7 +36,8 @@ export function setUpCahnHilliard(problem: CheckedProblem, geometry: Geometry) {
   if (!time) refuse("time", `the equation "cahn-hilliard" needs this key, such as { "end": 1, "steps": 1000 }.`);
 
   const setup = setUp(problem, geometry, () => OUTLINE);
-  const [{ data, conditions, quadrature }, warnings] = [setup, [...setup.warnings]];
+  const { data, conditions, quadrature } = setup;
+  const warnings = [...setup.warnings];
   const walls = facetsBesides(geometry, conditions.periodic);
   const material = materialOf(spec, data);
   // The fastest mode grows at the rate nu^2 / (4 lambda).
@@ -115,7 +116,8 @@ export function finestSpace({ family, forest: first, elements, geometry }: TreeS
 }
 
 export function resolutionWarnings(ws: Workspace, material: Material, space: Space, following?: Following): string[] {
-  const [size, width] = [finestSize(ws, space, following?.levels), Math.sqrt(material.lambda / material.nu)];
+  const size = finestSize(ws, space, following?.levels);
+  const width = Math.sqrt(material.lambda / material.nu);
   if (size <= width) return [];
   return [
     `The mesh is too coarse for the width of the interface: its elements measure up to ${short(size, 3)}, and sqrt(lambda / nu) is ${short(width, 3)}. ` +

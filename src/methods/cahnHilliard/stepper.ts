@@ -102,14 +102,16 @@ export class Stepper {
   private *constantOf(): Steps<{ unity: Float64Array; masses: Float64Array; measure: number }> {
     if (this.constant) return this.constant;
     const { ws, space } = this;
-    const [unity, masses] = [ws.copy(space.unity ?? new Float64Array(space.dofs).fill(1)), ws.rawDoubles(space.dofs)];
+    const unity = ws.copy(space.unity ?? new Float64Array(space.dofs).fill(1));
+    const masses = ws.rawDoubles(space.dofs);
     multiply(ws, yield* this.massMatrix(), unity, masses);
     return (this.constant = { unity, masses, measure: dot(ws, unity, masses) });
   }
 
   /** out = K x. */
   private *applyStiffness(x: Float64Array, out: Float64Array): Steps<void> {
-    const [{ ws }, { unity, masses, measure }] = [this, yield* this.constantOf()];
+    const { ws } = this;
+    const { unity, masses, measure } = yield* this.constantOf();
     multiply(ws, yield* this.stiffnessMatrix(), x, out);
     axpy(ws, -dot(ws, unity, out) / measure, masses, out);
   }
@@ -131,7 +133,8 @@ export class Stepper {
     const matrix = penalised
       ? combine(ws, 1, mass, 1, yield* this.assembled(ws, [this.model.slopePenalty(this.space)]))
       : mass;
-    const [inverse, result] = [yield* this.inverted(ws, matrix, true), ws.rawDoubles(mass.rows)];
+    const inverse = yield* this.inverted(ws, matrix, true);
+    const result = ws.rawDoubles(mass.rows);
     const { unity, masses, measure } = yield* this.constantOf();
     return moments.map((given) => {
       const load = ws.inside(given);
@@ -159,7 +162,8 @@ export class Stepper {
   *weighted(x: Float64Array): Steps<{ moments: Float64Array; square: number }> {
     const mass = yield* this.massMatrix();
     return this.ws.scope((ws) => {
-      const [own, product] = [ws.copy(x), ws.rawDoubles(x.length)];
+      const own = ws.copy(x);
+      const product = ws.rawDoubles(x.length);
       multiply(ws, mass, own, product);
       return { moments: product.slice(), square: dot(ws, own, product) };
     });
@@ -171,22 +175,26 @@ export class Stepper {
   }
 
   private *stepIn(ws: Workspace, state: State, length: number, guess?: Float64Array): Steps<Stepped> {
-    const [{ spectralRadius: rho, newton: options, direct }, { at, direction, factors }] = [this.scheme, this];
-    const [alphaM, alphaF] = [(3 - rho) / (2 + 2 * rho), 1 / (1 + rho)];
+    const { spectralRadius: rho, newton: options, direct } = this.scheme;
+    const { at, direction, factors } = this;
+    const alphaM = (3 - rho) / (2 + 2 * rho);
+    const alphaF = 1 / (1 + rho);
     const gamma = 0.5 + alphaM - alphaF;
-    const [mass, stiffness, inertia] = [
-      yield* this.massMatrix(),
-      yield* this.stiffnessMatrix(),
-      alphaM / (gamma * length),
-    ];
+    const mass = yield* this.massMatrix();
+    const stiffness = yield* this.stiffnessMatrix();
+    const inertia = alphaM / (gamma * length);
     if (this.linear === undefined || Math.abs(this.linear.length / length - 1) > 1e-12) {
       if (this.linear) freeMatrix(this.ws, this.linear.matrix);
       this.linear = { matrix: combine(this.ws, inertia / alphaF, mass, 1, stiffness), length };
       factors.discard();
     }
     // The unknown is w = u0 + alphaF (u1 - u0), and the residual is linear (w - u0) + rest + F(w).
-    const [linear, w] = [this.linear.matrix, at.coefficients];
-    const [before, rates, rest, work] = [state.values, state.rates, w, w].map((vector) => ws.copy(vector));
+    const linear = this.linear.matrix;
+    const w = at.coefficients;
+    const before = ws.copy(state.values);
+    const rates = ws.copy(state.rates);
+    const rest = ws.copy(w);
+    const work = ws.copy(w);
     multiply(ws, mass, rates, work);
     yield* this.applyStiffness(before, rest);
     axpy(ws, 1 - alphaM / gamma, work, rest);
@@ -210,7 +218,8 @@ export class Stepper {
         return yield* inverted(room, combine(room, 1, linear, 1, yield* assembled(room)));
       },
     };
-    let [iterations, residual] = [0, 0];
+    let iterations = 0;
+    let residual = 0;
     const system = {
       negligible,
       residual: (out: Float64Array) => {
@@ -231,7 +240,8 @@ export class Stepper {
           change,
           Math.min(0.1, Math.max(1e-4, (0.3 * negligible) / size)),
         );
-        [iterations, residual] = [iterations + solved.iterations, solved.residual];
+        iterations += solved.iterations;
+        residual = solved.residual;
       },
     };
     const report = yield* newton(ws, system, w, options);

@@ -24,7 +24,11 @@ import type { StateEquation, Variant } from "./variants.js";
 
 /** A box that leaves some entries unbounded, and holds those that a coarser level had at a bound. */
 function boxOf([lower, upper]: Float64Array[], exempt: readonly Int32Array[], guess?: Float64Array): Box {
-  for (const list of exempt) for (const i of list) [lower[i], upper[i]] = [-Infinity, Infinity];
+  for (const list of exempt)
+    for (const i of list) {
+      lower[i] = -Infinity;
+      upper[i] = Infinity;
+    }
   const sides = new Int8Array(lower.length);
   for (let i = 0; guess && i < sides.length; i++) {
     const play = 1e-7 * Math.abs(guess[i]);
@@ -47,7 +51,8 @@ function* stateRange(
   { model, space: given }: Level,
   { constraints, load }: StateEquation,
 ): Steps<Float64Array[]> {
-  const [space, none]: [LagrangeSpace, Range] = [given as LagrangeSpace, [undefined, undefined]];
+  const space: LagrangeSpace = given as LagrangeSpace;
+  const none: Range = [undefined, undefined];
   const [lower, upper] = yield* nodalBounds(ws, space, model.stateBounds ?? none, "stateBounds");
   for (const [i, dof] of constraints.dofs.entries()) {
     const value = constraints.values[i];
@@ -98,7 +103,9 @@ interface Bounded {
 
 /** The means of the control around the vertices: their bounds, their values at a state, and the solve that holds some. */
 function* controlRows(ws: Workspace, { level, equation, variant, lumped }: Bounded, range: Range) {
-  const [{ model, space, coarse }, { idle, load }, n] = [level, equation, lumped.length];
+  const { model, space, coarse } = level;
+  const { idle, load } = equation;
+  const n = lumped.length;
   const { problem, quadrature } = model.setup;
   if (!["auto", "direct"].includes(problem.solver?.type ?? "auto") || model.spec.system)
     refuse(
@@ -106,7 +113,8 @@ function* controlRows(ws: Workspace, { level, equation, variant, lumped }: Bound
       `bounds on this control need the solver "direct". Leave it out.`,
     );
   const matrix = variant.coupling?.matrix ?? (yield* matrixOf(ws, space, space, equation.form, quadrature));
-  const [groups, work] = [groupsOf(ws, space as LagrangeSpace, 2 * n), ws.rawDoubles(n)];
+  const groups = groupsOf(ws, space as LagrangeSpace, 2 * n);
+  const work = ws.rawDoubles(n);
   const guess = model.stateBounds ? undefined : coarse?.carried.subarray(n);
   return {
     box: boxOf(yield* controlRange(ws, level, range, lumped), [idle], guess),
@@ -145,7 +153,9 @@ export function* solveBounded(
   y: Float64Array,
 ): Steps<Pick<Optimum, "solver" | "active" | "activeSets" | "warnings">> {
   const { level, equation, variant, reduced, lumped } = parts;
-  const [{ model, coarse }, space, { dofs }] = [level, level.space as LagrangeSpace, equation.constraints];
+  const { model, coarse } = level;
+  const space = level.space as LagrangeSpace;
+  const { dofs } = equation.constraints;
   const { maxIterations } = model.setup.problem.newton ?? {};
   const range = model.cost === "boundary" ? undefined : model.controlBounds;
   const state = boxOf(

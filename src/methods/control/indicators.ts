@@ -31,7 +31,8 @@ export function* residualIndicators(
   field: Field,
 ): Steps<Float64Array> {
   const { conditions, quadrature } = model.setup;
-  const [u, { adjoint: p, control, cellControl = control }] = [leaf(field), quantities];
+  const u = leaf(field);
+  const { adjoint: p, control, cellControl = control } = quantities;
   const z = model.paired ? cellControl : ZERO;
   const names = {
     u,
@@ -45,13 +46,15 @@ export function* residualIndicators(
   };
   const formula = (text: string, more: Record<string, Expr> = {}) => formulaOf(model, text, { ...names, ...more });
   const natural = conditions.natural.map(({ facets, form, load }) => {
-    const [one, driven] = [constant(1), model.paired ? u : formula("u + p / rho")];
+    const one = constant(1);
+    const driven = model.paired ? u : formula("u + p / rho");
     return {
       facets,
       flux: [sub(load(one), form(driven, one)), formula("held / sqrt(rho)", { held: neg(form(p, one)) })],
     };
   });
-  const [squares, oscillations] = [0, 1].map(() => new Float64Array(space.elements));
+  const squares = new Float64Array(space.elements);
+  const oscillations = new Float64Array(space.elements);
   const residuals = {
     order: 1,
     residual: [formula("dt(u) + R - z - f"), formula("(slope * p - dt(p) - u + target) / sqrt(rho)")],

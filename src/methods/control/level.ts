@@ -60,7 +60,8 @@ export function* levelOn(ws: Workspace, model: Model, space: Space, coarse?: Lev
   if (rho?.op === "const" && (setup.problem.solver?.type ?? "auto") !== "auto")
     return { ...level, rho, leastRho: rho.value, stiff: false };
   const dimension = space.geometry.parametricDimension;
-  const [power, factor] = [state === "poisson" && cost === "l2" ? 4 : 2, space.simplices ? factorial(dimension) : 1];
+  const power = state === "poisson" && cost === "l2" ? 4 : 2;
+  const factor = space.simplices ? factorial(dimension) : 1;
   const natural = (measure: number) => (factor * measure) ** (power / dimension);
   const [measures, sums] = yield* elementIntegrals(ws, space, rho && rho.op !== "const" ? [ONE, rho] : [ONE]);
 

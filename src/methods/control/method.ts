@@ -40,7 +40,8 @@ function* solveLevel(
   start: number,
 ): Steps<Step<Result>> {
   const { setup, spec, target } = model;
-  const [begun, byResidual] = [performance.now(), followsResidual(model)];
+  const begun = performance.now();
+  const byResidual = followsResidual(model);
   const level = yield* levelOn(ws, model, space, coarse);
   const optimum = yield* (model.paired ? solvePaired : solveStateBased)(ws, level);
   const { carried, cost, l2, price, active, activeSets, seconds, warnings = [] } = optimum;
@@ -48,7 +49,8 @@ function* solveLevel(
   const quantities = { ...optimum.quantities, target: yield* shownTarget(ws, model, space) };
   const field = new Field(space, carried.slice(0, space.dofs), setup.data, () => quantities);
 
-  const [gap, { regions, quadrature }] = [sub(leaf(field), target), level.targetRule];
+  const gap = sub(leaf(field), target);
+  const { regions, quadrature } = level.targetRule;
   const exprs = spec.accuracy ? [mul(gap, gap), mul(target, target)] : [mul(gap, gap)];
   // Only adaptivity needs a number for each element.
   const [misfits, sizes = []] = setup.problem.adapt
@@ -94,7 +96,8 @@ function halved({ refinement, elements }: Refinable): Refinable {
 }
 
 function* solveOnMeshes(ws: Workspace, run: Run, model: Model, first: Space): Steps<Result> {
-  const [{ adapt }, { levels, accuracy, budget }] = [run.problem, model.spec];
+  const { adapt } = run.problem;
+  const { levels, accuracy, budget } = model.spec;
   if (adapt && !isRefinable(first))
     refuse("adapt", "this space cannot be refined locally. Describe it by its options.");
   const most = first.geometry.parametricDimension < 4 ? 250_000 : 50_000;

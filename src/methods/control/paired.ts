@@ -54,7 +54,11 @@ function* cellMeans(ws: Workspace, space: LagrangeSpace, expr: Expr, regions?: R
  */
 export function optimalityForm(level: Level, w: FieldSource, linearCost: Expr): Integral[] {
   const { model, space, leastRho } = level;
-  const [u, q, v, r, root] = [leaf(w, 0), leaf(w, 1), leaf(TEST, 0), leaf(TEST, 1), constant(Math.sqrt(leastRho))];
+  const u = leaf(w, 0);
+  const q = leaf(w, 1);
+  const v = leaf(TEST, 0);
+  const r = leaf(TEST, 1);
+  const root = constant(Math.sqrt(leastRho));
   const names = { u, q, v, r, root, R: model.reaction(u), slope: reactionSlope(model, u) };
   const inside = formulaOf(
     model,
@@ -76,8 +80,10 @@ export function optimalityForm(level: Level, w: FieldSource, linearCost: Expr): 
 function solveOnce(outer: Workspace, level: Level): Steps<Optimum> {
   const { model, targetRule, rho, coarse } = level;
   const { problem, equation, conditions, quadrature } = model.setup;
-  const [space, root] = [level.space as LagrangeSpace, Math.sqrt(level.leastRho)];
-  const [pair, n] = [withComponents(space, 2), space.size];
+  const space = level.space as LagrangeSpace;
+  const root = Math.sqrt(level.leastRho);
+  const pair = withComponents(space, 2);
+  const n = space.size;
   return outer.scopeSteps(function* (ws) {
     const bounds = model.controlBounds && (yield* nodalBounds(ws, space, model.controlBounds, "controlBounds"));
     const linearCost =
@@ -105,7 +111,9 @@ function solveOnce(outer: Workspace, level: Level): Steps<Optimum> {
     const tested = { integrand: mul(model.target, leaf(TEST)), regions: targetRule.regions };
     axpy(ws, -1 / root, yield* vectorOf(ws, space, [tested], targetRule.quadrature), load.subarray(n));
 
-    const [x, rest, change] = [0, 1, 2].map(() => ws.doubles(2 * n));
+    const x = ws.doubles(2 * n);
+    const rest = ws.doubles(2 * n);
+    const change = ws.doubles(2 * n);
     const w = fieldOn(pair, x);
     const form = optimalityForm(level, w, linearCost);
     const addForm = compileLinearForm(ws, pair, form, quadrature);
@@ -115,10 +123,12 @@ function solveOnce(outer: Workspace, level: Level): Steps<Optimum> {
       for (const dof of fixed) out[dof] = 0;
     }
     const solveJacobian = jacobianSolver(ws, level, linearised(form, w), fixed, Boolean(equation.nonlinear));
-    let [solver, seconds]: [SolverReport, number] = [{ type: "direct", iterations: 0, residual: 0 }, 0];
+    let solver: SolverReport = { type: "direct", iterations: 0, residual: 0 };
+    let seconds = 0;
     function* step(b: Float64Array, out: Float64Array): Steps<void> {
       const found = yield* solveJacobian(b, out);
-      [solver, seconds] = [found.solver, seconds + found.seconds];
+      solver = found.solver;
+      seconds += found.seconds;
     }
     const hold = () => impose({ dofs: fixed, values }, x);
     hold();

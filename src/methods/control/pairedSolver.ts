@@ -27,14 +27,16 @@ export function jacobianSolver(
   fixed: Int32Array,
   nonlinear: boolean,
 ) {
-  const [space, { problem, quadrature }] = [given as LagrangeSpace, model.setup];
+  const space = given as LagrangeSpace;
+  const { problem, quadrature } = model.setup;
   const { type = "auto", preconditioner, maxIterations } = problem.solver ?? {};
   const name = `"heat" with the cost "l2"`;
   checkChoice("solver.type", name, type, ["auto", "direct", "gmres", "multigrid"]);
   checkChoice("solver.preconditioner", name, preconditioner, ["amg", "ilu"]);
   const open = type === "auto" && !preconditioner && !maxIterations;
   const options = { ...(nonlinear && { tolerance: 1e-7 }), ...(open && { maxIterations: 240 }), ...problem.solver };
-  const [pair, pattern]: [LagrangeSpace, Pattern] = [withComponents(space, 2), {}];
+  const pair: LagrangeSpace = withComponents(space, 2);
+  const pattern: Pattern = {};
   const jobs = bilinearJobs(outer, pair, pair, form, quadrature);
   let direct = type === "direct" || (open && 2 * space.size <= DIRECT_UNKNOWNS[space.simplices.dimension - 2]);
   let levels: PairLevels | undefined;

@@ -46,7 +46,8 @@ export function recover(
 ): Steps<number> {
   const { model, space } = level;
   return outer.scopeSteps(function* (ws) {
-    const [work, dual] = [ws.rawDoubles(space.dofs), model.spec.recovery === "dual"];
+    const work = ws.rawDoubles(space.dofs);
+    const dual = model.spec.recovery === "dual";
     const byLumped: LinearOperator = (x, y) => multiplyEntries(ws, lumped, x, y);
     const form = [{ integrand: formulaOf(model, "u * v") }];
     const mass = model.controlBounds

@@ -16,13 +16,15 @@ import { stateEquationOn, unnamedFacets, variantOn } from "./variants.js";
 
 export function solveStateBased(outer: Workspace, level: Level): Steps<Optimum> {
   const { model, space, coarse } = level;
-  const [{ quadrature }, n] = [model.setup, space.dofs];
+  const { quadrature } = model.setup;
+  const n = space.dofs;
   return outer.scopeSteps(function* (ws) {
     const equation = yield* stateEquationOn(ws, level);
     const { dofs } = equation.constraints;
     const lumped = yield* vectorOf(ws, space, [{ integrand: leaf(TEST) }], quadrature);
     const both = coarse ? ws.copy(coarse.carried) : ws.doubles(2 * n);
-    const [y, control] = [both.subarray(0, n), both.subarray(n)];
+    const y = both.subarray(0, n);
+    const control = both.subarray(n);
     impose(equation.constraints, y);
 
     // The matrices of the state are given back before the control needs its own.
@@ -40,7 +42,8 @@ export function solveStateBased(outer: Workspace, level: Level): Steps<Optimum> 
     });
 
     const tested = yield* vectorOf(ws, space, atField(equation.form, fieldOn(space, y)), quadrature);
-    const [energy, cost] = [dot(ws, y, tested), Math.sqrt(Math.max(0, measured.squared))];
+    const energy = dot(ws, y, tested);
+    const cost = Math.sqrt(Math.max(0, measured.squared));
     axpy(ws, -1, equation.load, tested);
     let l2 = cost;
     if (!measured.control) {

@@ -39,9 +39,12 @@ export function stateSolver(
   lumped: Float64Array,
 ): StateSolver {
   const { model, space, stiff } = level;
-  const [{ solver: options = {} }, { system, nestedSteps }] = [model.setup.problem, model.spec];
-  const [{ hessian, coupling, form, inner }, { type = "auto", preconditioner }] = [variant, options];
-  const [effort, weight] = [effortOn(level), coupling?.weight];
+  const { solver: options = {} } = model.setup.problem;
+  const { system, nestedSteps } = model.spec;
+  const { hessian, coupling, form, inner } = variant;
+  const { type = "auto", preconditioner } = options;
+  const effort = effortOn(level);
+  const weight = coupling?.weight;
   const iterates = type === "auto" || type === "cg";
   if (system === "block" && !weight)
     refuse(

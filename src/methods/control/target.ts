@@ -27,7 +27,8 @@ export interface TargetFile {
 
 /** `file` is the one that the target names. */
 export function targetOf(given: ControlSpec["target"], data: Data, file?: TargetFile): Expr {
-  const [place, names] = ["equation.target", coordinateNames(data.scope.frame)];
+  const place = "equation.target";
+  const names = coordinateNames(data.scope.frame);
   if (!isRecord(given) || !("file" in given || "values" in given)) return data.scalar(given as Coefficient, place);
   const timed = data.scope.frame.time;
   const grid =
@@ -58,7 +59,8 @@ function mayJump(target: Expr): boolean {
  */
 function* roughCells(ws: Workspace, space: LagrangeSpace, target: Expr): Steps<Uint8Array> {
   const { dimension } = space.simplices;
-  const [corners, inset] = [dimension + 1, 1e-7];
+  const corners = dimension + 1;
+  const inset = 1e-7;
   const outer: WeightedPoint[] = tabulate(corners, (i) => ({
     shares: tabulate(corners, (j) => (i === j ? 1 - dimension * inset : inset)),
     weight: -1 / (corners * (corners + 1)),

@@ -106,8 +106,10 @@ function uncontrolled(outer: Workspace, { model, space }: Level, { form, load, c
 /** The energy cost of Poisson's equation is that of y less the uncontrolled state: M + rho K. So is the cost of Dirichlet data, with K y = g inside. */
 function* energyCost(ws: Workspace, level: Level, equation: StateEquation, load: Float64Array): Steps<Variant> {
   const { model, space, rho } = level;
-  const [{ quadrature }, weighted] = [model.setup, weightedBy(rho, equation.form)];
-  const [base, form] = [yield* uncontrolled(ws, level, equation), withTerm(weighted, MASS)];
+  const { quadrature } = model.setup;
+  const weighted = weightedBy(rho, equation.form);
+  const base = yield* uncontrolled(ws, level, equation);
+  const form = withTerm(weighted, MASS);
   const applied = (room: Workspace, own: readonly Integral[], y: Float64Array) =>
     vectorOf(room, space, atField(own, fieldOn(space, y)), quadrature);
   if (base) axpy(ws, 1, yield* applied(ws, weighted, base), load);
@@ -141,7 +143,8 @@ function* energyCost(ws: Workspace, level: Level, equation: StateEquation, load:
 /** The L2 cost on functions that are C1: M + rho (Lap y, Lap v). */
 function* conforming(ws: Workspace, level: Level, load: Float64Array): Steps<Variant> {
   const { model, space, rho } = level;
-  const [{ quadrature }, names] = [model.setup, { rho, f: model.source }];
+  const { quadrature } = model.setup;
+  const names = { rho, f: model.source };
   const form = [{ integrand: formulaOf(model, "u * v + rho * laplace(u) * laplace(v)", names) }];
   if (!isZero(model.source))
     axpy(
@@ -201,9 +204,11 @@ function* mixed(ws: Workspace, level: Level, equation: StateEquation, load: Floa
     inner,
     measure: (y, p) =>
       ws.scopeSteps(function* (room) {
-        const [rest, image] = [room.rawDoubles(y.length), room.rawDoubles(y.length)];
+        const rest = room.rawDoubles(y.length);
+        const image = room.rawDoubles(y.length);
         multiply(ws, weight, p, image);
-        const [weighted, adjoint] = [dot(ws, p, image), leaf(fieldOn(space, p.slice()))];
+        const weighted = dot(ws, p, image);
+        const adjoint = leaf(fieldOn(space, p.slice()));
         if (rho.op === "const") return { squared: weighted / rho.value, weighted, adjoint };
         residualOf(ws, matrixOperator(ws, matrix), equation.load, y, rest);
         (yield* innerInverse(room, yield* normMatrix(room, level, equation, ONE), equation.idle, inner))(rest, image);

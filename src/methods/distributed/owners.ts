@@ -10,14 +10,19 @@ import type { Space } from "../../spaces/space.js";
 export function ownersOf({ blocks }: Space, ranks: number): Int32Array {
   const weights = blocks.map((block) => (block.kind === "tensor" ? productOf(netSizes(block)) : block.elements.length));
   const fill = (limit: number) => {
-    let [rank, load] = [0, 0];
+    let rank = 0;
+    let load = 0;
     return Int32Array.from(weights, (weight, k) => {
-      if (load > 0 && (load + weight > limit || weights.length - k < ranks - rank)) [rank, load] = [rank + 1, 0];
+      if (load > 0 && (load + weight > limit || weights.length - k < ranks - rank)) {
+        rank += 1;
+        load = 0;
+      }
       load += weight;
       return rank;
     });
   };
-  let [low, high] = [0, weights.reduce((a, b) => a + b)];
+  let low = 0;
+  let high = weights.reduce((a, b) => a + b);
   while (high - low > 1) {
     const middle = Math.floor((low + high) / 2);
     if ((fill(middle).at(-1) as number) < ranks) high = middle;

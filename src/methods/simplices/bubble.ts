@@ -35,7 +35,8 @@ function* bubbleMatrix(
   discretisation: Discretisation,
   theta?: Coefficient,
 ): Steps<SparseMatrix> {
-  const [space, { form, quadrature }] = [discretisation.space as LagrangeSpace, discretisation];
+  const space = discretisation.space as LagrangeSpace;
+  const { form, quadrature } = discretisation;
   const matrix = yield* matrixOf(ws, space, space, form, quadrature);
   const bubbles = lagrangeOn(space.geometry, space.simplices, { degree: 0, bubbles: true });
   const integrand = setup.data.scope.builtIn("weight * dt(u) * dt(v)", {
@@ -64,7 +65,8 @@ function condensed(ws: Workspace, matrix: SparseMatrix, size: number, load: Floa
     schur.values[at++] = values[k];
   }
   for (let bubble = size; bubble < rows; bubble++) {
-    const [first, last] = [rowStart[bubble], rowStart[bubble + 1] - 1];
+    const first = rowStart[bubble];
+    const last = rowStart[bubble + 1] - 1;
     if (values[last] === 0)
       throw new KnotspanError(
         "singular",
@@ -83,10 +85,12 @@ function condensed(ws: Workspace, matrix: SparseMatrix, size: number, load: Floa
 export function bubbleScheme(theta?: Coefficient): Scheme {
   return {
     *solve(ws, setup, discretisation, load, { dofs, values: fixed }, u) {
-      const [start, space] = [performance.now(), discretisation.space as LagrangeSpace];
+      const start = performance.now();
+      const space = discretisation.space as LagrangeSpace;
       const matrix = yield* bubbleMatrix(ws, setup, discretisation, theta);
       const nodal = lagrangeOn(space.geometry, space.simplices, { ...space.nodal, bubbles: false });
-      const [{ size }, rest] = [nodal, ws.copy(load)];
+      const { size } = nodal;
+      const rest = ws.copy(load);
       const system = new LinearSystem(
         ws,
         size,

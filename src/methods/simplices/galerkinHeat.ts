@@ -16,7 +16,8 @@ import type { UpwindEquation } from "./upwind.js";
 
 /** The integral of `inside`, and half the squared error at the end. */
 export function* errorWithEnd(ws: Workspace, field: Field, exact: Expr, inside: Expr, rule: Quadrature): Steps<number> {
-  const [{ space }, error] = [field, sub(leaf(field), exact)];
+  const { space } = field;
+  const error = sub(leaf(field), exact);
   const [volume] = yield* integralsOf(ws, space, [inside], undefined, rule);
   const [end] = yield* integralsOf(ws, space, [mul(error, error)], space.boundary([END]), rule);
   return volume + end / 2;

@@ -96,7 +96,8 @@ export function leastSquaresScheme(choice?: TestSpace): Scheme {
         );
       const start = performance.now();
       const { test, embedding, inner, riesz } = yield* testingOf(ws, setup, space as LagrangeSpace, choice);
-      const [{ form, load: loadForm }, children] = [weakFormOn(setup, test), test.elements / space.elements];
+      const { form, load: loadForm } = weakFormOn(setup, test);
+      const children = test.elements / space.elements;
       const coupling =
         children === 1
           ? yield* matrixOf(ws, test, space, form, quadrature)
@@ -108,8 +109,13 @@ export function leastSquaresScheme(choice?: TestSpace): Scheme {
       yield* riesz.matrix();
       const assembling = secondsSince(start);
 
-      const [b, x, lift] = [ws.doubles(test.size + u.length), ws.doubles(test.size + u.length), ws.doubles(u.length)];
-      for (const [i, dof] of constraints.dofs.entries()) [lift[dof], u[dof]] = [constraints.values[i], 0];
+      const b = ws.doubles(test.size + u.length);
+      const x = ws.doubles(test.size + u.length);
+      const lift = ws.doubles(u.length);
+      for (const [i, dof] of constraints.dofs.entries()) {
+        lift[dof] = constraints.values[i];
+        u[dof] = 0;
+      }
       residualOf(ws, matrixOperator(ws, coupling), f, lift, b.subarray(0, test.size));
       for (const dof of riesz.fixed) b[dof] = 0;
       x.set(u, test.size);
@@ -125,7 +131,8 @@ export function leastSquaresScheme(choice?: TestSpace): Scheme {
       const [parts] = yield* elementIntegrals(ws, test, [inner(leaf(p), leaf(p))], undefined, quadrature);
       const squares = new Float64Array(space.elements);
       for (let cell = 0; cell < parts.length; cell++) squares[Math.floor(cell / children)] += parts[cell];
-      const [rest, residual] = [ws.rawDoubles(test.size), ws.doubles(u.length)];
+      const rest = ws.rawDoubles(test.size);
+      const residual = ws.doubles(u.length);
       multiply(ws, coupling, u, rest);
       addTransposed(ws, embedding, rest, residual);
       const energy = dot(ws, u, residual);
@@ -139,7 +146,8 @@ export function leastSquaresScheme(choice?: TestSpace): Scheme {
     squaredError: (outer, setup, field, exact, rule) =>
       outer.scopeSteps(function* (ws) {
         const { test, embedding, inner, riesz } = yield* testingOf(ws, setup, field.space as LagrangeSpace, choice);
-        const [own, w] = [ws.rawDoubles(test.size), ws.doubles(test.size)];
+        const own = ws.rawDoubles(test.size);
+        const w = ws.doubles(test.size);
         multiply(ws, embedding, ws.copy(field.coefficients), own);
         const e = sub(leaf({ kind: "field", space: test, coefficients: own } as FieldSource), exact);
         const text = `(${setup.equation.start ? "dt(e) + " : ""}dot(b, grad(e))) * v`;

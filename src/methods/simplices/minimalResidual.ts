@@ -30,7 +30,8 @@ interface ResidualSystem {
 
 /** The whole system, with p before u. */
 function* wholeOf(ws: Workspace, { riesz, coupling, fixed }: ResidualSystem): Steps<LinearSystem> {
-  const [a, { rows, columns }] = [yield* riesz.matrix(), coupling];
+  const a = yield* riesz.matrix();
+  const { rows, columns } = coupling;
   const matrix = ws.scope((scratch) =>
     placeBlocks(ws, rows + columns, rows + columns, [
       { matrix: a, row: 0, column: 0 },
@@ -47,15 +48,19 @@ function* wholeOf(ws: Workspace, { riesz, coupling, fixed }: ResidualSystem): St
  * the pivots, and few are put off. Each u is eliminated with the p of its vertex.
  */
 function* factorisedSolver(ws: Workspace, system: ResidualSystem, options: SolverOptions): Steps<Solver> {
-  const [{ trial, riesz, coupling, embedding }, whole] = [system, yield* wholeOf(ws, system)];
-  const [matrix, scales, load] = [yield* whole.matrix(), ws.doubles(whole.size), ws.rawDoubles(whole.size)];
+  const { trial, riesz, coupling, embedding } = system;
+  const whole = yield* wholeOf(ws, system);
+  const matrix = yield* whole.matrix();
+  const scales = ws.doubles(whole.size);
+  const load = ws.rawDoubles(whole.size);
   scales.set(diagonalOf(yield* riesz.matrix()).map((entry, i) => (riesz.free[i] ? 1 / Math.sqrt(entry) : 0)));
   for (let row = 0; row < riesz.size; row++)
     for (let k = coupling.rowStart[row]; k < coupling.rowStart[row + 1]; k++)
       scales[riesz.size + coupling.columnIndices[k]] += (scales[row] * coupling.values[k]) ** 2;
   for (let i = riesz.size; i < whole.size; i++) scales[i] = 1 / Math.sqrt(scales[i] || 1);
   scaleMatrix(ws, matrix, scales, scales);
-  const [own, groups] = [groupsOf(ws, trial, whole.size), new Int32Array(whole.size)];
+  const own = groupsOf(ws, trial, whole.size);
+  const groups = new Int32Array(whole.size);
   groups.set(firstGroups(embedding, own));
   groups.set(own, riesz.size);
   whole.pattern.analysis = analyse(matrix, dissectionOf(groups, whole.free));
@@ -87,16 +92,21 @@ function* schurPreconditioner(
 /** CG on B^T A^-1 B, with A factorised. */
 function* schurSolver(ws: Workspace, system: ResidualSystem, options: SolverOptions): Steps<Solver> {
   const { riesz, coupling, fixed } = system;
-  const [inverse, preconditioner] = [yield* directInverse(ws, riesz), yield* schurPreconditioner(ws, system)];
+  const inverse = yield* directInverse(ws, riesz);
+  const preconditioner = yield* schurPreconditioner(ws, system);
   const back = withoutRows(matrixOperator(ws, transpose(ws, coupling)), fixed);
-  const [rest, image, load] = [riesz.size, riesz.size, coupling.columns].map((length) => ws.rawDoubles(length));
+  const rest = ws.rawDoubles(riesz.size);
+  const image = ws.rawDoubles(riesz.size);
+  const load = ws.rawDoubles(coupling.columns);
   const operator: LinearOperator = (x, y) => {
     multiply(ws, coupling, x, rest);
     inverse(rest, image);
     back(image, y);
   };
   return function* (b, x) {
-    const [f, p, u] = [b.subarray(0, riesz.size), x.subarray(0, riesz.size), x.subarray(riesz.size)];
+    const f = b.subarray(0, riesz.size);
+    const p = x.subarray(0, riesz.size);
+    const u = x.subarray(riesz.size);
     inverse(f, image);
     back(image, load);
     const report = yield* conjugateGradients(ws, operator, load, u, { ...limitsOf(options), preconditioner });

@@ -22,7 +22,8 @@ const WHOLE_DOFS = 4e6;
 
 /** Second derivatives are measured only if all slabs have them. */
 export function added(a: Sums | undefined, b: Sums): Sums {
-  return a ? (a.errors?.h2 === undefined ? mapNumbers(a, (x, y) => x + y, b) : mapNumbers(b, (x, y) => x + y, a)) : b;
+  if (!a) return b;
+  return a.errors?.h2 === undefined ? mapNumbers(a, (x, y) => x + y, b) : mapNumbers(b, (x, y) => x + y, a);
 }
 
 export class History {

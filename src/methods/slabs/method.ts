@@ -36,7 +36,8 @@ import { SlabSystems } from "./solvers/system.js";
 const sizeOf = ({ space, basis }: PlannedSlab) => space.size * basisSize(basis);
 
 function systemsOn(ws: Workspace, { geometry, equation, conditions, quadrature }: Setup, space: Space): SlabSystems {
-  const [u, v] = [leaf(TRIAL), leaf(TEST)];
+  const u = leaf(TRIAL);
+  const v = leaf(TEST);
   const isRate = (derivative: readonly number[]) => derivative.includes(space.geometry.physicalDimension);
   const [integrand] = substitute([equation.form(u, v)], (node) =>
     node.source === TRIAL && isRate(node.derivative) ? ZERO : node,
@@ -88,7 +89,10 @@ function* slabBySlab(outer: Workspace, setup: Setup, slabs: readonly PlannedSlab
       },
       solver,
     );
-    const [u, load, inflow, product] = [size, size, shared.space.size, size].map((length) => ws.rawDoubles(length));
+    const u = ws.rawDoubles(size);
+    const load = ws.rawDoubles(size);
+    const inflow = ws.rawDoubles(shared.space.size);
+    const product = ws.rawDoubles(size);
     function* step(slab: PlannedSlab): Steps<void> {
       const problem = new SlabProblem(setup, slab);
       yield* timed(history, "assemble", problem.fill(ws, shared, load, u.fill(0)));
@@ -144,7 +148,8 @@ function* allAtOnce(
 ): Steps<Result> {
   const { communicator = IN_PROCESS } = run.options;
   const { rank, size: ranks } = communicator;
-  const [{ space, basis }, geometry] = [slabs[0], setup.geometry as SpaceTimeGeometry];
+  const { space, basis } = slabs[0];
+  const geometry = setup.geometry as SpaceTimeGeometry;
   if (slabs.some((slab) => slab.space !== space || slab.basis.degree !== basis.degree))
     unsupported(
       "solver.type",
@@ -166,8 +171,10 @@ function* allAtOnce(
     "solve",
     spaceTimeMultigrid(ws, shared, held, communicator, setup.problem.solver ?? {}),
   );
-  const [u, load] = [ws.doubles(level.size), ws.rawDoubles(level.size)];
-  const [solutions, loads] = [level.parts(u), level.parts(load)];
+  const u = ws.doubles(level.size);
+  const load = ws.rawDoubles(level.size);
+  const solutions = level.parts(u);
+  const loads = level.parts(load);
   for (const [k, problem] of problems.entries())
     yield* timed(history, "assemble", problem.fill(ws, shared, loads[k], solutions[k]));
   const solver = yield* timed(history, "solve", solve(load, u));

@@ -55,11 +55,9 @@ export function planSlabs(
   time: Time,
   broken?: Space,
 ): { slabs: PlannedSlab[]; warnings: string[] } {
-  const [spaces, warnings, given] = [
-    new Map<string, Space>(broken && [["{}", broken]]),
-    new Set<string>(),
-    problem.space ?? {},
-  ];
+  const spaces = new Map<string, Space>(broken && [["{}", broken]]);
+  const warnings = new Set<string>();
+  const given = problem.space ?? {};
   const needs = { components: 1, order: 1, periodic: conditions.periodic, adaptive: false, scope: data.scope };
   let start = 0;
   const slabs = intervalsOf(time).flatMap((slab, k): PlannedSlab[] => {

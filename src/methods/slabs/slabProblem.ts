@@ -108,7 +108,8 @@ export class SlabProblem {
     const initial = [{ integrand: mul(this.inSpace(start, 0), leaf(TEST)) }];
     const essential = [...conditions.essential, ...(slab.strong ? [{ facets: [START], values: [start] }] : [])];
     const addPointSources = (ws: Workspace, rule: Quadrature) => this.addPointSources(ws, rule, load);
-    const [rule, ranges] = [this.withTimeRule(quadrature), entriesOf(equation.coefficients?.A ?? [])];
+    const rule = this.withTimeRule(quadrature);
+    const ranges = entriesOf(equation.coefficients?.A ?? []);
     yield* outer.scopeSteps(function* (ws) {
       // Factors of a coefficient are not held to its range, so the whole of it is tried.
       if (!shared.steady) yield* integralsOf(ws, space, ranges, undefined, { points: 1 });
@@ -172,11 +173,9 @@ export class SlabProblem {
   ): Steps<Sums> {
     const { setup, space, slab } = this;
     const { problem, data, equation } = setup;
-    const [[from, to], energy, exact] = [
-      basisRange(slab.basis),
-      dot(ws, u, product),
-      exactOf(data, 1) as Expr | undefined,
-    ];
+    const [from, to] = basisRange(slab.basis);
+    const energy = dot(ws, u, product);
+    const exact = exactOf(data, 1) as Expr | undefined;
     axpy(ws, -1, load, product);
     // Every slab is probed at its nearest time, and the one that ends at the probe's time or next after it counts.
     const points = probesIn(problem);

@@ -34,10 +34,12 @@ function printStep(number: number, first: boolean, step: Result): void {
  * adaptive run, or one in time up to `end`, has a step, the first Ctrl-C aborts it, which may give its last result.
  */
 export function terminalDisplay(json: boolean, end: number): { options: SolveOptions; clear(): void } {
-  const [bar, controller] = [progressBar(), new AbortController()];
+  const bar = progressBar();
+  const controller = new AbortController();
   const abort = () => controller.abort();
   const isShown = frameClock(end, TIME_ROWS);
-  let [steps, rows] = [0, 0];
+  let steps = 0;
+  let rows = 0;
   const onStep = (step: Result) => {
     if ((step.estimate ?? step.time) === undefined) return;
     if (++steps === 1) process.once("SIGINT", abort);

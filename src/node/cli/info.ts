@@ -39,7 +39,8 @@ function unnamedText({ kind, outerFacets }: Geometry): string {
 
 async function info(path: string, flags: { json?: boolean; sides?: boolean }): Promise<void> {
   const geometry = await loadGeometry(path);
-  const [facts, sides] = [geometryInfo(geometry), flags.sides ? sidesOf(geometry) : undefined];
+  const facts = geometryInfo(geometry);
+  const sides = flags.sides ? sidesOf(geometry) : undefined;
   if (flags.json) return console.log(JSON.stringify({ ...facts, sides }, undefined, 2));
   const { boundaries, subdomains, measure, boundingBox, warnings, ...counts } = facts;
   const member = geometry.kind === "mesh" ? "region" : "patch";

@@ -46,10 +46,12 @@ export async function recordingOf(
   if (checkpoint !== undefined) checkCheckpointPath(checkpoint);
   const time = resume !== undefined && problem.time && { ...problem.time, resume: await readCheckpoint(resume) };
   const series = streams ? seriesWriter(out, { every, append: resume !== undefined }) : undefined;
-  let [due, streamed] = [0, false];
+  let due = 0;
+  let streamed = false;
   let unsaved: Result | undefined;
   const save = () => {
-    const [step, start] = [unsaved, performance.now()];
+    const step = unsaved;
+    const start = performance.now();
     unsaved = undefined;
     if (step && checkpoint !== undefined) writeCheckpoint(checkpoint, step);
     due = start + Math.max(PERIOD, 20 * (performance.now() - start));
@@ -59,7 +61,8 @@ export async function recordingOf(
     onStep(step) {
       if (step.time === undefined) return;
       series?.onStep(step);
-      [unsaved, streamed] = [step, streams];
+      unsaved = step;
+      streamed = streams;
       if (performance.now() >= due) save();
     },
     finish() {

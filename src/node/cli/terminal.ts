@@ -17,11 +17,13 @@ export function printTable(
 /** A progress bar on the standard error, if that is a terminal. */
 export function progressBar(): { show(progress: Progress): void; clear(): void } {
   const { stderr } = process;
-  let [drawn, stageShown] = [-Infinity, ""];
+  let drawn = -Infinity;
+  let stageShown = "";
   return {
     show({ stage, fraction }) {
       if (!stderr.isTTY || (stage === stageShown && performance.now() - drawn < 80)) return;
-      [drawn, stageShown] = [performance.now(), stage];
+      drawn = performance.now();
+      stageShown = stage;
       const width = Math.max(5, Math.min(30, (stderr.columns || 80) - 22));
       stderr.write(
         `\r${stage.padEnd(10)} [${"#".repeat(Math.round(fraction * width)).padEnd(width, "-")}] ${Math.round(100 * fraction)} %\x1b[K`,

@@ -146,7 +146,9 @@ const ring: Reproduction = {
         space: { ...GRADED, degree },
         adapt: { maxDofs: full ? 3000 : [200, 300, 400][degree] },
       });
-      const [last, name, rate] = [steps[steps.length - 1], `p = ${degree}`, 0.75 + degree / 2];
+      const last = steps[steps.length - 1];
+      const name = `p = ${degree}`;
+      const rate = 0.75 + degree / 2;
       const subdivisions = Math.ceil(Math.sqrt(last.elements / 6));
       const uniform = await solve({ ...RING, space: { degree, subdivisions }, adapt: { maxSteps: 1 } });
       if (full) yield published(`${name}, adaptive rate`, rateIn(steps, "elements", error, 0.5), rate, "shown");

@@ -70,7 +70,8 @@ const edges: Reproduction = {
           space: { ...space, admissibility },
           adapt: { theta: 0.25, maxDofs: full ? 20_000 : degree === 5 ? 6000 : 2500 },
         });
-        const [name, rate] = [`p = ${degree}, ${nameOf(admissibility)}, rate of the`, Math.min(1.8, degree / 2)];
+        const name = `p = ${degree}, ${nameOf(admissibility)}, rate of the`;
+        const rate = Math.min(1.8, degree / 2);
         yield rateFigure(`${name} estimate`, finalRate(steps, estimateOf, 0.1), rate, "paper");
         yield rateFigure(`${name} error`, finalRate(steps, errorOf, 0.1), rate, "paper", degree < 4);
         for (const [i, slope] of (admissibility === GRADINGS[1] ? (EDGE_SLOPES[degree] ?? []) : []).entries())
@@ -109,7 +110,8 @@ function sector(inner: number, start: number) {
 /** The unknowns at which a run gets its error down to a value, by interpolating the logarithms. */
 function dofsAt(steps: readonly Result[], error: number): number {
   const after = steps.findIndex((step) => errorOf(step) <= error);
-  const [a, b] = [steps[after - 1], steps[after]];
+  const a = steps[after - 1];
+  const b = steps[after];
   return a.dofs * (b.dofs / a.dofs) ** (Math.log(error / errorOf(a)) / Math.log(errorOf(b) / errorOf(a)));
 }
 
@@ -184,7 +186,8 @@ const smoothness: Reproduction = {
           boundary: [{ on: "all", dirichlet: 0 }],
           quadrature: [parts === 5 ? 16 : 6, 6],
         };
-        const [name, fits] = [`a = 1/${parts}, C${continuity}`, parts === 4 && continuity === 1];
+        const name = `a = 1/${parts}, C${continuity}`;
+        const fits = parts === 4 && continuity === 1;
         const uniform = await stepsOf({ ...problem, adapt: { marking: "uniform", maxDofs: full ? 100_000 : 4000 } });
         yield rateFigure(`${name}, uniform rate`, finalRate(uniform, errorOf, 0.05), fits ? 2 : 0.75, "paper");
         const adaptive = await stepsOf({ ...problem, adapt: { theta: 0.5, maxDofs: full ? 40_000 : 8000 } });

@@ -33,7 +33,9 @@ const SPLIT = [
 /** A problem on the unit square and the unit interval, moved to that mesh of 4 x 4 x 4 cubes. */
 export function onPapersMesh(problem: Problem): Problem {
   const geometry = shape({ shape: "box", min: [0, 0], max: [1, 1] });
-  const [cells, boundary, facets] = [[] as number[], new BoundaryList(), [0, 1, 2, 3, START, END]];
+  const cells: number[] = [];
+  const boundary = new BoundaryList();
+  const facets = [0, 1, 2, 3, START, END];
   forEachIndex([4, 4, 4], (cube) => {
     for (const words of SPLIT) {
       const corners = words.split(" ").map((word) => cube.map((at, k) => at + Number(word[k])));

@@ -47,7 +47,8 @@ const CHANNEL = [
 export const HEMKER: Problem = {
   geometry: {
     patches: CHANNEL.map((from, side) => {
-      const [to, r] = [CHANNEL[(side + 1) % 4], Math.SQRT1_2];
+      const to = CHANNEL[(side + 1) % 4];
+      const r = Math.SQRT1_2;
       const arc = [1, Math.SQRT2, 1].map((radius, i) =>
         [Math.cos, Math.sin].map((f) => radius * f(((2 * side + i - 1) * Math.PI) / 4)),
       );

@@ -47,7 +47,8 @@ function measureOf(geometry: PatchGeometry): number {
     "bspline",
   );
   return withWorkspace({}, (ws) => {
-    let [total, open] = [0, geometry.patches.map((_, block) => ({ block, value: NaN }))];
+    let total = 0;
+    let open = geometry.patches.map((_, block) => ({ block, value: NaN }));
     for (let parts = 1; open.length > 0; parts *= 2) {
       open = open.flatMap(({ block, value: before }) => {
         const { bases } = geometry.patches[block];

@@ -45,7 +45,8 @@ export function inlineMesh({
     );
     for (const cell of new Set(members)) remembered(groups, cell, () => []).push(name);
   }
-  const [list, none] = [new CellList(), []];
+  const list = new CellList();
+  const none: string[] = [];
   for (const [c, cell] of cells.entries()) {
     for (const vertex of checked(cell, `cells[${c}]`, CORNERS[cellType ?? ""])) list.cells.push(vertex);
     list.close(c, groups.get(c) ?? none);

@@ -15,16 +15,12 @@ export const partSchema: v.GenericSchema<BoundaryPart> = oneOf(
     patchSideSchema,
     v.strictObject({ where: conditionOnPoints }),
   ],
-  (input) =>
-    typeof input === "number"
-      ? 1
-      : Array.isArray(input)
-        ? 2
-        : !isRecord(input)
-          ? 0
-          : "patch" in input || "side" in input
-            ? 3
-            : 4,
+  (input) => {
+    if (typeof input === "number") return 1;
+    if (Array.isArray(input)) return 2;
+    if (!isRecord(input)) return 0;
+    return "patch" in input || "side" in input ? 3 : 4;
+  },
 );
 
 /** Dirichlet data. A component that is `null` stays free. */

@@ -19,7 +19,10 @@ export type GridValues = Float64Array | Float32Array | readonly (number | GridVa
 const isTyped = (input: unknown) => input instanceof Float64Array || input instanceof Float32Array;
 const gridEntry: v.GenericSchema<number | GridValues> = oneOf(
   [number, list(v.lazy(() => gridEntry)), built<GridValues>("a list", isTyped)],
-  (input) => (Array.isArray(input) ? 1 : isTyped(input) ? 2 : 0),
+  (input) => {
+    if (Array.isArray(input)) return 1;
+    return isTyped(input) ? 2 : 0;
+  },
 );
 
 const grid = v.strictObject({
@@ -40,9 +43,10 @@ const gridFile = v.strictObject({
   decimal: option(v.picklist([".", ","]), "The decimal mark, if the file does not show it."),
 });
 
-const target = oneOf([coefficient, grid, gridFile], (input) =>
-  !isRecord(input) || "byPatch" in input || "coefficients" in input ? 0 : "file" in input ? 2 : 1,
-);
+const target = oneOf([coefficient, grid, gridFile], (input) => {
+  if (!isRecord(input) || "byPatch" in input || "coefficients" in input) return 0;
+  return "file" in input ? 2 : 1;
+});
 
 const range = v.pipe(
   list(oneOf([coefficient, v.null()], (input) => Number(input === null))),

@@ -120,7 +120,8 @@ export const geometrySchema = oneOf(
     if (typeof input === "string") return 0;
     if (!isRecord(input) || isGeometry(input) || isFile(input)) return 5;
     const form = ["shape", "patches", "vertices", "curves"].findIndex((key) => key in input);
-    return form >= 0 ? form + 1 : "cells" in input ? 3 : 1;
+    if (form >= 0) return form + 1;
+    return "cells" in input ? 3 : 1;
   },
 );
 

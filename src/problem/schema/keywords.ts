@@ -53,13 +53,9 @@ function walk(node: Node, given: unknown): unknown {
 }
 
 function choicesOf(node: Node): readonly unknown[] {
-  return node.wrapped
-    ? choicesOf(node.wrapped)
-    : node.type === "picklist"
-      ? (node.options ?? [])
-      : node.type === "literal"
-        ? [node.literal]
-        : [];
+  if (node.wrapped) return choicesOf(node.wrapped);
+  if (node.type === "picklist") return node.options ?? [];
+  return node.type === "literal" ? [node.literal] : [];
 }
 
 /** Parsed JSON with its keys and choices spelled as a schema spells them. Names that the user chooses stay. */

@@ -6,7 +6,8 @@ import { isRecord } from "./values.js";
 function shown(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(excerpt(value, 40));
   if (typeof value === "function") return "a function";
-  return Array.isArray(value) ? "a list" : isRecord(value) ? "an object" : String(value);
+  if (Array.isArray(value)) return "a list";
+  return isRecord(value) ? "an object" : String(value);
 }
 
 function placeOf(root: string, keys: readonly unknown[]): string {

@@ -92,16 +92,12 @@ export const coefficient: v.GenericSchema<Coefficient> = oneOf(
     v.strictObject({ byPatch: coefficients }),
     built<Coefficient>("a number, a formula or a list of these", isLive),
   ],
-  (input) =>
-    typeof input === "number"
-      ? 0
-      : typeof input === "string"
-        ? 1
-        : Array.isArray(input)
-          ? 2
-          : isRecord(input) && !isLive(input)
-            ? 3
-            : 4,
+  (input) => {
+    if (typeof input === "number") return 0;
+    if (typeof input === "string") return 1;
+    if (Array.isArray(input)) return 2;
+    return isRecord(input) && !isLive(input) ? 3 : 4;
+  },
 );
 
 /** Values by a name that the user chooses. */

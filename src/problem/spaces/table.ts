@@ -27,7 +27,8 @@ import { refinedSpace } from "./localRefinement.js";
 
 type SpaceType = NonNullable<SpaceSpec["type"]>;
 const splines: SpaceFactory = (given, spec, { components, periodic, adaptive, patchwise, scope }) => {
-  const [geometry, options] = [patchesOf(given), { ...spec, type: spec.type as "bspline" | "nurbs", components }];
+  const geometry = patchesOf(given);
+  const options = { ...spec, type: spec.type as "bspline" | "nurbs", components };
   const extraction =
     !adaptive &&
     periodic.length === 0 &&

@@ -23,7 +23,8 @@ export function* solveModes(
   u: Float64Array,
 ): Steps<Outcome> {
   const { space, quadrature } = discretisation;
-  const [trial, test] = [TRIAL, TEST].map((source) => functionValue(source, space.components));
+  const trial = functionValue(TRIAL, space.components);
+  const test = functionValue(TEST, space.components);
   const integrand = massForm(equation, trial, test);
   const start = performance.now();
   const mass = yield* matrixOf(ws, space, space, [{ integrand }], quadrature);

@@ -58,7 +58,8 @@ export function* solveNonlinear(
   if (!guessed) yield* firstGuess(ws, setup.data, discretisation.space, setup.equation.initial, constraints, u);
   impose(constraints, u);
   const { tangent, seconds, ...outcome } = yield* solveByNewton(ws, discretisation, load, constraints.dofs, u, method);
-  const [product, solved] = [ws.rawDoubles(u.length), performance.now()];
+  const product = ws.rawDoubles(u.length);
+  const solved = performance.now();
   matrixFreeOperator(ws, tangent)(u, product);
   return { ...outcome, energy: dot(ws, u, product), assembling: seconds, solved };
 }

@@ -44,7 +44,9 @@ function* solveLinearProblem(
   const system = LinearSystem.of(ws, discretisation, fixed.dofs);
   const solver = yield* (yield* constrainedSolver(ws, system, problem.solver ?? {}))(load, fixed.values, u);
   for (const body of floating) body.removeMean(u);
-  const [solved, assembling, residual] = [performance.now(), system.seconds, ws.rawDoubles(u.length)];
+  const solved = performance.now();
+  const assembling = system.seconds;
+  const residual = ws.rawDoubles(u.length);
   (yield* system.operator(1))(u, residual);
   const energy = dot(ws, u, residual);
   axpy(ws, -1, load, residual);

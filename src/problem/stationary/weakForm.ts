@@ -6,7 +6,8 @@ import type { Setup } from "../setup.js";
 
 /** Both sides of the weak form, with their boundary terms. */
 export function weakFormOn({ equation, conditions }: Setup, space: Space): { form: Integral[]; load: Integral[] } {
-  const [u, v] = [TRIAL, TEST].map((source) => functionValue(source, space.components));
+  const u = functionValue(TRIAL, space.components);
+  const v = functionValue(TEST, space.components);
   const parts = [
     { ...equation, regions: undefined },
     ...conditions.natural.map((condition) => ({ ...condition, regions: space.boundary(condition.facets) })),

@@ -43,7 +43,9 @@ export function notDefinite(what: string): KnotspanError {
 
 /** Nested dissection of the inner coefficients, with the skin last. */
 function analysisOf({ block, size, active, skin }: Subdomain, matrix: SparseMatrix): Analysis {
-  const [inner, components, sizes] = [active.slice(), active.length / size, netSizes(block)];
+  const inner = active.slice();
+  const components = active.length / size;
+  const sizes = netSizes(block);
   for (const local of skin) inner[local] = 0;
   const builder = new DissectionBuilder(active);
   const { low, extent } = trimmedBox(block, (i) => {
@@ -64,7 +66,9 @@ function analysisOf({ block, size, active, skin }: Subdomain, matrix: SparseMatr
 function condensedFrom(ws: Workspace, subdomain: Subdomain, factor: Factor, diagonal: Float64Array): Condensed {
   const { skin, unknowns, offset } = subdomain;
   const { values, order } = factor.lower;
-  const [n, height, inner] = [skin.length, factor.shapes.at(-1) ?? 0, order.length - skin.length];
+  const n = skin.length;
+  const height = factor.shapes.at(-1) ?? 0;
+  const inner = order.length - skin.length;
   const schur = ws.rawDoubles(n * n);
   for (let j = 0; j < n; j++) {
     const column = values.length - (n - 1 - j) * height - n;
@@ -74,11 +78,9 @@ function condensedFrom(ws: Workspace, subdomain: Subdomain, factor: Factor, diag
   }
   const { table, widest } = prepared(ws, factor.shapes, factor.lower);
   const places = address(ws.copy(order.slice(0, inner).map((local) => unknowns[local])));
-  const [y, work, panels] = [
-    address(ws.rawDoubles(order.length)),
-    address(ws.rawDoubles(widest)),
-    factor.shapes.length / 2,
-  ];
+  const y = address(ws.rawDoubles(order.length));
+  const work = address(ws.rawDoubles(widest));
+  const panels = factor.shapes.length / 2;
   return {
     subdomain,
     schur,
@@ -118,7 +120,8 @@ export function* condenseAll(
   const analyses = new Map<string, Analysis>();
   function* taskOf(scratch: Workspace, subdomain: Subdomain): Steps<CholeskyTask> {
     const { index, block, size, active, skin, host } = subdomain;
-    const [own, jobs] = [{ ...untied, size, dofs: active.length }, jobsOn.get(index) as Job[]];
+    const own = { ...untied, size, dofs: active.length };
+    const jobs = jobsOn.get(index) as Job[];
     const matrix = yield* matrixOfJobs(scratch, own, own, jobs);
     if (host) {
       const whole = combine(scratch, 1, matrix, 1, copyMatrix(scratch, host.seams));
@@ -131,7 +134,9 @@ export function* condenseAll(
     const key = [...block.bases.map(reachOf), skin, eliminated, ...faces, matrix.values.length].join(" ");
     return { matrix, analysis: remembered(analyses, key, () => analysisOf(subdomain, matrix)), spared: skin.length };
   }
-  const [sorted, lanes, condensed] = [subdomains.toSorted((a, b) => b.size - a.size), ws.lanes(), [] as Condensed[]];
+  const sorted = subdomains.toSorted((a, b) => b.size - a.size);
+  const lanes = ws.lanes();
+  const condensed: Condensed[] = [];
   const keep = (k: number, { matrix }: CholeskyTask, factor?: Factor) => {
     if (!factor) throw notDefinite(`the matrix of patch ${sorted[k].index}`);
     const diagonal = Float64Array.from(sorted[k].skin, (local) => matrix.values[findEntry(matrix, local, local)] ?? 0);

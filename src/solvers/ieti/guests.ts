@@ -22,16 +22,21 @@ const LOAN = 1e-8;
 
 /** Guests that meet a patch in a sliver are nearly dependent there. The loan keeps them apart, and changes no sum. */
 function lendToGuests(hosts: readonly Host[], size: number, components: number): void {
-  const [homes, places] = [new Int32Array(size), new Int32Array(size)];
+  const homes = new Int32Array(size);
+  const places = new Int32Array(size);
   for (const [k, { functions, own }] of hosts.entries())
-    for (let i = 0; i < own; i++) [homes[functions[i]], places[functions[i]]] = [k, i];
+    for (let i = 0; i < own; i++) {
+      homes[functions[i]] = k;
+      places[functions[i]] = i;
+    }
   const diagonal = ({ functions, seams }: Host, i: number, c: number) =>
     findEntry(seams, c * functions.length + i, c * functions.length + i);
   for (const host of hosts) {
     for (let i = host.own; i < host.functions.length; i++) {
       const home = hosts[homes[host.functions[i]]];
       for (let c = 0; c < components; c++) {
-        const [here, there] = [diagonal(host, i, c), diagonal(home, places[host.functions[i]], c)];
+        const here = diagonal(host, i, c);
+        const there = diagonal(home, places[host.functions[i]], c);
         if (here < 0 || there < 0) continue;
         const loan = LOAN * host.seams.values[here];
         host.seams.values[here] += loan;

@@ -21,8 +21,10 @@ export function haloOf(
   ownerOf: (entry: number) => number,
 ): Halo {
   const { rank } = communicator;
-  const [counted, shared]: number[][] = [[], []];
-  const [outgoing, incoming] = [new Map<number, Set<number>>(), new Map<number, Set<number>>()];
+  const counted: number[] = [];
+  const shared: number[] = [];
+  const outgoing = new Map<number, Set<number>>();
+  const incoming = new Map<number, Set<number>>();
   for (const [index, row] of rows.entries()) {
     const owners = row.map(([entry]) => ownerOf(entry));
     if (!owners.includes(rank)) continue;

@@ -32,7 +32,9 @@ export function matrixOfRows(ws: Workspace, columns: number, rows: readonly Row[
  * as S. With W = C L^-T and H = (W W^T)^-1, the coarse basis is L^-T W^T H and its energy is H - diag(rho).
  */
 function localProblem(ws: Workspace, { subdomain, schur, diagonal }: Condensed, constraints: readonly Constraint[]) {
-  const [n, m, { offset }] = [diagonal.length, constraints.length, subdomain];
+  const n = diagonal.length;
+  const m = constraints.length;
+  const { offset } = subdomain;
   const arrays = [n * n, m * n, m * n, m * m, m * m, m * m].map((length) => ws.doubles(length));
   const [l, w, weighted, gram, root, h] = arrays.map((array, k) => byColumns(array, k === 0 ? n : m));
   const rho = constraints.map(({ row }, c) => {
@@ -45,10 +47,13 @@ function localProblem(ws: Workspace, { subdomain, schur, diagonal }: Condensed, 
     arrays[4][c * (m + 1)] = 1;
     return size;
   });
-  const [floors, zeros, status] = [ws.copy(diagonal.map((entry) => 1e-13 * entry)), ws.doubles(m), ws.ints(1)];
+  const floors = ws.copy(diagonal.map((entry) => 1e-13 * entry));
+  const zeros = ws.doubles(m);
+  const status = ws.ints(1);
   const rows = ws.copy(new Int32Array(n).map((_, i) => i));
   const table = address(ws.copy(Int32Array.of(n, n, address(rows), l.at)));
-  const [work, gap] = [address(ws.rawDoubles(n)), ws.rawDoubles(m)];
+  const work = address(ws.rawDoubles(n));
+  const gap = ws.rawDoubles(m);
   const vector = (array: Float64Array, start: number): Dense => from(byColumns(array, 1), 0, start);
   return {
     status,
@@ -100,9 +105,12 @@ export function* partlyAssembledInverse(
   if (failed >= 0) throw notDefinite(`with its primals held, the matrix of patch ${patches[failed].subdomain.index}`);
 
   // Every process gets the energies of all patches, and factorises the coarse matrix for itself.
-  const [starts, squares] = [[0], [0]];
-  for (const [k, { length }] of constraints.entries())
-    [starts[k + 1], squares[k + 1]] = [starts[k] + length, squares[k] + length ** 2];
+  const starts = [0];
+  const squares = [0];
+  for (const [k, { length }] of constraints.entries()) {
+    starts[k + 1] = starts[k] + length;
+    squares[k + 1] = squares[k] + length ** 2;
+  }
   const energies = ws.doubles(squares[constraints.length]);
   for (const [k, { subdomain }] of patches.entries()) {
     const m = constraints[subdomain.index].length;

@@ -16,13 +16,17 @@ export function piecesOf({ block, size, skin, offset, host }: Subdomain): Piece[
   const pieces = new Map<number, Piece>();
   for (const [at, local] of skin.entries()) {
     if (host && local % size >= host.own) continue;
-    let [key, dimension, integral] = [Math.floor(local / size), 0, 1];
+    let key = Math.floor(local / size);
+    let dimension = 0;
+    let integral = 1;
     for (const [k, { degree, knots }] of block.bases.entries()) {
       const i = Math.floor((local % size) / strides[k]) % sizes[k];
       const place = i === 0 ? 0 : i === sizes[k] - 1 ? 2 : 1;
       key = 3 * key + place;
-      if (place === 1)
-        [dimension, integral] = [dimension + 1, (integral * (knots[i + degree + 1] - knots[i])) / (degree + 1)];
+      if (place === 1) {
+        dimension += 1;
+        integral = (integral * (knots[i + degree + 1] - knots[i])) / (degree + 1);
+      }
     }
     remembered(pieces, key, () => ({ dimension, entries: [] })).entries.push([offset + at, integral]);
   }
@@ -50,7 +54,8 @@ export function primalsOf(
   dimension: number,
 ): Primals {
   const constraints = tabulate(subdomains.length, (): Constraint[] => []);
-  const [means, vertices] = [new Map<string, { primal: number; weights: Map<number, number> }>(), new Set<number>()];
+  const means = new Map<string, { primal: number; weights: Map<number, number> }>();
+  const vertices = new Set<number>();
   const finer: [own: Row, facing: Row][] = [];
   let count = 0;
   /** The coefficients of a piece that the same patches hold, at home or as guests, have one mean in all of them. */

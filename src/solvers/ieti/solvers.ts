@@ -27,7 +27,8 @@ function spread(ws: Workspace, { tearing }: Substructures, halo: Halo, rows: rea
     tearing.length,
     halo.rows.map((row) => rows[row]),
   );
-  const [before, after] = [ws.rawDoubles(matrix.columns), ws.rawDoubles(matrix.columns)];
+  const before = ws.rawDoubles(matrix.columns);
+  const after = ws.rawDoubles(matrix.columns);
   const times: LinearOperator = (torn, y) => {
     halo.fetch(torn);
     multiply(ws, matrix, torn, y);
@@ -48,7 +49,8 @@ function spread(ws: Workspace, { tearing }: Substructures, halo: Halo, rows: rea
 
 /** The jump operator B, with a row for each pair of copies, and B_D, in which each copy has the other one's share. */
 export function jumpsOf({ tearing, primals, shares }: Substructures, free: Uint8Array): Row[][] {
-  const [plain, scaled]: Row[][] = [[], []];
+  const plain: Row[] = [];
+  const scaled: Row[] = [];
   const add = (row: Row, weighted: Row) => {
     // A row between vertices is zero on all the vectors that occur.
     const idle = row.every(([entry]) => primals.vertices.has(entry));
@@ -108,16 +110,20 @@ export function* ietiSolver(ws: Workspace, system: LinearSystem, options: Solver
 export function* bddcSolver(ws: Workspace, system: LinearSystem, options: SolverOptions): Steps<Solver> {
   const parts = yield* substructuresOf(ws, system, options, false);
   const { copies, hanging, length } = parts.tearing;
-  const [unknowns, lists] = [[...copies.keys()], [...copies.values()]];
+  const unknowns = [...copies.keys()];
+  const lists = [...copies.values()];
   const rowOf = new Map(lists.flatMap((entries, k) => entries.map((entry) => [entry, k])));
   const sums = lists.map((entries): Row => entries.map((entry) => [entry, 1]));
   for (const [entry, parents] of hanging)
     for (const [parent, value] of parents) sums[rowOf.get(parent) as number].push([entry, value]);
   const halo = parts.haloOf(sums);
   const means = lists.map((entries): Row => entries.map((entry) => [entry, parts.shares[entry]]));
-  const [assembly, average] = [sums, means].map((rows) => spread(ws, parts, halo, rows));
+  const assembly = spread(ws, parts, halo, sums);
+  const average = spread(ws, parts, halo, means);
   const settings = settingsOf(options, halo, average.around(parts.inverse));
-  const [torn, g, u] = [length, halo.rows.length, halo.rows.length].map((size) => ws.rawDoubles(size));
+  const torn = ws.rawDoubles(length);
+  const g = ws.rawDoubles(halo.rows.length);
+  const u = ws.rawDoubles(halo.rows.length);
   return function* (b, x) {
     parts.condense(b, torn);
     assembly.times(torn, g);

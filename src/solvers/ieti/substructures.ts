@@ -101,7 +101,8 @@ export function* substructuresOf(
       y.fill(0);
       onPatches((algebra, k) => {
         const { skin, offset } = patches[k].subdomain;
-        const [source, target] = [x, y].map((vector) => from(byColumns(vector, 1), 0, offset));
+        const source = from(byColumns(x, 1), 0, offset);
+        const target = from(byColumns(y, 1), 0, offset);
         algebra.addProduct(1, skin.length, skin.length, 1, source, byColumns(patches[k].schur, skin.length), target);
       });
     },

@@ -48,9 +48,11 @@ function untie(block: TensorBlock, size: number) {
   const parents = new Map<number, Row>();
   if (!extraction) return { block, numbers, parents };
   const { rowStart, columnIndices, values } = extraction;
-  const [own, weights] = [numbers.slice(), new Float64Array(numbers.length)];
+  const own = numbers.slice();
+  const weights = new Float64Array(numbers.length);
   for (let i = 0; i < numbers.length; i++) {
-    const [start, end] = [rowStart[i], rowStart[i + 1]];
+    const start = rowStart[i];
+    const end = rowStart[i + 1];
     for (let k = start; k < end; k++) weights[i] += values[k];
     numbers[i] = end - start === 1 ? columnIndices[start] : -1;
     if (numbers[i] < 0)
@@ -78,14 +80,19 @@ export function tear(space: Space, free: Uint8Array, floating: boolean, hosts?: 
     for (const number of numbers) if (number >= 0) uses[number]++;
     for (const row of parents.values()) for (const [number] of row) uses[number]++;
   }
-  const [copies, ties, patchOf] = [new Map<number, number[]>(), new Map<number, Row>(), [] as number[]];
+  const copies = new Map<number, number[]>();
+  const ties = new Map<number, Row>();
+  const patchOf: number[] = [];
   const held = new Set<number>();
   const subdomains = patches.map(({ block, numbers, parents }, index): Subdomain => {
-    const [size, offset, sizes] = [numbers.length, patchOf.length, netSizes(block)];
+    const size = numbers.length;
+    const offset = patchOf.length;
+    const sizes = netSizes(block);
     const outer = new Uint8Array(size);
     const sides = tabulate(floating ? 2 * sizes.length : 0, (side) => sideIndices(sizes, side));
     for (const side of sides) for (const i of side) outer[i] = 1;
-    const [unknowns, active] = [new Int32Array(space.components * size), new Uint8Array(space.components * size)];
+    const unknowns = new Int32Array(space.components * size);
+    const active = new Uint8Array(space.components * size);
     const skin: number[] = [];
     for (let c = 0, local = 0; c < space.components; c++) {
       const isFixed = (i: number) => numbers[i] >= 0 && !free[c * space.size + numbers[i]];

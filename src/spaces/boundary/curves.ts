@@ -24,11 +24,16 @@ const keyOf = (mesh: Forest, element: number) =>
   `${mesh.patch[mesh.leaves[element]]} ${mesh.low[mesh.leaves[element]]}`;
 
 function curveBasis(mesh: Forest, degrees: readonly number[], multiplicityAt: (element: number) => number): TreeBasis {
-  const [dofStart, dofs, rows, values, home]: number[][] = [[0], [], [], [], []];
+  const dofStart: number[] = [0];
+  const dofs: number[] = [];
+  const rows: number[] = [];
+  const values: number[] = [];
+  const home: number[] = [];
   const inner: Float64Array[] = [];
   let size = 0;
   for (const [patch, degree] of degrees.entries()) {
-    const [first, end] = [mesh.firstLeaf[patch], mesh.firstLeaf[patch + 1]];
+    const first = mesh.firstLeaf[patch];
+    const end = mesh.firstLeaf[patch + 1];
     const knots: number[] = [];
     const spans = tabulate(
       end - first,
@@ -74,7 +79,8 @@ export function curveFamily(geometry: PatchGeometry, options: PatchResolutions):
   const breakpoints = bases.map(([basis]) => breakpointsOf(basis));
   const withRaised = (raised: Raised): CurveFamily => {
     const multiplicityAt = (mesh: Forest, element: number) => {
-      const [patch, x] = [mesh.patch[mesh.leaves[element]], mesh.low[mesh.leaves[element]]];
+      const patch = mesh.patch[mesh.leaves[element]];
+      const x = mesh.low[mesh.leaves[element]];
       const first = Number.isInteger(x)
         ? breakpoints[patch][x].multiplicity
         : degrees[patch] - plans[patch][0].continuity;
@@ -115,13 +121,15 @@ export function vertexSquares({ forest: mesh }: TreeSpace, squares: Float64Array
 
 /** The space of a `CurveFamily`, with a `refined` that takes vertices in place of elements. */
 export function markingVertices(space: TreeSpace): TreeSpace {
-  const [family, { forest: mesh }] = [space.family as CurveFamily, space];
+  const family = space.family as CurveFamily;
+  const { forest: mesh } = space;
   const refinement: TreeSpace["refinement"] = {
     ...space.refinement,
     // A vertex also splits the cell before it, which may be finer.
     deepest: space.refinement.deepest - 2,
     refined(vertices) {
-      const [marked, ends] = [new Set(Array.from(vertices)), endsOf(mesh)];
+      const marked = new Set(Array.from(vertices));
+      const ends = endsOf(mesh);
       const between = (cell: number) => marked.has(cell) && marked.has(ends[cell]);
       const lone = new Set(marked);
       for (const [cell, end] of ends.entries())

@@ -24,7 +24,8 @@ export function restricted(space: LeafSpace, cells: Forest): LeafSpace {
   const known = new Map<string, Float64Array>();
   const blocks = space.blocks.map((block, patch): CellBlock => {
     const { factors, dofStart, dofs, extraction } = block.functions;
-    const [locals, sizes] = [localSize(block.functions), factors.map(({ size }) => size)];
+    const locals = localSize(block.functions);
+    const sizes = factors.map(({ size }) => size);
     const leaves = cells.leaves.subarray(cells.firstLeaf[patch], cells.firstLeaf[patch + 1]);
     const hosts = leaves.map((node) => nodeAt(coarse, patch, centreOf(cells, node)));
     const hostCell = (cell: number) => coarse.leafOf[hosts[cell]] - coarse.firstLeaf[patch];
@@ -32,7 +33,8 @@ export function restricted(space: LeafSpace, cells: Forest): LeafSpace {
     for (let cell = 0; cell < leaves.length; cell++)
       start[cell + 1] = start[cell] + dofStart[hostCell(cell) + 1] - dofStart[hostCell(cell)];
     const count = start[leaves.length];
-    const [ownDofs, values] = [new Int32Array(count), new Float64Array(count * locals)];
+    const ownDofs = new Int32Array(count);
+    const values = new Float64Array(count * locals);
     for (const [cell, node] of leaves.entries()) {
       for (let k = start[cell], from = dofStart[hostCell(cell)]; k < start[cell + 1]; k++, from++) {
         ownDofs[k] = dofs[from];

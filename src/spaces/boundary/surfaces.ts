@@ -46,7 +46,8 @@ export function brokenFamily(geometry: PatchGeometry, options: PatchResolutions,
 export function touchingNeighbourhood(inside: boolean): Neighbourhood {
   return (mesh) => (node, found) => {
     const { dimension: d, crossings } = mesh.grid;
-    const [patch, level] = [mesh.patch[node], mesh.level[node]];
+    const patch = mesh.patch[node];
+    const level = mesh.level[node];
     if (level === 0) return;
     const around = (there: number, centre: number[], direction: (k: number) => number) => {
       const [from, to] = [-0.75, 0.75].map((reach) =>

@@ -65,10 +65,12 @@ function forEachParent(
     return take(from, (((from.best as Sighting).piece as RimPiece).scale as number) / piece.scale);
   }
   const parent = coarse.sites.get(mesh.parent[site.node]) as Site;
-  const [n, child] = [site.stencils[0].innerKnots.length, site.node - mesh.child[parent.node]];
+  const n = site.stencils[0].innerKnots.length;
+  const child = site.node - mesh.child[parent.node];
   if (typeof piece === "number") {
     const [us, vs] = site.stencils.map((stencil, k) => halving(parent.stencils[k], stencil, (child >> k) & 1));
-    const [a, b] = [piece % n, Math.floor(piece / n)];
+    const a = piece % n;
+    const b = Math.floor(piece / n);
     for (let j = 0; j < n; j++)
       for (let i = 0; i < n; i++) take(parent.inner[i + n * j], us[a * n + i] * vs[b * n + j]);
   }
@@ -89,7 +91,8 @@ function forEachParent(
     );
   const noise = 1e-13 * sumOf(dual.map(Math.abs));
   for (const { spline: from, row } of site.above) {
-    let [weight, size] = [0, 0];
+    let weight = 0;
+    let size = 0;
     for (let a = 0; a < row.length; a++) {
       weight += dual[a] * row[a];
       size = Math.max(size, Math.abs(row[a]));
@@ -105,7 +108,9 @@ function knotsOf({ stencils: [u, v] }: Site, place: number): Float64Array[] {
 
 /** A function that gives the active functions on a leaf, and where their Bernstein coefficients start in the pool. */
 function extractor(pool: RowPool, n: number, slots: Slots): (site: Site) => { dofs: number[]; rows: number[] } {
-  const [known, size, row] = [new Map<number, number[]>(), n * n, new Float64Array(n * n)];
+  const known = new Map<number, number[]>();
+  const size = n * n;
+  const row = new Float64Array(n * n);
   const column = ({ bezier }: Stencil, a: number) => new Float64Array(n).map((_, i) => bezier[i * n + a]);
   let sums = new Float64Array(size * size);
   /** Where the coefficients of a function start in `sums`. */
@@ -125,7 +130,8 @@ function extractor(pool: RowPool, n: number, slots: Slots): (site: Site) => { do
         return pool.add(row, size);
       }),
     );
-    const [dofs, rows]: number[][] = [[], []];
+    const dofs: number[] = [];
+    const rows: number[] = [];
     for (let a = 0; a < inner.length; a++) {
       const spline = inner[a];
       if (!spline) continue;
@@ -158,19 +164,18 @@ function extractor(pool: RowPool, n: number, slots: Slots): (site: Site) => { do
 
 /** The basis on a mesh. Its `unity` holds the values of the dual functionals at 1. */
 export function c1Basis(layout: Layout, mesh: Forest, truncated: boolean): TreeBasis {
-  const [p, n] = [layout.degree, layout.degree + 1];
+  const p = layout.degree;
+  const n = layout.degree + 1;
   const nodes = tabulate(largest(mesh.level) + 1, (): number[] => []);
   for (let node = 0; node < mesh.level.length; node++) nodes[mesh.level[node]].push(node);
   const halves = [0, 0.5].map((low) => denseRows(twoScale(bernsteinBasis(p), bernsteinBasis(p, low, low + 0.5))));
   const bernsteinKnots = tabulate(n * n, (a) =>
     [a % n, Math.floor(a / n)].map((i) => new Float64Array(p).fill(1, p - i)),
   );
-  const [cell, unity, knots, sums] = [
-    [] as number[],
-    [] as number[],
-    [] as Float64Array[],
-    new Map<number, BlossomSum>(),
-  ];
+  const cell: number[] = [];
+  const unity: number[] = [];
+  const knots: Float64Array[] = [];
+  const sums = new Map<number, BlossomSum>();
   const activate = (spline: Spline, { site, piece, offCentre }: Sighting) => {
     if (offCentre === Infinity)
       throw new KnotspanError(
@@ -204,7 +209,8 @@ export function c1Basis(layout: Layout, mesh: Forest, truncated: boolean): TreeB
   }
   const dofStart = new Int32Array(onLeaves.length + 1);
   for (const [leaf, { dofs }] of onLeaves.entries()) dofStart[leaf + 1] = dofStart[leaf] + dofs.length;
-  const [dofs, rows] = tabulate(2, () => new Int32Array(dofStart[onLeaves.length]));
+  const dofs = new Int32Array(dofStart[onLeaves.length]);
+  const rows = new Int32Array(dofStart[onLeaves.length]);
   for (const [leaf, own] of onLeaves.entries()) {
     dofs.set(own.dofs, dofStart[leaf]);
     rows.set(own.rows, dofStart[leaf]);

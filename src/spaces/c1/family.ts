@@ -61,10 +61,8 @@ function familyOn(
   joints: readonly Interface[],
   options: C1Options,
 ): Family {
-  const [{ hierarchy = "thb", admissibility = {}, components = 1 }, [degree, continuity]] = [
-    options,
-    degreesFor(options),
-  ];
+  const { hierarchy = "thb", admissibility = {}, components = 1 } = options;
+  const [degree, continuity] = degreesFor(options);
   const planned = (own: PatchResolutions) =>
     planAxes(geometry.patches, joints, { ...own, degree, continuity }, components).map((axes) =>
       axes.map(({ basis }) => breaksOf(basis)),
@@ -128,10 +126,8 @@ function worstCell(family: Family, mesh: Forest): { node: number; defect: number
   const sizes = blocks.map(({ patch }) => diameterOf(hullOf(patch)));
   const defects = Array.from(mesh.leaves, (node, leaf) => {
     const patch = mesh.patch[node];
-    const [cell, { dofStart, dofs, extraction }] = [
-      leaf - mesh.firstLeaf[patch],
-      pieces.blocks[patch].functions as Required<CellFunctions>,
-    ];
+    const cell = leaf - mesh.firstLeaf[patch];
+    const { dofStart, dofs, extraction } = pieces.blocks[patch].functions as Required<CellFunctions>;
     const gaps = [0, 1].map((c) => {
       const rest = netOf(patch, cell, c).slice();
       for (let k = dofStart[cell]; k < dofStart[cell + 1]; k++)
@@ -154,7 +150,8 @@ function checkCoordinates(geometry: PatchGeometry, skeleton: Skeleton, degree: n
   const mesh = family.coarsest;
   const { node, defect } = worstCell(family, mesh);
   if (defect <= MOST_DEFECT) return;
-  const [patch, face] = [mesh.patch[node], [0, 1, 2, 3].find((own) => touchesSide(mesh, node, own))];
+  const patch = mesh.patch[node];
+  const face = [0, 1, 2, 3].find((own) => touchesSide(mesh, node, own));
   unsupported(
     "type",
     `a "c1" space of continuity ${continuity} needs patches that are C${continuity} with sides that are C${continuity + 1}, and misses the coordinates x and y by ${short(defect, 2)} of the patch's size ${face === undefined ? `inside patch ${patch}` : `beside ${geometry.facetName(4 * patch + face)}`}. Lower the continuity, or use bilinear patches.`,

@@ -34,7 +34,8 @@ const ROUNDING = 1e-12;
 
 /** The parameter of a patch at the point s of a side, and the factors that turn its derivatives into those along the edge and into the patch. */
 export function onSide({ patches }: PatchGeometry, { facet, reversed }: OrientedSide, s: number) {
-  const [shape, across] = [patches[facet >> 2], (facet & 3) >> 1];
+  const shape = patches[facet >> 2];
+  const across = (facet & 3) >> 1;
   const backwards = shape.bases.map((_, k) => (k === across ? (facet & 1) === 1 : reversed));
   const parameter = shape.bases.map((basis, k) => {
     const share = k === across ? 0 : s;
@@ -46,11 +47,14 @@ export function onSide({ patches }: PatchGeometry, { facet, reversed }: Oriented
 
 /** At each point, the parts of the derivative into the patch that are normal and parallel to the tangent, in its units. */
 function inwardParts(geometry: PatchGeometry, side: OrientedSide, points: readonly number[]) {
-  const [normal, parallel, squares]: number[][] = [[], [], []];
+  const normal: number[] = [];
+  const parallel: number[] = [];
+  const squares: number[] = [];
   for (const s of points) {
     const { shape, across, parameter, factors } = onSide(geometry, side, s);
     const vectors = tangentsAt(shape, parameter).tangents.map((vector, k) => vector.map((x) => x * factors[k]));
-    const [inward, tangent] = [vectors[across], vectors[1 - across]];
+    const inward = vectors[across];
+    const tangent = vectors[1 - across];
     const area = determinant([inward, tangent]);
     if (!(Math.abs(area) > 1e-8 * (dotSmall(inward, inward) + dotSmall(tangent, tangent))) || area * normal[0] < 0) {
       throw new KnotspanError(

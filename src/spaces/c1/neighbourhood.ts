@@ -17,12 +17,10 @@ function leavesInBox(mesh: Forest, patch: number, level: number, ranges: number[
 
 /** Adds the leaves up to the level `deepest` in the supports of the C1 splines of a node's level that live on it. */
 function leavesInSupports(layout: Layout, mesh: Forest, node: number, deepest: number, found: number[]): void {
-  const [{ degree, multiplicity }, patch, level, index] = [
-    layout,
-    mesh.patch[node],
-    mesh.level[node],
-    indexOf(mesh, node),
-  ];
+  const { degree, multiplicity } = layout;
+  const patch = mesh.patch[node];
+  const level = mesh.level[node];
+  const index = indexOf(mesh, node);
   const cellsOf = (own: number) => mesh.grid.counts[own].map((count) => count * 2 ** level);
   const ranges = cellsOf(patch).map((cells, k) =>
     interiorRange(layout, index[k], cells).map((j, end) => supportOf(j, degree, multiplicity, cells)[end]),
@@ -40,7 +38,9 @@ function leavesInSupports(layout: Layout, mesh: Forest, node: number, deepest: n
 }
 
 function leavesAtVertex({ degree, multiplicity }: Layout, mesh: Forest, node: number, found: number[]): void {
-  const [patch, level, index] = [mesh.patch[node], mesh.level[node], indexOf(mesh, node)];
+  const patch = mesh.patch[node];
+  const level = mesh.level[node];
+  const index = indexOf(mesh, node);
   const cells = mesh.grid.counts[patch].map((count) => count * 2 ** level);
   if (index.some((i, k) => i > 0 && i < cells[k] - 1)) return;
   for (const along of [0, 1]) {

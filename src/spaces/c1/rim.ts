@@ -28,7 +28,8 @@ export interface Layout extends Skeleton {
 }
 
 export function layoutOf(skeleton: Skeleton, grid: Grid, degree: number, multiplicity: number): Layout {
-  const [known, shared] = [new Map<string, Stencil>(), new Map<string, Axis>()];
+  const known = new Map<string, Stencil>();
+  const shared = new Map<string, Axis>();
   const axis = (breaks: readonly number[], own: number, times: number) =>
     remembered(shared, `${own} ${times} ${breaks}`, () => axisOf(basisOnBreaks(own, breaks, times), times, known));
   return {
@@ -83,7 +84,9 @@ export interface RimPiece {
 
 /** How f0 and f1, in Bernstein form on a cell of an edge, make a polynomial on one side, and the way back. */
 function liftOn({ grid, degree: p }: Layout, edge: Edge, side: GluedSide, level: number, cell: number) {
-  const [breaks, width, { facet, reversed }] = [breaksAlong(grid, edge), 2 ** -level, side];
+  const breaks = breaksAlong(grid, edge);
+  const width = 2 ** -level;
+  const { facet, reversed } = side;
   const depth = ({ facet: own }: GluedSide) => {
     const across = grid.breaks[own >> 2][(own & 3) >> 1];
     return (shareOf(across, own & 1 ? across.length - 2 : 0) * width) / p;
@@ -94,7 +97,8 @@ function liftOn({ grid, degree: p }: Layout, edge: Edge, side: GluedSide, level:
     [start, start + length].map((s) => depth(side) * linearAt(f, s)),
   );
   const place = (layer: number, i: number) => {
-    const [inwards, along] = [facet & 1 ? p - layer : layer, reversed ? p - i : i];
+    const inwards = facet & 1 ? p - layer : layer;
+    const along = reversed ? p - i : i;
     return facet & 2 ? along + (p + 1) * inwards : inwards + (p + 1) * along;
   };
   /** Coefficient i of the product of a linear polynomial with one of degree p - 1. */
@@ -107,14 +111,16 @@ function liftOn({ grid, degree: p }: Layout, edge: Edge, side: GluedSide, level:
     /** The unit of f1 in which an edge function has coefficients of size 1. */
     unit: 1 / depth(edge.sides[0]),
     lift(f0: readonly number[], f1: readonly number[]): Float64Array {
-      const [row, slope] = [new Float64Array((p + 1) ** 2), slopeOf(f0)];
+      const row = new Float64Array((p + 1) ** 2);
+      const slope = slopeOf(f0);
       for (let i = 0; i <= p; i++)
         row[place(1, i)] = (row[place(0, i)] = f0[i]) + times(alpha, f1, i) + times(beta, slope, i);
       return row;
     },
     /** f0 and f1 of the polynomial whose only coefficient is a 1 at `place(layer, j)`. */
     unlift(layer: number, j: number): number[][] {
-      const [f0, f1] = [tabulate(p + 1, (i) => Number(layer === 0 && i === j)), tabulate(p, () => 0)];
+      const f0 = tabulate(p + 1, (i) => Number(layer === 0 && i === j));
+      const f1 = tabulate(p, () => 0);
       const slope = slopeOf(f0);
       for (let i = 0; i < p; i++) {
         const rest = Number(layer === 1 && i === j) - f0[i] - times(beta, slope, i) - times(alpha, f1, i);
@@ -153,13 +159,14 @@ function aroundCorner({ sides }: Layout, { facet, reversed }: GluedSide, s: numb
 
 /** The parts of the six functions of a vertex that come from one edge, on a cell beside it. */
 function vertexRows(layout: Layout, end: EdgeEnd, side: GluedSide, level: number, cell: number): Float64Array[] {
-  const [{ grid, multiplicity }, { edge, s }, width] = [layout, end, 2 ** -level];
-  const [breaks, cells] = [breaksAlong(grid, edge), cellsAlong(grid, edge, level)];
+  const { grid, multiplicity } = layout;
+  const { edge, s } = end;
+  const width = 2 ** -level;
+  const breaks = breaksAlong(grid, edge);
+  const cells = cellsAlong(grid, edge, level);
   const { lift, place, length } = liftOn(layout, edge, side, level, cell);
-  const [origin, away] = [
-    inCellUnits(breaks, cell * width, width, s * (breaks.length - 1)),
-    s ? cells - 1 - cell : cell,
-  ];
+  const origin = inCellUnits(breaks, cell * width, width, s * (breaks.length - 1));
+  const away = s ? cells - 1 - cell : cell;
   const stencils = layout.traces[edge.index].map((axis) => axis(cell * width, width));
   // The first three coefficients of f0, and the first two of f1, are blossoms of its Taylor polynomial.
   const blossoms = stencils.map(({ innerKnots }, k) =>
@@ -212,8 +219,11 @@ function vertexDuals(layout: Layout, end: EdgeEnd, side: GluedSide, level: numbe
 
 /** The pieces that one side gives to a cell beside it. `cell` counts along the edge. */
 function piecesOnSide(layout: Layout, edge: Edge, side: GluedSide, level: number, cell: number): RimPiece[] {
-  const [{ grid, degree: p, multiplicity }, width] = [layout, 2 ** -level];
-  const [cells, step, pieces] = [cellsAlong(grid, edge, level), multiplicity - 1, [] as RimPiece[]];
+  const { grid, degree: p, multiplicity } = layout;
+  const width = 2 ** -level;
+  const cells = cellsAlong(grid, edge, level);
+  const step = multiplicity - 1;
+  const pieces: RimPiece[] = [];
   const lifting = once(() => liftOn(layout, edge, side, level, cell));
   const parts = once(() => tabulate(2 * p + 2, (i) => lifting().unlift(i & 1, i >> 1)));
   for (const [k, axis] of layout.traces[edge.index].entries()) {
@@ -221,7 +231,8 @@ function piecesOnSide(layout: Layout, edge: Edge, side: GluedSide, level: number
     for (let a = 0; a <= degree; a++) {
       const j = cell * step + a;
       if (Math.min(j, degree + (cells - 1) * step - j) < 3 - k) continue;
-      const [[from, to], stencil] = [supportOf(j, degree, step, cells), axis(cell * width, width)];
+      const [from, to] = supportOf(j, degree, step, cells);
+      const stencil = axis(cell * width, width);
       pieces.push({
         key: `${edge.index} ${k} ${j}`,
         strips: [{ edge, from, to }],
@@ -233,7 +244,8 @@ function piecesOnSide(layout: Layout, edge: Edge, side: GluedSide, level: number
           return k ? lift(zeros, own) : lift(own, zeros);
         }),
         dual: once(() => {
-          const [{ place, unit }, dual] = [lifting(), new Float64Array((p + 1) ** 2)];
+          const { place, unit } = lifting();
+          const dual = new Float64Array((p + 1) ** 2);
           const blossoms = blossomRow(stencil.innerKnots[a], 0, 1, new Float64Array(degree + 1));
           for (const [i, part] of parts().entries())
             dual[place(i & 1, i >> 1)] = dotSmall(blossoms, part[k]) / unit ** k;
@@ -264,7 +276,8 @@ function piecesOnSide(layout: Layout, edge: Edge, side: GluedSide, level: number
 
 /** The edge and vertex functions of a level on one of its cells, which is given by its index in each direction. */
 export function rimPieces(layout: Layout, patch: number, level: number, index: readonly number[]): readonly RimPiece[] {
-  const [counts, pieces] = [layout.grid.counts[patch], [] as RimPiece[]];
+  const counts = layout.grid.counts[patch];
+  const pieces: RimPiece[] = [];
   if (index.every((i, k) => i > 0 && i < counts[k] * 2 ** level - 1)) return pieces;
   const key = `${patch} ${level} ${index}`;
   const before = layout.known.get(key);

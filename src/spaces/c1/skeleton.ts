@@ -56,10 +56,13 @@ function frameAt(geometry: PatchGeometry, side: GluedSide, s: number) {
     const rows = shape.bases.map(
       (basis, k) => evaluationRows(basis, [parameter[k]], k === across ? inwards : along)[0],
     );
-    const [row, factor] = [tensorRow(netSizes(shape), rows), factors[across] ** inwards * factors[1 - across] ** along];
+    const row = tensorRow(netSizes(shape), rows);
+    const factor = factors[across] ** inwards * factors[1 - across] ** along;
     return [0, 1].map((c) => factor * applyRow(row, shape.net, (c * shape.net.length) / 2));
   };
-  const [{ alpha, beta }, t, dt] = [side, derivative(0, 1), derivative(0, 2)];
+  const { alpha, beta } = side;
+  const t = derivative(0, 1);
+  const dt = derivative(0, 2);
   const over = (vector: Vector) => vector.map((x) => x / alpha[s]);
   const d = over(combined([1, derivative(1, 0)], [-beta[s], t]));
   const dd = over(combined([1, derivative(1, 1)], [beta[0] - beta[1], t], [-beta[s], dt], [alpha[0] - alpha[1], d]));
@@ -90,7 +93,8 @@ function boundaryJets([first, second]: readonly Frame[]): { jets: Jet[]; presenc
   const straight = Math.abs(determinant([a, second.unit])) < 1e-5;
   const b = straight ? [-a[1], a[0]] : second.unit;
   const area = determinant([a, b]);
-  const [p, q] = [combined([1 / area, [b[1], -b[0]]]), combined([1 / area, [-a[1], a[0]]])];
+  const p = combined([1 / area, [b[1], -b[0]]]);
+  const q = combined([1 / area, [-a[1], a[0]]]);
   const jetOf = ([value, ua, ub, uaa, uab, ubb]: Vector) => {
     const gradient = combined([ua, p], [ub, q]);
     const haa = uaa - dotSmall(gradient, first.curvature);
@@ -128,7 +132,8 @@ function derivativesAlong({ t, dt, d, dd }: Frame, [value, gx, gy, xx, xy, yy]: 
 
 /** The corner of a patch, counted over all patches, at an end of an edge. */
 function cornerOf({ facet, reversed }: OrientedSide, s: number): number {
-  const [own, along] = [facet & 1, s ^ Number(reversed)];
+  const own = facet & 1;
+  const along = s ^ Number(reversed);
   return (facet & ~3) + (facet & 2 ? along + 2 * own : own + 2 * along);
 }
 

@@ -51,8 +51,11 @@ const newSpline = (missing: number): Spline => ({
 
 /** The sites of the nodes of one level, and all their splines. Those of edges and vertices are also in `named`. */
 export function surveyLevel(layout: Layout, mesh: Forest, nodes: readonly number[], level: number) {
-  const [{ degree: p, multiplicity: m }, scale] = [layout, 2 ** level];
-  const [splines, named, sites] = [[] as Spline[], new Map<string, Spline>(), new Map<number, Site>()];
+  const { degree: p, multiplicity: m } = layout;
+  const scale = 2 ** level;
+  const splines: Spline[] = [];
+  const named = new Map<string, Spline>();
+  const sites = new Map<number, Site>();
   const grids = new Map<number, Map<number, Map<number, Spline>>>();
   const made = (pieces: number) => splines[splines.push(newSpline(pieces)) - 1];
   const sight = (spline: Spline, site: Site, piece: Sighting["piece"], offCentre: number) => {

@@ -21,7 +21,9 @@ interface Descent {
 }
 
 const NONE: Descent = { kept: [], rows: [], id: 0 };
-const [OUTSIDE, OFF, ON] = [0, 1, 2];
+const OUTSIDE = 0;
+const OFF = 1;
+const ON = 2;
 
 export function hierarchicalBasis(
   mesh: Forest,
@@ -40,13 +42,12 @@ export function hierarchicalBasis(
     place < 0 || (hierarchy === "simplified" && weights?.[spline] === 0) ? OFF : ON,
   );
 
-  const [inner, outer, known, ids] = [
-    new RowPool(),
-    new RowPool(),
-    new Map<string, Descent>(),
-    new Map<string, number>(),
-  ];
-  const [status, row] = [new Uint8Array(stride), new Float64Array(stride)];
+  const inner = new RowPool();
+  const outer = new RowPool();
+  const known = new Map<string, Descent>();
+  const ids = new Map<string, number>();
+  const status = new Uint8Array(stride);
+  const row = new Float64Array(stride);
   const transforms = new Map<string, Map<number, number>>();
   /** A function that takes rows of `inner` through some matrices, which `name` tells apart, and does each only once. */
   const transformer = (
@@ -70,13 +71,15 @@ export function hierarchicalBasis(
   const nameOf = (node: number) => `${stencilsOf(node).map(({ id }) => id)}`;
   const descend = (node: number, above: Descent, box: LocalBox): Descent => {
     const locals = box.indices.length;
-    const [kept, rows]: number[][] = [[], []];
+    const kept: number[] = [];
+    const rows: number[] = [];
     if (above.rows.length > 0) {
       const name = `${nameOf(parent[node])} ${node - child[parent[node]]} ${nameOf(node)}`;
       for (const [i, start] of above.rows
         .map(transformer(name, box, halvingsTo(mesh, stencils, node), inner))
         .entries()) {
-        let [stays, changes] = [false, false];
+        let stays = false;
+        let changes = false;
         for (let a = 0; a < locals; a++) {
           row[a] = inner.values[start + a];
           if (row[a] === 0) continue;
@@ -111,9 +114,11 @@ export function hierarchicalBasis(
   };
 
   // Functions are numbered as they are met, so those that are near each other have near numbers.
-  const [numberOf, splineOf] = [new Int32Array(home.length).fill(-1), [] as number[]];
+  const numberOf = new Int32Array(home.length).fill(-1);
+  const splineOf: number[] = [];
   const dofStart = new Int32Array(leaves.length + 1);
-  let [dofs, rows]: Int32Array[] = tabulate(2, () => new Int32Array(Math.ceil(1.25 * stride * leaves.length)));
+  let dofs: Int32Array = new Int32Array(Math.ceil(1.25 * stride * leaves.length));
+  let rows: Int32Array = new Int32Array(Math.ceil(1.25 * stride * leaves.length));
   const lists = tabulate(grid.deepest + 2, (): number[] => []);
   const codes: number[] = [];
   const visit = (node: number, inherited: Descent, box: LocalBox): void => {
@@ -169,7 +174,8 @@ export function hierarchicalBasis(
   };
   for (let root = 0; root < grid.firstRoot[boxes.length]; root++) visit(root, NONE, boxes[mesh.patch[root]]);
 
-  const [cell, knots] = [new Int32Array(splineOf.length), [] as Float64Array[]];
+  const cell = new Int32Array(splineOf.length);
+  const knots: Float64Array[] = [];
   for (let i = 0; i < cell.length; i++) {
     const place = home[splineOf[i]];
     const node = Math.floor(place / stride);

@@ -36,7 +36,8 @@ function leavesInSupports(
       const k = face >> 1;
       if (centre[k] !== (face & 1 ? counts[patch][k] - width / 2 : width / 2) || faces[k] === (face ^ 1)) continue;
       for (const way of crossings[2 * d * patch + face]) {
-        const [there, confined] = [[...centre], [...faces]];
+        const there = [...centre];
+        const confined = [...faces];
         for (const [i, j] of way.directions.entries()) {
           const [x, backwards] = i === k ? [width / 2, way.face & 1] : [centre[i], Number(way.reversed[i])];
           there[j] = backwards ? counts[way.patch][j] - x : x;

@@ -14,7 +14,8 @@ export interface LocalBox {
 }
 
 export function localBox(degrees: readonly number[]): LocalBox {
-  const [sizes, indices] = [degrees.map((degree) => degree + 1), [] as number[][]];
+  const sizes = degrees.map((degree) => degree + 1);
+  const indices: number[][] = [];
   forEachIndex(sizes, (index) => indices.push([...index]));
   return { sizes, strides: stridesOf(sizes), indices };
 }
@@ -33,7 +34,8 @@ interface Selection {
 /** For each node and direction, the next node of the same level on the same patch, or -1. */
 function successors({ grid, child, parent, patch, low }: Forest): Int32Array {
   const d = grid.dimension;
-  const [next, strides] = [new Int32Array(child.length * d), grid.counts.map(stridesOf)];
+  const next = new Int32Array(child.length * d);
+  const strides = grid.counts.map(stridesOf);
   for (let node = 0; node < child.length; node++) {
     const above = parent[node];
     for (let k = 0; k < d; k++) {
@@ -58,8 +60,11 @@ function selectOnPatches(mesh: Forest, axes: readonly (readonly Axis[])[], boxes
     return axes[patch[node]][i % d](low[i], widthOf(mesh, node, i % d));
   });
   const stride = largest(boxes.map(({ sizes }) => productOf(sizes)));
-  const [next, splines, home] = [successors(mesh), new Int32Array(child.length * stride).fill(-1), [] as number[]];
-  const [nodes, locals] = [new Int32Array(stride), new Int32Array(stride)];
+  const next = successors(mesh);
+  const splines = new Int32Array(child.length * stride).fill(-1);
+  const home: number[] = [];
+  const nodes = new Int32Array(stride);
+  const locals = new Int32Array(stride);
   // Coefficients are read most accurately from the middle of a support.
   const offCentre = boxes.map(({ sizes, indices }) =>
     Float64Array.from(indices, (index) => sumOf(index.map((a, k) => (2 * a + 1 - sizes[k]) ** 2))),
@@ -142,7 +147,8 @@ export function halvingsTo(
   stencils: readonly Stencil[],
   node: number,
 ): Float64Array[] {
-  const [d, above] = [grid.dimension, parent[node]];
+  const d = grid.dimension;
+  const above = parent[node];
   return tabulate(d, (k) => halving(stencils[above * d + k], stencils[node * d + k], ((node - child[above]) >> k) & 1));
 }
 
@@ -152,7 +158,8 @@ export function unityWeights(
   { stencils, splines, stride, home }: Selection,
   boxes: readonly LocalBox[],
 ): Float64Array {
-  const [weights, local] = [new Float64Array(home.length), new Float64Array(stride)];
+  const weights = new Float64Array(home.length);
+  const local = new Float64Array(stride);
   for (let node = 0; node < mesh.child.length; node++) {
     const { sizes, indices } = boxes[mesh.patch[node]];
     const above = mesh.parent[node];

@@ -12,7 +12,11 @@ export function simplexShape(dimension: number): CellShape {
     name: "simplex",
     dimension,
     rules: (points, face) => [simplexRule(dimension, 2 * largest(points) - 1, face)],
-    faceNormal: (face) => tabulate(dimension, (k) => (face === 0 ? 1 : k === face - 1 ? -1 : 0)),
+    faceNormal: (face) =>
+      tabulate(dimension, (k) => {
+        if (face === 0) return 1;
+        return k === face - 1 ? -1 : 0;
+      }),
     lattice(parts) {
       const { points, pieces } = simplexLattice(dimension, parts);
       const coordinates = points.flatMap((point) => point.slice(1).map((share) => share / parts));
@@ -71,7 +75,8 @@ export function lagrangeBasis(dimension: number, degree: number, bubble: boolean
         const sums = functions.map((own) =>
           derivative.reduce((terms, k) => terms.flatMap((term) => derived(term, k)), [own]),
         );
-        const [values, shares] = [new Float64Array((points.length / dimension) * sums.length), corners.map(() => 0)];
+        const values = new Float64Array((points.length / dimension) * sums.length);
+        const shares = corners.map(() => 0);
         for (let q = 0, at = 0; at < values.length; q += dimension) {
           for (let k = 0; k < dimension; k++) shares[k + 1] = points[q + k];
           shares[0] = 0;

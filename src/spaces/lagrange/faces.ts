@@ -7,7 +7,9 @@ import type { SharedFaces } from "../capabilities.js";
 import { ruleOf, weightedPoints } from "./rules.js";
 
 export function boundaryRegions(mesh: SimplexMesh, facets: readonly number[]): Region[] {
-  const [wanted, corners, groups] = [new Set(facets), mesh.dimension + 1, new Map<number, number[]>()];
+  const wanted = new Set(facets);
+  const corners = mesh.dimension + 1;
+  const groups = new Map<number, number[]>();
   for (const [i, face] of mesh.boundary.faces.entries()) {
     if (!wanted.has(mesh.boundary.facets[i])) continue;
     const cell = Math.floor(face / corners);
@@ -30,15 +32,19 @@ export function neighboursOf(mesh: SimplexMesh): Int32Array {
 /** The inner faces, with a rule of a degree, in groups that meet in the same way. */
 export function innerFaces(mesh: SimplexMesh, degree: number): SharedFaces[] {
   const { cells, dimension, parts } = mesh;
-  const [corners, neighbours] = [dimension + 1, neighboursOf(mesh)];
+  const corners = dimension + 1;
+  const neighbours = neighboursOf(mesh);
   const groups = new Map<number, { faces: number[]; blocks: number[]; order: number[]; lists: number[][] }>();
   const order = tabulate(dimension, () => 0);
   for (let here = 0; here < cells.length; here++) {
     const there = neighbours[here];
     if (there < here) continue;
-    const [face, other] = [here % corners, there % corners];
-    const [cell, facing] = [(here - face) / corners, (there - other) / corners];
-    const [block, beyond] = [partOf(mesh, cell), partOf(mesh, facing)];
+    const face = here % corners;
+    const other = there % corners;
+    const cell = (here - face) / corners;
+    const facing = (there - other) / corners;
+    const block = partOf(mesh, cell);
+    const beyond = partOf(mesh, facing);
     let key = ((block * parts.length + beyond) * corners + face) * corners + other;
     // Vertex j of the second face is vertex order[j] of the first.
     for (let j = 0; j < dimension; j++) {

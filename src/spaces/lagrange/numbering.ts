@@ -14,11 +14,14 @@ interface Numbering {
 
 export function numberingOf(mesh: SimplexMesh, { degree, bubbles }: NodalElement): Numbering {
   const { cells, dimension } = mesh;
-  const [corners, count, vertices] = [dimension + 1, cellCount(mesh), degree > 0 ? vertexCount(mesh) : 0];
+  const corners = dimension + 1;
+  const count = cellCount(mesh);
+  const vertices = degree > 0 ? vertexCount(mesh) : 0;
   if (degree === 1 && !bubbles) return { size: vertices, dofs: cells, edges: new Int32Array(0) };
   const pairs = degree > 1 ? edgesOf(dimension) : [];
   const locals = (degree > 0 ? corners : 0) + pairs.length + Number(bubbles);
-  const [dofs, table] = [new Int32Array(count * locals), new EdgeTable(vertices, degree > 1 ? 3 * vertices : 0)];
+  const dofs = new Int32Array(count * locals);
+  const table = new EdgeTable(vertices, degree > 1 ? 3 * vertices : 0);
   for (let first = 0, at = 0; first < cells.length; first += corners, at += Number(bubbles)) {
     for (let i = 0; degree > 0 && i < corners; i++) dofs[at++] = cells[first + i];
     for (const pair of pairs) dofs[at++] = vertices + table.number(cells[first + pair[0]], cells[first + pair[1]]);

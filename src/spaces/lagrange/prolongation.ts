@@ -23,7 +23,8 @@ export function vertexProlongation({ mesh, parents }: Origin): SparseMatrix {
 
 /** From the linear functions on a mesh to other functions on it. */
 export function linearEmbedding(mesh: SimplexMesh, element: NodalElement): SparseMatrix {
-  const [{ size, edges }, vertices] = [numberingOf(mesh, element), vertexCount(mesh)];
+  const { size, edges } = numberingOf(mesh, element);
+  const vertices = vertexCount(mesh);
   const rows = new RowBuilder(size, vertices);
   for (let i = 0; i < 2 * vertices + edges.length; i++) {
     rows.add(i < 2 * vertices ? i >> 1 : edges[i - 2 * vertices], 0.5);
@@ -38,7 +39,8 @@ export function prolongationTo(fine: SimplexMesh, element: NodalElement): Sparse
   const linear = vertexProlongation(origin);
   if (element.degree === 1 && !element.bubbles) return linear;
   const { dimension, cells: coarseCells } = origin.mesh;
-  const [from, to] = [numberingOf(origin.mesh, element), numberingOf(fine, element)];
+  const from = numberingOf(origin.mesh, element);
+  const to = numberingOf(fine, element);
   const basis = lagrangeBasis(dimension, element.degree, false);
   const locals = to.dofs.length / cellCount(fine);
   // A coarse cell around each node, and the two vertices that the node lies between.
@@ -46,7 +48,8 @@ export function prolongationTo(fine: SimplexMesh, element: NodalElement): Sparse
   for (const cell of sequence(cellCount(origin.mesh)))
     for (let child = firstChildOf(origin, cell); child < firstChildOf(origin, cell + 1); child++)
       for (let a = 0; a < basis.size; a++) hosts[to.dofs[child * locals + a]] = cell;
-  const [rows, points] = [new RowBuilder(to.size, from.size), new Float64Array(hosts.length * dimension)];
+  const rows = new RowBuilder(to.size, from.size);
+  const points = new Float64Array(hosts.length * dimension);
   for (let node = 0, edge = -2 * vertexCount(fine); node < hosts.length; node++, edge += 2) {
     for (const vertex of tabulate(2, (i) => (edge < 0 ? node : to.edges[edge + i]))) {
       for (let k = 0; k < dimension; k++) {

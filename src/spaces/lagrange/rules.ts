@@ -37,7 +37,8 @@ function orbit(dimension: number, count: number, others: number, weight: number)
 
 /** Symmetric rules of the degrees 1, 2 and 5 (Radon 1948; Stroud 1971), and otherwise conical products of Gauss rules. */
 export function weightedPoints(dimension: number, degree: number): WeightedPoint[] {
-  const [corners, root] = [dimension + 1, Math.sqrt(15)];
+  const corners = dimension + 1;
+  const root = Math.sqrt(15);
   const centre = (weight: number) => orbit(dimension, corners, 0, weight);
   if (degree <= 1 || dimension === 0) return centre(1);
   if (degree === 2) return orbit(dimension, 1, (1 - 1 / Math.sqrt(dimension + 2)) / corners, 1 / corners);
@@ -88,7 +89,8 @@ const rules = new Map<string, Rule>();
 export function simplexRule(dimension: number, degree: number, face?: number, parts = 1): Rule {
   return remembered(rules, `${dimension} ${degree} ${face} ${parts}`, () => {
     const own = dimension - Number(face !== undefined);
-    const [points, lattice] = [weightedPoints(own, degree), simplexLattice(own, parts)];
+    const points = weightedPoints(own, degree);
+    const lattice = simplexLattice(own, parts);
     const corners = lattice.points.map((point) => point.map((share) => share / parts));
     return ruleOf(
       lattice.pieces.flatMap((piece) =>

@@ -72,7 +72,8 @@ export function cellAt(geometry: Geometry, mesh: SimplexMesh, point: Point): Nea
   const size = diameterOf(geometry.boundingBox);
   const found = nearestCell(mesh, point, 1e-6 * size);
   if (found || !mesh.chart) return found;
-  const [patches, time] = [mesh.chart.geometry, point[point.length - 1]];
+  const patches = mesh.chart.geometry;
+  const time = point[point.length - 1];
   const inTime = geometry.kind !== "space-time" || (time >= 0 && time <= geometry.end);
   return inTime && locatePoint(patches, point.slice(0, patches.physicalDimension))
     ? nearestCell(mesh, point, size)
@@ -81,7 +82,9 @@ export function cellAt(geometry: Geometry, mesh: SimplexMesh, point: Point): Nea
 
 /** The scalar space on a mesh of a geometry. */
 export function lagrangeOn(geometry: Geometry, mesh: SimplexMesh, element: NodalElement = LINEAR): LagrangeSpace {
-  const [{ size, dofs }, elements, linear] = [numberingOf(mesh, element), cellCount(mesh), linearBlocksOf(mesh)];
+  const { size, dofs } = numberingOf(mesh, element);
+  const elements = cellCount(mesh);
+  const linear = linearBlocksOf(mesh);
   return {
     type: "lagrange",
     geometry,

@@ -26,7 +26,8 @@ type Padded = Map<number, Map<Float64Array, Float64Array>>;
 function layered(functions: CellFunctions, count: number, stride: number, padded: Padded) {
   const { dofStart, dofs, extraction } = functions;
   const locals = localSize(functions);
-  const [all, rows] = [new Int32Array(count * dofs.length), new Int32Array(extraction ? count * dofs.length : 0)];
+  const all = new Int32Array(count * dofs.length);
+  const rows = new Int32Array(extraction ? count * dofs.length : 0);
   for (let cell = 0, at = 0; cell + 1 < dofStart.length; cell++) {
     for (let layer = 0; layer < count; layer++) {
       for (let k = dofStart[cell]; k < dofStart[cell + 1]; k++, at++) {
@@ -64,8 +65,10 @@ function sweptNet({ net, rational }: CellBlock["map"], dimension: number, run: n
 
 /** The blocks of one element in time after those of the other. */
 export function sweptCells(space: Space, time: SplineBasis): CellBlock[] {
-  const [breaks, blocks] = [breaksOf(time), space.blocks as readonly CellBlock[]];
-  const [padded, paddedMaps] = [0, 1].map((): Padded => new Map());
+  const breaks = breaksOf(time);
+  const blocks = space.blocks as readonly CellBlock[];
+  const padded: Padded = new Map();
+  const paddedMaps: Padded = new Map();
   const shared = blocks.map(({ functions, map }) => {
     // A map is in the block's own functions, or else in Bezier form, cell after cell.
     const run = map.functions === functions ? space.size : localSize(map.functions);
@@ -84,7 +87,8 @@ export function sweptCells(space: Space, time: SplineBasis): CellBlock[] {
     const { first, factor } = onElement(time, breaks[step], to);
     const nets = new Map<Float64Array, Float64Array>();
     return blocks.map((block, k): CellBlock => {
-      const [{ map }, { run, functions, ofMap }] = [block, shared[k]];
+      const { map } = block;
+      const { run, functions, ofMap } = shared[k];
       const net = remembered(nets, map.net, () =>
         sweptNet(map, space.geometry.physicalDimension, run, [breaks[step], to]),
       );

@@ -43,8 +43,12 @@ function sweptPatches(space: Space, time: SplineBasis): TensorBlock[] {
 
 /** The part of the cylinder over the range of `time`. The facets `START` and `END` are those of this slab. */
 export function slabSpace(geometry: SpaceTimeGeometry, space: Space, time: SplineBasis): Space {
-  const [layers, breaks, [from, to]] = [basisSize(time), breaksOf(time), basisRange(time)];
-  const [{ unity, assembledOn }, count, isTensor] = [space, space.blocks.length, space.blocks[0].kind === "tensor"];
+  const layers = basisSize(time);
+  const breaks = breaksOf(time);
+  const [from, to] = basisRange(time);
+  const { unity, assembledOn } = space;
+  const count = space.blocks.length;
+  const isTensor = space.blocks[0].kind === "tensor";
   const blocks: Block[] = isTensor ? sweptPatches(space, time) : sweptCells(space, time);
   /** Where the blocks start that those in space have become. */
   const starts = tabulate(blocks.length / count, (step) => step * count);

@@ -58,11 +58,9 @@ export interface Layout {
 
 export function cellsOn(mesh: Hybrid, net: Float64Array, { lambda, depth, placeOf }: Layout) {
   const { corners, twins, facets } = mesh.faces;
-  const [groups, tables, known] = [
-    new Map<string, Cells>(),
-    [] as Float64Array[],
-    new Map<string, { at: number; used?: number[] }[]>(),
-  ];
+  const groups = new Map<string, Cells>();
+  const tables: Float64Array[] = [];
+  const known = new Map<string, { at: number; used?: number[] }[]>();
   let stored = 0;
   const store = (values: Float64Array) => {
     tables.push(values);
@@ -76,10 +74,8 @@ export function cellsOn(mesh: Hybrid, net: Float64Array, { lambda, depth, placeO
   for (let element = 0; 4 * element < corners.length; element++) {
     let first = 4 * element;
     for (let h = first + 1; h < 4 * element + 4; h++) if (mesh.marked[h] && mesh.spokes.has(corners[h])) first = h;
-    const [around, patterns] = [
-      mesh.spokes.get(corners[first]),
-      [intervalsAlong(mesh, first), intervalsAlong(mesh, next(first))],
-    ];
+    const around = mesh.spokes.get(corners[first]);
+    const patterns = [intervalsAlong(mesh, first), intervalsAlong(mesh, next(first))];
     const kind = around
       ? "tiles"
       : patterns.every((pattern) => pattern.every((ratio) => ratio === 1))
@@ -122,9 +118,10 @@ export function cellsOn(mesh: Hybrid, net: Float64Array, { lambda, depth, placeO
   tables.reduce((at, table) => (values.set(table, at), at + table.length), 0);
   const lists = [...groups.values()];
   const blocks = lists.map(({ kind, patchIndex, ...own }): CellBlock => {
-    const [elements, dofStart, dofs, rows] = [own.elements, own.dofStart, own.dofs, own.rows].map(
-      (list) => new Int32Array(list),
-    );
+    const elements = new Int32Array(own.elements);
+    const dofStart = new Int32Array(own.dofStart);
+    const dofs = new Int32Array(own.dofs);
+    const rows = new Int32Array(own.rows);
     const factor = kind === "uniform" ? UNIFORM : bernstein(3);
     const functions = {
       factors: [factor, factor],
@@ -166,7 +163,8 @@ export function cellsOn(mesh: Hybrid, net: Float64Array, { lambda, depth, placeO
       if (firstTiles[block].length === 0) return [{ block }];
       const rules = counts.map(gaussRule);
       return Array.from(sequence(3 * depth)).flatMap((tile) => {
-        const [scale, cells] = [2 ** (Math.floor(tile / 3) + 1), firstTiles[block].map((cell) => cell + tile)];
+        const scale = 2 ** (Math.floor(tile / 3) + 1);
+        const cells = firstTiles[block].map((cell) => cell + tile);
 
         const own = rules.map(({ points, weights }, k) => {
           const holds = (_: number, q: number) => Math.floor(scale * points[q]) === TILES[tile % 3][k];

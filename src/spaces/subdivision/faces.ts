@@ -23,8 +23,12 @@ export function cyclesOf({
   start,
   corners,
 }: Pick<Faces, "start" | "corners">): [after: Int32Array, before: Int32Array] {
-  const [after, before] = [sequence(corners.length, 1), sequence(corners.length, -1)];
-  for (let f = 0; f + 1 < start.length; f++) [after[start[f + 1] - 1], before[start[f]]] = [start[f], start[f + 1] - 1];
+  const after = sequence(corners.length, 1);
+  const before = sequence(corners.length, -1);
+  for (let f = 0; f + 1 < start.length; f++) {
+    after[start[f + 1] - 1] = start[f];
+    before[start[f]] = start[f + 1] - 1;
+  }
   return [after, before];
 }
 
@@ -34,7 +38,8 @@ export function cyclesOf({
  */
 export function quartered(faces: Faces): Faces {
   const { start, corners, twins, facets } = faces;
-  const [[after, before], count] = [cyclesOf(faces), corners.length];
+  const [after, before] = cyclesOf(faces);
+  const count = corners.length;
   const middles = new Int32Array(count);
   let vertexCount = faces.vertexCount + start.length - 1;
   for (let h = 0; h < count; h++) middles[h] = twins[h] >= 0 && twins[h] < h ? middles[twins[h]] : vertexCount++;
@@ -66,7 +71,8 @@ export function quartered(faces: Faces): Faces {
 
 /** For each vertex, the number of its faces, and the number of the boundary's half-edges that start there. */
 export function valencesOf({ corners, twins, vertexCount }: Faces): [faces: Int32Array, rims: Int32Array] {
-  const [faces, rims] = [new Int32Array(vertexCount), new Int32Array(vertexCount)];
+  const faces = new Int32Array(vertexCount);
+  const rims = new Int32Array(vertexCount);
   for (let h = 0; h < corners.length; h++) {
     faces[corners[h]]++;
     if (twins[h] < 0) rims[corners[h]]++;

@@ -19,7 +19,8 @@ export interface Hybrid {
 }
 
 function spokesOf(faces: Faces): Map<number, number[]> {
-  const [[valences, rims], spokes] = [valencesOf(faces), new Map<number, number[]>()];
+  const [valences, rims] = valencesOf(faces);
+  const spokes = new Map<number, number[]>();
   for (let first = 0; first < faces.corners.length; first++) {
     const vertex = faces.corners[first];
     if (valences[vertex] === 4 || rims[vertex] > 0 || spokes.has(vertex)) continue;
@@ -32,7 +33,9 @@ function spokesOf(faces: Faces): Map<number, number[]> {
 
 export function hybridOf(faces: Faces, intervals: Float64Array): Hybrid {
   const { corners, twins } = faces;
-  const [spokes, [, rims], marked] = [spokesOf(faces), valencesOf(faces), new Uint8Array(corners.length)];
+  const spokes = spokesOf(faces);
+  const [, rims] = valencesOf(faces);
+  const marked = new Uint8Array(corners.length);
   for (const first of [...spokes.values()].flat()) {
     for (let h = first; !marked[h]; h = next(twins[next(h)])) {
       marked[h] = marked[twins[h]] = 1;
@@ -66,14 +69,17 @@ export function refinedHybrid({ faces, intervals }: Hybrid): Hybrid {
 /** The two intervals that follow outside a half-edge, the nearer first. */
 function beyond({ faces: { twins }, intervals, marked }: Hybrid, h: number): [number, number] {
   if (twins[h] < 0) return [0, 0];
-  const [depth, far] = [intervals[next(twins[h])], twins[h] ^ 2];
+  const depth = intervals[next(twins[h])];
+  const far = twins[h] ^ 2;
   if (marked[h]) return [0, depth];
   return [depth, twins[far] < 0 || marked[far] ? 0 : intervals[next(twins[far])]];
 }
 
 /** The five intervals along a half-edge, its own in the middle, over that one. */
 export function intervalsAlong(mesh: Hybrid, h: number): number[] {
-  const [[near, far], [after, last], own] = [beyond(mesh, previous(h)), beyond(mesh, next(h)), mesh.intervals[h]];
+  const [near, far] = beyond(mesh, previous(h));
+  const [after, last] = beyond(mesh, next(h));
+  const own = mesh.intervals[h];
   return [far / own, near / own, 1, after / own, last / own];
 }
 
@@ -81,7 +87,8 @@ export function intervalsAlong(mesh: Hybrid, h: number): number[] {
 function across(mesh: Hybrid, h: number, end: number, onward: boolean): number {
   const twin = mesh.faces.twins[h];
   if (twin < 0) return (mesh.outer.get(h) as number[])[end];
-  const [side, at] = [end ? previous(twin) : next(twin), mesh.marked[h] ? end : 1 - end];
+  const side = end ? previous(twin) : next(twin);
+  const at = mesh.marked[h] ? end : 1 - end;
   return onward ? across(mesh, side, at, false) : mesh.inner[at ? next(side) : side];
 }
 
@@ -97,7 +104,8 @@ const PLACES = [
 export function stencilAt(mesh: Hybrid, first: number, stencil: Int32Array = new Int32Array(16)): Int32Array {
   const { twins, corners } = mesh.faces;
   for (let c = 0, h = first; c < 4; c++, h = next(h)) {
-    const [places, back] = [PLACES[c], previous(h)];
+    const places = PLACES[c];
+    const back = previous(h);
     stencil[places[0]] = mesh.inner[h];
     stencil[places[1]] = across(mesh, h, 0, false);
     stencil[places[2]] = across(mesh, back, 1, false);
@@ -114,7 +122,8 @@ export function stencilAt(mesh: Hybrid, first: number, stencil: Int32Array = new
  * vertex, which moves in by a third, and at a marked edge the knot is doubled.
  */
 function sharesAlong({ faces: { twins }, intervals, marked }: Hybrid, h: number): number[] {
-  const [sides, own] = [[previous(h), next(h)], intervals[h]];
+  const sides = [previous(h), next(h)];
+  const own = intervals[h];
   const depths = sides.map((side) => (twins[side] < 0 ? 0 : intervals[next(twins[side])]));
   const ringed = sides.map((side) => (twins[side] < 0 ? 1 / 3 : 0));
   const moved = sides.map(
@@ -129,7 +138,9 @@ export function controlPointsOf(mesh: Hybrid, points: Float64Array): Float64Arra
   const { corners, twins, vertexCount } = mesh.faces;
   const net = new Float64Array((points.length / vertexCount) * mesh.size);
   for (let h = 0; h < corners.length; h += 4) {
-    const [us, vs, stencil] = [sharesAlong(mesh, h), sharesAlong(mesh, h + 1), stencilAt(mesh, h)];
+    const us = sharesAlong(mesh, h);
+    const vs = sharesAlong(mesh, h + 1);
+    const stencil = stencilAt(mesh, h);
     for (let j = Number(twins[h] >= 0); j <= 3 - Number(twins[h + 2] >= 0); j++) {
       for (let i = Number(twins[h + 3] >= 0); i <= 3 - Number(twins[h + 1] >= 0); i++) {
         for (let k = 0; k * vertexCount < points.length; k++) {

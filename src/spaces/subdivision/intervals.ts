@@ -19,10 +19,8 @@ export function intervalsOn(
   const intervals = new Float64Array(twins.length).fill(1);
   if (given.length === 0) return intervals;
   const keyOf = (numbers: readonly number[]) => `${numbers.toSorted((a, b) => a - b)}`;
-  const [strips, edges] = [
-    new DisjointSets(twins.length),
-    new Map(given.map(({ edge }) => [keyOf(edge), [] as number[]])),
-  ];
+  const strips = new DisjointSets(twins.length);
+  const edges = new Map(given.map(({ edge }) => [keyOf(edge), [] as number[]]));
   for (const [h, twin] of twins.entries()) {
     strips.join(h, h ^ 2);
     if (twin >= 0) strips.join(h, twin);

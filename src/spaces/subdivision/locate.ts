@@ -15,7 +15,8 @@ function bezierNet(
   cell: number,
   dimension: number,
 ): Float64Array {
-  const [net, size] = [new Float64Array(16 * dimension), map.net.length / dimension];
+  const net = new Float64Array(16 * dimension);
+  const size = map.net.length / dimension;
   for (let k = 0; k < dimension; k++) {
     for (let i = dofStart[cell]; i < dofStart[cell + 1]; i++) {
       const x = map.net[k * size + dofs[i]];
@@ -33,8 +34,10 @@ export function locator(blocks: readonly CellBlock[], dimension: number, margin:
     const own = new Float64Array(2 * dimension * block.elements.length);
     for (let cell = 0, at = 0; cell < block.elements.length; cell++) {
       const net = bezierNet(block, cell, dimension);
-      for (const values of tabulate(dimension, (k) => net.subarray(16 * k, 16 * k + 16)))
-        [own[at++], own[at++]] = [Math.min(...values), Math.max(...values)];
+      for (const values of tabulate(dimension, (k) => net.subarray(16 * k, 16 * k + 16))) {
+        own[at++] = Math.min(...values);
+        own[at++] = Math.max(...values);
+      }
     }
     return own;
   };

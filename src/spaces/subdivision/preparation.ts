@@ -73,7 +73,8 @@ function orientedPolygons(mesh: MeshGeometry): Polygon[] {
 /** Refuses a vertex whose faces make more than one fan. */
 function checkFans(faces: Faces, { vertexNumbers }: MeshGeometry): void {
   const { corners, twins } = faces;
-  const [[, before], [valences, rims]] = [cyclesOf(faces), valencesOf(faces)];
+  const [, before] = cyclesOf(faces);
+  const [valences, rims] = valencesOf(faces);
   const seen = new Uint8Array(faces.vertexCount);
   for (const [first, vertex] of corners.entries()) {
     if (seen[vertex] || (rims[vertex] > 0 && twins[first] >= 0)) continue;
@@ -107,16 +108,18 @@ function dissolved(given: Polygon[], mesh: MeshGeometry, warnings: string[]): Fa
     if (corners.length < 3 || new Set(corners.map(([own]) => own)).size < corners.length)
       refuse(`vertex ${mesh.vertexNumbers[vertex]} has only two faces, and they cannot be joined. Remove them.`);
     gone.push(mesh.vertexNumbers[vertex]);
-    polygons = polygons.flatMap((polygon) =>
-      polygon === pair[0] ? [{ ...polygon, corners }] : polygon === pair[1] ? [] : [polygon],
-    );
+    polygons = polygons.flatMap((polygon) => {
+      if (polygon === pair[0]) return [{ ...polygon, corners }];
+      return polygon === pair[1] ? [] : [polygon];
+    });
   }
 }
 
 /** Refuses a vertex of the boundary with more than two faces, and warns of sharp ones with two. */
 function checkBoundary(faces: Faces, mesh: MeshGeometry, warnings: string[]): void {
   const { corners, twins } = faces;
-  const [[after], [valences]] = [cyclesOf(faces), valencesOf(faces)];
+  const [after] = cyclesOf(faces);
+  const [valences] = valencesOf(faces);
   const onward = new Map<number, number>();
   for (const [h, vertex] of corners.entries()) if (twins[h] < 0) onward.set(vertex, corners[after[h]]);
   const sharp = [...onward].flatMap(([from, vertex]) => {
@@ -125,7 +128,8 @@ function checkBoundary(faces: Faces, mesh: MeshGeometry, warnings: string[]): vo
         `vertex ${mesh.vertexNumbers[vertex]} is on the boundary and has ${valences[vertex]} faces, but subdivision covers one, at a corner, or two. Mesh it anew there, or use triangles.`,
       );
     const [a, b, c] = [from, vertex, onward.get(vertex) as number].map((own) => vertexAt(mesh, own));
-    const [left, right] = [distance(a, b), distance(b, c)];
+    const left = distance(a, b);
+    const right = distance(b, c);
     // The boundary turns by more than 75 degrees.
     return valences[vertex] === 2 && distance(a, c) ** 2 < left ** 2 + right ** 2 + 0.52 * left * right
       ? [mesh.vertexNumbers[vertex]]
@@ -140,12 +144,16 @@ function checkBoundary(faces: Faces, mesh: MeshGeometry, warnings: string[]): vo
 /** One coordinate after a step of Catmull and Clark (1978), with cubic B-splines as boundaries and corners held. */
 function catmullClark(faces: Faces, fine: Faces, x: Float64Array): Float64Array {
   const { start, corners, twins } = faces;
-  const [[after], [valences, rims], y] = [cyclesOf(faces), valencesOf(faces), new Float64Array(fine.vertexCount)];
+  const [after] = cyclesOf(faces);
+  const [valences, rims] = valencesOf(faces);
+  const y = new Float64Array(fine.vertexCount);
   for (let f = 0; f + 1 < start.length; f++)
     for (let h = start[f]; h < start[f + 1]; h++) y[faces.vertexCount + f] += x[corners[h]] / (start[f + 1] - start[f]);
   y.set(x);
   for (const [h, vertex] of corners.entries()) {
-    const [end, middle, centre] = [corners[after[h]], fine.corners[4 * h + 1], y[fine.corners[4 * h + 2]]];
+    const end = corners[after[h]];
+    const middle = fine.corners[4 * h + 1];
+    const centre = y[fine.corners[4 * h + 2]];
     y[middle] += twins[h] < 0 ? (x[vertex] + x[end]) / 2 : (x[vertex] + centre) / 4;
     if (rims[vertex] === 0) y[vertex] += (x[end] + centre - 2 * x[vertex]) / valences[vertex] ** 2;
     if (twins[h] >= 0) continue;

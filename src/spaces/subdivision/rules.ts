@@ -11,7 +11,8 @@ type Pattern = readonly number[];
 
 /** The four cubic B-splines that live on (0, 1). */
 export function basisOf([far, near, , after, last]: Pattern): SplineBasis {
-  const [low, high] = [-near - far, 1 + after + last];
+  const low = -near - far;
+  const high = 1 + after + last;
   return { degree: 3, knots: Float64Array.of(low, low, -near, 0, 1, 1 + after, high, high) };
 }
 
@@ -65,11 +66,9 @@ export function gathered(net: Float64Array, size: number, stencil: Int32Array): 
 /** The control points, or any coefficients, on the refined mesh. */
 export function refinedNet(coarse: Hybrid, fine: Hybrid, net: Float64Array, lambda: number): Float64Array {
   const components = net.length / coarse.size;
-  const [result, known, stencil] = [
-    new Float64Array(components * fine.size),
-    new Map<string, BandRows>(),
-    new Int32Array(16),
-  ];
+  const result = new Float64Array(components * fine.size);
+  const known = new Map<string, BandRows>();
+  const stencil = new Int32Array(16);
   for (let h = 0; h < coarse.intervals.length; h++) {
     const rows = [h, next(h)].map((along) => {
       const pattern = intervalsAlong(coarse, along);
@@ -118,7 +117,9 @@ export function tileTables(
   lambda: number,
   depth: number,
 ): Float64Array[] {
-  const [n, rule, tables] = [spokes.length, polygonRule(spokes, lambda), [] as Float64Array[]];
+  const n = spokes.length;
+  const rule = polygonRule(spokes, lambda);
+  const tables: Float64Array[] = [];
   const count = n + 13;
   let grid: Float64Array = new Float64Array(16 * count).map((_, at) => Number(at > 0 && at >> 4 === (at & 15)));
   let polygon = tabulate(n, (i) => {
@@ -131,7 +132,8 @@ export function tileTables(
     const quarter = ([u, v]: readonly number[]) => {
       const values = transformNet(grid, [4, 4], [halving(patterns[0], u), halving(patterns[1], v)]);
       for (const [corner, place] of [...cornersIn(n), [-1, 0]]) {
-        const [i, j] = [(place & 3) - u, (place >> 2) - v];
+        const i = (place & 3) - u;
+        const j = (place >> 2) - v;
         for (let f = 0; i >= 0 && j >= 0 && f < count; f++) values[16 * f + i + 4 * j] = polygon[corner]?.[f] ?? 0;
       }
       return values;
@@ -144,7 +146,8 @@ export function tileTables(
           tile.map((half, k) => bezierRows(halfOf(patterns[k], half))),
         ),
       );
-    [grid, patterns] = [quarter([0, 0]), patterns.map((pattern) => halfOf(pattern, 0))];
+    grid = quarter([0, 0]);
+    patterns = patterns.map((pattern) => halfOf(pattern, 0));
   }
   return tables;
 }

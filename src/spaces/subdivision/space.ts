@@ -75,7 +75,8 @@ export function subdividedSpace(given: Geometry, options: SubdivisionSpaceOption
   requireMemory(1000 * components * elements, `a space of ${grouped(elements)} elements`, "Use fewer refinements.");
   for (let step = 0; step < steps; step++) {
     const fine = refinedHybrid(mesh);
-    [mesh, net] = [fine, refinedNet(mesh, fine, net, lambda)];
+    net = refinedNet(mesh, fine, net, lambda);
+    mesh = fine;
   }
   const { boundingBox, physicalDimension, regions } = geometry;
   const reach = diameterOf(boundingBox) + largest([...boundingBox.min, ...boundingBox.max].map(Math.abs));
@@ -117,7 +118,8 @@ export function subdividedSpace(given: Geometry, options: SubdivisionSpaceOption
 export function limitMesh({ geometry, surface: { mesh, net, lambda } }: SubdivisionSpace): MeshGeometry {
   const { corners, start, vertexCount, facets, cells } = mesh.faces;
   const { physicalDimension: n, subdomains, unit } = geometry;
-  const [vertices, done] = [new Float64Array(n * vertexCount), new Uint8Array(vertexCount)];
+  const vertices = new Float64Array(n * vertexCount);
+  const done = new Uint8Array(vertexCount);
   vertices.set(geometry.vertices);
   for (const [h, vertex] of corners.entries()) {
     if (done[vertex]) continue;

@@ -36,7 +36,11 @@ function spansToHalve({ blocks, joints, geometry }: SplineSpace, depths: PerSpan
           .map(({ patch, direction }) => halve[patch][direction]);
         for (let i = 0; i < a.length; i++) {
           const j = reversed[k] ? a.length - 1 - i : i;
-          if (a[i] !== b[j]) [a[i], b[j], spreading] = [1, 1, true];
+          if (a[i] !== b[j]) {
+            a[i] = 1;
+            b[j] = 1;
+            spreading = true;
+          }
         }
       }
     }
@@ -58,7 +62,8 @@ export function transferOnPatches(from: Space, to: Space, coefficients: Float64A
   const components = coefficients.length / from.size;
   const result = new Float64Array(components * to.size);
   for (const [patch, coarse] of (from.blocks as TensorBlock[]).entries()) {
-    const [{ extraction, bases }, own] = [to.blocks[patch] as TensorBlock, coarse.extraction];
+    const { extraction, bases } = to.blocks[patch] as TensorBlock;
+    const own = coarse.extraction;
     const matrices = coarse.bases.map((basis, k) => twoScale(basis, bases[k]));
     for (let c = 0; c < components; c++) {
       const given = coefficients.subarray(c * from.size, (c + 1) * from.size);

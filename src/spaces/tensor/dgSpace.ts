@@ -36,7 +36,8 @@ export function brokenSpace(given: PatchGeometry, options: DgSpaceOptions): DgSp
   const geometry = bridged(given, gap);
   const bases = planBases(geometry.patches, [], options, components);
   const { joints: _joints, ...plain } = spaceOnBases(geometry, bases, [], "bspline");
-  const [bodies, sides] = [new DisjointSets(bases.length), 2 * geometry.parametricDimension];
+  const bodies = new DisjointSets(bases.length);
+  const sides = 2 * geometry.parametricDimension;
   for (const { facet, contacts } of geometry.seams.values())
     for (const [, facing] of contacts) bodies.join(Math.floor(facet / sides), Math.floor(facing.facet / sides));
   const space: DgSpace = {

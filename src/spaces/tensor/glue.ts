@@ -10,7 +10,8 @@ export function facingFunctions(
 ): { patch: number; indices: Int32Array }[] {
   const sidesPerPatch = 2 * sizes[0].length;
   const [first, second] = facets.map((facet) => {
-    const [patch, side] = [Math.floor(facet / sidesPerPatch), facet % sidesPerPatch];
+    const patch = Math.floor(facet / sidesPerPatch);
+    const side = facet % sidesPerPatch;
     return { patch, indices: sideIndices(sizes[patch], side), extent: sizes[patch].toSpliced(side >> 1, 1) };
   });
   const strides = stridesOf(second.extent);

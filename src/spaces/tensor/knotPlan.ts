@@ -193,7 +193,8 @@ export function planAxes(
         1e-12,
       );
       // The patch's own knots keep their exact values, so that its map is smooth on each element.
-      const [ownKnots, ownBreaks] = [knotsOf(2 * (index * dimension + k)), breaksOf(basis)];
+      const ownKnots = knotsOf(2 * (index * dimension + k));
+      const ownBreaks = breaksOf(basis);
       let next = 0;
       const breaks = coarse.map(({ share }) =>
         Math.abs(ownKnots[next]?.share - share) <= tolerance ? ownBreaks[next++] : parameterAt(basis, share),

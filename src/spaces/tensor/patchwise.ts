@@ -30,7 +30,8 @@ export function patchwiseSpace(geometry: PatchGeometry, options: SplineSpaceOpti
     ]);
     const space = spaceOnSubdomains(geometry, { ...options, components: 1, patches: Object.fromEntries(patches) });
     const blocks = space.blocks as readonly TensorBlock[];
-    const [starts, levels] = [blocks.map(({ firstElement }) => firstElement), new Uint8Array(space.elements)];
+    const starts = blocks.map(({ firstElement }) => firstElement);
+    const levels = new Uint8Array(space.elements);
     for (const [k, start] of starts.entries()) levels.fill(depths[k], start, starts[k + 1]);
     const refinement: Refinement<Refinable> = {
       deepest: MOST_HALVINGS,

@@ -72,7 +72,8 @@ export function contactsOf(
   { interfaces, parametricDimension: dimension }: PatchGeometry,
   tiles: readonly Tile[],
 ): Contact[] {
-  const [contacts, sides] = [[] as Contact[], 2 * dimension];
+  const contacts: Contact[] = [];
+  const sides = 2 * dimension;
   const cornersOf = (facet: number) => {
     const { low, high } = tiles[Math.floor(facet / sides)];
     return [low, high].map((corner) => corner.toSpliced((facet % sides) >> 1, 1));
@@ -81,7 +82,8 @@ export function contactsOf(
     const others = second.map(cornersOf);
     for (const a of first) {
       const [p, q] = cornersOf(a).map((corner) => facingShares(way, corner));
-      const [low, high] = [p.map((x, k) => Math.min(x, q[k])), p.map((x, k) => Math.max(x, q[k]))];
+      const low = p.map((x, k) => Math.min(x, q[k]));
+      const high = p.map((x, k) => Math.max(x, q[k]));
       for (const [j, [from, to]] of others.entries()) {
         const inside = (sign: number) =>
           low.every((x, k) => sign * (x - from[k]) > -SAME && sign * (to[k] - high[k]) > -SAME);
@@ -108,7 +110,8 @@ export function contactsOf(
  * parameter. Knots that differ by rounding alone become the other's.
  */
 export function nestedIn(coarse: SplineBasis, fine: SplineBasis, map: (x: number) => number): SplineBasis | undefined {
-  const [points, [low, high]] = [breakpointsOf(fine), basisRange(fine)];
+  const points = breakpointsOf(fine);
+  const [low, high] = basisRange(fine);
   const tolerance =
     1e-4 * breaksOf(fine).reduce((least, x, i, all) => (i ? Math.min(least, x - all[i - 1]) : least), Infinity);
   let nested = fine.degree >= coarse.degree;

@@ -94,7 +94,8 @@ function hangingOn(
     const { patch: index, direction } = alongSide(facet, 0, 2);
     return { basis: tiles[index].bases[direction], whole: patches[tiles[index].patch].bases[direction] };
   });
-  const [[low, high], [reversed]] = [basisRange(from.whole), contact.reversed];
+  const [low, high] = basisRange(from.whole);
+  const [reversed] = contact.reversed;
   const map = (x: number) => parameterAt(to.whole, (reversed ? high - x : x - low) / (high - low));
   const coarse = contact.within[fine] ? nestedIn(from.basis, to.basis, map) : undefined;
   if (!coarse) return undefined;
@@ -162,7 +163,9 @@ function tied(blocks: readonly TensorBlock[], count: number, ties: ReturnType<ty
         columnIndices.map((number) => numbers[number]),
         values,
       );
-    const [rowStart, columns, entries] = [new Int32Array(rows + 1), [] as number[], [] as number[]];
+    const rowStart = new Int32Array(rows + 1);
+    const columns: number[] = [];
+    const entries: number[] = [];
     for (let i = 0; i < rows; rowStart[++i] = columns.length)
       for (const [j, share] of resolve(columnIndices[i])) entries[columns.push(j) - 1] = share * values[i];
     return {
@@ -186,7 +189,9 @@ export function spaceOnSubdomains(geometry: PatchGeometry, options: Substructure
   const tileOf = (facet: number) => Math.floor(facet / sides);
   const name = (facets: readonly number[]) =>
     facets.map((facet) => geometry.facetName(tiles[tileOf(facet)].patch * sides + (facet % sides))).join(" and ");
-  const [joints, hanging, bodies] = [[] as Interface[], [] as Hanging[], new DisjointSets(tiles.length)];
+  const joints: Interface[] = [];
+  const hanging: Hanging[] = [];
+  const bodies = new DisjointSets(tiles.length);
   for (const contact of contactsOf(geometry, tiles)) {
     bodies.join(tileOf(contact.facets[0]), tileOf(contact.facets[1]));
     const ways = sides === 4 ? [0, 1].flatMap((fine) => hangingOn(geometry, tiles, contact, fine) ?? []) : undefined;

@@ -48,9 +48,13 @@ export function cellMap(forest: Forest, patch: number, shape: Patch): CellBlock[
   const { grid, leaves, firstLeaf } = forest;
   const d = grid.dimension;
   const degrees = shape.bases.map(({ degree }) => degree);
-  const [sizes, box] = [degrees.map((degree) => degree + 1), netSizes(shape)];
-  const [locals, points, cells] = [productOf(sizes), productOf(box), firstLeaf[patch + 1] - firstLeaf[patch]];
-  const [coordinates, strides] = [shape.net.length / points, stridesOf(box)];
+  const sizes = degrees.map((degree) => degree + 1);
+  const box = netSizes(shape);
+  const locals = productOf(sizes);
+  const points = productOf(box);
+  const cells = firstLeaf[patch + 1] - firstLeaf[patch];
+  const coordinates = shape.net.length / points;
+  const strides = stridesOf(box);
   const offsets = boxIndices(
     box,
     tabulate(d, () => 0),
@@ -59,8 +63,10 @@ export function cellMap(forest: Forest, patch: number, shape: Patch): CellBlock[
   const interpolations = degrees.map((degree) => bernsteinProjection(degree, gaussRule(degree + 1)));
   // By the middle of an interval, which tells both its place and its length.
   const known = tabulate(d, () => new Map<number, Interval>());
-  const [net, local] = [new Float64Array(coordinates * cells * locals), new Float64Array(coordinates * locals)];
-  const [intervals, matrices]: [Interval[], Float64Array[]] = [[], []];
+  const net = new Float64Array(coordinates * cells * locals);
+  const local = new Float64Array(coordinates * locals);
+  const intervals: Interval[] = [];
+  const matrices: Float64Array[] = [];
   for (let cell = 0; cell < cells; cell++) {
     const node = leaves[firstLeaf[patch] + cell];
     let corner = 0;

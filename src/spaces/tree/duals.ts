@@ -63,12 +63,12 @@ export function dualMatrix(fine: Pieces, coarse: Pieces, floor = 0): SparseMatri
   const d = cells.grid.dimension;
   const rowsByPatch = coarse.blocks.map(({ functions }) => functions.factors.map(({ size }) => new Float64Array(size)));
   const localsByPatch = coarse.blocks.map(({ functions }) => localSize(functions));
-  const [weights, centre, rowStart] = [
-    new Float64Array(largest(localsByPatch)),
-    new Float64Array(d),
-    new Int32Array(fine.size + 1),
-  ];
-  let [columnIndices, entries, used] = [new Int32Array(4 * fine.size), new Float64Array(4 * fine.size), 0];
+  const weights = new Float64Array(largest(localsByPatch));
+  const centre = new Float64Array(d);
+  const rowStart = new Int32Array(fine.size + 1);
+  let columnIndices = new Int32Array(4 * fine.size);
+  let entries = new Float64Array(4 * fine.size);
+  let used = 0;
   for (let i = 0; i < fine.size; rowStart[++i] = used) {
     const node = cells.leaves[duals.cell[i]];
     const patch = cells.patch[node];
@@ -88,7 +88,10 @@ export function dualMatrix(fine: Pieces, coarse: Pieces, floor = 0): SparseMatri
     const cell = coarse.cells.leafOf[host] - coarse.cells.firstLeaf[patch];
     const locals = localsByPatch[patch];
     const most = used + dofStart[cell + 1] - dofStart[cell];
-    if (most > entries.length) [columnIndices, entries] = [withRoom(columnIndices, most), withRoom(entries, most)];
+    if (most > entries.length) {
+      columnIndices = withRoom(columnIndices, most);
+      entries = withRoom(entries, most);
+    }
     for (let j = dofStart[cell]; j < dofStart[cell + 1]; j++) {
       let sum = 0;
       for (let a = 0, at = rows[j]; a < locals; a++) sum += weights[a] * values[at + a];

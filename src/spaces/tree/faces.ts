@@ -21,7 +21,8 @@ export function sharedFacesOf(
     if (leafOf[other] < 0 || (level[other] === level[node] && (other - node || way.face - face) < 0)) return;
     // The start and the length of the node's face within the other's, in the other's directions.
     const part = tabulate(d, (j) => {
-      const [own, width] = [widthOf(forest, node, way.directions.indexOf(j)), widthOf(forest, other, j)];
+      const own = widthOf(forest, node, way.directions.indexOf(j));
+      const width = widthOf(forest, other, j);
       return j === way.face >> 1
         ? [way.face & 1, 0]
         : [(centre[j] - own / 2 - low[other * d + j]) / width, own / width];
@@ -62,10 +63,8 @@ export function sharedFacesOf(
       const k = way.directions.indexOf(j);
       return { ...rules[k], points: rules[k].points.map((x) => start + length * (way.reversed[k] ? 1 - x : x)) };
     });
-    const [counts, strides] = [
-      rules.map(({ weights }) => weights.length),
-      stridesOf(facingRules.map(({ weights }) => weights.length)),
-    ];
+    const counts = rules.map(({ weights }) => weights.length);
+    const strides = stridesOf(facingRules.map(({ weights }) => weights.length));
     const facing = new Int32Array(productOf(counts));
     forEachIndex(counts, (index, flat) => (facing[flat] = sumOf(index.map((i, k) => i * strides[way.directions[k]]))));
     return {

@@ -53,7 +53,8 @@ export function signatureOf({ type, blocks, joints }: SplineSpace, ...rest: unkn
 export function piecesOf({ tensor }: Family, basis: TreeBasis): Pieces {
   const { size, cells, duals, dofStart, values } = basis;
   const blocks = tensor.blocks.map(({ bases }, patch) => {
-    const [first, end] = [cells.firstLeaf[patch], cells.firstLeaf[patch + 1]];
+    const first = cells.firstLeaf[patch];
+    const end = cells.firstLeaf[patch + 1];
     const functions = {
       factors: bases.map(({ degree }) => bernstein(degree)),
       dofStart: dofStart.subarray(first, end + 1).map((at) => at - dofStart[first]),

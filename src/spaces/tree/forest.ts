@@ -50,7 +50,8 @@ export function gridOf(breaks: Grid["breaks"], joints: readonly Interface[], bis
   for (const { facets, directions: within, reversed: backwards } of joints) {
     for (const own of [0, 1]) {
       const face = facets[1 - own] % (2 * d);
-      const [directions, reversed] = [tabulate(d, () => face >> 1), tabulate(d, () => false)];
+      const directions = tabulate(d, () => face >> 1);
+      const reversed = tabulate(d, () => false);
       for (const [k, other] of within.entries()) {
         const pair = [alongSide(facets[0], k, d).direction, alongSide(facets[1], other, d).direction];
         directions[pair[own]] = pair[1 - own];
@@ -85,13 +86,20 @@ export function forestOf(grid: Grid, splits: Uint8Array = new Uint8Array(grid.fi
   const { dimension: d, children, widths, counts, firstRoot } = grid;
   const nodes = splits.length;
   requireMemory(600 * nodes, `a mesh of ${grouped(nodes)} cells`, "Refine less.");
-  const [child, parent, leafOf] = tabulate(3, () => new Int32Array(nodes).fill(-1));
-  const [level, patch, low] = [new Uint8Array(nodes), new Int32Array(nodes), new Float64Array(nodes * d)];
+  const child = new Int32Array(nodes).fill(-1);
+  const parent = new Int32Array(nodes).fill(-1);
+  const leafOf = new Int32Array(nodes).fill(-1);
+  const level = new Uint8Array(nodes);
+  const patch = new Int32Array(nodes);
+  const low = new Float64Array(nodes * d);
   const leaves = new Int32Array(nodes - sumOf(splits));
-  let [read, made, found] = [0, firstRoot[counts.length], 0];
+  let read = 0;
+  let made = firstRoot[counts.length];
+  let found = 0;
   const grow = (node: number): void => {
     if (!splits[read++]) return void (leaves[(leafOf[node] = found++)] = node);
-    const [first, next] = [made, level[node] + 1];
+    const first = made;
+    const next = level[node] + 1;
     child[node] = first;
     made += children;
     for (let c = 0; c < children; c++) {
@@ -137,7 +145,8 @@ export function overlaid(a: Forest, b: Forest): Forest {
   const { grid } = a;
   const splits: number[] = [];
   const write = (left: number, right: number): void => {
-    const [first, second] = [left < 0 ? -1 : a.child[left], right < 0 ? -1 : b.child[right]];
+    const first = left < 0 ? -1 : a.child[left];
+    const second = right < 0 ? -1 : b.child[right];
     splits.push(Number(first >= 0 || second >= 0));
     if (first < 0 && second < 0) return;
     for (let c = 0; c < grid.children; c++) write(first < 0 ? -1 : first + c, second < 0 ? -1 : second + c);

@@ -7,7 +7,8 @@ export type Neighbourhood = (mesh: Forest) => (node: number, found: number[]) =>
 
 /** Splits the marked leaves and their closure under the neighbourhood. */
 export function refinedMesh(mesh: Forest, neighbourhood: Neighbourhood, marked: ArrayLike<number>): Forest {
-  const [neighbours, split] = [neighbourhood(mesh), new Uint8Array(mesh.child.length)];
+  const neighbours = neighbourhood(mesh);
+  const split = new Uint8Array(mesh.child.length);
   const waiting = Array.from(marked, (element) => mesh.leaves[element]);
   while (waiting.length > 0) {
     const node = waiting.pop() as number;
@@ -26,7 +27,8 @@ export function refinedMesh(mesh: Forest, neighbourhood: Neighbourhood, marked: 
 
 /** The leaves that should have been split along with some node that was. An admissible mesh has none. */
 export function overdue(mesh: Forest, neighbourhood: Neighbourhood): number[] {
-  const [neighbours, found] = [neighbourhood(mesh), [] as number[]];
+  const neighbours = neighbourhood(mesh);
+  const found: number[] = [];
   for (let node = 0; node < mesh.child.length; node++) if (mesh.child[node] >= 0) neighbours(node, found);
   return found.map((node) => mesh.leafOf[node]);
 }

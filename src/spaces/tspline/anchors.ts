@@ -14,7 +14,9 @@ function forEachVertex(mesh: Forest, visit: (vertex: readonly number[], node: nu
   const numbers = tabulate(d, () => new Map<number, number>());
   // The vertices that have been seen, by the numbers of their coordinates: the first, and then the others together.
   const seen: Set<number>[] = [];
-  const [vertex, ends, ids] = [tabulate(d, () => 0.5), new Float64Array(2 * d), new Int32Array(2 * d)];
+  const vertex = tabulate(d, () => 0.5);
+  const ends = new Float64Array(2 * d);
+  const ids = new Int32Array(2 * d);
   for (const node of mesh.leaves) {
     for (let face = 0; face < 2 * d; face++) {
       const known = numbers[face >> 1];
@@ -51,15 +53,19 @@ interface KnotTree {
 export function anchorsOf(mesh: Forest, degrees: readonly number[]): LocalKnots[] {
   const { dimension: d, counts, deepest } = mesh.grid;
   const trees = tabulate(d, (): KnotTree => ({ next: new Map() }));
-  const [below, above] = [0, 1].map(() => degrees.map((degree) => new Float64Array((degree + 1) / 2)));
-  const [from, to] = [new Float64Array(d), new Float64Array(d)];
+  const below = degrees.map((degree) => new Float64Array((degree + 1) / 2));
+  const above = degrees.map((degree) => new Float64Array((degree + 1) / 2));
+  const from = new Float64Array(d);
+  const to = new Float64Array(d);
   const shared = (k: number, knots: number[]) => {
     let tree = trees[k];
     for (const knot of knots) tree = tree.next.get(knot) ?? remembered(tree.next, knot, () => ({ next: new Map() }));
     return (tree.knots ??= knots);
   };
   const splinesAt = (vertex: readonly number[], node: number, k: number): LocalKnots[] => {
-    const [x, end, half] = [vertex[k], counts[0][k], below[k].length];
+    const x = vertex[k];
+    const end = counts[0][k];
+    const half = below[k].length;
     for (let j = 0; j < d; j++) {
       from[j] = vertex[j] - TOUCH;
       to[j] = vertex[j] + TOUCH;
@@ -111,7 +117,8 @@ export function forEachSupport(
   visit: (index: number, nodes: readonly number[]) => void,
 ): void {
   const { dimension: d, deepest } = mesh.grid;
-  const [from, to] = [new Float64Array(d), new Float64Array(d)];
+  const from = new Float64Array(d);
+  const to = new Float64Array(d);
   for (let index = 0; index * d < anchors.length; index++) {
     for (let k = 0; k < d; k++) {
       const knots = anchors[index * d + k];
@@ -136,7 +143,8 @@ function overlap(a: LocalKnots, b: LocalKnots): boolean {
  * (Beirao da Veiga, Buffa, Sangalli and Vazquez 2014). With `strongly`, they must also overlap in all directions but one.
  */
 export function dualCompatible(mesh: Forest, degrees: readonly number[], strongly: boolean): boolean {
-  const [d, anchors] = [degrees.length, anchorsOf(mesh, degrees)];
+  const d = degrees.length;
+  const anchors = anchorsOf(mesh, degrees);
   const earlier = tabulate(mesh.child.length, (): number[] => []);
   let holds = true;
   forEachSupport(mesh, anchors, (i, nodes) => {

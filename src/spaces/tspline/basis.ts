@@ -39,7 +39,9 @@ function bezierCuts(
   anchors: readonly LocalKnots[],
 ): { cut: Uint8Array; first: number[]; nodes: number[] } {
   const { dimension: d, widths } = mesh.grid;
-  const [cut, first, nodes] = [new Uint8Array(mesh.child.length), [0], [] as number[]];
+  const cut = new Uint8Array(mesh.child.length);
+  const first = [0];
+  const nodes: number[] = [];
   forEachSupport(mesh, anchors, (i, found) => {
     for (const node of found) {
       const k = mesh.level[node] % d;
@@ -56,23 +58,25 @@ export function tSplineBasis(mesh: Forest, degrees: readonly number[]): TreeBasi
   const anchors = anchorsOf(mesh, degrees);
   const { cut, first, nodes } = bezierCuts(mesh, anchors);
   const cells = toggled(mesh, cut);
-  const [size, count, locals] = [
-    anchors.length / d,
-    cells.leaves.length,
-    productOf(degrees.map((degree) => degree + 1)),
-  ];
-  const [elements, firstCell] = [new Int32Array(count), new Int32Array(mesh.child.length)];
+  const size = anchors.length / d;
+  const count = cells.leaves.length;
+  const locals = productOf(degrees.map((degree) => degree + 1));
+  const elements = new Int32Array(count);
+  const firstCell = new Int32Array(mesh.child.length);
   for (let element = 0, cell = 0; element < mesh.leaves.length; element++) {
     firstCell[mesh.leaves[element]] = cell;
     for (let half = 0; half <= cut[mesh.leaves[element]]; half++) elements[cell++] = element;
   }
 
-  const [byKnots, bySpline] = [new Map<string, Piece>(), new Map<LocalKnots, Map<number, Piece>>()];
+  const byKnots = new Map<string, Piece>();
+  const bySpline = new Map<LocalKnots, Map<number, Piece>>();
   const pieceOn = (spline: LocalKnots, k: number, low: number, width: number) => {
     const knots = spline.map((x) => inCellUnits(breaks[0][k], low, width, x));
     return remembered(byKnots, `${knots.map((knot) => knot.toPrecision(13))}`, () => pieceOf(knots));
   };
-  const [pool, row, products] = [new RowPool(), new Float64Array(locals), { next: new Map() } as Products];
+  const pool = new RowPool();
+  const row = new Float64Array(locals);
+  const products = { next: new Map() } as Products;
   const rowOf = (pieces: readonly Piece[]) => {
     let found = products;
     for (const piece of pieces)
@@ -85,8 +89,12 @@ export function tSplineBasis(mesh: Forest, degrees: readonly number[]): TreeBasi
     );
     return (found.row = pool.add(row, locals));
   };
-  const [dofs, rows, filled] = [new Int32Array(count * locals), new Int32Array(count * locals), new Int32Array(count)];
-  const [home, knots, own] = [new Int32Array(size), [] as Float64Array[], [] as Piece[]];
+  const dofs = new Int32Array(count * locals);
+  const rows = new Int32Array(count * locals);
+  const filled = new Int32Array(count);
+  const home = new Int32Array(size);
+  const knots: Float64Array[] = [];
+  const own: Piece[] = [];
   for (let i = 0; i < size; i++) {
     const known = tabulate(d, (k) => remembered(bySpline, anchors[i * d + k], () => new Map<number, Piece>()));
     let least = Infinity;

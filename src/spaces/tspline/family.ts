@@ -17,7 +17,8 @@ import { tSplineBasis } from "./basis.js";
  */
 export function tMeshNeighbourhood(degrees: readonly number[]): Neighbourhood {
   return (mesh) => (node, found) => {
-    const [level, centre] = [mesh.level[node], centreOf(mesh, node)];
+    const level = mesh.level[node];
+    const centre = centreOf(mesh, node);
     if (level === 0) return;
     const radii = degrees.map(
       (degree, k) =>

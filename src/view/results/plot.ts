@@ -9,7 +9,8 @@ const GREY = "#7d8590";
 
 /** At most six round values in a range. */
 function ticksBetween(low: number, high: number): number[] {
-  const [first, decades] = [Math.floor(Math.log10(low)), Math.log10(high / low)];
+  const first = Math.floor(Math.log10(low));
+  const decades = Math.log10(high / low);
   const stride = Math.max(1, Math.ceil(decades / 5));
   return tabulate(Math.ceil(decades / stride) + 2, (k) => first + k * stride)
     .flatMap((power) => (decades < 1.7 ? [1, 2, 5] : [1]).map((digit) => Number(`${digit}e${power}`)))
@@ -73,13 +74,11 @@ export function createPlot(container: HTMLElement): (convergence?: Convergence) 
       line.style.borderTop = `2px ${style} ${colour}`;
       return element("span", {}, line, text);
     };
-    const [canvas, legend] = [
-      element("div", {
-        role: "img",
-        ariaLabel: times ? "The course over time" : "Convergence over the number of unknowns",
-      }),
-      element("p", { className: "legend" }),
-    ];
+    const canvas = element("div", {
+      role: "img",
+      ariaLabel: times ? "The course over time" : "Convergence over the number of unknowns",
+    });
+    const legend = element("p", { className: "legend" });
     for (const [k, { name, order }] of curves.entries())
       legend.append(
         key(name, COLOURS[k], "solid"),

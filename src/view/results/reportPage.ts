@@ -13,7 +13,8 @@ const {
   frames,
   convergence,
 } = unpackReport(document.getElementById("data")?.textContent ?? "");
-const [picture, plot] = [element("div", { id: "picture" }), element("div", { id: "plot" })];
+const picture = element("div", { id: "picture" });
+const plot = element("div", { id: "plot" });
 const section = (heading: string, ...parts: Node[]) => element("section", {}, element("h2", {}, heading), ...parts);
 
 document.title = title;

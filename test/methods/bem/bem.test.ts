@@ -12,11 +12,9 @@ import { expectClose, expectRefusal, stepsOf } from "../../support/checks.js";
 const INSIDE = { type: "laplace-bem" } as const;
 const OUTSIDE = { type: "laplace-bem", region: "exterior" } as const;
 const BOX = { shape: "box", min: [0, 0, 0], max: [1, 1, 1] } as const;
-const [CHARGED, DIRICHLET, NEUMANN] = [
-  [{ on: "all", dirichlet: 1 }],
-  [{ on: "all", dirichlet: "exact" }],
-  [{ on: "all", neumann: "exact" }],
-];
+const CHARGED = [{ on: "all", dirichlet: 1 }];
+const DIRICHLET = [{ on: "all", dirichlet: "exact" }];
+const NEUMANN = [{ on: "all", neumann: "exact" }];
 const COARSE = { degree: 0, subdivisions: 1 };
 
 describe("Dirichlet data", () => {
@@ -224,7 +222,8 @@ describe("Neumann data", () => {
       boundary: [{ on: "all", neumann: 1 }],
       adapt: { maxDofs: 100 },
     });
-    const [a, b] = [steps[steps.length - 6], steps[steps.length - 1]];
+    const a = steps[steps.length - 6];
+    const b = steps[steps.length - 1];
     const error = ({ energy }: Result) => Math.sqrt(Math.PI - energy);
     expectClose(Math.log(error(a) / error(b)) / Math.log(b.dofs / a.dofs), 1.5, 0.15);
     expectClose((a.estimate ?? 0) / error(a), (b.estimate ?? 0) / error(b), 0.2);
@@ -296,7 +295,8 @@ describe("adaptivity", () => {
           expect(Math.abs(a - b)).toBeLessThanOrEqual(1);
         }
         const coefficients = new Float64Array(first.dofs).map((_, i) => Math.sin(i));
-        const [coarse, fine] = [field(first, coefficients), field(last, last.refinement.transfer(first, coefficients))];
+        const coarse = field(first, coefficients);
+        const fine = field(last, last.refinement.transfer(first, coefficients));
         for (const t of [0.1, 1.7, 3.3, 5])
           expect(fine.at([Math.cos(t), Math.sin(t)])).toBeCloseTo(coarse.at([Math.cos(t), Math.sin(t)]), 11);
       },

@@ -143,14 +143,18 @@ test.each([
           ),
         );
         const random = randomNumbers(3);
-        const [x, y, ax, ay] = [0, 1, 2, 3].map(() => ws.copy(new Float64Array(matrix.size).map(() => random() - 0.5)));
+        const x = ws.copy(new Float64Array(matrix.size).map(() => random() - 0.5));
+        const y = ws.copy(new Float64Array(matrix.size).map(() => random() - 0.5));
+        const ax = ws.copy(new Float64Array(matrix.size).map(() => random() - 0.5));
+        const ay = ws.copy(new Float64Array(matrix.size).map(() => random() - 0.5));
         const operator = matrix.operator();
         operator(x, ax);
         operator(y, ay);
         expectClose(sumOf(ax.map((value, i) => value * y[i])), sumOf(ay.map((value, i) => value * x[i])), 1e-11);
         return ax.slice();
       });
-    const [one, dense] = [products(1, true), products(2, false)];
+    const one = products(1, true);
+    const dense = products(2, false);
     expect(products(2, true)).toEqual(one);
     expect(relativeGap(one, dense)).toBeGreaterThan(0);
     expectClose(one, dense, 1e-5);
@@ -169,7 +173,8 @@ test("the twins give the same hypersingular matrix on a surface", () => {
 
 test("the integrals of near pairs are kept for cells that survive a refinement", () => {
   const family = brokenHierarchicalFamily(CUBE, { degree: 1, subdivisions: 4 });
-  const [coarse, kept] = [treeSpace(family, family.coarsest), new KeptPairs()];
+  const coarse = treeSpace(family, family.coarsest);
+  const kept = new KeptPairs();
   withWorkspace({}, (ws) => {
     const [first, second] = [coarse, coarse.refinement.refined([5]) as TreeSpace].map((space) =>
       panelsOf(ws, space, { accuracy: 1e-7, length: 1 }),

@@ -38,7 +38,11 @@ const spread = (values: readonly number[]) => largest(values) + largest(values.m
 const driftOf = ({ steps }: Result) => spread(steps!.map(({ mass }) => mass!));
 
 test("a small mode grows at the rate of the linear theory, to second order in time or from rest to first", async () => {
-  const [lambda, sigma, nu, mean, square] = [0.004, 2, 1.5, 0.2, (3 * Math.PI) ** 2];
+  const lambda = 0.004;
+  const sigma = 2;
+  const nu = 1.5;
+  const mean = 0.2;
+  const square = (3 * Math.PI) ** 2;
   const exact = Math.exp(0.02 * square * (nu - 3 * sigma * mean ** 2 - lambda * square));
   for (const [initialVelocity, order] of [
     ["consistent", 2],
@@ -61,7 +65,8 @@ test("a small mode grows at the rate of the linear theory, to second order in ti
 });
 
 test("Newton's method converges quadratically with exact Jacobians, to what kept factors give", async () => {
-  const [direct, kept] = [await solve({ ...SMALL, solver: { type: "direct" } }), await solve(SMALL)];
+  const direct = await solve({ ...SMALL, solver: { type: "direct" } });
+  const kept = await solve(SMALL);
   const [, first, second, third] = direct.steps![5].newton!.residuals;
   expect(Math.log(third / second) / Math.log(second / first)).toBeGreaterThan(1.5);
   expectClose(kept.field.coefficients, direct.field.coefficients, 1e-8);
@@ -132,7 +137,8 @@ test("periodic sides on C1 splines let a sine grow as a cosine does between wall
 test("a run goes on from a checkpoint as if it had not stopped, and an abort gives the last step", async () => {
   const controller = new AbortController();
   const onStep = ({ time }: Result) => time! > 0.1 && controller.abort();
-  const [whole, first] = [await solve(DROPS), await solve(DROPS, { onStep, signal: controller.signal })];
+  const whole = await solve(DROPS);
+  const first = await solve(DROPS, { onStep, signal: controller.signal });
   expect(first.warnings).toEqual([expect.stringContaining("aborted at t = 0.102")]);
   const resume = JSON.parse(JSON.stringify(checkpointOf(first)));
   const from = (changes: object, problem: object = {}) =>
@@ -150,7 +156,8 @@ test("a run goes on from a checkpoint as if it had not stopped, and an abort giv
 });
 
 test("every step reaches onStep, twenty keep their field, and Wasm memory is given back", async () => {
-  const [before, seen] = [memoryUsage().used, [] as number[]];
+  const before = memoryUsage().used;
+  const seen: number[] = [];
   const result = await solve(DROPS, { onStep: ({ field }) => seen.push(field.at([0.3])) });
   expect([seen.length, result.steps!.length, sampleResult(result).length]).toEqual([200, 200, 20]);
   expect(memoryUsage().used).toBeLessThanOrEqual(before + 2 ** 16);

@@ -28,11 +28,9 @@ function systemAt(equation: Control, x: readonly number[], direction: readonly n
   );
   return withWorkspace({}, (ws) => {
     const pair = withComponents(space, 2);
-    const [w, d, product] = [
-      fieldOn(pair, Float64Array.from(x)),
-      ws.copy(Float64Array.from(direction)),
-      ws.doubles(50),
-    ];
+    const w = fieldOn(pair, Float64Array.from(x));
+    const d = ws.copy(Float64Array.from(direction));
+    const product = ws.doubles(50);
     const form = optimalityForm(finish(levelOn(ws, model, space)), w, ZERO);
     multiply(ws, finish(matrixOf(ws, pair, pair, linearised(form, w))), d, product);
     return {
@@ -91,7 +89,8 @@ test("the Jacobian matches finite differences, with a reaction and with bounds",
   ));
 
 test("without a reaction Newton's method ends in one step, and with one it converges quadratically", async () => {
-  const [linear, idle] = [await steer(1, 8, L2), await steer(1, 8, { ...L2, reaction: 0 })];
+  const linear = await steer(1, 8, L2);
+  const idle = await steer(1, 8, { ...L2, reaction: 0 });
   expect(idle.newton?.iterations).toBe(1);
   expectClose(idle.y, linear.y, 1e-12);
   const { residuals = [] } =
@@ -105,7 +104,8 @@ test("without a reaction Newton's method ends in one step, and with one it conve
 test("a control that is nearly bang-bang is found, and its misfit hardly depends on rho any more", async () => {
   const target = "max(abs(x - 0.5), abs(t - 0.5)) < 0.25";
   const at = (rho: number) => steer(1, 16, { ...L2, target, rho, controlBounds: [-10, 10] });
-  const [dear, cheap] = [await at(1e-5), await at(1e-7)];
+  const dear = await at(1e-5);
+  const cheap = await at(1e-7);
   expectClose(cheap.misfit, dear.misfit, 0.01);
   expect(cheap.active).toBeGreaterThan(0.75 * cheap.elements);
 });
@@ -155,11 +155,9 @@ test("multigrid and block ILU find the direct solution, in three and in four dim
   ]) {
     const at = (solver: object) =>
       steer(dimension, n, { ...L2, target: `${BUMP} * t` }, { solver, quadrature: { points: 2, subdivisions: 1 } });
-    const [direct, cycles, ilu] = [
-      await at({ type: "direct" }),
-      await at({ type: "gmres" }),
-      await at({ preconditioner: "ilu" }),
-    ];
+    const direct = await at({ type: "direct" });
+    const cycles = await at({ type: "gmres" });
+    const ilu = await at({ preconditioner: "ilu" });
     for (const { y } of [cycles, ilu]) expectClose(y, direct.y, 1e-8);
     expect(cycles.solver.iterations).toBeLessThanOrEqual(10);
   }

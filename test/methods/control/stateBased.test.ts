@@ -24,7 +24,8 @@ describe.each(VARIANTS)("%s", (_, dimension, equation, space) => {
   test("the target's product with the state is the state's squared norm and rho times the squared cost", () =>
     fc.assert(
       fc.asyncProperty(fc.integer({ min: -9, max: 9 }), fc.integer({ min: -5, max: -1 }), async (slope, exponent) => {
-        const [own, rho] = [`1 + ${slope} * x * ${other}`, 10 ** exponent];
+        const own = `1 + ${slope} * x * ${other}`;
+        const rho = 10 ** exponent;
         const result = await steer(
           dimension,
           6,
@@ -41,7 +42,9 @@ describe.each(VARIANTS)("%s", (_, dimension, equation, space) => {
 
   test("the misfit grows and the cost falls with rho, and a local rho that is constant changes nothing", async () => {
     const at = (rho: Control["rho"]) => steer(dimension, 6, { ...equation, target, rho }, { space });
-    const [low, high, local] = [await at(1e-3), await at(1e-2), await at("x < 2 ? 0.01 : 1")];
+    const low = await at(1e-3);
+    const high = await at(1e-2);
+    const local = await at("x < 2 ? 0.01 : 1");
     expect(low.misfit).toBeLessThan(high.misfit);
     expect(low.cost).toBeGreaterThan(high.cost);
     expectClose([...local.y, local.cost, local.objective], [...high.y, high.cost, high.objective], 1e-7);
@@ -89,7 +92,8 @@ test.each<[string, number, Control, number]>([
 });
 
 test("a sine is damped by 1 + rho k^2 or 1 + rho k^4, and gives its control and adjoint", async () => {
-  const [rho, square] = [1e-3, 2 * Math.PI ** 2];
+  const rho = 1e-3;
+  const square = 2 * Math.PI ** 2;
   const cases = [
     ["energy", { type: "lagrange", subdivisions: 48 }],
     ["l2", { type: "lagrange", subdivisions: 48 }],
@@ -220,7 +224,9 @@ describe("bounds", () => {
   test("on the state they hold at every node, and the multipliers have the right signs", () =>
     fc.assert(
       fc.asyncProperty(fc.integer({ min: 1, max: 4 }), fc.integer({ min: 1, max: 4 }), async (low, high) => {
-        const [target, lower, upper] = ["sin(2 * pi * x) * sin(pi * y)", -low / 10, high / 10];
+        const target = "sin(2 * pi * x) * sin(pi * y)";
+        const lower = -low / 10;
+        const upper = high / 10;
         const { field: y, rho } = await steer(
           2,
           12,
@@ -253,10 +259,12 @@ describe("bounds", () => {
     [1, { target: PULSE, state: "wave" }],
   ])("each kind holds, wide ones change nothing, and both methods agree: %#", async (dimension, equation) => {
     const at = (more: Partial<Control>) => steer(dimension, 8, { ...equation, ...more });
-    const [wide, limit] = [[-1e3, 1e3], dimension === 2 ? 6 : 2];
+    const wide = [-1e3, 1e3];
+    const limit = dimension === 2 ? 6 : 2;
     const free = await at({});
     for (const more of [{ stateBounds: wide }, { controlBounds: wide }]) expectClose((await at(more)).y, free.y, 1e-8);
-    const [control, state] = [await at({ controlBounds: [0, limit] }), await at({ stateBounds: [null, 0.2] })];
+    const control = await at({ controlBounds: [0, limit] });
+    const state = await at({ stateBounds: [null, 0.2] });
     expectClose(ranges(control, "control"), [0, limit], 1e-6);
     expect(Math.max(...state.y)).toBe(0.2);
     expectClose((await at({ controlBounds: [0, limit], stateBounds: wide })).y, control.y, 1e-4);

@@ -200,7 +200,8 @@ test("sides that nearly meet are named by a conforming solve, by info and by too
 });
 
 test("bad input names the patches", async () => {
-  const [left, exact] = [block([-1, 0], [0, 1]), "x"];
+  const left = block([-1, 0], [0, 1]);
+  const exact = "x";
   const withRight =
     (min: number[], max: number[], space = {}, rest = {}) =>
     () =>

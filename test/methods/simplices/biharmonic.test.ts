@@ -48,7 +48,8 @@ test.each<[Shape, number]>([
   [HOLED, 1100],
 ])("S and the preconditioners are symmetric and positive, and E keeps linear functions (%#)", (description, area) => {
   const space = lagrangeSpace(shape(description), { refinements: 2 });
-  const [{ dofs }, random] = [dirichlet(space, "all", 0), randomNumbers(1)];
+  const { dofs } = dirichlet(space, "all", 0);
+  const random = randomNumbers(1);
   withWorkspace({}, (ws) => {
     const system = finish(MixedSystem.on(ws, space, dofs, dofs));
     const product = (operator: LinearOperator, a: Float64Array, b: Float64Array) => {
@@ -57,13 +58,15 @@ test.each<[Shape, number]>([
       return dot(ws, a, image);
     };
     const expectPositive = (operator: LinearOperator, size: number, fixed: Iterable<number> = []) => {
-      const [a, b] = [0, 1].map(() => ws.copy(new Float64Array(size).map(() => random() - 0.5)));
+      const a = ws.copy(new Float64Array(size).map(() => random() - 0.5));
+      const b = ws.copy(new Float64Array(size).map(() => random() - 0.5));
       for (const dof of fixed) a[dof] = b[dof] = 0;
       expectClose(product(operator, a, b), product(operator, b, a), 1e-9);
       expect(product(operator, a, a) * product(operator, b, b)).toBeGreaterThan(product(operator, a, b) ** 2);
       expect(product(operator, a, a)).toBeGreaterThan(0);
     };
-    const [schur, ones] = [finish(system.schurComplement()), ws.rawDoubles(dofs.length).fill(1)];
+    const schur = finish(system.schurComplement());
+    const ones = ws.rawDoubles(dofs.length).fill(1);
     expectClose(system.length ** 2 * product(schur, ones, ones), area, 1e-12);
     for (const operator of [
       schur,
@@ -72,7 +75,8 @@ test.each<[Shape, number]>([
       expectPositive(operator, dofs.length);
     for (const steps of [undefined, 2])
       expectPositive(finish(system.blockPreconditioner(true, steps)), 2 * space.size, system.fixedInBlocks());
-    const [{ coefficients }, extended] = [quasiInterpolant(space, "1 + x - 2 * y"), ws.doubles(space.size)];
+    const { coefficients } = quasiInterpolant(space, "1 + x - 2 * y");
+    const extended = ws.doubles(space.size);
     system
       .extension(finish(system.exactInverse()))
       .extend(ws.copy(Float64Array.from(dofs, (dof) => coefficients[dof])), extended);

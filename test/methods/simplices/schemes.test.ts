@@ -22,7 +22,8 @@ import { expectClose, expectRefusal } from "../../support/checks.js";
 import { cube, expectConforming } from "../../support/simplices.js";
 
 type Heat = Omit<Extract<Problem["equation"], { type: "heat" }>, "type">;
-const [EXACT, ZERO] = [[{ on: "all", dirichlet: "exact" }], [{ on: "all", dirichlet: 0 }]];
+const EXACT = [{ on: "all", dirichlet: "exact" }];
+const ZERO = [{ on: "all", dirichlet: 0 }];
 
 const heat = (dimension: number, n: number, equation: Heat, rest: Partial<Problem> = {}, degree = 1): Problem => ({
   geometry: cube(dimension),
@@ -42,7 +43,8 @@ test.each([
   const result = await solve(
     heat(dimension, 3, { stabilisation: "bubble", diffusion: 0.1, theta: 2, source: "1 + x * t" }, {}, degree),
   );
-  const [{ space, coefficients }, weight] = [result.field, (2 * Math.sqrt(dimension + 1)) / 3];
+  const { space, coefficients } = result.field;
+  const weight = (2 * Math.sqrt(dimension + 1)) / 3;
   const first = space.size - space.elements;
   const matrix = assembleMatrix(space, "dt(u) * v + 0.1 * dot(grad(u), grad(v))");
   const inTime = assembleMatrix(space, `${weight} * dt(u) * dt(v)`);
@@ -103,7 +105,8 @@ test("Picard and Newton agree, Newton converges quadratically, and the form is t
     solve(
       heat(1, 8, { stabilisation: "upwind", source: 20, weight: 0.05, ...equation }, { newton: { tolerance: 1e-11 } }),
     );
-  const [picard, newton] = [await run({ exponent: 1.5 }), await run({ exponent: 1.5, linearisation: "newton" })];
+  const picard = await run({ exponent: 1.5 });
+  const newton = await run({ exponent: 1.5, linearisation: "newton" });
   expectClose(picard.field.coefficients, newton.field.coefficients, 1e-9);
   const [a, b] = newton.newton!.residuals.filter((value) => value > 1e-12).slice(-2);
   expect(b).toBeLessThan(10 * a * a);
@@ -167,11 +170,9 @@ test("least squares solves the block system, and eta is the least residual in th
   const trial = u.space as LagrangeSpace;
   const tests = lagrangeOn(trial.geometry, trial.simplices, { degree: 2, bubbles: false });
   const form = "0.01 * dot(grad(u), grad(v)) + dot([1 - y, 0.5], grad(u)) * v";
-  const [a, b, f] = [
-    assembleMatrix(tests, "0.01 * dot(grad(u), grad(v))"),
-    assembleMatrix({ trial, test: tests }, form),
-    assembleVector(tests, "v"),
-  ];
+  const a = assembleMatrix(tests, "0.01 * dot(grad(u), grad(v))");
+  const b = assembleMatrix({ trial, test: tests }, form);
+  const f = assembleVector(tests, "v");
   const fixed = [tests, trial].map((space) => dirichlet(space, "all", 0));
   const [p, x] = solveBlocks(
     [
@@ -194,7 +195,8 @@ test("least squares solves the block system, and eta is the least residual in th
   expect(galerkin.warnings).toEqual([expect.stringMatching(/Péclet number reaches .*"least-squares"/)]);
 
   // With the trial functions as tests p vanishes, and with the richer Galerkin solution eta is a distance.
-  const [own, square] = ["0.01 * dot(grad(u), grad(v))", form].map((text) => assembleMatrix(trial, text));
+  const own = assembleMatrix(trial, "0.01 * dot(grad(u), grad(v))");
+  const square = assembleMatrix(trial, form);
   const [zero, same] = solveBlocks(
     [
       [own, square],
@@ -214,7 +216,8 @@ test("least squares solves the block system, and eta is the least residual in th
 
 test("CG on the Schur form gives the same solution, whose energy includes the end", async () => {
   const problem = heat(2, 4, { stabilisation: "least-squares", diffusion: 0.01, velocity: ["sin(t)", 1], source: 1 });
-  const [direct, cg] = [await solve(problem), await solve({ ...problem, solver: { type: "cg" } })];
+  const direct = await solve(problem);
+  const cg = await solve({ ...problem, solver: { type: "cg" } });
   expectClose(cg.field.coefficients, direct.field.coefficients, 1e-8);
   expectClose(cg.energy, 0.01 * integrate(cg.field, "dot(grad(u), grad(u))") + atEnd(cg.field) / 2, 1e-8);
 });

@@ -118,7 +118,8 @@ test.each(["wasm", "ts"] as const)("banded systems without symmetry are solved l
       [0, 1, 2, 3, 4].map((j) => (Math.abs(i - j) > 2 ? 0 : random() + diagonal * Number(i === j))),
     ),
   );
-  const [weights, b] = [[Float64Array.of(1, 2, 3), Float64Array.of(0.5, 0, 1)], new Float64Array(15).map(random)];
+  const weights = [Float64Array.of(1, 2, 3), Float64Array.of(0.5, 0, 1)];
+  const b = new Float64Array(15).map(random);
   const x = withWorkspace({ backend }, (ws) => {
     const own = ws.copy(b);
     diagonalInverse(ws, matrices, weights)(own);
@@ -138,7 +139,8 @@ test.each(["wasm", "ts"] as const)("banded systems without symmetry are solved l
 test("theta = 0 with one constant per slab is the implicit Euler method", async () => {
   const geometry = shape({ shape: "annulus" });
   const space = splineSpace(geometry, { degree: 2, subdivisions: 3 });
-  const [mass, matrix] = ["u * v", "u * v + 0.1 * dot(grad(u), grad(v))"].map((form) => assembleMatrix(space, form));
+  const mass = assembleMatrix(space, "u * v");
+  const matrix = assembleMatrix(space, "u * v + 0.1 * dot(grad(u), grad(v))");
   let load = assembleVector(space, "x * y^2 * v");
   let u = load;
   for (let step = 0; step < 3; step++) load = mass.multiply((u = solveLinear(matrix, load, { type: "direct" })));
@@ -186,7 +188,9 @@ test("without a source the norm at the ends of slabs never grows", async () => {
 
 test("the matrices in time keep the energy identity", () => {
   // For v = t^2 on (0, 2): int v'^2 = 32/3, int v^2 = 32/5, v(0) = 0 and v(2) = 4.
-  const [axis, v, delta] = [{ basis: bernsteinBasis(2, 0, 2), theta: 0.05 }, [0, 0, 4], 0.1];
+  const axis = { basis: bernsteinBasis(2, 0, 2), theta: 0.05 };
+  const v = [0, 0, 4];
+  const delta = 0.1;
   const energy = (matrix: readonly (readonly number[])[], w: number[]) =>
     w.reduce((sum, left, i) => sum + left * w.reduce((inner, right, j) => inner + matrix[i][j] * right, 0), 0);
   expectClose(
@@ -206,7 +210,8 @@ test("the matrices in time keep the energy identity", () => {
 
 test("the energy is that of the identity, with the jumps between slabs", async () => {
   const ends: number[] = [];
-  const [h, theta] = [0.25, 0.2];
+  const h = 0.25;
+  const theta = 0.2;
   const starts = [0, 0.5 + 1e-11].map((t) => [0.3, t]);
   const { energy, integrals, probes } = await solve(
     {

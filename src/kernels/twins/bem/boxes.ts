@@ -1,7 +1,30 @@
 // Boxes within panels, and how many Gauss points they need.
 // prettier-ignore
-import { CURLS, DENSITY, JOB_DIMENSION, JOB_LEAST, JOB_PANELS, JOB_PRECISION, JOB_RULES, MOST_POINTS, MOST_SURFACE_POINTS, PANEL_BEND, PANEL_SIZE, ROOM_BOXES, ROOM_TEST, ROOM_TRIAL, ROW_FUNCTIONS, ROW_U, ROW_V, ROW_WEIGHT, SIDE_DEGREE, SIDE_LOAD, SIDE_MODE, STRIDE } from "../../panelLayout.js";
 import { heap } from "../../heap.js";
+import {
+  CURLS,
+  DENSITY,
+  JOB_DIMENSION,
+  JOB_LEAST,
+  JOB_PANELS,
+  JOB_PRECISION,
+  JOB_RULES,
+  MOST_POINTS,
+  MOST_SURFACE_POINTS,
+  PANEL_BEND,
+  PANEL_SIZE,
+  ROOM_BOXES,
+  ROOM_TEST,
+  ROOM_TRIAL,
+  ROW_FUNCTIONS,
+  ROW_U,
+  ROW_V,
+  ROW_WEIGHT,
+  SIDE_DEGREE,
+  SIDE_LOAD,
+  SIDE_MODE,
+  STRIDE,
+} from "../../panelLayout.js";
 import { evaluate } from "./rows.js";
 
 // A box is a list of doubles that starts with the number of its panel.
@@ -33,11 +56,8 @@ export function ruleAt(job: number, points: number): number {
 export function functionsOf(job: number, side: number): number {
   const { f64 } = heap();
   const across = (f64[(side >>> 3) + SIDE_DEGREE] | 0) + 1;
-  return f64[(side >>> 3) + SIDE_MODE] === DENSITY
-    ? 1
-    : f64[(job >>> 3) + JOB_DIMENSION] === 1
-      ? across
-      : across * across;
+  if (f64[(side >>> 3) + SIDE_MODE] === DENSITY) return 1;
+  return f64[(job >>> 3) + JOB_DIMENSION] === 1 ? across : across * across;
 }
 
 export function componentsOf(job: number, side: number): number {

@@ -20,10 +20,13 @@ interface Response {
 
 /** The changes that a response asks for. Rounding alone asks for none. */
 function changesOf(box: Box, { values, forces }: Response): { index: number; side: number }[] {
-  const [play, pull] = [1e-9 * largestSize(values), 1e-9 * largestSize(forces)];
+  const play = 1e-9 * largestSize(values);
+  const pull = 1e-9 * largestSize(forces);
   const changes = [];
   for (let index = 0; index < values.length; index++) {
-    const [held, low, high] = [box.sides[index], box.lower[index], box.upper[index]];
+    const held = box.sides[index];
+    const low = box.lower[index];
+    const high = box.upper[index];
     const beyond = Number(values[index] > high + play) - Number(values[index] < low - play);
     const isReleased = held * forces[index] < -pull && low < high;
     const kept = isReleased ? 0 : held;

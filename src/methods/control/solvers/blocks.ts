@@ -59,8 +59,12 @@ export function solveBlocks(
   { solver: options, slack = LEAST_SLACK, groups }: BlockOptions,
 ): Steps<{ solver: SolverReport; multipliers: Float64Array[] }> {
   return outer.scopeSteps(function* (ws) {
-    const [n, last, diagonal] = [y.length, couplings.length * y.length, diagonalOf(hessian)];
-    const [b, x, scales] = tabulate(3, () => ws.doubles(last + n));
+    const n = y.length;
+    const last = couplings.length * y.length;
+    const diagonal = diagonalOf(hessian);
+    const b = ws.doubles(last + n);
+    const x = ws.doubles(last + n);
+    const scales = ws.doubles(last + n);
     const matrix = ws.scope((scratch) => {
       const parts = couplings.flatMap(({ matrix: rows, weight, load: g }, k) => {
         const sizes = weight ? diagonalOf(weight) : schurDiagonal(rows, diagonal);
@@ -84,7 +88,8 @@ export function solveBlocks(
     multiplyEntries(ws, scales, b, b);
     const lists = [...couplings.map(({ idle }) => idle), held];
     const fixed = Int32Array.from(lists.flatMap((list, k) => Array.from(list, (dof) => k * n + dof)));
-    const [system, kept] = [LinearSystem.ofMatrix(ws, matrix, true, fixed), Array.from(held, (dof) => y[dof])];
+    const system = LinearSystem.ofMatrix(ws, matrix, true, fixed);
+    const kept = Array.from(held, (dof) => y[dof]);
     if (groups)
       system.pattern.analysis = analyse(
         matrix,
@@ -152,7 +157,10 @@ export function bramblePasciak(
   return outer.scopeSteps(function* (ws) {
     const n = y.length;
     const precondition = yield* overshooting(ws, weight, idle, inner);
-    const [upper, lower, work, inverse] = tabulate(4, () => ws.doubles(n));
+    const upper = ws.doubles(n);
+    const lower = ws.doubles(n);
+    const work = ws.doubles(n);
+    const inverse = ws.doubles(n);
     for (let i = 0; i < n; i++) inverse[i] = 1 / lumped[i];
     for (const dof of held) inverse[dof] = 0;
     const parts = (x: Float64Array) => tabulate(3, (k) => part(x, k, n));
@@ -180,7 +188,8 @@ export function bramblePasciak(
       multiplyEntries(ws, lumped, part(a, 1, n), work);
       return dot(ws, part(a, 0, n), part(b, 2, n)) + dot(ws, work, part(b, 1, n));
     };
-    const [b, x] = [ws.doubles(3 * n), ws.doubles(3 * n)];
+    const b = ws.doubles(3 * n);
+    const x = ws.doubles(3 * n);
     residualOf(ws, matrixOperator(ws, matrix), g, y, upper);
     residualOf(ws, matrixOperator(ws, hessian), load, y, lower);
     invert(b);

@@ -41,7 +41,8 @@ export function* interiorPoint(
       Array.from(bounds.keys())
         .filter((i) => Number.isFinite(bounds[i]))
         .map((i) => {
-          const [sign, bound] = [1 - 2 * side, bounds[i]];
+          const sign = 1 - 2 * side;
+          const bound = bounds[i];
           const gap = Math.max(0, sign * (first[k][i] - bound)) + 0.1 * sizes[k];
           return { k, i, sign, bound, gap, force: (0.01 * weights[i] * sizes[0] ** 2) / gap };
         }),
@@ -50,12 +51,13 @@ export function* interiorPoint(
   const [result] = first;
   const total = sizes[0] ** 2 * sumOf(limits.map(({ i }) => weights[i]));
   const loop = new OuterLoop(WORDS, maxIterations);
-  for (let [length, infeasible] = [0.5, 1]; ;) {
+  for (let length = 0.5, infeasible = 1; ;) {
     const tau = sumOf(limits.map(({ gap, force }) => gap * force)) / total;
     if (tau <= 1e-12 && infeasible <= 1e-9) break;
     loop.figures.push(tau);
     if (length < 1e-8) throw loop.failure(`stalled after ${loop.iterations} iterations`);
-    const [goal, springs] = [Math.max(0.05, (1 - length) ** 2) * tau * sizes[0] ** 2, noSprings()];
+    const goal = Math.max(0.05, (1 - length) ** 2) * tau * sizes[0] ** 2;
+    const springs = noSprings();
     for (const { k, i, sign, bound, gap, force } of limits) {
       springs[k].stiffness[i] += force / gap;
       springs[k].pull[i] += (force / gap) * bound + sign * ((goal * weights[i]) / gap + force);

@@ -48,7 +48,10 @@ export function massCg(
   { tolerance, maxIterations, reduction = 0, steps = Infinity }: Effort,
 ): Steps<IterationReport> {
   return outer.scopeSteps(function* (ws) {
-    const [scales, rest, work, change] = [0, 1, 2, 3].map(() => ws.doubles(y.length));
+    const scales = ws.doubles(y.length);
+    const rest = ws.doubles(y.length);
+    const work = ws.doubles(y.length);
+    const change = ws.doubles(y.length);
     if (inverse) scales.fill(1);
     else for (let i = 0; i < y.length; i++) scales[i] = 1 / Math.sqrt(lumped[i]);
     for (const dof of held) scales[dof] = 0;

@@ -35,18 +35,16 @@ export function pairLevels(
   lateral: Int32Array,
 ): PairLevels {
   const order = sequence(times.length).sort((a, b) => times[a] - times[b] || a - b);
-  const [coarsen, prolongations, held] = [algebraicCoarsening(1, COARSEST), [] as SparseMatrix[], new Set(lateral)];
+  const coarsen = algebraicCoarsening(1, COARSEST);
+  const prolongations: SparseMatrix[] = [];
+  const held = new Set(lateral);
   ws.scope((scratch) => {
-    let [matrix, free] = [
-      permuted(scratch, laplacian, order),
-      Uint8Array.from(order, (vertex) => Number(!held.has(vertex))),
-    ];
+    let matrix = permuted(scratch, laplacian, order);
+    let free = Uint8Array.from(order, (vertex) => Number(!held.has(vertex)));
     for (let next = coarsen(matrix, free); next && next.columns > 0; next = coarsen(matrix, free)) {
       prolongations.push(detachMatrix(next));
-      [matrix, free] = [
-        product(scratch, transpose(scratch, next), product(scratch, matrix, next)),
-        new Uint8Array(next.columns).fill(1),
-      ];
+      matrix = product(scratch, transpose(scratch, next), product(scratch, matrix, next));
+      free = new Uint8Array(next.columns).fill(1);
     }
   });
   return { order, prolongations };
@@ -54,7 +52,8 @@ export function pairLevels(
 
 /** A prolongation for both unknowns of each vertex, between the free ones. A coarse unknown is fixed with the one that it copies. */
 function forPairs(ws: Workspace, { rows, columns, rowStart, columnIndices, values }: SparseMatrix, free: Uint8Array) {
-  const [coarse, lengths] = [new Uint8Array(2 * columns).fill(1), ws.ints(2 * rows + 1)];
+  const coarse = new Uint8Array(2 * columns).fill(1);
+  const lengths = ws.ints(2 * rows + 1);
   for (let row = 0; row < 2 * rows; row++) {
     const k = rowStart[row >> 1];
     lengths[row + 1] = rowStart[(row >> 1) + 1] - k;
@@ -81,10 +80,8 @@ export function* pairSolver(
 ): Steps<Solver> {
   const { tolerance = DEFAULT_TOLERANCE, maxIterations = 1000, restart, preconditioner: name = "amg" } = options;
   const places = ws.copy(sequence(system.size).map((i) => (i & 1) * order.length + order[i >> 1]));
-  const [matrix, free] = [
-    permuted(ws, yield* system.matrix(), places),
-    Uint8Array.from(places, (dof) => system.free[dof]),
-  ];
+  const matrix = permuted(ws, yield* system.matrix(), places);
+  const free = Uint8Array.from(places, (dof) => system.free[dof]);
   const coarser = [...prolongations];
   const coarsen: Coarsening = (_, active) => {
     const next = coarser.shift();
@@ -95,7 +92,8 @@ export function* pairSolver(
   const [operator, preconditioner] = [matrixOperator(ws, matrix), cycle].map((apply) =>
     withoutRows(apply, fixedOf(free)),
   );
-  const [load, solution] = [ws.rawDoubles(system.size), ws.rawDoubles(system.size)];
+  const load = ws.rawDoubles(system.size);
+  const solution = ws.rawDoubles(system.size);
   return function* (b, x) {
     gather(ws, places, b, load);
     gather(ws, places, x, solution);

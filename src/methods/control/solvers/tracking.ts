@@ -68,7 +68,9 @@ function* penalised(
   inner: InnerSolver,
 ): Steps<Reduced> {
   const inverse = yield* innerInverse(ws, coupling.weight, coupling.idle, inner);
-  const [image, weighted, total] = [ws.rawDoubles(load.length), ws.rawDoubles(load.length), ws.copy(load)];
+  const image = ws.rawDoubles(load.length);
+  const weighted = ws.rawDoubles(load.length);
+  const total = ws.copy(load);
   inverse(coupling.load, weighted);
   addTransposed(ws, coupling.matrix, weighted, total);
   return {
@@ -101,7 +103,11 @@ function* eliminated(
   const inverse = yield* innerInverse(ws, withoutZeros(ws, matrix), idle, inner);
   const isIdle = new Set(idle);
   const dependent = Int32Array.from(load.keys()).filter((row) => !isIdle.has(row));
-  const [extended, image, change, total, none] = [0, 1, 2, 3, 4].map(() => ws.doubles(load.length));
+  const extended = ws.doubles(load.length);
+  const image = ws.doubles(load.length);
+  const change = ws.doubles(load.length);
+  const total = ws.doubles(load.length);
+  const none = ws.doubles(load.length);
   const extend = (y: Float64Array, g: Float64Array) => {
     for (const row of dependent) y[row] = 0;
     residualOf(ws, matrixOperator(ws, matrix), g, y, image);

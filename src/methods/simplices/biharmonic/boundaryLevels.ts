@@ -12,7 +12,8 @@ function onLevels(at: Float64Array, r: Float64Array): Float64Array {
   const z = new Float64Array(last + 1);
   if (last < 2) return z;
   const kept = (_: number, i: number) => i % 2 === 0 || i === last;
-  const [coarse, right] = [r.filter(kept), (i: number) => (at[i] - at[i - 1]) / (at[i + 1] - at[i - 1])];
+  const coarse = r.filter(kept);
+  const right = (i: number) => (at[i] - at[i - 1]) / (at[i + 1] - at[i - 1]);
   for (let i = 1; i < last; i += 2) {
     coarse[i >> 1] += (1 - right(i)) * r[i];
     coarse[(i + 1) >> 1] += right(i) * r[i];
@@ -35,9 +36,11 @@ export function boundaryLevels(
   length: number,
 ): LinearOperator {
   const places = new Map(Array.from(nodes, (vertex, place) => [vertex, place]));
-  const [masses, stiffnesses] = [new Float64Array(nodes.length), new Float64Array(nodes.length)];
+  const masses = new Float64Array(nodes.length);
+  const stiffnesses = new Float64Array(nodes.length);
   const lines = sides.map((side) => {
-    const [at, own] = [new Float64Array(side.length), Int32Array.from(side, (vertex) => places.get(vertex) ?? -1)];
+    const at = new Float64Array(side.length);
+    const own = Int32Array.from(side, (vertex) => places.get(vertex) ?? -1);
     for (let i = 1; i < at.length; i++)
       at[i] = at[i - 1] + distance(pointOf(mesh, side[i - 1]), pointOf(mesh, side[i])) / length;
     for (const [end, step] of [

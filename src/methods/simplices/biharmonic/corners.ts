@@ -40,7 +40,8 @@ function radiusOf({ simplices }: LagrangeSpace, { sides }: Outline, { vertex, po
 
 /** The cells with a vertex nearer than `radius`. */
 function regionsNear({ simplices: mesh }: LagrangeSpace, [x, y]: Point, radius: number): Region[] {
-  const [{ vertices, cells }, count] = [mesh, vertexCount(mesh)];
+  const { vertices, cells } = mesh;
+  const count = vertexCount(mesh);
   const isNear = (place: number) =>
     (vertices[cells[place]] - x) ** 2 + (vertices[count + cells[place]] - y) ** 2 < radius ** 2;
   return mesh.parts.map(({ first, end }, block) => ({
@@ -61,7 +62,8 @@ export function* withCorners(
   const { scope } = new Data(space.geometry);
   const singular = outline.corners.filter(isReentrant).map((corner) => {
     const radius = radiusOf(space, outline, corner);
-    const [at, middle] = [corner.point, corner.middle].map((vector) => vector.map(constant));
+    const at = corner.point.map(constant);
+    const middle = corner.middle.map(constant);
     const d = scope.builtIn("([x, y] - at) / radius", { at, radius: constant(radius) });
     const names = {
       d,
@@ -76,10 +78,14 @@ export function* withCorners(
     return { ...corner, radius, value };
   });
   if (singular.length === 0) return plain;
-  const [loads, images, gram]: [Float64Array[], Float64Array[], number[][]] = [[], [], []];
+  const loads: Float64Array[] = [];
+  const images: Float64Array[] = [];
+  const gram: number[][] = [];
   for (const { point, radius, value } of singular) {
-    const [regions, quadrature] = [regionsNear(space, point, radius), { singular: { points: [point], facets: [] } }];
-    const [load, image] = [ws.rawDoubles(size), ws.rawDoubles(size)];
+    const regions = regionsNear(space, point, radius);
+    const quadrature = { singular: { points: [point], facets: [] } };
+    const load = ws.rawDoubles(size);
+    const image = ws.rawDoubles(size);
     yield* ws.scopeSteps(function* (scratch) {
       restrict(yield* vectorOf(scratch, space, [{ integrand: mul(value, leaf(TEST)), regions }], quadrature), load);
     });

@@ -27,7 +27,8 @@ export function outlineOf(mesh: SimplexMesh): Outline {
   const { cells } = mesh;
   const around = (place: number, step: number) => cells[place - (place % 3) + ((place + step) % 3)];
   const direction = (from: number, to: number) => {
-    const [a, b] = [pointOf(mesh, from), pointOf(mesh, to)];
+    const a = pointOf(mesh, from);
+    const b = pointOf(mesh, to);
     return Math.atan2(b[1] - a[1], b[0] - a[0]);
   };
   /** The signed angle at a vertex, from a second to a third. */
@@ -36,9 +37,11 @@ export function outlineOf(mesh: SimplexMesh): Outline {
     return Math.atan2(Math.sin(angle), Math.cos(angle));
   };
   // Each edge runs with the domain on its left.
-  const [next, angles] = [new Map<number, number>(), new Map<number, number>()];
+  const next = new Map<number, number>();
+  const angles = new Map<number, number>();
   for (const face of mesh.boundary.faces) {
-    const [a, b] = [around(face, 1), around(face, 2)];
+    const a = around(face, 1);
+    const b = around(face, 2);
     if (turn(a, b, cells[face]) > 0) next.set(a, b);
     else next.set(b, a);
   }
@@ -47,7 +50,9 @@ export function outlineOf(mesh: SimplexMesh): Outline {
     if (next.has(vertex))
       angles.set(vertex, (angles.get(vertex) ?? 0) + Math.abs(turn(vertex, around(place, 1), around(place, 2))));
   }
-  const [corners, sides, seen] = [new Map<number, Corner>(), [] as number[][], new Set<number>()];
+  const corners = new Map<number, Corner>();
+  const sides: number[][] = [];
+  const seen = new Set<number>();
   const isKink = (vertex: number) => Math.abs((angles.get(vertex) as number) - Math.PI) > KINK;
   for (const start of [...[...next.keys()].filter(isKink), ...next.keys()]) {
     if (seen.has(start)) continue;

@@ -61,13 +61,14 @@ function supportsOf({ conditions }: Setup) {
 const mixedBiharmonic: Scheme = {
   mixed: true,
   *solve(ws, setup, discretisation, _load, boundary, y) {
-    const [start, space, { quadrature }] = [performance.now(), discretisation.space as LagrangeSpace, discretisation];
-    const [{ size }, { conditions, data, equation, problem }] = [space, setup];
+    const start = performance.now();
+    const space = discretisation.space as LagrangeSpace;
+    const { quadrature } = discretisation;
+    const { size } = space;
+    const { conditions, data, equation, problem } = setup;
     const supports = supportsOf(setup);
-    const [given, supported] = [
-      yield* constraintsOf(ws, space, supports),
-      new Set(supports.flatMap((own) => traceDofs(space, own))),
-    ];
+    const given = yield* constraintsOf(ws, space, supports);
+    const supported = new Set(supports.flatMap((own) => traceDofs(space, own)));
     const system = yield* MixedSystem.on(
       ws,
       space,
@@ -105,7 +106,9 @@ const mixedBiharmonic: Scheme = {
     const solver = yield* (yield* mixedSolver(ws, system, problem.solver ?? {}))(b, x.fill(0));
     axpy(ws, 1, known, x);
     y.set(x.subarray(size));
-    const [solved, u, residual] = [performance.now(), x.subarray(0, size), b.subarray(0, size)];
+    const solved = performance.now();
+    const u = x.subarray(0, size);
+    const residual = b.subarray(0, size);
     scale(ws, 1 / area, u);
     multiply(ws, system.mass, u, residual);
     const energy = area * dot(ws, u, residual);

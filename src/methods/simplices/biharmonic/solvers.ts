@@ -20,16 +20,19 @@ function* schurSolver(
   options: SolverOptions,
 ): Steps<Solver> {
   const { preconditioner: name = "multilevel", cornerCorrection = true } = options;
-  const [{ size, clamped }, inverse, operator] = [
-    system,
-    yield* system.exactInverse(),
-    yield* system.schurComplement(),
-  ];
+  const { size, clamped } = system;
+  const inverse = yield* system.exactInverse();
+  const operator = yield* system.schurComplement();
   const preconditioner = name === "none" ? identityOperator : yield* system.boundaryPreconditioner(cornerCorrection);
-  const [{ extend, restrict }, mass] = [system.extension(inverse), matrixOperator(ws, system.mass)];
-  const [load, values, rest] = [clamped.length, clamped.length, size].map((length) => ws.rawDoubles(length));
+  const { extend, restrict } = system.extension(inverse);
+  const mass = matrixOperator(ws, system.mass);
+  const load = ws.rawDoubles(clamped.length);
+  const values = ws.rawDoubles(clamped.length);
+  const rest = ws.rawDoubles(size);
   return function* (b, x) {
-    const [g, u, y] = [b.subarray(0, size), x.subarray(0, size), x.subarray(size)];
+    const g = b.subarray(0, size);
+    const u = x.subarray(0, size);
+    const y = x.subarray(size);
     gather(ws, clamped, u, values);
     inverse(b.subarray(size), u);
     scale(ws, -1, u);

@@ -80,8 +80,10 @@ export class MixedSystem {
 
   /** So many steps of Richardson's iteration with the V-cycle, from zero. This is symmetric, as the inverse is. */
   *approximateInverse(steps: number): Steps<LinearOperator> {
-    const [{ ws, size }, cycle] = [this, yield* this.vCycle()];
-    const [rest, change] = [ws.rawDoubles(size), ws.rawDoubles(size)];
+    const { ws, size } = this;
+    const cycle = yield* this.vCycle();
+    const rest = ws.rawDoubles(size);
+    const change = ws.rawDoubles(size);
     return (b, x) => {
       cycle(b, x);
       for (let step = 1; step < steps; step++) {
@@ -95,7 +97,8 @@ export class MixedSystem {
   /** The discrete harmonic extension E of values at the clamped vertices, and its transpose, with a given inverse of K. */
   extension(inverse: LinearOperator): { extend: LinearOperator; restrict: LinearOperator } {
     const { ws, size, clamped, stiffness } = this;
-    const [first, second] = [ws.rawDoubles(size), ws.rawDoubles(size)];
+    const first = ws.rawDoubles(size);
+    const second = ws.rawDoubles(size);
     return {
       extend(values, u) {
         scatterAdd(ws, clamped, values, u.fill(0));
@@ -113,8 +116,10 @@ export class MixedSystem {
 
   /** S = E^T M E, which takes two Poisson solves. */
   *schurComplement(): Steps<LinearOperator> {
-    const [{ ws, size }, { extend, restrict }] = [this, this.extension(yield* this.exactInverse())];
-    const [u, load] = [ws.rawDoubles(size), ws.rawDoubles(size)];
+    const { ws, size } = this;
+    const { extend, restrict } = this.extension(yield* this.exactInverse());
+    const u = ws.rawDoubles(size);
+    const load = ws.rawDoubles(size);
     return (values, image) => {
       extend(values, u);
       multiply(ws, this.mass, u, load);
@@ -133,7 +138,8 @@ export class MixedSystem {
 
   /** The unknowns of [u; y] that are given. */
   fixedInBlocks(): Int32Array {
-    const [{ size, poisson }, clamped] = [this, new Set(this.clamped)];
+    const { size, poisson } = this;
+    const clamped = new Set(this.clamped);
     return Int32Array.from([
       ...poisson.fixed.filter((vertex) => !clamped.has(vertex)),
       ...poisson.fixed.map((vertex) => size + vertex),
@@ -145,7 +151,8 @@ export class MixedSystem {
     const { ws, size, mass, stiffness } = this;
     const rest = ws.rawDoubles(size);
     return withoutRows((x, image) => {
-      const [top, bottom] = [image.subarray(0, size), image.subarray(size)];
+      const top = image.subarray(0, size);
+      const bottom = image.subarray(size);
       multiply(ws, mass, x.subarray(0, size), rest);
       residualOf(ws, matrixOperator(ws, stiffness), rest, x.subarray(size), top);
       multiply(ws, stiffness, x.subarray(0, size), bottom);
@@ -155,13 +162,13 @@ export class MixedSystem {
 
   /** E S^-1 E^T and a V-cycle for u, and a V-cycle for y. The extension is exact, or takes so many `steps`. */
   *blockPreconditioner(corrected: boolean, steps?: number): Steps<LinearOperator> {
-    const [{ ws, size }, cycle, onBoundary] = [
-      this,
-      yield* this.vCycle(),
-      yield* this.boundaryPreconditioner(corrected),
-    ];
+    const { ws, size } = this;
+    const cycle = yield* this.vCycle();
+    const onBoundary = yield* this.boundaryPreconditioner(corrected);
     const { extend, restrict } = this.extension(yield* steps ? this.approximateInverse(steps) : this.exactInverse());
-    const [load, values, u] = [this.clamped.length, this.clamped.length, size].map((length) => ws.rawDoubles(length));
+    const load = ws.rawDoubles(this.clamped.length);
+    const values = ws.rawDoubles(this.clamped.length);
+    const u = ws.rawDoubles(size);
     return (r, z) => {
       cycle(r.subarray(0, size), z.subarray(0, size));
       cycle(r.subarray(size), z.subarray(size));

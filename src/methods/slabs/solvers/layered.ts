@@ -16,7 +16,8 @@ interface LayeredTerm {
 
 /** A function that adds (T (x) I) x to y, or with the transpose of T. */
 export function acrossLayers(ws: Workspace, dense: DenseAlgebra, matrix: Small) {
-  const [rows, columns] = [matrix.length, matrix[0].length];
+  const rows = matrix.length;
+  const columns = matrix[0].length;
   const entries = byColumns(ws.copy(Float64Array.from(matrix.flat())), columns);
   return (x: Float64Array, y: Float64Array, backwards = false) => {
     const [from, to] = backwards ? [rows, columns] : [columns, rows];
@@ -42,7 +43,8 @@ export function layeredOperator(ws: Workspace, dense: DenseAlgebra, terms: reado
 
 /** The sum of two terms as one sparse matrix. */
 export function layeredMatrix(ws: Workspace, [a, b]: readonly LayeredTerm[]): SparseMatrix {
-  const [n, size] = [a.within.rows, a.across.length * a.within.rows];
+  const n = a.within.rows;
+  const size = a.across.length * a.within.rows;
   return ws.scope((scratch) => {
     const parts = a.across.flatMap((row, i) =>
       row.flatMap((first, j) =>
@@ -61,7 +63,8 @@ export function diagonalInverse(
   matrices: readonly Small[],
   weights: readonly Float64Array[],
 ): (x: Float64Array) => void {
-  const [n, lines] = [matrices[0].length, weights[0].length];
+  const n = matrices[0].length;
+  const lines = weights[0].length;
   let width = 0;
   for (const matrix of matrices)
     for (const [i, row] of matrix.entries())

@@ -36,18 +36,19 @@ function* levelOf(
   communicator: Communicator,
 ): Steps<Level> {
   const { rank } = communicator;
-  const [first, last] = [
-    slabs.findIndex(({ owner }) => owner === rank),
-    slabs.findLastIndex(({ owner }) => owner === rank),
-  ];
-  const [known, systems] = [new Map<string, SlabSystem>(), [] as SlabSystem[]];
+  const first = slabs.findIndex(({ owner }) => owner === rank);
+  const last = slabs.findLastIndex(({ owner }) => owner === rank);
+  const known = new Map<string, SlabSystem>();
+  const systems: SlabSystem[] = [];
   for (const slab of slabs.filter(({ owner }) => owner === rank)) {
     const key = shared.keyOf(slab);
     if (!known.has(key)) known.set(key, yield* shared.of(ws, slab));
     systems.push(known.get(key) as SlabSystem);
   }
-  const [n, mass] = [shared.space.size, yield* shared.mass()];
-  const [incoming, load] = [ws.rawDoubles(n), ws.rawDoubles(n)];
+  const n = shared.space.size;
+  const mass = yield* shared.mass();
+  const incoming = ws.rawDoubles(n);
+  const load = ws.rawDoubles(n);
   const parts = (vector: Float64Array) => {
     let end = 0;
     return systems.map(({ size }) => vector.subarray(end, (end += size)));
@@ -55,7 +56,8 @@ function* levelOf(
   const previous = (x: Float64Array) => {
     if (first < 0) return [];
     const lasts = parts(x).map((own) => own.subarray(-n));
-    const [before, after] = [slabs[first - 1], slabs[last + 1]];
+    const before = slabs[first - 1];
+    const after = slabs[last + 1];
     communicator.exchange(
       after ? [{ rank: after.owner, values: x.subarray(-n) }] : [],
       before ? [{ rank: before.owner, values: incoming }] : [],
@@ -68,7 +70,8 @@ function* levelOf(
     parts,
     previous,
     operator(x, y) {
-      const [from, to] = [parts(x), parts(y)];
+      const from = parts(x);
+      const to = parts(y);
       for (const [k, layer] of previous(x).entries()) {
         systems[k].operator(from[k], to[k]);
         if (!layer) continue;
@@ -198,7 +201,8 @@ export function* spaceTimeMultigrid(
   const inner = (x: Float64Array, y: Float64Array) => total(communicator, dot(ws, x, y));
   const solve = (load: Float64Array, x: Float64Array) =>
     ws.scopeSteps(function* (scratch): Steps<SolverReport> {
-      const [b, change] = [scratch.rawDoubles(level.size), scratch.doubles(level.size)];
+      const b = scratch.rawDoubles(level.size);
+      const change = scratch.doubles(level.size);
       residualOf(ws, level.operator, load, x, b);
       level.clearFixed(b);
       const report = yield* gmres(ws, onFree(level), b, change, {

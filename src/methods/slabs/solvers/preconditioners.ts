@@ -111,7 +111,8 @@ export function* diagonalisedSlabs(
       "unsupported",
       `solver.preconditioner: "fast-diagonalisation" needs tensor-product patches that share their sides whole. Use "factorisation" or "amg".`,
     );
-  const [counts, known] = [multiplicities(space.size, blocks), new Map<string, Eigenpairs>()];
+  const counts = multiplicities(space.size, blocks);
+  const known = new Map<string, Eigenpairs>();
   const found = [];
   for (const index of blocks.keys()) found.push(...(yield* diagonalised(outer, pencil, index, known)));
   const patches = found.map(({ block, locals, ...rest }) => ({
@@ -125,12 +126,15 @@ export function* diagonalisedSlabs(
       ws.kernels.clear(x.length, address(x));
       for (const [index, { pairs, own }] of patches.entries()) {
         const n = own.length;
-        const [all, spare] = [ws.rawDoubles(layers * n), ws.rawDoubles(n)];
+        const all = ws.rawDoubles(layers * n);
+        const spare = ws.rawDoubles(n);
         /** Each product moves the direction that it acts on from the front of the index to its back. */
         const transform = (layer: Float64Array, back: boolean) => {
-          let [from, to] = [layer, spare];
+          let from = layer;
+          let to = spare;
           for (const { values, vectors } of pairs) {
-            const [m, matrix] = [values.length, byColumns(vectors, values.length)];
+            const m = values.length;
+            const matrix = byColumns(vectors, values.length);
             ws.kernels.clear(n, address(to));
             dense.addProduct(
               n / m,
@@ -177,25 +181,24 @@ export function* cycledSlabs(
 ): Steps<SlabPreconditioner> {
   const coarsen = algebraicCoarsening(1, COARSEST);
   const levels: { pair: SparseMatrix[]; free: Uint8Array; restriction?: SparseMatrix }[] = [];
-  let [pair, free] = [
-    [yield* matrixOf(outer, space, space, forms[0]), yield* matrixOf(outer, space, space, forms[1])],
-    finest,
-  ];
+  let pair = [yield* matrixOf(outer, space, space, forms[0]), yield* matrixOf(outer, space, space, forms[1])];
+  let free = finest;
   for (let prolongation; (prolongation = free.includes(1) && coarsen(pair[1], free));) {
-    const [restriction, inside] = [transpose(outer, prolongation), copyMatrix(outer, prolongation)];
+    const restriction = transpose(outer, prolongation);
+    const inside = copyMatrix(outer, prolongation);
     levels.push({ pair, free, restriction });
-    [pair, free] = [
-      pair.map((matrix) => outer.scope((ws) => product(outer, restriction, product(ws, matrix, inside)))),
-      coarseFreeOf(prolongation, free),
-    ];
+    pair = pair.map((matrix) => outer.scope((ws) => product(outer, restriction, product(ws, matrix, inside))));
+    free = coarseFreeOf(prolongation, free);
   }
   levels.push({ pair, free });
   function* cycle(ws: Workspace, matrices: readonly Small[], level: number): Steps<LinearOperator> {
     const { pair: own, free: active, restriction } = levels[level];
-    const [layers, n] = [matrices[0].length, active.length];
+    const layers = matrices[0].length;
+    const n = active.length;
     const terms = own.map((within, k) => ({ within, across: matrices[k] }));
     if (!restriction) {
-      const [matrix, all] = [layeredMatrix(ws, terms), new Uint8Array(layers * n).map((_, i) => active[i % n])];
+      const matrix = layeredMatrix(ws, terms);
+      const all = new Uint8Array(layers * n).map((_, i) => active[i % n]);
       return inverseOf(ws, yield* factorise(ws, matrix, analyseMatrix(ws, matrix, all, false), false)).apply;
     }
     // A fixed function gets so heavy a block that it never moves.
@@ -204,11 +207,9 @@ export function* cycledSlabs(
         active[i] ? 0.75 * sumOf(values.subarray(rowStart[i], rowStart[i + 1]).map(Math.abs)) : 1e150,
       ),
     );
-    const [operator, jacobi, m] = [
-      layeredOperator(ws, dense, terms),
-      diagonalInverse(ws, matrices, diagonals),
-      restriction.rows,
-    ];
+    const operator = layeredOperator(ws, dense, terms);
+    const jacobi = diagonalInverse(ws, matrices, diagonals);
+    const m = restriction.rows;
     const grid: Grid = {
       sizes: [layers * n, layers * m],
       operator,

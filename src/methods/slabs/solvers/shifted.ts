@@ -46,11 +46,10 @@ export function* shiftedSlabs(
   dense: DenseAlgebra,
   { space, forms, free }: SpatialPencil,
 ): Steps<SlabPreconditioner> {
-  const [mass, stiffness] = [
-    yield* matrixOf(outer, space, space, forms[0]),
-    yield* matrixOf(outer, space, space, forms[1]),
-  ];
-  const [symmetric, n] = [isSymmetricForm(forms[1]), space.size];
+  const mass = yield* matrixOf(outer, space, space, forms[0]);
+  const stiffness = yield* matrixOf(outer, space, space, forms[1]);
+  const symmetric = isSymmetricForm(forms[1]);
+  const n = space.size;
   return function* (ws, matrices) {
     const layers = matrices[0].length;
     // The entries of M_t add up to the length of the slab, and this is amid the eigenvalues in time.
@@ -63,8 +62,10 @@ export function* shiftedSlabs(
     );
     return (b, x) =>
       ws.scope((scratch) => {
-        let [before, now] = [scratch.doubles(layers * n), scratch.rawDoubles(layers * n)];
-        const [load, solved] = [scratch.rawDoubles(n), scratch.rawDoubles(n)];
+        let before = scratch.doubles(layers * n);
+        let now = scratch.rawDoubles(layers * n);
+        const load = scratch.rawDoubles(n);
+        const solved = scratch.rawDoubles(n);
         for (let i = 0; i < layers; i++) apply(part(b, i, n), part(now, i, n));
         mixers[0](now, x.fill(0));
         for (let k = 1; k < mixers.length; k++) {

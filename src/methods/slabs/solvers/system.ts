@@ -1,5 +1,5 @@
 // The system of one slab: K_t (x) M + the sum of M_t (x) K over the products that the coefficients separate into.
-import { randomNumbers, remembered, tabulate } from "../../../base/arrays.js";
+import { randomNumbers, remembered } from "../../../base/arrays.js";
 import { KnotspanError } from "../../../base/errors.js";
 import { finish, type Steps } from "../../../base/steps.js";
 import { short } from "../../../base/wording.js";
@@ -78,7 +78,8 @@ const MASS = mul(leaf(TRIAL), leaf(TEST));
 
 /** An integrand with v + delta v_t in place of v. */
 export function upwinded(geometry: SpaceTimeGeometry, axis: TimeAxis, integrand: Expr): Expr {
-  const [frame, delta] = [frameOf(geometry), constant(upwindWeight(axis))];
+  const frame = frameOf(geometry);
+  const delta = constant(upwindWeight(axis));
   return substitute([integrand], (node) =>
     node.source === TEST ? add(node, mul(delta, partial(node, frame.dimension - 1, frame))) : node,
   )[0];
@@ -242,7 +243,9 @@ export class SlabSystems {
         }
         const preconditioner = withoutRows(yield* preconditionerFor(options), fixed);
         const isClose = (scratch: Workspace) => {
-          const [b, x, rest] = tabulate(3, () => scratch.doubles(size));
+          const b = scratch.doubles(size);
+          const x = scratch.doubles(size);
+          const rest = scratch.doubles(size);
           b.set(b.map(randomNumbers(1)));
           for (const dof of fixed) b[dof] = 0;
           preconditioner(b, x);

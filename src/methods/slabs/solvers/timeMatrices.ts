@@ -19,11 +19,14 @@ export function upwindWeight({ basis, theta }: TimeAxis): number {
 export function timeMatrix(axis: TimeAxis, order: number, weight?: (t: number) => number): Small {
   const { basis } = axis;
   const { points, weights } = compositeRule(gaussRule(basis.degree + (weight ? 3 : 1)), breaksOf(basis));
-  const [delta, size] = [upwindWeight(axis), basisSize(basis)];
-  const [values, slopes] = [0, 1].map((k) => evaluationRows(basis, [...points], k));
+  const delta = upwindWeight(axis);
+  const size = basisSize(basis);
+  const values = evaluationRows(basis, [...points], 0);
+  const slopes = evaluationRows(basis, [...points], 1);
   const matrix = tabulate(size, () => tabulate(size, () => 0));
   for (const [q, t] of points.entries()) {
-    const [{ first }, factor] = [values[q], weights[q] * (weight?.(t) ?? 1)];
+    const { first } = values[q];
+    const factor = weights[q] * (weight?.(t) ?? 1);
     for (const [i, value] of values[q].values.entries())
       for (const [j, trial] of (order ? slopes : values)[q].values.entries())
         matrix[first + i][first + j] += factor * trial * (value + delta * slopes[q].values[i]);
