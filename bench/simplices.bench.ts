@@ -24,7 +24,10 @@ for (const [dimension, subdivisions] of [
 ]) {
   const space = lagrangeSpace(cube(dimension), { subdivisions });
   // Python frees each matrix at once. Here they are collected, within the time, or each run would fault in fresh pages.
-  const ours = await bestTime(() => (globalThis.gc?.(), assembleMatrix(space, FORM, {}, options)), 3);
+  const ours = await bestTime(() => {
+    globalThis.gc?.();
+    assembleMatrix(space, FORM, {}, options);
+  }, 3);
   const peer = numpyAssembly(space.simplices);
   const squares = sumOf(assembleMatrix(space, FORM).data.values.map((entry) => entry ** 2));
   if (!Number.isNaN(peer.squares)) check("The sum of the squared entries", squares, peer.squares, 1e-9);

@@ -80,7 +80,17 @@ export function createEditor(parent: HTMLElement, hooks: Hooks): Editor {
   const view = new EditorView({
     parent,
     extensions: [
-      Prec.highest(keymap.of([{ key: "Mod-Enter", run: () => (hooks.solve(), true) }])),
+      Prec.highest(
+        keymap.of([
+          {
+            key: "Mod-Enter",
+            run() {
+              hooks.solve();
+              return true;
+            },
+          },
+        ]),
+      ),
       basicSetup,
       language,
       language.data.of({ autocomplete: (context: CompletionContext) => completions(context, hooks) }),

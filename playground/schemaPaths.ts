@@ -31,10 +31,13 @@ export function suggestionsAt(
   const written = new Map(others.map((entry) => [pathText(entry.path), entry]));
   const formsOf = (node: SchemaNode): SchemaNode[] =>
     node.$ref ? formsOf(schema.definitions?.[node.$ref.split("/")[2]] ?? {}) : (node.anyOf?.flatMap(formsOf) ?? [node]);
-  const choicesOf = (node: SchemaNode) =>
-    (node.enum ?? (node.type === "boolean" ? [true, false] : "const" in node ? [node.const] : [])).map((value) =>
-      JSON.stringify(value),
-    );
+  function valuesOf(node: SchemaNode): readonly unknown[] {
+    if (node.enum) return node.enum;
+    if (node.type === "boolean") return [true, false];
+    return "const" in node ? [node.const] : [];
+  }
+
+  const choicesOf = (node: SchemaNode) => valuesOf(node).map((value) => JSON.stringify(value));
   // A written "type" or "shape" rules out the forms that have another.
   const agreeing = (forms: SchemaNode[], at: Path) => {
     const tags = ["type", "shape"].flatMap((key) => {

@@ -41,7 +41,11 @@ const written = new Set(["coefficient", "boundaryPart"]);
 /** The objects that a value may be or hold, each with its path. */
 function objectsIn(node, path) {
   const name = definitionOf(node);
-  if (name) return written.has(name) ? [] : (written.add(name), objectsIn(schema.definitions[name], path));
+  if (name) {
+    if (written.has(name)) return [];
+    written.add(name);
+    return objectsIn(schema.definitions[name], path);
+  }
   if (node.anyOf) return node.anyOf.flatMap((form) => objectsIn(form, path));
   if (node.items) return objectsIn(node.items, `${path}[]`);
   if (node.additionalProperties) return objectsIn(node.additionalProperties, `${path}.NAME`);

@@ -109,7 +109,8 @@ export function wholePanel(job: usize, panel: i32, box: usize, origin: usize, ro
   const first = min(distance(sampleOf(box, 0), sampleOf(box, 2)), distance(sampleOf(box, 6), sampleOf(box, 8)));
   const second = min(distance(sampleOf(box, 0), sampleOf(box, 6)), distance(sampleOf(box, 2), sampleOf(box, 8)));
   const hasPole = !curve && min(first, second) < 0.01 * shortest(box);
-  D.set(box, BOX_SMALL, shortest(box) / (hasPole ? 1.0 : curve ? 1024.0 : 64.0));
+  const divisor = curve ? 1024.0 : 64.0;
+  D.set(box, BOX_SMALL, shortest(box) / (hasPole ? 1.0 : divisor));
   D.set(box, BOX_FADING, hasPole ? 1.0 : 2.0);
 }
 

@@ -202,7 +202,8 @@ export function edgeRule(
           const first = r * D.get(angular, j);
           const second = r * D.get(angular, k);
           const z = piece < 2 ? r : first;
-          const ta = piece < 2 ? first : piece < 4 ? r : second;
+          const middleOrLast = piece < 4 ? r : second;
+          const ta = piece < 2 ? first : middleOrLast;
           const tb = piece < 4 ? second : r;
           const weight = area * r * r * (1 - z) * D.get(radial, m + i) * D.get(angular, n + j) * D.get(angular, n + k);
           for (let e = 0; e < l; e++) {

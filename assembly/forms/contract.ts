@@ -81,7 +81,8 @@ export function contract(
       else if (left >= 8) Columns.contract(8, rows, band, low, high, terms, end, source, inNode, inStep, target, outRow, step, add);
       else if (left >= 2) Columns.contract(2, rows, band, low, high, terms, end, source, inNode, inStep, target, outRow, step, add);
       else Columns.contract(1, rows, band, low, high, terms, end, source, inNode, inStep, target, outRow, step, add);
-      j += left >= 12 ? 12 : left >= 8 ? 8 : left >= 2 ? 2 : 1;
+      if (left >= 8) j += left >= 12 ? 12 : 8;
+      else j += left >= 2 ? 2 : 1;
     }
   }
 }

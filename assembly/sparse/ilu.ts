@@ -28,7 +28,8 @@ export function iluFactor(
       }
     }
     const pivot = D.get(values, middle);
-    D.set(values, middle, 1 / (abs(pivot) > 1e-14 * size ? pivot : size > 0 ? size : 1));
+    const substitute = size > 0 ? size : 1;
+    D.set(values, middle, 1 / (abs(pivot) > 1e-14 * size ? pivot : substitute));
   }
 }
 

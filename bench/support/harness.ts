@@ -20,10 +20,8 @@ export function against(
   target: number,
 ): { ratio: number; target: string } {
   if (Number.isNaN(ratio) || isSmall) return { ratio, target: `${bound} ${target}` };
-  return {
-    ratio,
-    target: `${bound} ${target}: ${(bound === "at most" ? ratio <= target : ratio >= target) ? "met" : "MISSED"}`,
-  };
+  const isMet = bound === "at most" ? ratio <= target : ratio >= target;
+  return { ratio, target: `${bound} ${target}: ${isMet ? "met" : "MISSED"}` };
 }
 
 /** Fails the run if a result is wrong, since its time then means nothing. */

@@ -52,8 +52,9 @@ export function* adaptiveLoop<R>(
 ): Steps<{ results: R[]; warning?: string }> {
   const { tolerance, name = "Adaptivity" } = options;
   const isOpen = tolerance === undefined && LIMITS.every((key) => options[key] === undefined);
+  const mostDofs = first.geometry.parametricDimension < 3 ? 250_000 : 50_000;
   const limits = {
-    maxDofs: options.maxDofs ?? (isOpen ? 5000 : first.geometry.parametricDimension < 3 ? 250_000 : 50_000),
+    maxDofs: options.maxDofs ?? (isOpen ? 5000 : mostDofs),
     maxSteps: options.maxSteps ?? 500,
     maxLevels: options.maxLevels ?? Infinity,
   };

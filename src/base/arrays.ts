@@ -58,7 +58,11 @@ export function withRoom<T extends Int32Array | Float64Array | Uint8Array>(array
 /** The lists one after the other.  */
 export function concatenated(arrays: readonly Int32Array[]): Int32Array {
   const all = new Int32Array(sumOf(arrays.map(({ length }) => length)));
-  arrays.reduce((at, array) => (all.set(array, at), at + array.length), 0);
+  let at = 0;
+  for (const array of arrays) {
+    all.set(array, at);
+    at += array.length;
+  }
   return all;
 }
 

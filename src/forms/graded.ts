@@ -47,10 +47,12 @@ export function gradedRule(n: number, breaks: readonly number[], targets: readon
     for (let i = 0; i + 1 < cuts.length; i++) {
       const from = cuts[i];
       const to = cuts[i + 1];
-      const middle = isTarget(from) ? (isTarget(to) ? (from + to) / 2 : to) : from;
-      if (isTarget(from)) add(towardsZero(n), from, middle);
-      if (isTarget(to)) add(towardsZero(n), to, middle);
-      else if (!isTarget(from)) add(gaussRule(n), from, to);
+      if (isTarget(from) && isTarget(to)) {
+        add(towardsZero(n), from, (from + to) / 2);
+        add(towardsZero(n), to, (from + to) / 2);
+      } else if (isTarget(from)) add(towardsZero(n), from, to);
+      else if (isTarget(to)) add(towardsZero(n), to, from);
+      else add(gaussRule(n), from, to);
     }
   }
   return { points: Float64Array.from(points), weights: Float64Array.from(weights) };

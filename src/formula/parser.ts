@@ -32,7 +32,8 @@ function tokenAt(text: string, position: number): Token {
   const match = TOKEN.exec(text);
   if (!match) return { kind: "end", text: "", start: text.length, end: text.length };
   const word = match[1] ?? match[2] ?? match[3];
-  const kind = match[1] ? "number" : match[2] ? "name" : "symbol";
+  const wordKind = match[2] ? "name" : "symbol";
+  const kind = match[1] ? "number" : wordKind;
   return { kind, text: word === "\u2212" ? "-" : word, start: TOKEN.lastIndex - word.length, end: TOKEN.lastIndex };
 }
 
@@ -66,12 +67,11 @@ export function parseFormula(text: string): Syntax {
     if (accept(symbol)) return;
     const operand = token.kind === "number" || token.kind === "name" || token.text === "(";
     const decimalComma = token.text === "," && /^\d,\d$/.test(text.slice(token.start - 1, token.start + 2));
-    const cure = operand
-      ? ' Write "*" for a product.'
-      : decimalComma
-        ? " Write numbers with a decimal point, not a decimal comma."
-        : "";
-    fail(symbol === "" ? "an operator" : `"${symbol}"`, token.text === "=" ? ' Write "==" for a comparison.' : cure);
+    let cure = "";
+    if (token.text === "=") cure = ' Write "==" for a comparison.';
+    else if (operand) cure = ' Write "*" for a product.';
+    else if (decimalComma) cure = " Write numbers with a decimal point, not a decimal comma.";
+    fail(symbol === "" ? "an operator" : `"${symbol}"`, cure);
   }
   function items(closer: string): Syntax[] {
     const list = [choice()];

@@ -58,6 +58,12 @@ function entryAt(value: Value, index: Value): Value {
 /** A value, or how to get it when a formula first asks for it. */
 export type Definition = Value | (() => Value);
 
+/** What other programs call some of the functions. */
+const FOREIGN_NAMES = new Map([
+  ["ln", "log"],
+  ["inner", "dot"],
+]);
+
 /** Names that refer to each other may do so this many levels deep. */
 const DEEPEST_NAMES = 100;
 
@@ -139,7 +145,7 @@ export class Scope {
     if (syntax.type === "call" && !FUNCTIONS.has(syntax.name)) {
       const hint = this.has(syntax.name)
         ? ' Write "*" for a product.'
-        : didYouMean(syntax.name === "ln" ? "log" : syntax.name === "inner" ? "dot" : syntax.name, FUNCTIONS.keys());
+        : didYouMean(FOREIGN_NAMES.get(syntax.name) ?? syntax.name, FUNCTIONS.keys());
       refuse(`unknown function "${syntax.name}".${hint}`);
     }
     const args = syntax.args.map((arg) => this.valueOfSyntax(arg, text, place));

@@ -22,12 +22,8 @@ export function sourceFile(
   name: string,
   library?: RhinoModule,
 ): SourceFile {
-  const bytes =
-    typeof contents === "string"
-      ? new TextEncoder().encode(contents)
-      : contents instanceof ArrayBuffer
-        ? new Uint8Array(contents)
-        : contents;
+  const data = typeof contents === "string" ? new TextEncoder().encode(contents) : contents;
+  const bytes = data instanceof ArrayBuffer ? new Uint8Array(data) : data;
   if (!ArrayBuffer.isView(bytes))
     throw new KnotspanError("invalid-argument", "expected the contents of a file, as bytes or text.");
   checkSize(bytes.length, name);

@@ -26,14 +26,19 @@ const CELL_TYPES = {
 const BLOCK = 1 << 20;
 
 function dataArray(name: string, values: Float64Array | Int32Array | Uint8Array, components = 1): string {
-  const type = values instanceof Float64Array ? "Float64" : values instanceof Int32Array ? "Int32" : "UInt8";
+  const wholeType = values instanceof Int32Array ? "Int32" : "UInt8";
+  const type = values instanceof Float64Array ? "Float64" : wholeType;
   const bytes = new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
   const blocks = tabulate(Math.ceil(bytes.length / BLOCK), (k) =>
     zlibSync(bytes.subarray(k * BLOCK, (k + 1) * BLOCK), { level: 1 }),
   );
   const header = new Uint32Array([blocks.length, BLOCK, bytes.length % BLOCK, ...blocks.map(({ length }) => length)]);
   const packed = new Uint8Array(sumOf(header.subarray(3)));
-  blocks.reduce((at, block) => (packed.set(block, at), at + block.length), 0);
+  let filled = 0;
+  for (const block of blocks) {
+    packed.set(block, filled);
+    filled += block.length;
+  }
   const count = components > 1 ? ` NumberOfComponents="${components}"` : "";
   return `<DataArray type="${type}" Name="${escapeXml(name)}"${count} format="binary">${toBase64(new Uint8Array(header.buffer))}${toBase64(packed)}</DataArray>`;
 }

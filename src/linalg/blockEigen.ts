@@ -61,7 +61,10 @@ export function lowestEigenpairs(
     /** out += alpha A C, for C with `rows` entries in each column. */
     const addMixture = (alpha: number, a: Float64Array, c: Float64Array, rows: number, out: Float64Array) =>
       dense.addProduct(n, out.length / n, a.length / n, alpha, byColumns(a, n), byColumns(c, rows), byColumns(out, n));
-    const cleared = (array: Float64Array) => (ws.kernels.clear(array.length, address(array)), array);
+    const cleared = (array: Float64Array) => {
+      ws.kernels.clear(array.length, address(array));
+      return array;
+    };
     /** Takes the first `known` vectors, whose products with M are in `images`, out of some others. */
     const deflate = (known: number, others: Float64Array) =>
       ws.scope((room) =>

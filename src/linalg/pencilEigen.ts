@@ -35,7 +35,8 @@ function solveShifted(
     const far = i + 1 < n ? beside[i + 1] : 0;
     const side = i + 1 < n ? x[i + 1] : 0;
     const exchange = Math.abs(below) > Math.abs(a);
-    const inverse = 1 / (exchange ? below : Math.abs(a) < Number.EPSILON ? Number.EPSILON : a);
+    const diagonalPivot = Math.abs(a) < Number.EPSILON ? Number.EPSILON : a;
+    const inverse = 1 / (exchange ? below : diagonalPivot);
     const factor = (exchange ? a : below) * inverse;
     upper[3 * i] = inverse;
     upper[3 * i + 1] = exchange ? middle : b;

@@ -51,7 +51,9 @@ export function detachMatrix(matrix: SparseMatrix): SparseMatrix {
 }
 
 export function freeMatrix(ws: Workspace, matrix: SparseMatrix): void {
-  moved(matrix, (array) => (ws.free(array), array));
+  const { rowStart, columnIndices, values, runs } = matrix;
+  for (const array of [rowStart, columnIndices, values]) ws.free(array);
+  if (runs) for (const array of [runs.outerStart, runs.outerOffsets, runs.inner]) ws.free(array);
 }
 
 /** The matrix whose row i has the one entry `values[i]` in column `columnIndices[i]`. */

@@ -63,7 +63,12 @@ export async function withMpi<T>(
   work: (communicator: MpiCommunicator) => Promise<T>,
   options: MpiOptions = {},
 ): Promise<T> {
-  const { onError = (error) => (console.error(error), 1) } = options;
+  const {
+    onError = (error) => {
+      console.error(error);
+      return 1;
+    },
+  } = options;
   if (started)
     throw new KnotspanError("invalid-argument", "withMpi: MPI can be started only once. Do all the work in one call.");
   const { call, world, double, sum } = await loadMpi();
@@ -85,7 +90,8 @@ export async function withMpi<T>(
     size,
     traffic,
     sum(values) {
-      [traffic.sums, traffic.sumBytes] = [traffic.sums + 1, traffic.sumBytes + values.byteLength];
+      traffic.sums++;
+      traffic.sumBytes += values.byteLength;
       // The address 1 is MPI_IN_PLACE.
       if (values.length > 0) allreduce(1, values, values.length, double, sum, world);
     },
@@ -96,7 +102,8 @@ export async function withMpi<T>(
       for (const [k, message] of received.entries()) post(receive, message, k);
       for (const [k, message] of sent.entries()) {
         post(send, message, received.length + k);
-        [traffic.messages, traffic.bytes] = [traffic.messages + 1, traffic.bytes + message.values.byteLength];
+        traffic.messages++;
+        traffic.bytes += message.values.byteLength;
       }
       if (requests.length > 0) waitAll(requests.length, requests, null);
     },

@@ -48,7 +48,8 @@ export function writePieces(path: string, { piece, elements }: Result, communica
 /** A `.pvd` series of which each process writes the frames of its own slabs. */
 export function sharedSeries(path: string, communicator: Communicator, every = 1) {
   const times: number[] = [];
-  let [count, last]: [number, Result?] = [0];
+  let count = 0;
+  let last: Result | undefined;
   const entryOf = (rank: number, k: number, time: number) => frameEntry(ofRank(path, rank, ".pvd"), k, time);
   const write = (field: Field, time: number) =>
     writeWhole(join(dirname(path), entryOf(communicator.rank, times.push(time) - 1, time).file), formatVtu(field));

@@ -39,7 +39,8 @@ export function serveFiles(
   );
   const server = createServer(({ method, url = "" }, response) => {
     const file = files.get(url.replace(/\?.*/s, "").replace(/\/$/, "/index.html"));
-    const status = method !== "GET" && method !== "HEAD" ? 405 : file ? 200 : 404;
+    const statusOfRead = file ? 200 : 404;
+    const status = method === "GET" || method === "HEAD" ? statusOfRead : 405;
     const { type, bytes } = file && status === 200 ? file : { type: "text/plain", bytes: `${status}\n` };
     response.writeHead(status, {
       ...headers,

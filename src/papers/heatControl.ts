@@ -134,13 +134,8 @@ function tableOf(name: keyof typeof TABLES): Reproduction {
             yield checked(`1/h = ${n}: ${key}`, MEASURES[key](result), values[k], { relative: 5e-4 });
         for (const [key, values] of entriesOf(paper)) {
           const spoilt = name !== "A1" && n > 16 && !key.endsWith("Y");
-          const agreement: Agreement = spoilt
-            ? "shown"
-            : key === "u in Y"
-              ? { relative: 0.1 }
-              : key === "u in L2"
-                ? { relative: 0.19 }
-                : { above: 0 };
+          const margins: Record<string, Agreement> = { "u in Y": { relative: 0.1 }, "u in L2": { relative: 0.19 } };
+          const agreement = spoilt ? "shown" : (margins[key] ?? { above: 0 });
           yield published(`1/h = ${n}: ${key}`, MEASURES[key](result), values[k], agreement);
         }
         if (result.newton) yield published(`1/h = ${n}: Newton steps`, result.newton.iterations, 8, { above: 0 });

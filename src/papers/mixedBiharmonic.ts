@@ -149,7 +149,9 @@ const block: Reproduction = {
         const count = (inner?: number) =>
           iterate(ws, minres, system.blockOperator(), finish(system.blockPreconditioner(false, inner)), error)
             .iterations;
-        const [name, source, agreement] = [`L = ${k + 4}`, "paper", { within: 6 }] as const;
+        const name = `L = ${k + 4}`;
+        const source = "paper";
+        const agreement = { within: 6 };
         return [
           {
             name: `${name}, unknowns`,

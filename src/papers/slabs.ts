@@ -40,12 +40,9 @@ const table: Reproduction = {
       });
       yield published(`N = ${n}, unknowns`, dofs, unknowns, "exact");
       yield published(`N = ${n}, L2 error`, errors?.l2 ?? NaN, error, n < 4 ? { relative: 1e-3 } : { digits: 4 });
+      if (n === 16) continue;
       const preconditioners =
-        n === 16
-          ? []
-          : n === 8 && !full
-            ? (["fast-diagonalisation"] as const)
-            : (["fast-diagonalisation", "amg"] as const);
+        n === 8 && !full ? (["fast-diagonalisation"] as const) : (["fast-diagonalisation", "amg"] as const);
       for (const preconditioner of preconditioners) {
         const { solver } = await solve({
           ...cube,

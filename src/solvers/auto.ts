@@ -80,14 +80,11 @@ export const autoSolver: SolverFactory = function* (ws, system, options) {
   const budget = fits && !options.preconditioner ? { maxIterations: Math.ceil(affordable) } : {};
   let solver = yield* krylov(ws, system, { ...budget, ...options });
   // The matrix may turn out to be indefinite, or the preconditioner too weak. A limit that the user set stands.
-  let fallback =
-    options.maxIterations !== undefined
-      ? undefined
-      : fits && !options.preconditioner
-        ? factorising
-        : system.symmetric
-          ? gmresSolver
-          : undefined;
+  let fallback: SolverFactory | undefined;
+  if (options.maxIterations === undefined) {
+    if (fits && !options.preconditioner) fallback = factorising;
+    else if (system.symmetric) fallback = gmresSolver;
+  }
   return function* (b, x) {
     try {
       return yield* solver(b, x);

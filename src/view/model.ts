@@ -144,9 +144,11 @@ export function modelsOf(samples: Samples, extent: Extent): (settings: ViewSetti
     const named = (name?: string) => channels.find((channel) => channel.name === name);
     const channel = named(settings.quantity) ?? named("vonMises") ?? channels.at(0);
     const colouring = channel && coloured(channel);
-    const deformation = !motion
-      ? 0
-      : (settings.deformation ?? (physicalDimension === 1 ? 0.4 : motion.width > 1 ? 0.06 : 0));
+    const usualDeformation = (width: number) => {
+      if (physicalDimension === 1) return 0.4;
+      return width > 1 ? 0.06 : 0;
+    };
+    const deformation = motion ? (settings.deformation ?? usualDeformation(motion.width)) : 0;
     const factor = motion?.most ? (deformation * extent.size) / motion.most : 0;
     const places = moved(factor);
     const layers = [skinLayer(skin, places, colouring)];

@@ -73,7 +73,8 @@ function affineOf(steps: Transformation, least: number): Affine {
   );
   const along = checkedAxis(axis, "axis");
   const normal = mirror ? checkedAxis(mirror, "mirror") : [];
-  const turned = rotate === 0 ? 0 : along[0] === 0 && along[1] === 0 ? 2 : 3;
+  const rotationDimension = along[0] === 0 && along[1] === 0 ? 2 : 3;
+  const turned = rotate === 0 ? 0 : rotationDimension;
   const n = Math.max(least, turned, ...[matrix, factors, mirror ?? [], origin, translate].map(({ length }) => length));
   const [cos, sin] = direction(rotate);
   const same = (i: number, j: number) => Number(i === j);

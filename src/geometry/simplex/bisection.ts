@@ -82,7 +82,8 @@ class Cutting {
       this.touched[cells[own]] = this.touched[cells[own + k]] = this.pass;
     }
     for (let i = 0; i < corners; i++) {
-      const from = own + (i < k ? i + 1 : i === k ? 0 : i);
+      // The first k + 1 vertices turn by one place.
+      const from = own + (i <= k ? (i + 1) % (k + 1) : i);
       cells[other + i] = cells[from];
       labels[other + i] = labels[from];
     }

@@ -28,7 +28,11 @@ export function simplexLattice(dimension: number, parts: number): Lattice {
     (corner) => {
       for (const order of orders) {
         const x = [...corner];
-        const path = [barycentric(x), ...order.map((k) => (x[k]++, barycentric(x)))];
+        const path = [barycentric(x)];
+        for (const k of order) {
+          x[k]++;
+          path.push(barycentric(x));
+        }
         if (path.every((point) => point.every((share) => share >= 0)))
           pieces.push(path.map((point) => remembered(numbers, `${point}`, () => points.push(point) - 1)));
       }

@@ -73,7 +73,13 @@ function bernsteinRows(factor: LocalBasis): BandRows {
   ) as number[][];
   const sizes = tabulate(dimension, () => count);
   const points: number[] = [];
-  forEachIndex(sizes, (index) => index.reduce((rest, i) => (points.push(rest * nodes[i]), rest * (1 - nodes[i])), 1));
+  forEachIndex(sizes, (index) => {
+    let rest = 1;
+    for (const i of index) {
+      points.push(rest * nodes[i]);
+      rest *= 1 - nodes[i];
+    }
+  });
   const same = tabulate(size, (first) => ({ first, values: [1] }));
   const rows = inverse.map((values) => ({ first: 0, values }));
   const matrix = transformNet(

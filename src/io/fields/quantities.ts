@@ -49,12 +49,9 @@ export function savedQuantities(field: Field): SavedQuantities {
   const visit = (expr: Expr, args: number[]): number => {
     if (expr.op === "label") return args[0];
     if (expr.op === "leaf") return nodes.push([nameOf(expr.source), expr.component, ...expr.derivative]) - 1;
+    if (expr.op !== "const") return nodes.push([expr.op, ...args]) - 1;
     // A rule on a coefficient is kept by a branch to NaN, for which JSON has no number.
-    return (
-      nodes.push(
-        expr.op !== "const" ? [expr.op, ...args] : Number.isFinite(expr.value) ? ["const", expr.value] : ["const"],
-      ) - 1
-    );
+    return nodes.push(Number.isFinite(expr.value) ? ["const", expr.value] : ["const"]) - 1;
   };
   const values = Object.entries(field.quantities(functionValue(TRIAL, field.space.components)))
     .filter(([, value]) => leavesOf(entriesOf(value)).every(({ source }) => isSaved(source)))
@@ -71,25 +68,24 @@ export function restoredQuantities(
   const others = new Map(fields.map((field, k) => [`field${k}`, field]));
   const frame = frameOf(geometry);
   const exprs: Expr[] = [];
-  const earlier = (index: number) => (demand(index in exprs, `there is no node ${index}.`), exprs[index]);
+  const earlier = (index: number) => {
+    demand(index in exprs, `there is no node ${index}.`);
+    return exprs[index];
+  };
   for (const [op, ...numbers] of nodes) {
     const source = SOURCES.get(op) ?? others.get(op);
     const [first = NaN, ...rest] = numbers;
     const below = (limit: number) => (n: number) => Number.isInteger(n) && n >= 0 && n < limit;
-    const valid = source
-      ? below(source === TRIAL ? components : (others.get(op)?.space.components ?? frame.dimension))(first) &&
-        rest.length <= 4 &&
-        rest.every(below(frame.dimension))
-      : op === "const" ||
-        (op === "byPatch" ? numbers.length === frame.patches : OPERATIONS[numbers.length - 1]?.includes(op));
-    demand(valid, `node ${exprs.length} is no operation that is known.`);
-    exprs.push(
-      source
-        ? leaf(source, first, rest)
-        : op === "const"
-          ? constant(first)
-          : rebuild({ op: op as "add", args: [], hash: 0 }, numbers.map(earlier)),
-    );
+    const demandKnown = (holds: boolean) => demand(holds, `node ${exprs.length} is no operation that is known.`);
+    if (source) {
+      const count = source === TRIAL ? components : (others.get(op)?.space.components ?? frame.dimension);
+      demandKnown(below(count)(first) && rest.length <= 4 && rest.every(below(frame.dimension)));
+      exprs.push(leaf(source, first, rest));
+    } else if (op === "const") exprs.push(constant(first));
+    else {
+      demandKnown(op === "byPatch" ? numbers.length === frame.patches : OPERATIONS[numbers.length - 1]?.includes(op));
+      exprs.push(rebuild({ op: op as "add", args: [], hash: 0 }, numbers.map(earlier)));
+    }
   }
   const valueOf = (item: Numeric): Value => (typeof item === "number" ? earlier(item) : item.map(valueOf));
   const forms = Object.entries(values).map(([name, item]) => [name, valueOf(item)] as const);

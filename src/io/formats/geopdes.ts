@@ -58,13 +58,11 @@ function read(file: SourceFile): PatchGeometry {
     const quoted = /^\w+\s+\d+\s+(".*")$/.exec(title)?.[1];
     const name = (before: number) =>
       quoted ? `${lines.located(lines.last, "a name", () => parseJson(quoted, "text"))}` : `${before + 1}`;
-    const keyword =
-      /^(interface|subdomain|boundary)/i.exec(title)?.[0].toLowerCase() ??
-      (interfaces.length < interfaceCount
-        ? "interface"
-        : subdomains.length < subdomainCount
-          ? "subdomain"
-          : "boundary");
+    const nextInOrder = () => {
+      if (interfaces.length < interfaceCount) return "interface";
+      return subdomains.length < subdomainCount ? "subdomain" : "boundary";
+    };
+    const keyword = /^(interface|subdomain|boundary)/i.exec(title)?.[0].toLowerCase() ?? nextInOrder();
     if (/^[\d+.-]/.test(title))
       lines.fail("expected INTERFACE, SUBDOMAIN or BOUNDARY. Check the counts in the header.");
     if (keyword === "interface") {

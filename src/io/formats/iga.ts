@@ -96,11 +96,14 @@ function read(file: SourceFile): PatchGeometry {
   if (!Object.hasOwn(DIMENSIONS, type))
     lines.fail(`the type "${excerpt(type)}" cannot be read. Export a plane, a surface or a volume.`);
   const dimension = DIMENSIONS[type];
-  const [nodeCount, elementCount] = ["nodeN", "elemN"].map((keyword) => (lines.expect(keyword), lines.count(keyword)));
-  const nodes = tabulate(
-    nodeCount,
-    () => (lines.expect("node"), tabulate(4, () => lines.number("a coordinate or weight"))),
-  );
+  lines.expect("nodeN");
+  const nodeCount = lines.count("nodeN");
+  lines.expect("elemN");
+  const elementCount = lines.count("elemN");
+  const nodes = tabulate(nodeCount, () => {
+    lines.expect("node");
+    return tabulate(4, () => lines.number("a coordinate or weight"));
+  });
   const elements = tabulate(elementCount, (index) => readElement(lines, nodes, dimension, index));
   const apart = fileGeometry(
     file.name,

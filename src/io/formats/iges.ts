@@ -148,14 +148,10 @@ function read(file: SourceFile): Geometry {
     const surface = splineOf(base.parameters, 2);
     if (base === entity) return { kind: "face", shape: surface };
     const shape = mapPatch(surface, placementOf(base));
-    const loops =
-      type === 143
-        ? data.list(3)
-        : type === 510
-          ? data.numbers(4, data.number(2))
-          : data.number(2) === 0
-            ? []
-            : [data.number(4)];
+    let loops: number[] = [];
+    if (type === 143) loops = data.list(3);
+    else if (type === 510) loops = data.numbers(4, data.number(2));
+    else if (data.number(2) !== 0) loops = [data.number(4)];
     const holed = type === 144 && data.number(3) > 0;
     return { kind: "face", shape, trimmed: holed || !loops.every((loop) => keepsWhole(shape, get(loop, entity))) };
   }

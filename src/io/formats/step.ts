@@ -131,11 +131,8 @@ function read(file: SourceFile): Geometry {
     }
     const shapes = remembered(known, item, (): CadItem[] => {
       if (item.type(FACE)) return [faceOf(item, context)];
-      const curves = item.parts.has("EDGE_CURVE")
-        ? edgeOf(item, context)
-        : item.type(CURVE)
-          ? curvesOf(item, context)
-          : [];
+      const ownCurves = () => (item.type(CURVE) ? curvesOf(item, context) : []);
+      const curves = item.parts.has("EDGE_CURVE") ? edgeOf(item, context) : ownCurves();
       return curves.map((shape) => ({ kind: "curve", shape }));
     });
     for (const shape of shapes) model.add(shape, placement);

@@ -78,8 +78,11 @@ export function readInstances(file: SourceFile): Instance[] {
       ? lines.fail(`expected ${what}, but the file ends. Is it cut short?`, text.trimEnd().length)
       : lines.fail(`expected ${what}, but found "${excerpt(text.slice(at, at + 40).split("\n")[0], 24)}".`, at);
   function skip(): void {
-    while ((text.charCodeAt(at) <= 32 || text[at] === "/") && ((BLANK.lastIndex = at), BLANK.test(text)))
+    while (text.charCodeAt(at) <= 32 || text[at] === "/") {
+      BLANK.lastIndex = at;
+      if (!BLANK.test(text)) return;
       at = BLANK.lastIndex;
+    }
   }
   function accept(mark: string): boolean {
     skip();
@@ -117,7 +120,9 @@ export function readInstances(file: SourceFile): Instance[] {
     if (/^\.[A-Z_]/.test(found)) return found;
     if (/^[A-Z!]/.test(found) && accept("(")) return values(depth + 1)[0];
     const number = parseNumber(found);
-    return Number.isFinite(number) ? number : ((at -= found.length), expected("a value"));
+    if (Number.isFinite(number)) return number;
+    at -= found.length;
+    return expected("a value");
   }
 
   for (let first = ""; first !== "END-ISO-10303-21"; demand(";")) {
@@ -133,8 +138,11 @@ export function readInstances(file: SourceFile): Instance[] {
       lines.fail(`the name ${excerpt(first)} is no number, or stands twice.`, at);
     demand("=");
     const complex = accept("(");
-    do parts.set(word("the name of an entity"), (demand("("), values(0)));
-    while (complex && !accept(")"));
+    do {
+      const entity = word("the name of an entity");
+      demand("(");
+      parts.set(entity, values(0));
+    } while (complex && !accept(")"));
     all.set(id, new Instance(lines, all, id, start, parts));
   }
   return [...all.values()];

@@ -146,8 +146,8 @@ export function curvesOf(item: Instance, context: Context, ends?: Ends, depth = 
     return [item.located(() => ellipticArc(origin, x, y, start, angle < 1e-6 ? 360 : angle))];
   }
   const corners = type === "POLYLINE" ? item.getAll(own[0]).map(pointOf) : [];
-  const curve =
-    corners.length > 1 ? polyline(corners) : item.type(SPLINE).includes("CURVE") ? splineOf(item) : undefined;
+  const spline = () => (item.type(SPLINE).includes("CURVE") ? splineOf(item) : undefined);
+  const curve = corners.length > 1 ? polyline(corners) : spline();
   if (!curve || !ends) return [curve];
   const [low, high] = basisRange(curve.bases[0]);
   const [from, to] = ends.map((end) =>

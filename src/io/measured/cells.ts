@@ -69,7 +69,8 @@ export function numberReader(
   separator: string,
   given?: "." | ",",
 ): (row: Row, column: number) => number {
-  let [mark, doubt]: [typeof given, [number, string]?] = [given];
+  let mark = given;
+  let doubt: [line: number, cell: string] | undefined;
   for (const { line, cells } of rows) {
     for (const cell of mark ? [] : cells.filter((own) => /[.,]/.test(own))) {
       const [point, comma] = [valueOf(cell, "."), valueOf(cell, ",")].map(Number.isFinite);

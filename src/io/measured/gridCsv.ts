@@ -108,8 +108,8 @@ export function gridOfCsv(
       (k) => !places.includes(k) && headings[k] !== "" && body.some(({ cells }) => looksNumeric(cells[k] ?? "")),
     );
     const exact = others.filter((k) => header.cells[k] === column);
-    const chosen =
-      column === undefined ? others : exact.length > 0 ? exact : others.filter((k) => headings[k] === plain(column));
+    const named = (name: string) => (exact.length > 0 ? exact : others.filter((k) => headings[k] === plain(name)));
+    const chosen = column === undefined ? others : named(column);
     if (chosen.length === 1) return gridOf(name, samplesIn([...places, chosen[0]]), own);
     if (others.length === 0)
       throw fileError(name, header.line, `no column beside ${own.join(", ")} holds plain numbers. ${layout}`);

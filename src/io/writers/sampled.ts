@@ -76,7 +76,8 @@ function sampled(geometry: PatchGeometry, given?: number): Pieces {
     const grid = shape.bases.map((basis) => subdivide(breaksOf(basis), parts));
     const coordinates = sampleGrid(shape, grid);
     const corners = gridCorners(grid.map(({ length }) => length));
-    const round = dimension === 1 ? [0, 1] : inward ? [0, 2, 3, 1] : [0, 1, 3, 2];
+    const aroundQuad = inward ? [0, 2, 3, 1] : [0, 1, 3, 2];
+    const round = dimension === 1 ? [0, 1] : aroundQuad;
     for (let at = 0; at < corners.length; at += round.length)
       cells.push(round.map((k) => points.length + corners[at + k]));
     for (let i = 0; i < coordinates[0].length; i++) points.push(tabulate(3, (k) => coordinates[k]?.[i] ?? 0));

@@ -65,7 +65,8 @@ export function pencilLuFactor(
         for (let k = 0; k < count; k++)
           sum += f64[(weights >>> 3) + k * lines + line] * f64[(bands >>> 3) + place(k * n + i, k * n + j)];
         for (let m = Math.max(0, i - width, j - width); m < Math.min(i, j); m++) sum -= f64[at(i, m)] * f64[at(m, j)];
-        f64[at(i, j)] = j < i ? sum * f64[at(j, j)] : j === i ? 1 / sum : sum;
+        if (j < i) f64[at(i, j)] = sum * f64[at(j, j)];
+        else f64[at(i, j)] = j === i ? 1 / sum : sum;
       }
     }
   }

@@ -114,7 +114,11 @@ export class KeptPairs {
     }
     this.counts.integrated += missing.length;
     this.counts.reused += near.length / 2 - missing.length;
-    return { missing, keep: () => void ([this.places, this.matrices] = [places, matrices.slice()]) };
+    const keep = () => {
+      this.places = places;
+      this.matrices = matrices.slice();
+    };
+    return { missing, keep };
   }
 }
 

@@ -140,9 +140,8 @@ export function* solveBoundary(
   checkMatrixRoom(space, problem.solver);
   const layered = new Set(bodies.filter((body) => hasLayer(problem, body)));
   const layer = byBody(problem, (body, patch) => (layered.has(body) ? data[patch] : ZERO));
-  const jump = byBody(problem, (body, patch) =>
-    mul(constant(layered.has(body) ? (exterior ? -0.5 : 0.5) : -1), data[patch]),
-  );
+  const half = exterior ? -0.5 : 0.5;
+  const jump = byBody(problem, (body, patch) => mul(constant(layered.has(body) ? half : -1), data[patch]));
   const coarse = panelsOf(ws, space, integration);
   const { panels, degree, resolved } = yield* panelsFor(ws, coarse, byPatch(data), neumann);
   const given = yield* densityOf(ws, panels, layer, degree, Math.ceil(degree / 2));

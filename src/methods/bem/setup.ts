@@ -183,12 +183,10 @@ export function* bemSetup(ws: Workspace, problem: CheckedProblem, read: Geometry
   const comparable = bodies.every(({ opening }) => opening === undefined);
   if (potential && !comparable)
     warnings.push("No errors are reported, since the unknown on a screen is a jump, which exact does not give.");
-  const exact = comparable ? (neumann ? potential : flux) : undefined;
-  const labels = isDomain
-    ? given.boundaries.size > 0
-      ? [...given.boundaries.keys()]
-      : boundaryNames(given)
-    : [...(given.subdomains?.keys() ?? [])];
+  const exactUnknown = neumann ? potential : flux;
+  const exact = comparable ? exactUnknown : undefined;
+  const sideNames = () => (given.boundaries.size > 0 ? [...given.boundaries.keys()] : boundaryNames(given));
+  const labels = isDomain ? sideNames() : [...(given.subdomains?.keys() ?? [])];
   const dimension = geometry.parametricDimension;
   return {
     ...boundary,

@@ -103,7 +103,8 @@ export const cahnHilliard: Method = function* (ws, { problem, geometry, start, o
       yield progress;
       const step = yield* mapProgress(take(number), () => progress);
       const earlier = steps.pop();
-      if (earlier) steps.push(!keeps ? withoutField(earlier) : following ? retire(earlier) : earlier);
+      if (earlier && !keeps) steps.push(withoutField(earlier));
+      else if (earlier) steps.push(following ? retire(earlier) : earlier);
       keeps = isFrame(now);
       steps.push(step);
       onStep?.(step);

@@ -32,7 +32,8 @@ function boxOf([lower, upper]: Float64Array[], exempt: readonly Int32Array[], gu
   const sides = new Int8Array(lower.length);
   for (let i = 0; guess && i < sides.length; i++) {
     const play = 1e-7 * Math.abs(guess[i]);
-    sides[i] = guess[i] >= upper[i] - play ? 1 : guess[i] <= lower[i] + play ? -1 : 0;
+    if (guess[i] >= upper[i] - play) sides[i] = 1;
+    else if (guess[i] <= lower[i] + play) sides[i] = -1;
   }
   return { lower, upper, sides };
 }

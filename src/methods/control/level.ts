@@ -89,12 +89,9 @@ export function vertexText(space: LagrangeSpace, vertex: number): string {
 export function* nodalBounds(ws: Workspace, space: LagrangeSpace, range: Range, key: string): Steps<Float64Array[]> {
   const sides: Float64Array[] = [];
   for (const [k, bound] of range.entries()) {
-    const everywhere = bound ? (bound.op === "const" ? bound.value : NaN) : [-Infinity, Infinity][k];
-    sides.push(
-      bound && Number.isNaN(everywhere)
-        ? yield* interpolantOf(ws, space, [bound])
-        : new Float64Array(space.size).fill(everywhere),
-    );
+    if (!bound) sides.push(new Float64Array(space.size).fill(k === 0 ? -Infinity : Infinity));
+    else if (bound.op === "const") sides.push(new Float64Array(space.size).fill(bound.value));
+    else sides.push(yield* interpolantOf(ws, space, [bound]));
   }
   const at = sides[0].findIndex((lower, vertex) => lower > sides[1][vertex]);
   if (at >= 0)

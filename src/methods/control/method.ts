@@ -60,12 +60,9 @@ function* solveLevel(
       );
   const misfit = Math.sqrt(sumOf(misfits));
   const squares = byResidual ? yield* inStage("estimate", residualIndicators(ws, level, optimum, field)) : misfits;
-  const stopped =
-    cost > (spec.budget ?? Infinity)
-      ? "budget"
-      : spec.accuracy && misfit <= spec.accuracy * Math.sqrt(sumOf(sizes))
-        ? "accuracy"
-        : undefined;
+  let stopped: ControlReport["stopped"];
+  if (cost > (spec.budget ?? Infinity)) stopped = "budget";
+  else if (spec.accuracy && misfit <= spec.accuracy * Math.sqrt(sumOf(sizes))) stopped = "accuracy";
   const control: ControlReport = {
     misfit,
     cost,

@@ -92,7 +92,8 @@ export function* targetRuleOn(ws: Workspace, space: Space, target: Expr, quadrat
   const rough = yield* roughCells(ws, space, target);
   const count = rough.reduce((sum, is) => sum + is, 0);
   if (count === 0) return { quadrature };
-  const degree = quadrature.points ? 2 * largest([quadrature.points].flat()) - 1 : dimension < 4 ? 5 : 3;
+  const usualDegree = dimension < 4 ? 5 : 3;
+  const degree = quadrature.points ? 2 * largest([quadrature.points].flat()) - 1 : usualDegree;
   const rules = [simplexRule(dimension, degree, undefined, partsFor(count, weightedPoints(dimension, degree).length))];
   const regions = space.blocks.flatMap(({ elements }, block) => {
     const cells = (is: number) => sequence(elements.length).filter((cell) => rough[elements[cell]] === is);

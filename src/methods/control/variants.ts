@@ -49,7 +49,8 @@ export function* stateEquationOn(ws: Workspace, { model, space }: Level): Steps<
   const { setup, state, cost, lateral } = model;
   const { form, load } = weakFormOn(setup, space);
   const constraints = yield* constraintsOf(ws, space, setup.conditions.essential, setup.quadrature);
-  const more = state === "wave" ? [END] : cost === "boundary" ? unnamedFacets(model) : [];
+  const controlled = cost === "boundary" ? unnamedFacets(model) : [];
+  const more = state === "wave" ? [END] : controlled;
   if (cost === "boundary" && more.length === 0)
     refuse(
       "boundary",

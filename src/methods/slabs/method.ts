@@ -74,7 +74,8 @@ function* timed<T>({ seconds }: History, key: keyof History["seconds"], steps: S
 /** Holds one slab at a time. Its solver reports the most iterations and the largest residual of any. */
 function* slabBySlab(outer: Workspace, setup: Setup, slabs: readonly PlannedSlab[], history: History): Steps<Result> {
   const { end } = setup.geometry as SpaceTimeGeometry;
-  let [before, worst]: [Field?, SolverReport?] = [];
+  let before: Field | undefined;
+  let worst: SolverReport | undefined;
   function* march(ws: Workspace, shared: SlabSystems, alike: readonly PlannedSlab[]): Steps<void> {
     const system = yield* timed(history, "assemble", shared.of(ws, alike[0]));
     const { fixed, operator, size } = system;

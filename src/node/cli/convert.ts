@@ -28,7 +28,8 @@ async function convert(
       ? undefined
       : atPlace(input, () => subdivisionSpace(source as MeshGeometry, { refinements: limit }));
   const geometry = atPlace(input, () => {
-    const domain = space ? limitSurface(space) : fill ? geometryFromCurves(source) : untrimmed(source);
+    const given = () => (fill ? geometryFromCurves(source) : untrimmed(source));
+    const domain = space ? limitSurface(space) : given();
     return boundary ? boundaryOf(domain) : domain;
   });
   writeGeometry(output, geometry, { format, parts });

@@ -23,11 +23,8 @@ export function applyOverride(problem: object, assignment: string): void {
     if (typeof holder !== "object" || holder === null) throw refuse(`${above} is a single value, and has no "${key}".`);
     if (Array.isArray(holder) && !(/^\d+$/.test(key) && Number(key) <= holder.length))
       throw refuse(`${above} is a list, whose index runs from 0 to ${holder.length}.`);
-    const present = Object.hasOwn(holder, key)
-      ? (holder as Record<string, unknown>)[key]
-      : path.includes(`${key}[`)
-        ? []
-        : {};
+    const empty = path.includes(`${key}[`) ? [] : {};
+    const present = Object.hasOwn(holder, key) ? (holder as Record<string, unknown>)[key] : empty;
     const value = depth === keys.length - 1 ? valueOf(text) : present;
     Object.defineProperty(holder, key, { value, enumerable: true, writable: true, configurable: true });
     holder = value;

@@ -29,12 +29,22 @@ function printRow(name: string, ours: string, reference: string, source: string,
   console.log(`  ${name.padEnd(56)} ${ours.padStart(12)} ${reference.padStart(12)}  ${source.padEnd(6)} ${verdict}`);
 }
 
+/** The digits that show whether a figure agrees. */
+function digitsFor(agreement: Agreement): number {
+  if (typeof agreement === "string") return agreement === "exact" ? 15 : 3;
+  return "digits" in agreement ? agreement.digits + 2 : 4;
+}
+
+function verdictOn(figure: Figure): string {
+  const text = agreementText(figure.agreement);
+  if (!agrees(figure)) return `MISSED: should agree ${text}`;
+  return figure.agreement === "shown" ? text : `agrees ${text}`;
+}
+
 function printFigure(figure: Figure): void {
   const { name, ours, reference, source, agreement } = figure;
-  const digits =
-    typeof agreement === "string" ? (agreement === "exact" ? 15 : 3) : "digits" in agreement ? agreement.digits + 2 : 4;
-  const verdict = agrees(figure) ? (agreement === "shown" ? "" : "agrees ") : "MISSED: should agree ";
-  printRow(name, short(ours, digits), short(reference, digits), source, verdict + agreementText(agreement));
+  const digits = digitsFor(agreement);
+  printRow(name, short(ours, digits), short(reference, digits), source, verdictOn(figure));
 }
 
 /** Prints each figure as it is computed, and says how many agree and how many do not. */

@@ -65,10 +65,11 @@ const edges: Reproduction = {
       const uniform = await stepsOf({ ...EDGES, space, adapt: { marking: "uniform", maxSteps: full ? 7 : 5 } });
       yield rateFigure(`p = ${degree}, uniform rate`, finalRate(uniform, errorOf, 1), 0.9, "paper");
       for (const admissibility of degree === 4 ? [GRADINGS[1], GRADINGS[0], GRADINGS[4]] : [GRADINGS[1]]) {
+        const usualDofs = degree === 5 ? 6000 : 2500;
         const steps = await stepsOf({
           ...EDGES,
           space: { ...space, admissibility },
-          adapt: { theta: 0.25, maxDofs: full ? 20_000 : degree === 5 ? 6000 : 2500 },
+          adapt: { theta: 0.25, maxDofs: full ? 20_000 : usualDofs },
         });
         const name = `p = ${degree}, ${nameOf(admissibility)}, rate of the`;
         const rate = Math.min(1.8, degree / 2);

@@ -94,9 +94,10 @@ const rates: Reproduction = {
       yield rateFigure(`${name}, p = 3, uniform rate`, finalRate(halvings, errorOf, 1), uniform, "check");
       for (const degree of [3, 5]) {
         const atCorner = name === "corner";
+        const fullDofs = atCorner ? 60_000 : 20_000;
         const steps = await run(degree, {
           theta: atCorner ? 0.8 : 0.25,
-          maxDofs: full ? (atCorner ? 60_000 : 20_000) : 2500,
+          maxDofs: full ? fullDofs : 2500,
           maxLevels: 90,
         });
         const rate = finalRate(steps, errorOf, atCorner ? 0.4 : 0.1);

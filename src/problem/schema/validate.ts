@@ -60,11 +60,8 @@ function explain(schema: v.GenericSchema, input: unknown, issue: v.GenericIssue,
     const typed = Object.keys(isRecord(holder) ? holder : {}).find(
       (key) => didYouMean(key, [last]) !== "" && key !== last,
     );
-    const hint = typed
-      ? ` Did you mean it by "${excerpt(typed)}"?`
-      : choices.length > 0
-        ? ` It is one of: ${listOf(choices)}.`
-        : "";
+    const choiceHint = choices.length > 0 ? ` It is one of: ${listOf(choices)}.` : "";
+    const hint = typed ? ` Did you mean it by "${excerpt(typed)}"?` : choiceHint;
     return at(`the key "${last}" is missing.${hint}`, keys.slice(0, -1));
   }
   if (choices.length > 0) {

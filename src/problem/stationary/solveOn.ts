@@ -88,6 +88,13 @@ export function solveOn(outer: Workspace, setup: Setup, space: Space, guess?: Fl
     const prepared = performance.now();
 
     const u = guess ? ws.copy(guess) : ws.doubles(space.dofs);
+    const solve = (): Steps<Outcome> => {
+      const guessed = guess !== undefined;
+      if (scheme?.solve) return scheme.solve(ws, setup, discretisation, load, constraints, u, guessed);
+      if (linear) return solveLinearProblem(ws, setup, discretisation, load, constraints, u, floating);
+      if (setup.nonlinear) return solveNonlinear(ws, setup, discretisation, load, constraints, u, guessed);
+      return solveModes(ws, setup, discretisation, load.some(Boolean), constraints, u);
+    };
     const {
       modes,
       residual,
@@ -96,13 +103,7 @@ export function solveOn(outer: Workspace, setup: Setup, space: Space, guess?: Fl
       warnings = [],
       quantities = equation.quantities,
       ...outcome
-    } = yield* scheme?.solve
-      ? scheme.solve(ws, setup, discretisation, load, constraints, u, guess !== undefined)
-      : linear
-        ? solveLinearProblem(ws, setup, discretisation, load, constraints, u, floating)
-        : setup.nonlinear
-          ? solveNonlinear(ws, setup, discretisation, load, constraints, u, guess !== undefined)
-          : solveModes(ws, setup, discretisation, load.some(Boolean), constraints, u);
+    } = yield* solve();
     const fieldOf = (coefficients: Float64Array) => new Field(space, coefficients, setup.data, quantities);
     const shapes = modes?.shapes.map(fieldOf);
     return {

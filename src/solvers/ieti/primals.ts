@@ -21,7 +21,8 @@ export function piecesOf({ block, size, skin, offset, host }: Subdomain): Piece[
     let integral = 1;
     for (const [k, { degree, knots }] of block.bases.entries()) {
       const i = Math.floor((local % size) / strides[k]) % sizes[k];
-      const place = i === 0 ? 0 : i === sizes[k] - 1 ? 2 : 1;
+      // The first function, an inner one or the last: 0, 1 or 2.
+      const place = Number(i > 0) + Number(i > 0 && i === sizes[k] - 1);
       key = 3 * key + place;
       if (place === 1) {
         dimension += 1;

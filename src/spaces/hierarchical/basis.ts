@@ -140,7 +140,9 @@ export function hierarchicalBasis(
     codes[used++] = above.id & 0xffff;
     codes[used++] = above.id >>> 16;
     for (let k = 0; k < 2 * d; k++) {
-      const id = k < d ? stencils[node * d + k].id : above.rows.length > 0 ? stencils[parent[node] * d + k - d].id : 0;
+      let id = 0;
+      if (k < d) id = stencils[node * d + k].id;
+      else if (above.rows.length > 0) id = stencils[parent[node] * d + k - d].id;
       codes[used++] = id & 0xffff;
       codes[used++] = id >>> 16;
     }

@@ -41,7 +41,8 @@ function leavesInSupports(
         for (const [i, j] of way.directions.entries()) {
           const [x, backwards] = i === k ? [width / 2, way.face & 1] : [centre[i], Number(way.reversed[i])];
           there[j] = backwards ? counts[way.patch][j] - x : x;
-          confined[j] = i === k ? way.face : faces[i] < 0 ? -1 : 2 * j + ((faces[i] & 1) ^ backwards);
+          if (i === k) confined[j] = way.face;
+          else confined[j] = faces[i] < 0 ? -1 : 2 * j + ((faces[i] & 1) ^ backwards);
         }
         if (seen.size < seen.add(`${way.patch} ${there} ${confined}`).size) spread(way.patch, there, confined);
       }

@@ -122,11 +122,8 @@ export function selectSplines(mesh: Forest, axes: readonly (readonly Axis[])[], 
           if (own < 0 || index[face >> 1] !== (face & 1) * (sizes[face >> 1] - 1)) continue;
           const facing = way.directions.reduce((sum, j, k) => {
             const last = there.sizes[j] - 1;
-            return (
-              sum +
-              there.strides[j] *
-                (k === face >> 1 ? (way.face & 1) * last : way.reversed[k] ? last - index[k] : index[k])
-            );
+            if (k === face >> 1) return sum + there.strides[j] * (way.face & 1) * last;
+            return sum + there.strides[j] * (way.reversed[k] ? last - index[k] : index[k]);
           }, 0);
           const partner = mesh.level[other] === mesh.level[node] ? splines[other * stride + facing] : -1;
           sets.join(own, partner < 0 ? missing : partner);
@@ -165,7 +162,8 @@ export function unityWeights(
     const above = mesh.parent[node];
     for (let a = 0; a < indices.length; a++) {
       const spline = above < 0 ? -1 : splines[above * stride + a];
-      local[a] = above < 0 ? 1 : spline >= 0 && home[spline] < 0 ? weights[spline] : 0;
+      if (above < 0) local[a] = 1;
+      else local[a] = spline >= 0 && home[spline] < 0 ? weights[spline] : 0;
     }
     if (above >= 0) transformBoxes(local, indices.length, sizes, halvingsTo(mesh, stencils, node));
     for (let a = 0; a < indices.length; a++)

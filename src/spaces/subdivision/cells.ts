@@ -76,11 +76,9 @@ export function cellsOn(mesh: Hybrid, net: Float64Array, { lambda, depth, placeO
     for (let h = first + 1; h < 4 * element + 4; h++) if (mesh.marked[h] && mesh.spokes.has(corners[h])) first = h;
     const around = mesh.spokes.get(corners[first]);
     const patterns = [intervalsAlong(mesh, first), intervalsAlong(mesh, next(first))];
-    const kind = around
-      ? "tiles"
-      : patterns.every((pattern) => pattern.every((ratio) => ratio === 1))
-        ? "uniform"
-        : "regular";
+    const isUniform = patterns.every((pattern) => pattern.every((ratio) => ratio === 1));
+    const regularKind = isUniform ? "uniform" : "regular";
+    const kind = around ? "tiles" : regularKind;
     const [patchIndex, body] = placeOf(element);
     const cells = remembered(
       groups,
@@ -115,7 +113,11 @@ export function cellsOn(mesh: Hybrid, net: Float64Array, { lambda, depth, placeO
     }
   }
   const values = new Float64Array(stored);
-  tables.reduce((at, table) => (values.set(table, at), at + table.length), 0);
+  let filled = 0;
+  for (const table of tables) {
+    values.set(table, filled);
+    filled += table.length;
+  }
   const lists = [...groups.values()];
   const blocks = lists.map(({ kind, patchIndex, ...own }): CellBlock => {
     const elements = new Int32Array(own.elements);

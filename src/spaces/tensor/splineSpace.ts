@@ -104,7 +104,8 @@ export function spaceOnBases(
   const sides = 2 * geometry.parametricDimension;
   const bodies = new DisjointSets(patches.length);
   for (const { facets } of joints) bodies.join(Math.floor(facets[0] / sides), Math.floor(facets[1] / sides));
-  const across = joints.length > 0 ? 0 : geometry.interfaces.length > 0 ? -1 : Infinity;
+  const withoutJoints = geometry.interfaces.length > 0 ? -1 : Infinity;
+  const across = joints.length > 0 ? 0 : withoutJoints;
   return {
     type,
     geometry,

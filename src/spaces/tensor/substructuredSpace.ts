@@ -144,8 +144,10 @@ function tied(blocks: readonly TensorBlock[], count: number, ties: ReturnType<ty
   );
   const numbers = new Int32Array(count);
   let size = 0;
-  for (let i = 0; i < count; i++)
-    numbers[i] = sets.find(i) < i ? numbers[sets.find(i)] : parentsOf.has(i) ? -1 : size++;
+  for (let i = 0; i < count; i++) {
+    if (sets.find(i) < i) numbers[i] = numbers[sets.find(i)];
+    else numbers[i] = parentsOf.has(i) ? -1 : size++;
+  }
   const known = new Map<number, Combination>();
   const resolve = (number: number): Combination =>
     numbers[number] >= 0

@@ -138,7 +138,8 @@ export function wholePanel(job: number, panel: number, box: number, origin: numb
   const first = Math.min(distance(sampleOf(box, 0), sampleOf(box, 2)), distance(sampleOf(box, 6), sampleOf(box, 8)));
   const second = Math.min(distance(sampleOf(box, 0), sampleOf(box, 6)), distance(sampleOf(box, 2), sampleOf(box, 8)));
   const hasPole = !curve && Math.min(first, second) < 0.01 * shortest(box);
-  f64[(box >>> 3) + BOX_SMALL] = shortest(box) / (hasPole ? 1 : curve ? 1024 : 64);
+  const divisor = curve ? 1024 : 64;
+  f64[(box >>> 3) + BOX_SMALL] = shortest(box) / (hasPole ? 1 : divisor);
   f64[(box >>> 3) + BOX_FADING] = hasPole ? 1 : 2;
 }
 

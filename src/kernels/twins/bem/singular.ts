@@ -1,12 +1,24 @@
 // Rules for two boxes that touch: Duffy maps whose Jacobians cancel the singularity (Sauter and Schwab, "Boundary
 // Element Methods", 2011). On curves the radial variable a leaves log a, which shifted kernel values integrate.
 // prettier-ignore
+import { heap } from "../../heap.js";
 import {
-  BATCH, JOB_DIMENSION, JOB_KERNEL, JOB_TEST, JOB_TRIAL, MOST_POINTS, ROOM_KERNEL, ROOM_PRODUCTS, ROOM_TEST, ROOM_TRIAL,
-  ROW_FUNCTIONS, SIDE_LOAD, SINGLE, STRIDE,
+  BATCH,
+  JOB_DIMENSION,
+  JOB_KERNEL,
+  JOB_TEST,
+  JOB_TRIAL,
+  MOST_POINTS,
+  ROOM_KERNEL,
+  ROOM_PRODUCTS,
+  ROOM_TEST,
+  ROOM_TRIAL,
+  ROW_FUNCTIONS,
+  SIDE_LOAD,
+  SINGLE,
+  STRIDE,
 } from "../../panelLayout.js";
 import { clear } from "../vector.js";
-import { heap } from "../../heap.js";
 import {
   areaOf,
   BOX_CENTRE,
@@ -222,7 +234,8 @@ export function edgeRule(
           const first = r * f64[(angular >>> 3) + j];
           const second = r * f64[(angular >>> 3) + k];
           const z = piece < 2 ? r : first;
-          const ta = piece < 2 ? first : piece < 4 ? r : second;
+          const middleOrLast = piece < 4 ? r : second;
+          const ta = piece < 2 ? first : middleOrLast;
           const tb = piece < 4 ? second : r;
           const weight =
             area *

@@ -55,8 +55,14 @@ export function massCg(
     if (inverse) scales.fill(1);
     else for (let i = 0; i < y.length; i++) scales[i] = 1 / Math.sqrt(lumped[i]);
     for (const dof of held) scales[dof] = 0;
-    const scaledNorm = (r: Float64Array) => (multiplyEntries(ws, scales, r, rest), norm(ws, rest));
-    const residual = () => (residualOf(ws, operator, load, y, work), scaledNorm(work));
+    const scaledNorm = (r: Float64Array) => {
+      multiplyEntries(ws, scales, r, rest);
+      return norm(ws, rest);
+    };
+    const residual = () => {
+      residualOf(ws, operator, load, y, work);
+      return scaledNorm(work);
+    };
     const size = scaledNorm(load);
     const first = norm(ws, y) === 0 ? size : residual();
     if (first === 0) return { iterations: 0, residual: 0 };

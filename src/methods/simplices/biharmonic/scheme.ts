@@ -83,10 +83,10 @@ const mixedBiharmonic: Scheme = {
       );
 
     // The unknowns are [length^2 u; y], of which `known` holds the given part.
-    const [area, b, x, known] = [system.length ** 2, ...[0, 1, 2].map(() => ws.doubles(2 * size))] as [
-      number,
-      ...Float64Array[],
-    ];
+    const area = system.length ** 2;
+    const b = ws.doubles(2 * size);
+    const x = ws.doubles(2 * size);
+    const known = ws.doubles(2 * size);
     for (const [i, vertex] of given.dofs.entries()) known[vertex] = area * given.values[i];
     for (const [i, vertex] of boundary.dofs.entries()) known[size + vertex] = boundary.values[i];
     const f = yield* vectorOf(ws, space, [{ integrand: equation.load(leaf(TEST)) }], quadrature);

@@ -213,7 +213,15 @@ export function* cycledSlabs(
     const grid: Grid = {
       sizes: [layers * n, layers * m],
       operator,
-      smoother: richardson(ws, operator, (b, x) => (x.set(b), jacobi(x)), 2),
+      smoother: richardson(
+        ws,
+        operator,
+        (b, x) => {
+          x.set(b);
+          jacobi(x);
+        },
+        2,
+      ),
       restrict(fine, coarse) {
         for (let i = 0; i < layers; i++) multiply(ws, restriction, part(fine, i, n), part(coarse, i, m));
       },

@@ -171,7 +171,8 @@ export class SlabSystems {
       integrand: atTime(integrand, space.geometry.physicalDimension, middle),
       regions: facets && space.boundary(facets),
     }));
-    const make = name === "amg" ? cycledSlabs : name === "factorisation" ? shiftedSlabs : diagonalisedSlabs;
+    const exactInverse = name === "factorisation" ? shiftedSlabs : diagonalisedSlabs;
+    const make = name === "amg" ? cycledSlabs : exactInverse;
     const inSpace =
       this.preconditioners.get(name) ??
       (yield* make(this.steady ? this.ws : ws, this.dense, { space, free, forms: [[{ integrand: MASS }], stiffness] }));
