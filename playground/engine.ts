@@ -1,4 +1,4 @@
-// The page's hold on the worker.
+// The page's connection to the worker that solves.
 import { type Remote, wrap } from "comlink";
 import type { Notice } from "./job.js";
 import type { Tasks } from "./worker.js";

@@ -23,10 +23,10 @@ const FEW_NAMES = 8;
 let files: readonly File[] = [];
 let boundaryNames: readonly string[] = [];
 let geometry: InlineGeometry | undefined;
-/** The text as the playground last wrote it, whole and after a drag. */
+/** The text as the playground last wrote it, on loading and after a drag. It tells whether the user has edited it since. */
 let untouched = "";
 let shaped = "";
-/** For the next picture. */
+/** The view settings for the next picture. */
 let settings: ViewSettings = {};
 /** A geometry that was just opened. It is shown with its names if the problem does not fit it. */
 let opened: Inspected | undefined;
@@ -154,7 +154,7 @@ function followAddress(): void {
   load(link.text);
 }
 
-/** A problem that any geometry can solve. */
+/** The text of a starter problem, which can be solved on any geometry. */
 function starter(name: string, { closed }: Inspected): string {
   const rest = closed
     ? '"equation": { "type": "poisson", "reaction": 1, "source": "x" }'

@@ -1,4 +1,4 @@
-// Runs one job at a time, and shows what comes of it. A newer job displaces those before it.
+// Runs one job at a time, and shows its outcome. A newer job cancels those before it.
 import type { SampledFrame } from "../src/api/pictures.js";
 import { grouped } from "../src/base/wording.js";
 import type { Backend } from "../src/kernels/module.js";

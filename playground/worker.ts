@@ -24,7 +24,7 @@ import { figuresOf } from "../src/view/results/figures.js";
 import { type InlineGeometry, type Inspected, type Job, type Notice, PROBLEM_NAME, type Solved } from "./job.js";
 
 const MOST_CONTROL_POINTS = 2000;
-/** Of a run in time, at most so many steps are drawn and kept. */
+/** The most steps of a time-dependent run that are drawn and kept. */
 const TIME_FRAMES = 40;
 
 let controller = new AbortController();
@@ -121,7 +121,7 @@ const tasks = {
     return last && studyConvergence(last.problem, last.result, { signal: controller.signal });
   },
 
-  /** The last solution. A worker that was started since then has to solve `job` again. */
+  /** The last solution as a VTU file. If the worker was replaced since then, it solves `job` again. */
   async vtu(job: Job): Promise<Blob> {
     const { field, modes } = last?.result ?? (await solve(problemOf(job)));
     return new Blob([modes ? vtuOf(modeSamples(modes, {})) : formatVtu(field)]);

@@ -1,4 +1,4 @@
-// Boxes within panels, and how many Gauss points they need.
+// Adaptive quadrature splits a panel into boxes. This file measures boxes, and chooses their Gauss rules.
 // prettier-ignore
 import {
   CURLS, DENSITY, JOB_DIMENSION, JOB_LEAST, JOB_PANELS, JOB_PRECISION, JOB_RULES, MOST_POINTS, MOST_SURFACE_POINTS,
@@ -9,14 +9,14 @@ import { D } from "../memory";
 import { evaluate } from "./rows";
 
 // A box is a list of doubles that starts with the number of its panel.
-/** In u and v. */
+/** The centre and the half-widths of the box, each in u and v. */
 export const BOX_CENTRE = 1;
 export const BOX_HALF = 3;
 /** Half of its physical length in u and in v. */
 export const BOX_LENGTH = 5;
 export const BOX_RADIUS = 7;
 export const BOX_BEND = 8;
-/** Boxes below this length need fewer digits, by their share of it to the power that follows. */
+/** A box shorter than BOX_SMALL may lose accuracy by the factor (BOX_SMALL / length) ^ BOX_FADING, which ends the splitting. */
 export const BOX_SMALL = 9;
 export const BOX_FADING = 10;
 /** The corners, the middles of the sides and the centre, as a grid of 3 x 3 points. */
@@ -94,7 +94,7 @@ export function shortest(box: usize): f64 {
     : min(D.get(box, BOX_LENGTH), D.get(box, BOX_LENGTH + 1));
 }
 
-/** Makes `box` a whole panel. Its samples are counted from the point at `origin`, if that is not 0. */
+/** Initialises `box` as a whole panel. Its samples are relative to the point at the address `origin`, unless that is 0. */
 export function wholePanel(job: usize, panel: i32, box: usize, origin: usize, room: usize): void {
   D.set(box, 0, f64(panel));
   D.set(box, BOX_CENTRE, 0);
@@ -103,7 +103,7 @@ export function wholePanel(job: usize, panel: i32, box: usize, origin: usize, ro
   D.set(box, BOX_HALF + 1, D.get(job, JOB_DIMENSION) - 1);
   D.set(box, BOX_BEND, D.get(panelAt(job, panel), PANEL_BEND));
   measure(job, box, origin, room);
-  // At a pole the splitting would never end, and what is left there falls with its volume. Elsewhere it ends by itself,
+  // At a pole the splitting would never end, but the error there falls with the volume of the box. Elsewhere it ends by itself,
   // unless patches cross or have sides that do not match.
   const curve = D.get(job, JOB_DIMENSION) == 1;
   const first = min(distance(sampleOf(box, 0), sampleOf(box, 2)), distance(sampleOf(box, 6), sampleOf(box, 8)));
@@ -129,18 +129,18 @@ export function smoothReach(box: usize, k: i32): f64 {
 }
 
 /**
- * The Gauss points for a polynomial of the degree `load` times a function that is analytic up to `reach` half-lengths
- * from the centre. The error of n points falls like rho^(load - 2 n), with rho = reach + sqrt(reach^2 - 1).
+ * The number of Gauss points for a polynomial of degree `load` times a function that is analytic up to `reach` half-lengths from
+ * the centre. The error of n points falls like rho^(load - 2 n), with rho = reach + sqrt(reach^2 - 1).
  */
 export function pointsFor(job: usize, precision: f64, reach: f64, load: f64): i32 {
   const z = max(reach, 1.05);
-  // The boxes that need fewer digits are small, and on those the higher powers are small too.
+  // A lower precision is only asked of small boxes, where the higher powers of the polynomial are small too.
   const degree = (load * precision) / D.get(job, JOB_PRECISION);
   const needed = Math.ceil(0.5 * (precision / Math.log(z + Math.sqrt(z * z - 1)) + degree) - 0.01);
   return i32(min(max(needed, 1), f64(D.get(job, JOB_DIMENSION) == 1 ? MOST_POINTS : MOST_SURFACE_POINTS)));
 }
 
-/** Evaluates a Gauss rule on a box whose centre is `gap` from the nearest singularity, and counts its points. */
+/** Evaluates a Gauss rule on a box whose centre is `gap` from the nearest singularity. Returns the number of points. */
 export function gaussPoints(
   job: usize,
   side: usize,
@@ -175,7 +175,7 @@ export function tensorPoints(job: usize, side: usize, box: usize, m: i32, n: i32
   return m * n;
 }
 
-/** In the coordinates of the panel. */
+/** The area of a box in the coordinates u and v of its panel. */
 export function areaOf(box: usize): f64 {
   return 2 * D.get(box, BOX_HALF) * (D.get(box, BOX_HALF + 1) == 0 ? 1 : 2 * D.get(box, BOX_HALF + 1));
 }

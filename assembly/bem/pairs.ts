@@ -28,14 +28,14 @@ import {
 } from "./boxes";
 import { addCrossed, curveRule, edgeRule, identicalRule, vertexRule } from "./singular";
 
-/** Boxes get Gauss rules if each centre is this many of its half-lengths from the other box. */
+/** Two boxes get plain Gauss rules if each centre is at least this many of its half-lengths from the other box. */
 const APART = 2.0;
 
 function cornerSample(corner: i32): i32 {
   return 2 * (corner & 1) + 3 * (corner & 2);
 }
 
-/** The sample in column i and row j of a frame. */
+/** The sample in column i and row j, counted from the corner of the box that `frame` names (see `place` in singular.ts). */
 function framedSample(box: usize, frame: i32, i: i32, j: i32): usize {
   const u = frame & 4 ? j : i;
   const v = frame & 4 ? i : j;
@@ -63,7 +63,7 @@ function clearance(a: usize, b: usize, frameA: i32, frameB: i32, shared: i32, ro
   return least;
 }
 
-/** Integrates two boxes by a singular rule if one suits them, and says whether it did. */
+/** Integrates over two boxes by a singular rule, if they coincide or share a side or a corner. Returns whether they do. */
 function addTouching(job: usize, a: usize, b: usize, precision: f64, origin: usize, out: usize, room: usize): bool {
   const curve = D.get(job, JOB_DIMENSION) == 1;
   const smallest = min(shortest(a), shortest(b));
@@ -90,7 +90,7 @@ function addTouching(job: usize, a: usize, b: usize, precision: f64, origin: usi
   }
   if (!same && matches == 0) return false;
   if (matches == 2 && distance(framedSample(a, frameA, 1, 0), framedSample(b, frameB, 1, 0)) > tolerance) return false;
-  // A sharp angle stays as sharp in smaller boxes, so it gets more points in place of being split.
+  // Splitting does not open a sharp angle between two boxes, so such a pair gets more points instead.
   const quality = clearance(a, b, frameA, frameB, same ? 2 : matches - 1, curve ? 1 : 3) / largest;
   const wanted = largest > 1.9 * smallest ? 0.9 : 0.02;
   if (quality < wanted) return false;

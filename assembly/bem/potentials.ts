@@ -22,14 +22,14 @@ import {
 } from "./boxes";
 import { evaluate, kernelRow } from "./rows";
 
-/** The kernel at the trial points in the room is left in the room too. */
+/** The potential of the `count` trial points in the scratch `room` at one target. The kernel values stay in `room`. */
 function potentialAt(job: usize, target: usize, stride: i32, count: i32, room: usize): f64 {
   const sources = D.at(room, ROOM_TRIAL);
   kernelRow(job, i32(D.get(job, JOB_KERNEL)), target, stride, false, sources, STRIDE, count, D.at(room, ROOM_KERNEL));
   return dot(count, D.at(room, ROOM_KERNEL), D.at(sources, ROW_FUNCTIONS * STRIDE));
 }
 
-/** The targets on the list of this depth that are far enough share one rule. The others go on to the halves. */
+/** Adds the potential of a box at the targets listed for this depth. Distant ones share one rule; the rest recurse into its halves. */
 function addBox(job: usize, depth: i32, listed: i32, targets: usize, stride: i32, out: usize, room: usize): void {
   const box = D.at(room, ROOM_BOXES + depth * BOX_SIZE);
   const list = D.at(room, ROOM_LISTS + depth * BATCH);
@@ -86,7 +86,7 @@ export function panelPotential(
   addBox(job, 0, count, targets, stride, out, room);
 }
 
-/** On a curve, the intervals on either side of the point. */
+/** The potential of a curved panel at a point on it, as the sum over the intervals on either side of the point. */
 function ownCurve(job: usize, panel: i32, u: f64, smooth: i32, origin: usize, room: usize): f64 {
   const sources = D.at(room, ROOM_TRIAL);
   const logarithmic = D.get(job, JOB_KERNEL) == SINGLE;
@@ -108,8 +108,8 @@ function arcSinh(x: f64): f64 {
 }
 
 /**
- * On a surface, the four triangles between the point and the sides. Along a side the substitution t = height sinh s
- * makes 1 / r constant, however close the point is to it.
+ * The potential of a surface panel at a point on it, as the sum over four triangles between the point and the sides. Along a
+ * side, the substitution t = height sinh s makes 1 / r constant, however close the point is to it.
  */
 function ownSurface(job: usize, panel: i32, u: f64, v: f64, m: i32, origin: usize, room: usize): f64 {
   const sources = D.at(room, ROOM_TRIAL);

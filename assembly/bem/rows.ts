@@ -17,7 +17,7 @@ class W {
   @inline static minor(a: v128, b: v128, c: v128, d: v128): v128 {
     return f64x2.sub(f64x2.mul(a, b), f64x2.mul(c, d));
   }
-  /** For normal numbers: 2 atanh((m - 1) / (m + 1)) by its series, with the mantissa m between sqrt(1/2) and sqrt 2. */
+  /** The logarithm of normal numbers, from the series of 2 atanh((m - 1) / (m + 1)) with the mantissa m between sqrt(1/2) and sqrt 2. */
   @inline static log(x: v128): v128 {
     const biased = i64x2.shr_u(i64x2.add(x, i64x2.splat(0x00095f619980c433)), 52);
     const m = i64x2.sub(x, i64x2.shl(i64x2.sub(biased, i64x2.splat(1023)), 52));

@@ -38,7 +38,7 @@ export function addCrossed(job: usize, m: i32, n: i32, out: usize, room: usize):
   }
 }
 
-/** The same between each test point and the trial point of the same number. */
+/** Adds the integrals between each test point and the trial point of the same number to `out`. */
 function addPaired(job: usize, a: usize, b: usize, count: i32, origin: usize, out: usize, room: usize): void {
   const test = D.at(room, ROOM_TEST);
   const trial = D.at(room, ROOM_TRIAL);
@@ -85,7 +85,7 @@ function place(points: usize, index: i32, box: usize, frame: i32, s: f64, t: f64
   );
 }
 
-/** The points that the maps of two boxes need along a direction in which the kernel is smooth. */
+/** The number of Gauss points that the maps of two boxes need, along a direction in which the kernel is smooth. */
 function smoothPoints(job: usize, a: usize, b: usize, precision: f64, load: f64): i32 {
   const reach = min(min(smoothReach(a, 0), smoothReach(a, 1)), min(smoothReach(b, 0), smoothReach(b, 1)));
   return pointsFor(job, precision, reach, load);
@@ -95,7 +95,7 @@ function loadOf(job: usize): f64 {
   return D.get(job, JOB_TEST + SIDE_LOAD) + D.get(job, JOB_TRIAL + SIDE_LOAD);
 }
 
-/** Two intervals that are the same, or that meet at the starts of their frames. */
+/** The singular rule for two intervals that coincide, or that meet at the starts of their frames. */
 export function curveRule(
   job: usize,
   a: usize,
@@ -129,7 +129,7 @@ export function curveRule(
   }
 }
 
-/** A box with itself: eight pieces, by the signs of z = y - x and by which of its entries is the larger. */
+/** The singular rule for a box with itself: eight pieces, by the signs of z = y - x and by which of its entries is the larger. */
 export function identicalRule(
   job: usize,
   box: usize,
@@ -170,7 +170,10 @@ export function identicalRule(
   addPaired(job, box, box, count, origin, out, room);
 }
 
-/** Boxes that share the side t = 0 of their frames: six pieces, by the sign of z and the largest of |z| and both t. */
+/**
+ * The singular rule for boxes that share the side t = 0 of their frames: six pieces, by the sign of z and the largest of |z| and
+ * both t.
+ */
 export function edgeRule(
   job: usize,
   a: usize,
@@ -251,7 +254,7 @@ function cornerPoints(
   return count;
 }
 
-/** Boxes that share the corner of their frames. For each radius, the pieces are products of points on the two. */
+/** The singular rule for boxes that share the corner of their frames. For each radius, the pieces are products of points on the two. */
 export function vertexRule(
   job: usize,
   a: usize,

@@ -1,6 +1,6 @@
 import { D, V } from "../memory";
 
-/** Two adjacent lines at once, or the last one twice. */
+/** Two adjacent lines of an array, one in each SIMD lane. If their number is odd, the last fills both lanes. */
 class Lines {
   @inline static get(array: usize, index: i32, both: bool): v128 {
     return both ? V.get(array, index) : v128.load64_splat(D.at(array, index));

@@ -42,7 +42,7 @@ export function subtractColumns(m: i32, n: i32, a: usize, ld: i32, x: usize, ste
 export function copyBlock(m: i32, n: i32, a: usize, aRow: i32, aColumn: i32, out: usize, ld: i32): void {
   let j = 0;
   if (aRow == 1) {
-    // memory.copy goes word by word on shared memory.
+    // A plain loop, since memory.copy is slow on shared memory.
     for (; j < n; j++) {
       let from = D.at(a, j * aColumn);
       let to = D.at(out, j * ld);

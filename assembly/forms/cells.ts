@@ -82,7 +82,7 @@ function combineRows(height: i32, width: i32, factors: usize, matrix: usize, out
   }
 }
 
-/** Where a column is in an ascending list that has it. */
+/** The position of a column in an ascending list that contains it. */
 function placeOf(list: usize, length: i32, column: i32): i32 {
   let k = 0;
   for (let span = length; span > 1;) {
@@ -134,7 +134,10 @@ function extractLine(width: i32, line: usize, count: i32, functions: usize, extr
   for (; j < count; j++) D.set(out, j, dot(width, Functions.row(functions, extraction, j), line));
 }
 
-/** `addCellMatrices` where the functions are the local basis. Four columns at a time count the entries of the row before them. */
+/**
+ * The fast path of `addCellMatrices` without extraction. A column's position is found by counting the row's entries before it,
+ * four columns at a time.
+ */
 // prettier-ignore
 function addPlainMatrices(
   count: i32, cells: usize, test: usize, trial: usize, pairs: usize, source: usize, patternStart: usize,
@@ -171,7 +174,7 @@ export function addCellMatrices(
   const height = Functions.locals(test), width = Functions.locals(trial);
   if (width <= 10 && !I.get(test, 3) && !I.get(trial, 3))
     return addPlainMatrices(count, cells, test, trial, pairs, source, patternStart, patternColumns, block, rowStart, values);
-  // A zero comes before the entries, for the columns of a row that the cell does not have.
+  // `entries` is preceded by a zero, which serves the columns of a row that the cell does not have.
   const combined = D.at(work, height * width), zero = D.at(combined, width), entries = zero + 8;
   store<f64>(zero, 0);
   for (let c = 0; c < count; c++, source += 8) {

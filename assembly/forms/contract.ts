@@ -74,7 +74,7 @@ export function contract(
   for (let b = 0; b < batches; b++, input = D.at(input, inBatch), out = D.at(out, outBatch)) {
     let j = 0;
     while (j < columns) {
-      // Where nothing is added up, a last block that overlaps the one before is faster than narrow ones.
+      // If the output is overwritten, a last full block that overlaps the one before is faster than several narrow blocks.
       if (!add && columns >= 12 && columns - j > 2 && columns - j != 8) j = min(j, columns - 12);
       const left = columns - j, source = D.at(input, j), target = D.at(out, j * outColumn);
       if (left >= 12) Columns.contract(12, rows, band, low, high, terms, end, source, inNode, inStep, target, outRow, step, add);

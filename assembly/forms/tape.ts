@@ -130,7 +130,7 @@ export function runTape(
 }
 
 class Tail {
-  /** Stale data past the last point must not decide which path its neighbour takes. */
+  /** Loads two values. Past the last point, stale data must not decide which branch the neighbouring lane takes. */
   @inline static load(array: usize, offset: usize, bytes: usize): v128 {
     return offset + 8 < bytes ? v128.load(array + offset) : v128.load64_splat(array + offset);
   }

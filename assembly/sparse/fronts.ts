@@ -30,7 +30,7 @@ export function extendAdd(
     let i = lower ? j : 0;
     while (i < n) {
       const row = I.get(places, i);
-      // Places ascend, so four that span four are a run.
+      // The positions ascend, so four of them that span four rows are consecutive.
       if (i + 4 <= n && I.get(places, i + 3) == row + 3) {
         V.bump(D.at(column, row), V.get(source, i));
         V.bump(D.at(column, row + 2), V.get(source, i + 2));

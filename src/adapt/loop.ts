@@ -19,14 +19,14 @@ export interface LoopOptions extends MarkingOptions {
 /** A solved and estimated step. */
 export interface Step<R> {
   readonly result: R;
-  /** Of the solution, if the next solve is to start from it. */
+  /** The coefficients of the solution, if the next solve is to start from them. */
   readonly coefficients?: Float64Array;
   /** The squared indicator of each element. */
   readonly squares: Float64Array;
 }
 
 export interface LoopParts<R> {
-  /** `guess` is the solution of the step before, in this space. */
+  /** Solves and estimates on one space. `guess` is the previous step's solution, transferred to this space. */
   solve(space: Refinable, guess: Float64Array | undefined): Steps<Step<R>>;
   /** The next space, if it does not depend on the marking. */
   refine?(space: Refinable): Refinable;
@@ -44,7 +44,7 @@ function markOn({ refinement: { groupStart } }: Refinable, squares: Float64Array
   return mark(groups, options).map((k) => groupStart[k]);
 }
 
-/** The results of all finished steps, of which there is at least one, and why they fall short if they do. */
+/** Runs the loop. Returns the results of all finished steps, at least one, and a warning if it stopped short of its goal. */
 export function* adaptiveLoop<R>(
   first: Refinable,
   options: LoopOptions,

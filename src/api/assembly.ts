@@ -24,7 +24,7 @@ import { isSymmetricForm } from "../solvers/system.js";
 import type { Space } from "../spaces/space.js";
 import { Matrix } from "./matrix.js";
 
-/** What the names in a form stand for, as the `parameters` of a problem. */
+/** The values of the names in a form, given like the `parameters` of a problem. */
 export type NamedCoefficients = Readonly<Record<string, Coefficient>>;
 
 /** Where and how a form is integrated. */
@@ -42,7 +42,7 @@ const optionsSchema = v.strictObject({
 });
 export const spaceArgument = built<Space>("a space, such as splineSpace() gives", isSpace);
 
-/** The checked arguments that all forms have. */
+/** Checks the arguments that all assembly functions share. */
 export function integration(space: Space, parameters: NamedCoefficients, options: AssemblyOptions, solution?: Field) {
   const { geometry } = validate(spaceArgument, space, "space");
   const { on, quadrature: points, ...compute } = validate(optionsSchema, options, "options");

@@ -22,7 +22,7 @@ export interface FactoriseOptions extends ComputeOptions {
 const optionsSchema = v.strictObject({ ...computeEntries, fixed: fixedOption });
 const same = (a: Int32Array, b: Int32Array) => a.length === b.length && a.every((value, i) => value === b[i]);
 
-/** The factors of a matrix, for solving many times. Their memory is the garbage collector's. */
+/** The factors of a matrix, for solving many times. The garbage collector frees their memory. */
 export class Factorisation {
   readonly method: "cholesky" | "ldlt" | "lu";
   readonly #matrix: Matrix;

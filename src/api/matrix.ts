@@ -35,7 +35,7 @@ function scaledForm(given: Discretisation | undefined, factor: number): Discreti
   );
 }
 
-/** A sparse matrix. It never changes, and its memory is the garbage collector's. */
+/** An immutable sparse matrix. The garbage collector frees its memory. */
 export class Matrix {
   readonly rows: number;
   readonly columns: number;
@@ -44,7 +44,7 @@ export class Matrix {
   readonly symmetric: boolean;
   /** @internal */
   readonly data: SparseMatrix;
-  /** @internal The form that it is the matrix of, which lets solvers use the structure of the space. */
+  /** @internal The space and form that it was assembled from, so that solvers can use their structure. */
   readonly discretisation?: Discretisation;
 
   /** @internal `data` must be in ordinary arrays that nobody else changes. */

@@ -49,7 +49,7 @@ export function matrixFromCsr(arrays: {
   if (stray >= 0)
     refuse(`columnIndices: entry ${stray} is ${indices[stray]}, but the columns count from 0 to ${columns - 1}.`);
   const given = { rows, columns, rowStart: Int32Array.from(starts), columnIndices: Int32Array.from(indices), values };
-  // A product sorts each row and adds up its repeats.
+  // Multiplying by the identity sorts each row and adds up repeated columns.
   return matrixOf(withWorkspace({}, (ws) => detachMatrix(product(ws, selectionMatrix(rows, sequence(rows)), given))));
 }
 

@@ -20,7 +20,7 @@ export interface SampledFrame {
   readonly samples: Samples;
 }
 
-/** A screen shows no more pieces than this. */
+/** More pieces than this cannot be told apart on a screen. */
 const SCREEN_PIECES = 1.5e5;
 
 /** The most intervals between the frames of a solution in space and time. */

@@ -24,7 +24,7 @@ const optionsSchema = v.strictObject({
   ),
 });
 
-/** From this many unknowns on, the work pays for starting threads. */
+/** By dimension: the number of unknowns from which worker threads pay off. */
 const THREADED_DOFS = [Infinity, 20_000, 3_000, 3_000];
 
 /** Solves a problem. It rejects with a `KnotspanError` if the problem is wrong or the computation fails. */
@@ -34,7 +34,8 @@ export async function solve(problem: Problem, options: SolveOptions = {}): Promi
   const checked = validate(problemSchema, problem);
   const geometry = await resolveGeometry(checked.geometry);
   const method = await loadMethod(checked, geometry, options.communicator !== undefined);
-  // Threads join in as they become ready.
+  // Starts the worker threads if `space` is large enough to gain from them, or if the work is `heavy`. They join in as they
+  // become ready.
   const onSpace = (space: Space, heavy = false) => {
     const large = space.dofs >= THREADED_DOFS[space.geometry.parametricDimension - 1];
     if (backend !== "ts" && (heavy || large)) void startThreads(threads);

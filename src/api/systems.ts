@@ -91,7 +91,7 @@ export function solveModes(
   if (checkedSquare(mass, "mass").rows !== rows || !mass.symmetric)
     throw new KnotspanError("invalid-argument", `mass: expected a symmetric matrix of ${rows} rows.`);
   return withWorkspace({ backend, threads }, (ws) => {
-    // The mass matrix may couple what the stiffness matrix does not, and only on one space is the order known to suit both.
+    // The ordering from the stiffness matrix's space suits the mass matrix only if that is on the same space.
     const alike = stiffness.discretisation?.space === mass.discretisation?.space;
     const system = systemOf(ws, alike ? stiffness : stiffness.plus(mass, 0), checkedConstraints(rows, fixed).dofs);
     const { values, vectors, report } = finish(lowestModes(ws, system, borrowMatrix(ws, mass.data), count, solver));

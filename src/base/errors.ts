@@ -43,7 +43,7 @@ export function refuse(place: string, message: string, code: ErrorCode = "invali
   throw new KnotspanError(code, `${place}: ${message}`);
 }
 
-/** The same for a key that is right in itself, but asks for what no method does. */
+/** Throws the error for a key that is valid in itself, but asks for something that is not supported. */
 export function unsupported(place: string, message: string): never {
   refuse(place, message, "unsupported");
 }

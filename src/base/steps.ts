@@ -44,7 +44,10 @@ export function inStage<T>(stage: string, steps: Steps<T>): Steps<T> {
 /** Milliseconds of work between two turns of the event loop. */
 const SLICE = 40;
 
-/** Lets timers and messages run. A nested timeout would be held back by 4 ms, and by far more in a hidden tab. */
+/**
+ * Yields to the event loop, so that timers and messages run. A nested timeout would be delayed by 4 ms, and by far more in a
+ * hidden tab.
+ */
 function breathe(): Promise<void> {
   return new Promise((resolve) => {
     if (typeof setImmediate === "function") return void setImmediate(resolve);
@@ -85,7 +88,7 @@ export async function drive<T>(
   }
 }
 
-/** `start` is a time from `performance.now()`. */
+/** The seconds since `start`, which is a time from `performance.now()`. */
 export function secondsSince(start: number): number {
   return (performance.now() - start) / 1000;
 }

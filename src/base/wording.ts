@@ -69,7 +69,7 @@ export function excerpt(text: string, most = 80): string {
   return text.length > most ? `${text.slice(0, most - 3)}...` : text;
 }
 
-/** The figures of the steps of an iteration. Of many, the first and the last are shown. */
+/** The history of an iteration, for a message. If it is long, only its start and end are shown. */
 export function historyText(list: readonly (number | string)[]): string {
   return (list.length > 12 ? [...list.slice(0, 4), "...", ...list.slice(-7)] : list).join(", ");
 }

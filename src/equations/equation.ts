@@ -8,7 +8,7 @@ import { inner, times, type Value } from "../formula/value.js";
 /** A motion that costs no energy unless a boundary condition stops it. */
 export interface FreeMotion {
   readonly value: Value;
-  /** Completes "nothing holds the body ...". */
+  /** Describes the motion. It completes the sentence "nothing holds the body ...". */
   readonly words: string;
 }
 
@@ -33,12 +33,12 @@ export interface Equation {
   residual?(u: Value): Value;
   /** What a Neumann condition gives: the flux or traction through the normal n. */
   flux?(u: Value): Value;
-  /** Of a fourth-order equation: the boundary term that multiplies grad(v), as the flux multiplies v. */
+  /** For a fourth-order equation: the bending moment on the boundary. It multiplies grad(v), as the flux multiplies v. */
   couple?(u: Value): Value;
   readonly quantities?: Quantities;
   /** The form without any stabilisation, if it has some. Errors are measured in this. */
   plainForm?(u: Value, v: Value): Expr;
-  /** Of an equation that has error bounds. */
+  /** The coefficients of the equation, if it has guaranteed error bounds. */
   readonly coefficients?: DiffusionCoefficients;
   readonly freeMotions: readonly FreeMotion[];
 }

@@ -11,7 +11,7 @@ export interface PenaltyScheme {
   readonly symmetric: boolean;
 }
 
-/** The same with the normal of this side in place of its partner's. */
+/** Replaces the partner's normal in a value by the normal of this side. */
 const withOwnNormal = (value: Value) =>
   mapValue(
     value,
@@ -55,7 +55,7 @@ export function interiorPenalty(data: Data, equation: Equation, { penalty, symme
     /** The symmetric part of the highest order, which the norms take inside. */
     principal: (u: Value, v: Value) =>
       coefficients ? formula("dot(A * grad(u), grad(v))", { A: coefficients.A, u, v }) : form(u, v),
-    /** The squares of the norms on seams. */
+    /** The integrands of the squared norms on seams. */
     ofJump: (e: Value) => formula("dot(scale * jump(e), jump(e)) / 2", { e }),
     ofTraces: (e: Value) => formula("dot(scale * e, e)", { e }),
   };

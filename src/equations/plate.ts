@@ -14,7 +14,7 @@ interface PlateOptions {
   readonly source?: Coefficient;
 }
 
-/** `law` is the formula of M, and `form` that of M(u) : hess(v). */
+/** Builds the equation. `law` is the formula of M, and `form` that of M(u) : hess(v). */
 function fourthOrder(
   options: PlateOptions,
   data: Data,

@@ -19,7 +19,7 @@ import { legendre, projectionMatrix } from "../spaces/legendre.js";
 import type { Refinable, Space } from "../spaces/space.js";
 import { tensorProduct, transformBoxes } from "../spaces/tree/boxes.js";
 
-/** For each element, its squared indicator, and the part of that which polynomials of the space's degree miss. */
+/** For each element: its squared indicator, and the oscillation, which is the part that polynomials of the space's degree miss. */
 export interface Indicators {
   readonly squares: Float64Array;
   readonly oscillations?: Float64Array;
@@ -37,11 +37,11 @@ export interface Residuals {
 }
 
 interface Sums extends Required<Indicators> {
-  /** Of each element. */
+  /** The size h of each element. */
   readonly sizes: Float64Array;
 }
 
-/** Gauss points beyond those of assembly. With none, a polynomial would fit any residual. */
+/** Gauss points beyond those of assembly. Without one more, a polynomial would fit any residual, and the oscillation would vanish. */
 const EXTRA = 1;
 
 /** Orthonormal polynomials on each box, and on other cells the constant alone. */
@@ -85,7 +85,7 @@ function addResiduals(
     const tested = [sum(scaled.map((entry) => mul(entry, entry))), ...scaled];
     const test = momentSpace(space, tested.length);
     const integrand = sum(tested.map((entry, c) => mul(entry, leaf(TEST, c))));
-    // The moments on a simplex have the degree 0, but its rule must be that of the solution.
+    // On a simplex the moments have degree 0, but the rule must suit the degree of the solution.
     const extra =
       EXTRA + (isSimplices(space.blocks[0]) ? degreesOf(space.blocks[0])[0] - degreesOf(test.blocks[0])[0] : 0);
     const moments = yield* vectorOf(ws, test, [{ integrand, unweighted: true }], { ...quadrature, extra });

@@ -51,7 +51,7 @@ export function cellSizeField(ws: Workspace, space: Space): FieldSource {
   });
 }
 
-/** The length of each element in each direction of the reference domain. */
+/** The length of each element along each parametric direction. */
 function parameterLengths(space: Space): FieldSource {
   const constants = piecewiseConstants(space, space.geometry.parametricDimension);
   const coefficients = new Float64Array(constants.dofs).fill(1);
@@ -84,7 +84,7 @@ function foreignField(field: FieldSource): CallbackSource {
   };
 }
 
-/** The terms with the measures of the elements as fields, and with fields on other meshes as callbacks. */
+/** Prepares terms for a mesh: cell sizes become fields, and fields on other meshes become callbacks. */
 function onMesh(ws: Workspace, spaces: FormSpaces, terms: readonly Term[]): readonly Term[] {
   const { test, trial = test, mesh = test } = spaces;
   const isOnOwnMesh = ({ space }: FieldSource) => sharesBlocks(space, mesh) || sharesBlocks(space, trial);
@@ -117,7 +117,7 @@ function onMesh(ws: Workspace, spaces: FormSpaces, terms: readonly Term[]): read
 /** The regions of the whole domain for some terms. A space may leave out cells that are too small to matter to those. */
 function domainRegions(mesh: Space, terms: readonly Term[], quadrature: Quadrature): Region[] {
   const { assembledOn } = mesh;
-  // Norms ask for extra points, and so for all cells.
+  // Norms ask for extra quadrature points. They are integrated over all cells.
   if (!assembledOn || quadrature.extra !== undefined) return interior(mesh);
   const order = largest(terms.map(({ test }) => test.derivative.length));
   return interior(mesh).flatMap(({ block }) => assembledOn(block, gaussCounts([mesh], block, quadrature), order));
@@ -275,7 +275,7 @@ export function* matrixOfJobs(ws: Workspace, test: Space, trial: Space, all: rea
   return total ?? allocateMatrix(ws, trial.dofs, ws.ints(test.dofs + 1));
 }
 
-/** What `keep` makes of the integrals of each expression over the elements, which it gets in the workspace. */
+/** Makes a function that integrates expressions over each element, and reduces these integrals with `keep`. */
 function overElements<T>(keep: (integrals: Float64Array) => T) {
   return (
     outer: Workspace,

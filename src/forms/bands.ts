@@ -34,7 +34,10 @@ export function splineValues(
   return out.subarray(order * length);
 }
 
-/** Tabulates B-splines. At an end of the range, `keep` limits them to so many from that end. */
+/**
+ * Tabulates B-splines at the points of a rule. For a point at an end of the range, only the `keep` functions next to that end are
+ * taken.
+ */
 export function tabulateSplines(ws: Workspace, basis: SplineBasis, { points }: Rule, keep = Infinity): Tabulation {
   const { degree, knots } = basis;
   const spans = new Int32Array(points.length);
@@ -67,7 +70,7 @@ export function tabulateLocal(basis: LocalBasis, { points, weights }: Rule): Tab
   };
 }
 
-/** One function per point, which is 1 there and 0 at the others. Testing with these samples. */
+/** One function per point, which is 1 there and 0 at the others. Integrating against these gives the values at the points. */
 export function tabulateDeltas({ weights: { length } }: Rule): Tabulation {
   return { offset: 0, size: length, width: 1, first: sequence(length), values: () => new Float64Array(length).fill(1) };
 }
@@ -75,7 +78,7 @@ export function tabulateDeltas({ weights: { length } }: Rule): Tabulation {
 /** Matrices that share a band, one for each derivative or pair of derivatives. */
 export interface Band {
   readonly rows: number;
-  /** In the workspace. For each row: its first column, its length, and where its entries start. */
+  /** For each row: its first column, its length, and where its entries start. It is in the workspace. */
   readonly layout: Int32Array;
   /** The address of the entries. */
   table(test: Derivative, trial: Derivative): number;
@@ -123,7 +126,7 @@ export function evaluationBand(ws: Workspace, { offset, first, width, values }: 
   );
 }
 
-/** The points at which each function lives, from `start` up to `end`. */
+/** For each function, the range of points in its support, from `start` up to `end`. */
 function supports({ size, first, width }: Tabulation): { start: Int32Array; end: Int32Array } {
   const start = new Int32Array(size);
   const end = new Int32Array(size);

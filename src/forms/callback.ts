@@ -6,7 +6,7 @@ import type { Leaf, Source } from "../formula/expression.js";
 export interface CallbackSource extends Source {
   readonly kind: "callback";
   readonly place: string;
-  /** The size of the domain, for the steps of difference quotients. */
+  /** The size of the domain, which sets the step of difference quotients. */
   readonly length: number;
   /** One entry of its value. */
   entry(point: number[], component: number): unknown;

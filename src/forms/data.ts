@@ -14,7 +14,7 @@ import type { FieldSource } from "./fieldSource.js";
 /** A function of the coordinates. It gives a number, a vector or a matrix, the same kind at every point. */
 export type PointFunction = (...point: number[]) => number | readonly number[] | readonly (readonly number[])[];
 
-/** A `Coefficient`, with no more of a field than assembly needs. */
+/** A `Coefficient`, in which a field is only known as a `FieldSource`. */
 type Given = number | string | PointFunction | FieldSource | readonly Given[] | { readonly byPatch: readonly Given[] };
 
 function callbackOf(callback: PointFunction, geometry: Geometry, place: string): Value {
@@ -137,7 +137,7 @@ export class Data {
     return holds.op === "const" ? value : label(select(holds, value, constant(NaN)), { place, text: "", rule });
   }
 
-  /** The same for what the user gave. */
+  /** Converts what the user gave to a scalar, and guards it by a rule as `guarded` does. */
   checked(given: Given, place: string, condition: string, rule: string): Expr {
     return this.guarded(this.scalar(given, place), place, condition, rule);
   }

@@ -32,12 +32,12 @@ export interface Essential {
   readonly facets: readonly number[];
   readonly values: readonly (Expr | undefined)[];
   /** Whether the normal derivative of the values is imposed too. */
-  readonly slope?: boolean;
+  readonly normalDerivative?: boolean;
 }
 
-/** The dofs of the given components that do not vanish on some facets, with their gradients if `slope`. May repeat them. */
-export function traceDofs(space: Space, { facets, values, slope }: Essential): number[] {
-  const functions = space.boundary(facets).flatMap((region) => traceFunctions(space, region, slope));
+/** The dofs of the given components that do not vanish on some facets, with their gradients if `normalDerivative`. May repeat them. */
+export function traceDofs(space: Space, { facets, values, normalDerivative }: Essential): number[] {
+  const functions = space.boundary(facets).flatMap((region) => traceFunctions(space, region, normalDerivative));
   return values.flatMap((value, c) => (value ? functions.map((index) => c * space.size + index) : []));
 }
 
@@ -79,24 +79,25 @@ export function constraintsOf(
     const fixed = new Uint8Array(space.dofs);
     const solution = ws.doubles(space.dofs);
     const homogeneous = conditions.every(({ values }) => values.every((value) => !value || isZero(value)));
-    for (const [collapsed, slope] of [
+    for (const [collapsed, normalDerivative] of [
       [false, false],
       [true, false],
       [false, true],
     ]) {
       const stage = conditions
-        .filter((condition) => !slope || condition.slope)
+        .filter((condition) => !normalDerivative || condition.normalDerivative)
         .map(({ facets, values }) => ({
           facets: facets.filter((facet) => space.geometry.collapsedFacets.has(facet) === collapsed),
           values,
-          slope,
+          normalDerivative,
         }));
       const free = new Uint8Array(space.dofs);
       for (const condition of stage)
         for (const dof of traceDofs(space, condition)) if (!fixed[dof]) free[dof] = fixed[dof] = 1;
       if (homogeneous || !free.includes(1)) continue;
 
-      const trace = (expr: Expr) => (slope ? (inner(gradient(expr, frame), normalVector(frame)) as Expr) : expr);
+      const trace = (expr: Expr) =>
+        normalDerivative ? (inner(gradient(expr, frame), normalVector(frame)) as Expr) : expr;
       const formOf = (partner: (value: Expr, c: number) => Expr) =>
         stage.map(({ facets, values }) => ({
           integrand: sum(

@@ -46,7 +46,7 @@ export function valuesAt(
   return sample(exprs, here > 1e-7 * nearby ? exact : nudgedRules(block, exact, 1e-6));
 }
 
-/** @internal The times before that of a field which ends a run. */
+/** @internal The earlier times of a time-dependent run, for the field that ends it. */
 export interface Past {
   /** A field in space and time that holds this time. */
   around(time: number): Field;

@@ -77,7 +77,10 @@ export function tensorTargets(space: Space, index: number, singular: Singulariti
   return targets;
 }
 
-/** The same for each cell of a block that touches a singularity. Its map must be in Bezier form, cell after cell. */
+/**
+ * For each cell of a block that touches a singularity, the parameters to grade towards. The map must be in Bezier form, cell
+ * after cell.
+ */
 function cellTargets(space: Space, index: number, singular: Singularities): Map<number, number[][]> {
   const { map, elements, shape } = space.blocks[index] as CellBlock;
   const { physicalDimension } = space.geometry;
@@ -130,7 +133,7 @@ export function gradedRegions(
   );
 }
 
-/** The cells of a region that have no target, and then those with equal ones together, with the rules for that. */
+/** Splits a region into the cells without a singularity, and one group with its graded rules for each distinct target. */
 export function regionsByTarget<T>(
   block: CellBlock,
   region: Region,

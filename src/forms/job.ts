@@ -1,4 +1,4 @@
-// An integral, made ready for the kernels one region at a time.
+// A job is an integral on one region, pulled back and compiled for the kernels.
 import { largest, remembered } from "../base/arrays.js";
 import { constant, type Expr, type Leaf, ONE, type Source } from "../formula/expression.js";
 import { TEST } from "../formula/frame.js";

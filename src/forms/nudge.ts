@@ -1,7 +1,7 @@
 import { knotSpan } from "../geometry/basis.js";
 import type { Block, Rule } from "../spaces/blocks.js";
 
-/** Points moved by a share of the way to the middle of their element, and so off any line where the map is singular. */
+/** Moves the points of rules by `share` of the way to the middle of their element, and so off any line where the map is singular. */
 export function nudgedRules(block: Block, rules: readonly Rule[], share: number): Rule[] {
   const middle = (k: number, x: number) => {
     if (block.kind === "cells") return 1 / (block.functions.factors[k].dimension + 1);

@@ -11,7 +11,7 @@ import { callbackValue } from "./callback.js";
 
 /** Room for one lane to run a program on a batch of points. */
 export interface Batch {
-  /** Slot s holds one value per point from `slots[s * stride]` on. */
+  /** Room for the values. Slot s holds one value per point, from `slots[s * stride]` on. */
   readonly slots: Float64Array;
   readonly stride: number;
   /** Computes the outputs from the inputs. On the caller's lane it throws at once if one is not finite. */

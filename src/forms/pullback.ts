@@ -24,7 +24,7 @@ import { adjugate, determinantOf } from "../formula/value.js";
 /** The homogeneous coordinates of the geometry map. Its last component is the weight, if it is rational. */
 export const MAP: Source = { kind: "map" };
 
-/** The physical measure of a region over that of the reference domain. */
+/** The ratio of the physical measure to the reference measure: |det J|, or the element of area or length. */
 export const JACOBIAN: Source = { kind: "jacobian" };
 
 /** The coordinates of the reference domain. Only their gradients have a value. */

@@ -24,8 +24,8 @@ export interface Quadrature {
 export const MOST_GAUSS_POINTS = 64;
 
 /**
- * For norms and reported integrals, unless the user has set the points: at least `least` more than for assembly, and
- * up to six more where the mesh is so coarse that they are needed and cost little.
+ * The quadrature for norms and reported integrals, unless the user has set the points. It has at least `least` points more than
+ * assembly, and up to six more on a mesh so coarse that they are needed and cost little.
  */
 export function accurate(quadrature: Quadrature, space: Space, least: number): Quadrature {
   const degree = highestDegree(space);
@@ -57,7 +57,7 @@ function commonBreaks(blocks: readonly TensorBlock[], k: number): number[] {
   return all.filter((at, i) => i === 0 || at - all[i - 1] > tolerance);
 }
 
-/** The same regions, cut so that the cells of each need the same rules. */
+/** Splits regions so that all cells of each need the same rules. */
 export function regionsFor(
   spaces: readonly Space[],
   regions: readonly Region[],

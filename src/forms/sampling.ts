@@ -168,7 +168,7 @@ export function sampleField(field: Field, { parts = defaultParts(field.space) }:
     corners: joined(lattices.map(({ corners }) => corners)),
     elements: joined(lattices.map(({ elements }) => elements)),
     elementData: Object.fromEntries(Object.entries(field.elementData).map(([name, values]) => [name, values.slice()])),
-    // Derivatives are taken just inside the elements, since the map may be singular on their rims.
+    // Derivatives are taken just inside the elements, since the map may be singular on their boundaries.
     quantities: [{ ...solution, name: field.label ?? solution.name }, ...sample(field.quantities(u), 1e-6)],
     ...(parametricDimension === 3 && pieceShape === "box" && { outerFaces: outerFacesOf(space, parts, pieces) }),
     boundaries: boundaryLabels(space.geometry),

@@ -19,16 +19,16 @@ import {
   ZERO,
 } from "./expression.js";
 
-function chainRule(f: Expr, slopes: readonly Expr[]): Expr {
+function chainRule(f: Expr, derivatives: readonly Expr[]): Expr {
   const [a, b] = f.args;
-  const [da, db] = slopes;
+  const [da, db] = derivatives;
   switch (f.op) {
     case "label":
       return label(da, { ...f.origin, derived: true });
     case "byPatch":
-      return byPatch(slopes);
+      return byPatch(derivatives);
     case "select":
-      return select(a, slopes[1], slopes[2]);
+      return select(a, derivatives[1], derivatives[2]);
     case "add":
       return add(da, db);
     case "sub":
@@ -73,7 +73,7 @@ function chainRule(f: Expr, slopes: readonly Expr[]): Expr {
       return mul(f, da);
     case "log":
       return div(da, a);
-    // What is left is constant between its jumps.
+    // All other operations are piecewise constant.
     default:
       return ZERO;
   }
@@ -81,9 +81,9 @@ function chainRule(f: Expr, slopes: readonly Expr[]): Expr {
 
 /** The derivatives of expressions, given those of their leaves. */
 export function differentiate(roots: readonly Expr[], ofLeaf: (leaf: Leaf) => Expr): Expr[] {
-  return fold<Expr>(roots, (expr, slopes) => {
+  return fold<Expr>(roots, (expr, derivatives) => {
     if (expr.op === "leaf") return ofLeaf(expr);
-    return slopes.every(isZero) ? ZERO : chainRule(expr, slopes);
+    return derivatives.every(isZero) ? ZERO : chainRule(expr, derivatives);
   });
 }
 

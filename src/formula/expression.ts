@@ -52,7 +52,7 @@ export type Expr =
   | Leaf
   | ({ readonly args: readonly Expr[]; readonly hash: number } & (
       | { readonly op: "const"; readonly value: number }
-      // Its one argument, marked for error messages.
+      // Passes its one argument through, and records where it was written, for error messages.
       | { readonly op: "label"; readonly origin: Origin }
       // `byPatch` is argument i on patch i.
       | { readonly op: Operation | "byPatch" }

@@ -64,7 +64,7 @@ const FOREIGN_NAMES = new Map([
   ["inner", "dot"],
 ]);
 
-/** Names that refer to each other may do so this many levels deep. */
+/** The deepest that named values may refer to each other. */
 const DEEPEST_NAMES = 100;
 
 /** The names that formulas can use. */

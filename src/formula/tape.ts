@@ -31,7 +31,7 @@ function cheapen(roots: readonly Expr[]): Expr[] {
   });
 }
 
-/** The one instruction that computes a node. It takes in the products below it that `alone` says nothing else uses. */
+/** The instruction that computes a node. A product below it is fused in if `alone` says that nothing else uses that product. */
 function instructionFor(expr: Expr, alone: (product: Expr) => boolean): { op: Opcode; operands: readonly Expr[] } {
   if (expr.op !== "add" && expr.op !== "sub") return { op: expr.op as Opcode, operands: expr.args };
   const [a, b] = expr.args;

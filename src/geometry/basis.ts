@@ -162,7 +162,7 @@ export function basisValues({ degree, knots }: SplineBasis, span: number, x: num
   return values;
 }
 
-/** A matrix whose row i has the entries `values` from column `first` on. */
+/** A banded matrix: row i has the entries `values` from column `first` on. */
 export type BandRows = readonly { readonly first: number; readonly values: readonly number[] }[];
 
 export function evaluationRows(basis: SplineBasis, points: readonly number[], order = 0): BandRows {
@@ -209,7 +209,7 @@ export function reachOf(basis: SplineBasis): Int32Array {
   return reach;
 }
 
-/** How far a B-spline reaches, on average. */
+/** The mean number of later B-splines that one overlaps. */
 export function meanReach(basis: SplineBasis): number {
   return sumOf(reachOf(basis).map((last, i) => last - i)) / basisSize(basis);
 }

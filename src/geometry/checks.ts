@@ -2,12 +2,12 @@ import { KnotspanError } from "../base/errors.js";
 import type { Point } from "./box.js";
 import { padded, unit } from "./build/vectors.js";
 
-/** Refuses a shape whose measures make no sense. */
+/** Throws unless a condition on the dimensions of a built-in shape holds. */
 export function demand(condition: boolean, message: string): asserts condition {
   if (!condition) throw new KnotspanError("invalid-geometry", message);
 }
 
-/** Refuses an argument that makes no sense. */
+/** Throws unless a condition on an argument holds. */
 export function check(condition: boolean, message: string): asserts condition {
   if (!condition) throw new KnotspanError("invalid-argument", message);
 }

@@ -34,7 +34,7 @@ export interface Domain {
   innerPoint(): Point;
 }
 
-/** Those of some facets that have a measure; by default, of the whole boundary. */
+/** The facets that are not collapsed, among the given ones or on the whole boundary. */
 export function properFacets({ outerFacets, collapsedFacets }: Domain, facets = outerFacets): number[] {
   return facets.filter((facet) => !collapsedFacets.has(facet));
 }

@@ -5,7 +5,7 @@ import { hullOf, inBases, type Patch, pointAt } from "./patch.js";
 import { bezierPatches } from "./refinement.js";
 import { atShares } from "./topology.js";
 
-/** Most halvings spent on one side of the box. */
+/** The most halvings that are spent on one side of the box. */
 const BUDGET = 400;
 
 function halves(piece: Patch, direction: number): Patch[] {

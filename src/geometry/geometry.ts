@@ -14,7 +14,10 @@ export function isGeometry(value: unknown): value is Geometry {
   );
 }
 
-/** Refuses a model that would lose faces, or gain what was cut from them. Of a domain in space and time, it gives the space. */
+/**
+ * Refuses a model with trimmed faces, which would be solved as if they were whole. For a domain in space and time, returns that
+ * in space.
+ */
 export function untrimmed(geometry: Geometry): PatchGeometry | MeshGeometry {
   if (geometry.kind === "trimmed") throw new KnotspanError("unsupported", trimmedFault(geometry));
   return geometry.kind === "space-time" ? geometry.base : geometry;

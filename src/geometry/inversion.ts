@@ -42,13 +42,13 @@ function descend(shape: Patch, target: Point, start: number[], enough: number): 
     const { parameter, point, tangents } = best;
     const miss = target.map((x, k) => x - point[k]);
     const pull = tangents.map((tangent) => dotSmall(tangent, miss));
-    const held = pull.map((slope, k) => slope === 0 || parameter[k] === ranges[k][slope < 0 ? 0 : 1]);
+    const held = pull.map((descent, k) => descent === 0 || parameter[k] === ranges[k][descent < 0 ? 0 : 1]);
     const normal = tangents.map((a, i) =>
       tangents.map((b, j) => (held[i] || held[j] ? Number(i === j) : dotSmall(a, b) * (i === j ? 1 + damping : 1))),
     );
     const change = solveSmall(
       normal,
-      pull.map((slope, k) => [held[k] ? 0 : slope]),
+      pull.map((descent, k) => [held[k] ? 0 : descent]),
     );
     const moved = parameter.map((x, k) => Math.min(ranges[k][1], Math.max(ranges[k][0], x + (change?.[k][0] ?? 0))));
     const trial = { parameter: moved, ...tangentsAt(shape, moved) };

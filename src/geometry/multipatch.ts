@@ -24,7 +24,7 @@ export interface PatchGeometry extends Domain {
   readonly patches: readonly Patch[];
   /** @internal */
   readonly interfaces: readonly Interface[];
-  /** @internal By facet. */
+  /** @internal The sides of all patches, by facet number. */
   readonly sides: readonly Side[];
   /** @internal Those of the warnings that are about sides which are not joined. */
   readonly seamWarnings: readonly string[];
@@ -62,7 +62,7 @@ export interface PatchGeometryOptions {
   readonly declared?: {
     readonly interfaces: readonly (readonly [PatchSide, PatchSide])[];
     readonly boundary: readonly PatchSide[];
-    /** Whether that holds even without interfaces. */
+    /** Whether the stated boundary is binding even if the file lists no interfaces. */
     readonly binding?: boolean;
   };
 }
@@ -190,7 +190,7 @@ export function patchGeometry(
   const interfaces = joinSides(patches, sides, options, seamWarnings);
   const joined = new Set(interfaces.flatMap(({ facets }) => facets));
   const isOpen = (facet: number) => !joined.has(facet) && sides[facet].collapsed.length === 0;
-  // A collapsed side lies on the boundary if a side does that it is the rim of; a pole in the interior does not.
+  // A collapsed side lies on the boundary if it is an edge of a boundary side. A pole in the interior is not.
   const isRim = ({ facet, collapsed }: Side) =>
     collapsed.some((direction) =>
       [0, 1].some((end) => isOpen(facet - (facet % (2 * dimension)) + 2 * direction + end)),

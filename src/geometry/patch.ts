@@ -191,8 +191,8 @@ export function tangentsAt(shape: Patch, parameter: Point): { point: number[]; t
   const weight = shape.rational ? (values.pop() as number) : 1;
   const point = values.map((value) => value / weight);
   const tangents = shape.bases.map((_, direction) => {
-    const slopes = homogeneous(shape, parameter, direction);
-    return point.map((x, k) => (slopes[k] - (shape.rational ? x * slopes[point.length] : 0)) / weight);
+    const derivatives = homogeneous(shape, parameter, direction);
+    return point.map((x, k) => (derivatives[k] - (shape.rational ? x * derivatives[point.length] : 0)) / weight);
   });
   return { point, tangents };
 }

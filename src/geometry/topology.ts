@@ -30,7 +30,7 @@ export interface Side {
 const TOLERANCE = 1e-6;
 /** Sides nearly meet within this share of the least extent of the thinner patch. */
 const NEAR = 0.02;
-/** No two of the points of a regular grid have the same product with this vector. */
+/** A direction along which no two points of a regular grid have the same coordinate. */
 export const SKEW = [0.6180339887, 0.4142135624, 0.5772156649, 0.3010299957];
 
 export function sideName(side: number): string {

@@ -5,7 +5,7 @@ export function toBase64(bytes: Uint8Array): string {
   return chunks.join("");
 }
 
-/** Undefined if the text is not base64. White space is passed over. */
+/** Decodes base64, skipping white space. Returns undefined for any other text. */
 export function fromBase64(text: string): Uint8Array<ArrayBuffer> | undefined {
   try {
     const binary = atob(text.replace(/\s+/g, ""));

@@ -14,7 +14,7 @@ import { trimmedGeometry } from "../geometry/trimmed.js";
 import { fileGeometry } from "./format.js";
 import { fileError } from "./text.js";
 
-/** Assemblies can multiply a small file without bound. */
+/** The most faces and curves of a model. Nested assemblies can multiply a small file without bound. */
 const MOST_ITEMS = 200_000;
 const DEEPEST_ASSEMBLY = 100;
 

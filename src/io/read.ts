@@ -14,7 +14,7 @@ import type { RhinoModule } from "./formats/rhinoModule.js";
 import { step } from "./formats/step.js";
 import { checkSize, decodeText, fileError, forgetLines } from "./text.js";
 
-/** The first that recognises a file reads it. */
+/** The formats of geometry files. The first that recognises a file reads it. */
 const FORMATS: readonly Format[] = [...ADAPTIVE_FORMATS, rhino, step, iges, gmsh, mfem, off, obj, geopdes, gismo];
 
 export function sourceFile(

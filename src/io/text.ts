@@ -1,7 +1,7 @@
 import { atPlace, KnotspanError } from "../base/errors.js";
 import { excerpt } from "../base/wording.js";
 
-/** Engines hold strings of about 512 MiB. */
+/** The largest text file that is read. Engines hold strings of about 512 MiB. */
 const LARGEST_FILE = 500 * 2 ** 20;
 
 /** UTF-16 is told by its byte-order mark, or by the zero bytes of the first characters, which are ASCII in all formats. */
@@ -100,7 +100,7 @@ export function notANumber(word: string): string {
   return `expected a number, but found "${excerpt(word, 40)}".${cure}`;
 }
 
-/** Of our own files: problems, geometries, saved fields and checkpoints. */
+/** The version of our own formats: problems, geometries, saved fields and checkpoints. */
 export const FORMAT_VERSION = 1;
 
 /** Runs `work`, which checks what a file holds. Whatever it finds wrong is a fault of the file. */

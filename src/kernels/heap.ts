@@ -29,7 +29,7 @@ export class Heap {
   /** All of the memory, for the twins. */
   f64!: Float64Array;
   i32!: Int32Array;
-  /** Bytes handed out that are more than a cache, and the most that ever were. */
+  /** The bytes in use, not counting cached copies, and the most that ever were. */
   used = 0;
   peak = 0;
   /** Frees something that is only cached, and says whether there was anything. */

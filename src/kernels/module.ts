@@ -12,7 +12,7 @@ export type Kernels = typeof twins & typeof boundaryTwins;
 
 const loadedTwins = { ...twins } as Kernels;
 
-/** For a method that is loaded on demand, and brings the twins of its own kernels along. */
+/** Registers the twins of a method that is loaded on demand. */
 export function addTwins(more: Partial<Kernels>): void {
   Object.assign(loadedTwins, more);
 }

@@ -41,7 +41,7 @@ export const MONOMIALS = 0;
 export const CURLS = 1;
 export const DENSITY = 2;
 
-// A panel starts with a point, from which its map is counted so that small panels keep all their digits.
+// The record of a panel starts with a point. Its map is relative to that point, so that small panels keep all their digits.
 /** How much the tangents vary, relative to their size. */
 export const PANEL_BEND = 3;
 /** The degrees of the map in u and v. */
@@ -63,7 +63,7 @@ export const MOST_POINTS = 40;
 /** On surfaces, per direction. */
 export const MOST_SURFACE_POINTS = 16;
 
-// The room in which one lane works, in doubles.
+// The layout of one thread's scratch memory ("room"), in doubles.
 export const BATCH = 256;
 export const STRIDE = 264;
 export const MOST_ROWS = 160;
@@ -75,7 +75,7 @@ export const ROOM_PRODUCTS = 2 * MOST_ROWS * STRIDE;
 export const ROOM_KERNEL = 3 * MOST_ROWS * STRIDE;
 export const ROOM_BOXES = ROOM_KERNEL + BATCH * STRIDE;
 export const ROOM_LISTS = ROOM_BOXES + (MOST_DEPTH + 4) * BOX_SIZE;
-/** What follows depends on the size of a block. */
+/** The start of the scratch whose size depends on the matrix block. */
 export const ROOM_BLOCK = ROOM_LISTS + (MOST_DEPTH + 4) * BATCH;
 
 // A cluster is a list of integers: a range of panels, and their points in a table.

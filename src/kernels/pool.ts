@@ -46,7 +46,7 @@ const workers: Thread[] = [];
 let control: Int32Array | undefined;
 let broken = false;
 
-/** The threads that can take work now, the caller's included. A lane that a dead one is counted for falls to the caller. */
+/** The number of threads that can take work now, the caller included. If one has died unnoticed, the caller runs its lane. */
 export function readyThreads(): number {
   let count = 1;
   if (control && !broken) for (let k = 0; k < workers.length; k++) count += Atomics.load(control, Control.ready + k);
@@ -130,7 +130,7 @@ function awaitLane(control: Int32Array, slot: number): boolean {
 
 /** Kernel calls that are left to the workers. Their memory must stay until `finish` or `cancel` has been called. */
 export interface Posted {
-  /** Whether a worker has been through with them. */
+  /** Whether a worker has finished them. */
   isOver(): boolean;
   /** Makes the calls on this thread if no worker has begun, and else waits. */
   finish(): void;

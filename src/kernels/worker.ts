@@ -8,7 +8,7 @@ export const Control = { epoch: 0, pages: 1, beat: 16, ready: 32, lanes: 32 + MO
 /** A lane that worker k has taken is in the state `running` + k. */
 export const LaneState = { idle: 0, posted: 1, done: 2, failed: 3, running: 4 } as const;
 
-/** How often a thread looks for news before it sleeps, which is for about a millisecond. Waking it takes half as long. */
+/** How often a thread polls for work before it sleeps: for about a millisecond. Waking it takes half as long. */
 export const SPINS = 150_000;
 
 /** All that a worker runs. It is text, because a bundler may rewrite a function to call helpers outside of it. */

@@ -87,14 +87,14 @@ export class Workspace {
     return new Int32Array(heap().f64.buffer, start, length);
   }
 
-  /** Zeros. */
+  /** Doubles, filled with zeros. */
   doubles(length: number): Float64Array {
     const array = this.rawDoubles(length);
     this.kernels.clear(length, array.byteOffset);
     return array;
   }
 
-  /** Zeros. */
+  /** Integers, filled with zeros. */
   ints(length: number): Int32Array {
     const array = this.rawInts(length);
     this.kernels.clear(Math.ceil(length / 2), array.byteOffset);
@@ -152,8 +152,8 @@ export class Workspace {
   }
 
   /**
-   * How many lanes to cut a job of about this many floating-point operations into. It may grow at any moment, as threads
-   * start. So no method here hands out the number of a lane, unless its caller has said how many there are.
+   * How many lanes to cut a job of about this many floating-point operations into. The number may grow at any moment, as threads
+   * start. So work that needs scratch for each lane must fix the number first, or use `parallelRangeIn`.
    */
   lanes(operations = Infinity): number {
     if (this.options.backend === "ts") return 1;

@@ -10,12 +10,12 @@ import type { LinearOperator } from "./operator.js";
 import { type Eigenpairs, symmetricEigen } from "./symmetricEigen.js";
 import { axpy, dot, part } from "./vector.js";
 
-/** All three act on the free unknowns, and give zero for the others. */
+/** The operators of an eigenproblem. All three act on the free unknowns, and give zero for the others. */
 export interface EigenProblem {
   readonly free: Uint8Array;
   readonly stiffness: LinearOperator;
   readonly mass: LinearOperator;
-  /** Below the lowest eigenvalue. */
+  /** A shift below the lowest eigenvalue. */
   readonly shift: number;
   /** About the inverse of K - shift M, for `count` vectors one after the other. */
   precondition(count: number, b: Float64Array, x: Float64Array): void;
@@ -65,7 +65,7 @@ export function lowestEigenpairs(
       ws.kernels.clear(array.length, address(array));
       return array;
     };
-    /** Takes the first `known` vectors, whose products with M are in `images`, out of some others. */
+    /** Makes some vectors M-orthogonal to the first `known` of the basis, whose products with M are in `images`. */
     const deflate = (known: number, others: Float64Array) =>
       ws.scope((room) =>
         addMixture(-1, columns(basis, 0, known), gram(room, columns(images, 0, known), others), known, others),
@@ -80,7 +80,7 @@ export function lowestEigenpairs(
         applyAll(problem.mass, own, weighted);
         ws.scope((room) => {
           const overlaps = gram(room, own, weighted);
-          // What the second deflation takes most of lay in the known vectors, and is rounding error.
+          // A vector that the second deflation shrinks a lot lay in the span of the known ones, and is only rounding error.
           const scales = tabulate(m, (i) => {
             if (pass > 0) return 1;
             return overlaps[i + i * m] > 0 ? overlaps[i + i * m] ** -0.5 : 0;

@@ -96,7 +96,7 @@ export function newton(
     function hasConverged(current: number, change: number): boolean {
       const size = norm(ws, x);
       if (current <= (system.negligible ?? 0) || change <= tolerance * size) return true;
-      // A residual that began huge proves little by shrinking, so the steps must have become small too.
+      // A relative reduction proves little if the first residual was huge, so the step must be small too.
       return !system.frozen && current <= tolerance * residuals[0] && change <= Math.sqrt(tolerance) * size;
     }
 

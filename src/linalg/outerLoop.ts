@@ -15,7 +15,7 @@ export interface LoopWords {
   readonly cure: string;
 }
 
-/** Counts the linear solves of a method, stops it at its limit, and keeps the figures that explain a failure. */
+/** Counts the linear solves of a method, stops it at its limit, and keeps the history that explains a failure. */
 export class OuterLoop {
   readonly figures: number[] = [];
   iterations = 0;
@@ -32,7 +32,7 @@ export class OuterLoop {
     return yield* inStage(`${this.words.stage} ${++this.iterations}`, steps);
   }
 
-  /** `reason` completes the sentence that starts with the method's name. `hint` is a sentence. */
+  /** The error for a failed iteration. `reason` completes a sentence that starts with the method's name. `hint` is a whole sentence. */
   failure(reason: string, hint?: string, cause?: unknown): KnotspanError {
     const { name, figures, cure } = this.words;
     const history = historyText(this.figures.map((value) => (Number.isInteger(value) ? value : short(value, 3))));

@@ -12,7 +12,7 @@ import { checkFolder, writeSeries } from "./files.js";
 
 /** The options of `seriesWriter`. */
 export interface SeriesOptions extends SampleOptions {
-  /** Writes one of so many steps; 1 by default. */
+  /** Writes every n-th step; 1 by default. */
   readonly every?: number;
   /** Whether to keep the frames of an existing series that are earlier than the first step, as when a run is resumed. */
   readonly append?: boolean;

@@ -28,7 +28,7 @@ function rebuilder(build: () => Space, components: number): () => Space {
   };
 }
 
-/** A step that holds the recipe of a large space in its place. */
+/** Replaces the large space of a finished step by a recipe that builds it again on demand. */
 export function retire(result: Result): Result {
   const space = result.field.space as Refinable;
   if (space.elements <= KEPT_ELEMENTS) return result;
@@ -42,11 +42,11 @@ export function retire(result: Result): Result {
 }
 
 interface RunParts extends Pick<LoopParts<Result>, "onStep" | "refine">, Partial<Pick<LoopParts<Result>, "retire">> {
-  /** As for the loop. `begun` is when the work on the step began, which includes making its space. */
+  /** Solves and estimates on one space. `begun` is the time at which the step began, before its space was made. */
   solve(space: Refinable, guess: Float64Array | undefined, begun: number): Steps<Step<Result>>;
 }
 
-/** The adaptive loop as one result: the last step, with all steps and the times of all. `start` is when the work began. */
+/** Runs the adaptive loop, and makes one result of it: the last step, with the list of all steps and their total times. */
 export function* adaptiveRun(first: Refinable, options: LoopOptions, start: number, parts: RunParts): Steps<Result> {
   let begun = start;
   const { results, warning } = yield* adaptiveLoop<Result>(first, options, {
@@ -86,7 +86,7 @@ interface AdaptiveHooks {
   onStep?(step: Result): void;
 }
 
-/** `start` is when the work on the problem began. */
+/** Solves a stationary problem adaptively. `start` is the time at which the work on it began. */
 export function* solveAdaptively(
   ws: Workspace,
   setup: Setup,

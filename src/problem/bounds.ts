@@ -87,12 +87,12 @@ export function* boundsOf(ws: Workspace, setup: Setup, field: Field): Steps<Encl
   const options = typeof setup.problem.bounds === "object" ? setup.problem.bounds : {};
   const own = constants.get(setup) ?? (yield* inStage("bound", constantsOf(ws, problem, options)));
   constants.set(setup, own);
-  const { bounds, squares, fluxSquares, doubts } = yield* inStage(
+  const { bounds, squares, fluxSquares, caveats } = yield* inStage(
     "bound",
     enclose(ws, problem, own, field, options, setup.quadrature),
   );
   field.elementData.indicator ??= fluxSquares.map(Math.sqrt);
-  const warnings = doubts.map((doubt) => `The bounds are not guaranteed: ${doubt}.`);
+  const warnings = caveats.map((caveat) => `The bounds are not guaranteed: ${caveat}.`);
   if (options.iterations === 0 && (options.coarsening ?? options.elevation) !== undefined)
     warnings.push("bounds.coarsening and bounds.elevation have no effect without iterations.");
   if (options.trace !== undefined && problem.natural.length === 0)

@@ -28,7 +28,7 @@ export interface Natural {
   flux?(u: Value): Value;
   /** The Dirichlet condition that the terms impose weakly. */
   readonly imposes?: Held;
-  /** Whether they only tie patches to each other, and so hold no body in place. */
+  /** Whether the terms only couple patches to each other, and so hold no body in place. */
   readonly ties?: boolean;
   /** What they add to the squared norm of an error, if not form(e, e). */
   square?(e: Value): Expr;
@@ -160,7 +160,7 @@ export function conditionsFor(
   const natural: Natural[] = [];
   const periodic: Interface[] = [];
   const claims = new Map<string, { index: number; fixes: boolean }>();
-  /** Refuses a condition that would make another one idle. The component -1 stands for the side as a whole. */
+  /** Refuses a condition that would override another on the same facets. The component -1 stands for the side as a whole. */
   const claim = (index: number, facets: readonly number[], owned: readonly number[], fixes: boolean) => {
     for (const facet of facets) {
       for (const c of owned) {
@@ -188,7 +188,7 @@ export function conditionsFor(
       const values = dirichletValues(data, spec[key], `${place}.${key}`, components);
       const fixed = all.filter((c) => values[c]);
       claim(index, facets, fixed.length === components ? [...fixed, -1] : fixed, true);
-      const condition = { facets, values, slope: clamped !== undefined, index };
+      const condition = { facets, values, normalDerivative: clamped !== undefined, index };
       if (spec.nitsche && equation.flux) {
         const terms = nitscheTerms(data, equation.flux, values, spec.nitsche === true ? 10 : spec.nitsche);
         natural.push({ facets: sides, ...terms, imposes: condition });

@@ -8,7 +8,7 @@ import { userForm } from "../equations/userForm.js";
 import type { Data } from "../forms/data.js";
 import type { EquationSpec } from "./schema/equation.js";
 
-/** Those that are missing have methods of their own. */
+/** The builder of each type of equation. The types that are missing here have methods of their own. */
 const EQUATIONS: { [S in EquationSpec as S["type"]]?: (spec: S, data: Data) => Equation } = {
   poisson: (spec, data) => poisson(spec as PoissonOptions, data),
   heat,

@@ -17,7 +17,7 @@ import type { Setup } from "./setup.js";
 import type { Solution } from "./solution.js";
 import { addPointLoads, pointLoadsOn } from "./stationary/pointLoads.js";
 
-/** It refuses a problem that it cannot estimate at once, before any time is spent on solving. */
+/** Prepares an estimator for a problem. One that it cannot estimate is refused here, before any time is spent on solving. */
 type Estimator = (setup: Setup) => (ws: Workspace, solution: Solution) => Steps<Indicators>;
 
 /** The integrand of a(u, v) less the load, or for a mode less its inertia. */

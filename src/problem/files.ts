@@ -12,7 +12,7 @@ let readFile = async (path: string | URL): Promise<Uint8Array> => {
   return new Uint8Array(await response.arrayBuffer());
 };
 
-/** Node reads paths from the disk, where a browser fetches them. */
+/** Sets how paths are read: Node reads them from the disk, while a browser fetches them. */
 export function setFileReader(reader: typeof readFile): void {
   readFile = reader;
 }

@@ -3,7 +3,10 @@ import { KnotspanError } from "../base/errors.js";
 import { short } from "../base/wording.js";
 import type { Result } from "./result.js";
 
-/** A function that tells, for ascending times up to `end`, the first in each of `frames` equal periods. The end is one. */
+/**
+ * Returns a function that is called with ascending times up to `end`. It is true for the first time in each of `frames` equal
+ * periods, and at the end.
+ */
 export function frameClock(end: number, frames: number): (time: number) => boolean {
   let passed = 0;
   return (time) => {

@@ -1,17 +1,17 @@
 // The total flux or force on each Dirichlet condition.
 import { tabulate } from "../base/arrays.js";
 import type { Steps } from "../base/steps.js";
-import { ONE, sub, ZERO } from "../formula/expression.js";
-import { functionValue } from "../formula/frame.js";
 import { integralsOf } from "../forms/assemble.js";
 import { traceDofs } from "../forms/dirichlet.js";
 import type { Field, Numeric } from "../forms/field.js";
+import { ONE, sub, ZERO } from "../formula/expression.js";
+import { functionValue } from "../formula/frame.js";
 import type { Workspace } from "../kernels/workspace.js";
 import type { Setup } from "./setup.js";
 
 /**
- * In the order of the conditions. Where coefficients are fixed it is the sum of their residuals, and a dof on several
- * conditions is shared equally among them. A weak condition gives its terms, tested with 1.
+ * The reactions, in the order of the conditions. Where coefficients are fixed, a reaction is the sum of their residuals, and a
+ * dof on several conditions is shared equally among them. For a weak condition it is its terms, tested with 1.
  */
 export function* reactionsOf(
   ws: Workspace,

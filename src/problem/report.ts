@@ -80,7 +80,7 @@ function* normsOf(ws: Workspace, setup: Setup, field: Field): Steps<Pick<Result,
   };
 }
 
-/** `start` is when the work on this result began. */
+/** Measures a solution. `start` is the time at which the work on it began. */
 export function* report(ws: Workspace, setup: Setup, solution: Solution, start: number): Steps<Result> {
   const { field, freeDofs, energy, solver, newton, eigenvalues, modes, residual, indicators } = solution;
   const { space } = field;

@@ -11,7 +11,7 @@ export function probesIn({ probes }: CheckedProblem): { at: Point; of: Coefficie
   });
 }
 
-/** `place` is for messages. */
+/** The integrals that a problem asks for, each with its `place` for messages. */
 export function integralsIn({ integrals = {} }: CheckedProblem) {
   return Object.entries(integrals).map(([name, request]) => {
     const long = typeof request === "object" && "of" in request ? request : { of: request };

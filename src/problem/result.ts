@@ -11,7 +11,7 @@ export interface ControlReport {
   readonly cost: number;
   /** (misfit^2 + rho cost^2) / 2, with a local rho under the integral, and with any `linearCost`. */
   readonly objective: number;
-  /** The price of the control, or its least mean on an element. */
+  /** The regularisation parameter, or its least mean on an element if it varies. */
   readonly rho: number;
   /** The L2 norm of the control as it was recovered; of a boundary control, on the boundary. */
   readonly l2: number;
@@ -49,7 +49,7 @@ export interface Result {
   readonly oscillation?: number;
   /** With `bounds`, or the estimator `majorant`. */
   readonly bounds?: Bounds;
-  /** Of a time step or a slab: the time at its end. */
+  /** For a time step or a slab: the time at its end. */
   readonly time?: number;
   /** For `cahn-hilliard`: the integral of the solution. */
   readonly mass?: number;

@@ -32,9 +32,9 @@ export interface Setup {
   readonly scheme?: Scheme;
 }
 
-/** Where a method departs from Galerkin's on one space. */
+/** The parts of a stationary solve that a method replaces, if it is not plain Galerkin on one space. */
 export interface Scheme {
-  /** Solves into u, from u itself if `guessed`. It has the weak form, the load and the Dirichlet data on the space of u. */
+  /** Solves the discrete problem into u, starting from u if `guessed`. It gets the weak form, the load and the Dirichlet data. */
   solve?(
     ws: Workspace,
     setup: Setup,
@@ -52,7 +52,7 @@ export interface Scheme {
   squaredError(ws: Workspace, setup: Setup, field: Field, exact: Expr, rule: Quadrature): Steps<number>;
 }
 
-/** A method may bring its own equation. */
+/** Builds the equation, the conditions and the data of a problem. A method may pass its own equation. */
 export function setUp(
   problem: CheckedProblem,
   geometry: Geometry,

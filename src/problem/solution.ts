@@ -8,13 +8,13 @@ export interface Solution {
   readonly field: Field;
   readonly freeDofs: number;
   readonly energy: number;
-  /** A u - f, which is zero but at the fixed dofs. Absent for modes. */
+  /** A u - f, which is zero except at the fixed dofs. Absent for modes. */
   readonly residual?: Float64Array;
   readonly solver: SolverReport;
   readonly newton?: NewtonReport;
   readonly eigenvalues?: readonly number[];
   readonly modes?: readonly Field[];
-  /** Of a scheme that estimates its own error. */
+  /** The error indicators, if the scheme estimates its own error. */
   readonly indicators?: Indicators;
   readonly seconds: { readonly assemble: number; readonly solve: number };
   readonly warnings: readonly string[];
@@ -22,7 +22,7 @@ export interface Solution {
 
 /** What solving a linear, a nonlinear or an eigenvalue problem gives besides the coefficients. */
 export interface Outcome extends Pick<Solution, "energy" | "residual" | "solver" | "newton" | "indicators"> {
-  /** In place of those of the equation. */
+  /** Derived quantities, to be used instead of the equation's own. */
   readonly quantities?: Quantities;
   readonly modes?: { readonly eigenvalues: readonly number[]; readonly shapes: readonly Float64Array[] };
   /** The seconds that went into assembly, and the time at which the coefficients were known. */

@@ -22,7 +22,7 @@ const COST = {
   patch: 6e5,
 };
 
-/** Where tearing pays, it takes about as long as this many iterations of CG. */
+/** Where IETI-DP pays off, it takes about as long as this many iterations of CG. */
 const TORN_ITERATIONS = 250;
 
 /** How many iterations take as long as a direct solve, and how many to expect. */
@@ -50,8 +50,8 @@ function breakEven(system: LinearSystem): { affordable: number; expected: number
 }
 
 /**
- * On a solid of many patches the separators between them take most of a factorisation, and tearing saves that. In 2D, and
- * below these sizes, it was measured to lose.
+ * Whether IETI-DP should beat a factorisation. On a solid of many patches, the separators between them take most of a
+ * factorisation, and IETI-DP avoids that. In 2D, and below these sizes, it was measured to be slower.
  */
 function tearingPays({ discretisation, symmetric, size }: LinearSystem): boolean {
   const space = discretisation?.space;
@@ -79,7 +79,8 @@ export const autoSolver: SolverFactory = function* (ws, system, options) {
   if (fits && affordable < expected && !options.preconditioner) return yield* factorising(ws, system, options);
   const budget = fits && !options.preconditioner ? { maxIterations: Math.ceil(affordable) } : {};
   let solver = yield* krylov(ws, system, { ...budget, ...options });
-  // The matrix may turn out to be indefinite, or the preconditioner too weak. A limit that the user set stands.
+  // The iteration falls back to a direct solve if the matrix is indefinite or the preconditioner too weak, unless the user has
+  // set a limit.
   let fallback: SolverFactory | undefined;
   if (options.maxIterations === undefined) {
     if (fits && !options.preconditioner) fallback = factorising;

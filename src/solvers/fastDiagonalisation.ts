@@ -76,7 +76,10 @@ function indicesInOrder(
   return indices;
 }
 
-/** The way between a vector of the space and some B-splines of a patch, each weighted by the patch's share in its function. */
+/**
+ * The restriction from a vector of the space to some B-splines of a patch, and its transpose. Each is weighted by the patch's
+ * share in its function.
+ */
 export function patchPart(ws: Workspace, { extraction }: TensorBlock, locals: Int32Array, counts: Int32Array) {
   const dofs = ws.copy(locals);
   const shares = extraction && ws.rawDoubles(dofs.length);
@@ -90,7 +93,7 @@ export function patchPart(ws: Workspace, { extraction }: TensorBlock, locals: In
       gather(ws, dofs, whole, local);
       if (shares) multiplyEntries(ws, shares, local, local);
     },
-    /** It changes `local`. */
+    /** Adds the local vector to the whole one. It overwrites `local`. */
     addTo(local: Float64Array, whole: Float64Array) {
       if (shares) multiplyEntries(ws, shares, local, local);
       scatterAdd(ws, dofs, local, whole);

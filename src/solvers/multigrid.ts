@@ -60,7 +60,10 @@ export function algebraicMultigrid(ws: Workspace, system: LinearSystem): Steps<P
 
 /** By the dimension from 1: the fewest unknowns at which "multigrid" beats a factorisation. Systems take more iterations. */
 const MULTIGRID_FROM = { scalar: [Infinity, 5000, 2000, 1000], system: [Infinity, 500_000, 20_000, 5000] };
-/** The same for "multilevel", by the dimension and then the degree from 0. Gauss-Seidel smooths less well as the degree rises. */
+/**
+ * The fewest unknowns at which "multilevel" beats a factorisation, by dimension and then by degree. Gauss-Seidel smooths less
+ * well as the degree rises.
+ */
 const MULTILEVEL_FROM = [[], [0, 2000, 2000, 3000, 30_000], [0, 2000, 2000, 20_000]];
 
 /** Whether a Krylov method with a geometric V-cycle should beat a factorisation. */

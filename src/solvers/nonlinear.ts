@@ -30,7 +30,7 @@ export interface NonlinearMethod {
 
 interface NonlinearSolution {
   readonly newton: NewtonReport;
-  /** Of the last step. */
+  /** The report of the last linear solve. */
   readonly solver: SolverReport;
   /** The form less the load at the solution, in the workspace. */
   readonly residual: Float64Array;

@@ -59,11 +59,11 @@ export interface SolverOptions {
 export interface SolverReport extends IterationReport {
   readonly type: Exclude<SolverType, "auto">;
   readonly preconditioner?: PreconditionerType;
-  /** Of a direct solver. */
+  /** For a direct solver: the kind of factorisation. */
   readonly factorisation?: "cholesky" | "ldlt" | "lu";
-  /** Of IETI-DP: the rows of the jump operator, redundant ones included. */
+  /** For IETI-DP: the number of rows of the jump operator, redundant ones included. */
   readonly multipliers?: number;
-  /** Of IETI-DP and BDDC: the unknowns of the coarse problem. */
+  /** For IETI-DP and BDDC: the number of unknowns of the coarse problem. */
   readonly primals?: number;
 }
 

@@ -82,7 +82,7 @@ export class LinearSystem {
     );
   }
 
-  /** With a matrix in the workspace that belongs to no one form. */
+  /** A system from a matrix in the workspace that belongs to no single form. */
   static ofMatrix(
     ws: Workspace,
     matrix: SparseMatrix,
@@ -107,7 +107,10 @@ export class LinearSystem {
     return this.stored;
   }
 
-  /** The product with the matrix, on all unknowns. It is matrix-free if that is faster for so many products, or if the matrix would not fit. */
+  /**
+   * The product with the matrix, on all unknowns. It is matrix-free if that is faster for the expected number of `products`, or
+   * if the matrix would not fit.
+   */
   *operator(products: number): Steps<LinearOperator> {
     const { discretisation } = this;
     if (this.stored || !discretisation) return matrixOperator(this.ws, yield* this.matrix());

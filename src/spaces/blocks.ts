@@ -32,7 +32,7 @@ export interface LocalBasis {
   readonly dimension: number;
   readonly degree: number;
   readonly size: number;
-  /** Of a nodal basis on a simplex: the barycentric coordinates at which its first functions are 1, and all others 0. */
+  /** For a nodal basis on a simplex: the barycentric coordinates of its nodes. Function i is 1 at node i, and 0 at the others. */
   readonly nodes?: readonly (readonly number[])[];
   /** A derivative, given by its directions within the factor, of each function at each point, as [point, function]. It may be shared. */
   values(points: Float64Array, derivative: readonly number[]): Float64Array;
@@ -110,11 +110,11 @@ export interface Region {
   readonly block: number;
   /** A side of a tensor block, or a face of the reference cell. */
   readonly face?: number;
-  /** In a cell block; all by default. */
+  /** In a cell block: the cells that are meant. All by default. */
   readonly cells?: Int32Array;
-  /** In place of the usual ones: a rule for each axis of a tensor block, or for each factor of the reference cell. */
+  /** Custom quadrature: a rule for each axis of a tensor block, or for each factor of the reference cell. */
   readonly rules?: readonly Rule[];
-  /** In place of `cells` and `rules`. With a `face`, all points lie on that. */
+  /** A list of points, instead of `cells` and `rules`. With a `face`, all points lie on that. */
   readonly points?: PointList;
   /** If the face is coupled to others. `jump` and `avg` have a value there, and assembly turns it into points. */
   readonly seam?: Seam;

@@ -119,8 +119,8 @@ export function pointOfLocation(space: Space, { block: index, cell = 0, paramete
   return tabulate(dimension, (k) => coordinate(k) / weight);
 }
 
-/** For each local function, the sum of its absolute values and, with `slopes`, derivatives on a face. */
-function sizesOnFace(block: CellBlock, face: number, slopes: boolean): number[] {
+/** For each local function, the sum of its absolute values on a face, and with `withGradient` of its derivatives too. */
+function sizesOnFace(block: CellBlock, face: number, withGradient: boolean): number[] {
   const { factors } = block.functions;
   const rules = block.shape.rules(
     degreesOf(block).map((degree) => degree + 1),
@@ -128,7 +128,7 @@ function sizesOnFace(block: CellBlock, face: number, slopes: boolean): number[] 
   );
   const rows = factors.map((factor, k) => {
     const values = tabulate(factor.size, () => 0);
-    for (const derivative of [[], ...tabulate(slopes ? factor.dimension : 0, (j) => [j])]) {
+    for (const derivative of [[], ...tabulate(withGradient ? factor.dimension : 0, (j) => [j])]) {
       for (const [at, value] of factor.values(rules[k].points, derivative).entries())
         values[at % factor.size] += Math.abs(value);
     }
@@ -140,16 +140,16 @@ function sizesOnFace(block: CellBlock, face: number, slopes: boolean): number[] 
   ).weights;
 }
 
-/** The functions that do not vanish on a face, or with `slopes` whose value or gradient does not. May repeat them. */
-export function traceFunctions(space: Space, region: Region, slopes = false): number[] {
+/** The functions that do not vanish on a face, or with `withGradient` those whose value or gradient does not. May repeat them. */
+export function traceFunctions(space: Space, region: Region, withGradient = false): number[] {
   const block = space.blocks[region.block];
   const face = region.face ?? 0;
   if (block.kind === "tensor") {
-    const indices = [...sideIndices(netSizes(block), face, slopes ? 2 : 1)];
+    const indices = [...sideIndices(netSizes(block), face, withGradient ? 2 : 1)];
     const trace = extracted(block, { indices, weights: indices.map(() => 1) });
     return trace.indices.filter((_, i) => trace.weights[i] !== 0);
   }
-  const present = sizesOnFace(block, face, slopes);
+  const present = sizesOnFace(block, face, withGradient);
   const { dofStart, dofs, extraction } = block.functions;
   const isPresent = (first: number, values: Float64Array) => {
     let onFace = 0;

@@ -10,17 +10,17 @@ export function gaussRule(n: number): Rule {
     const weights = new Float64Array(n);
     for (let i = 0; 2 * i < n; i++) {
       let x = Math.cos((Math.PI * (i + 0.75)) / (n + 0.5));
-      let slope = 1;
+      let derivative = 1;
       for (let step = 0; step < 8; step++) {
         let lower = 0;
         let value = 1;
         for (let k = 1; k <= n; k++) [lower, value] = [value, ((2 * k - 1) * x * value - (k - 1) * lower) / k];
-        slope = (n * (x * value - lower)) / (x * x - 1);
-        x -= value / slope;
+        derivative = (n * (x * value - lower)) / (x * x - 1);
+        x -= value / derivative;
       }
       points[i] = (1 - x) / 2;
       points[n - 1 - i] = (1 + x) / 2;
-      weights[i] = weights[n - 1 - i] = 1 / ((1 - x * x) * slope * slope);
+      weights[i] = weights[n - 1 - i] = 1 / ((1 - x * x) * derivative * derivative);
     }
     return { points, weights };
   });

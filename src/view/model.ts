@@ -4,11 +4,11 @@ import { KnotspanError } from "../base/errors.js";
 import type { Samples } from "../forms/sampling.js";
 import { boundsOf, type Channel, channelsOf, type ColourRange, colourRange, magnitudes } from "./channels.js";
 import { type Extent, extentOf, normalised } from "./places.js";
-import { atVertices, type Polygons, sectionOf, skinOf } from "./polygons.js";
+import { atVertices, type Polygons, sectionOf, outerSurfaceOf } from "./polygons.js";
 import type { Cut, ViewSettings } from "./settings.js";
 import { elementEdges, ribbonTangents, trianglesOf, vertexNormals } from "./shell.js";
 
-/** The skin or the section of a model. */
+/** The outer surface of a model, or its section. */
 export interface Layer {
   readonly polygons: Polygons;
   readonly triangles: Uint32Array;
@@ -97,7 +97,7 @@ export function modelsOf(samples: Samples, extent: Extent): (settings: ViewSetti
     return { polygons, rest, triangles: trianglesOf(polygons), edges: elementEdges(polygons, rest, dimension) };
   };
   type Shell = ReturnType<typeof shellOf>;
-  const skin = shellOf(skinOf(samples, points));
+  const outside = shellOf(outerSurfaceOf(samples, points));
   const section = lastResult((axis: number, level: number) => shellOf(sectionOf(samples, points, axis, level)));
   const moved = lastResult((factor: number) => {
     if (!motion || factor === 0) return points;
@@ -112,7 +112,7 @@ export function modelsOf(samples: Samples, extent: Extent): (settings: ViewSetti
     return { channel, values, range: colourRange(values, channel.derived) };
   });
   type Colouring = ReturnType<typeof coloured>;
-  const [skinLayer, sectionLayer] = [0, 1].map(() => {
+  const [outsideLayer, sectionLayer] = [0, 1].map(() => {
     const shaped = lastResult((shell: Shell, at: Float64Array) => {
       const places = at === points ? shell.rest : atVertices(shell.polygons, at, 3);
       return {
@@ -151,7 +151,7 @@ export function modelsOf(samples: Samples, extent: Extent): (settings: ViewSetti
     const deformation = motion ? (settings.deformation ?? usualDeformation(motion.width)) : 0;
     const factor = motion?.most ? (deformation * extent.size) / motion.most : 0;
     const places = moved(factor);
-    const layers = [skinLayer(skin, places, colouring)];
+    const layers = [outsideLayer(outside, places, colouring)];
 
     let cut = dimension === 3 ? settings.cut : null;
     if (cut === undefined) {
@@ -165,7 +165,7 @@ export function modelsOf(samples: Samples, extent: Extent): (settings: ViewSetti
       const side = cut.axis === "y" ? -1 : 1;
       const at = 1.3e-4 + 0.9997 * cut.at;
       const level = (box.min[axis] + at * (box.max[axis] - box.min[axis]) - extent.centre[axis]) / extent.size;
-      const removed = Float32Array.from(skin.polygons.from, (_, v) => side * (skin.rest[3 * v + axis] - level));
+      const removed = Float32Array.from(outside.polygons.from, (_, v) => side * (outside.rest[3 * v + axis] - level));
       layers.splice(0, 1, { ...layers[0], removed }, sectionLayer(section(axis, level), places, colouring));
     }
     const labels = (settings.names ?? !channel) ? anchors() : [];

@@ -1,4 +1,4 @@
-// What can be seen of the pieces of some samples: the pieces themselves, the skin of a solid, or a section through it.
+// What can be seen of the pieces of some samples: the pieces themselves, the outer surface of a solid, or a section through it.
 import { sequence } from "../base/arrays.js";
 import type { Samples } from "../forms/sampling.js";
 import { placeMatcher } from "./places.js";
@@ -80,23 +80,23 @@ function unsharedFaces({ corners, elements }: Samples, faces: number[][], places
 }
 
 /** All pieces of a surface, the outer faces of a solid, or for a curve ribbons that have no width yet. */
-export function skinOf(samples: Samples, places: Float64Array): Polygons {
+export function outerSurfaceOf(samples: Samples, places: Float64Array): Polygons {
   const { corners, elements, pieceShape, parametricDimension, outerFaces } = samples;
   const faces = FACES[pieceShape][parametricDimension - 1];
   const perPiece = corners.length / elements.length;
   const shown =
     parametricDimension < 3 ? sequence(elements.length) : (outerFaces ?? unsharedFaces(samples, faces, places));
-  const skin = none();
+  const outside = none();
   for (const item of shown) {
     const piece = Math.floor(item / faces.length);
     const face = item % faces.length;
     for (const corner of faces[face]) {
       const point = corners[piece * perPiece + corner];
-      addVertex(skin, point, point, 0);
+      addVertex(outside, point, point, 0);
     }
-    closePolygon(skin, elements[piece], pieceShape === "box" ? face >> 1 : -1);
+    closePolygon(outside, elements[piece], pieceShape === "box" ? face >> 1 : -1);
   }
-  return skin;
+  return outside;
 }
 
 /** The polygons in which the plane x[axis] = level meets the pieces of a solid. */

@@ -138,7 +138,7 @@ export function createViewer(
     redraw();
   }
 
-  /** Nothing changes if it throws. */
+  /** Shows new frames or settings. Nothing changes if it throws. */
   function update(nextFrames: readonly SampledFrame[], changes: ViewSettings): void {
     const next = { ...settings, ...checkSettings(changes) };
     if (nextFrames.length === 0) return void (settings = next);

@@ -1,5 +1,5 @@
-// Majorants see only errors that vanish on the Dirichlet sides. What the solution misses there is extended into the
-// first layer of elements, and the energy of that extension bounds what it causes.
+// The majorant bounds only errors that vanish on the Dirichlet boundary. The mismatch between the data and the solution there is
+// extended into the first layer of elements, and the energy of that extension bounds its effect.
 import { remembered, sumOf } from "../../base/arrays.js";
 import { hasCode } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
@@ -19,7 +19,10 @@ import { differWhereTheyMeet, mayJump } from "./inspection.js";
 
 type Datum = DiffusionProblem["dirichlet"][number];
 
-/** For one datum: a function that is 1 on its sides, and one that equals the datum less the solution there and is small elsewhere. */
+/**
+ * For one Dirichlet condition: a cutoff that is 1 on its sides, and a function that equals data minus solution there and is small
+ * elsewhere.
+ */
 function layerOf(
   outer: Workspace,
   field: FieldSource,
@@ -65,7 +68,7 @@ interface BoundaryError {
   readonly squares?: Float64Array;
   /** The L2 norm of b . grad of the extension. */
   readonly drift: number;
-  readonly doubt?: string;
+  readonly caveat?: string;
 }
 
 export function* boundaryErrorOf(
@@ -121,10 +124,10 @@ export function* boundaryErrorOf(
     return {
       ...outcome,
       value: outcome.value + change,
-      doubt: jumps ? unaccounted("they may jump or be singular") : undefined,
+      caveat: jumps ? unaccounted("they may jump or be singular") : undefined,
     };
   } catch (error) {
     if (!hasCode(error, "not-finite")) throw error;
-    return { value: 0, drift: 0, doubt: unaccounted("their formula is not finite inside the domain") };
+    return { value: 0, drift: 0, caveat: unaccounted("their formula is not finite inside the domain") };
   }
 }

@@ -1,4 +1,5 @@
-// The constants of |v| <= C |grad v|_A in the domain and on its natural sides, for all v that vanish on the Dirichlet sides.
+// The Friedrichs and trace constants: |v| <= C |grad v|_A in the domain and on its natural boundary, for all v that vanish on the
+// Dirichlet boundary.
 import { sumOf, tabulate } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import { short } from "../../base/wording.js";
@@ -21,13 +22,16 @@ import { lowerBoundOf } from "./inspection.js";
 
 export interface Constants {
   readonly friedrichs: number;
-  /** Zero without natural sides. */
+  /** The trace constant. It is zero if there is no natural boundary. */
   readonly trace: number;
   /** Why the bounds are not guaranteed, if they are not. */
-  readonly doubts: readonly string[];
+  readonly caveats: readonly string[];
 }
 
-/** A lower bound of the eigenvalues of A: by Gershgorin's discs, or by the determinant over the most that the others can give. */
+/**
+ * A lower bound of the eigenvalues of A: from Gershgorin's discs, or from the determinant divided by an upper bound of the other
+ * eigenvalues.
+ */
 function leastDiffusion(problem: DiffusionProblem): number {
   const { A } = problem.coefficients;
   if (isScalar(A)) return lowerBoundOf(problem.geometry, A);
@@ -48,8 +52,8 @@ function leastDiffusion(problem: DiffusionProblem): number {
 }
 
 /**
- * The constants for A = 1 of the box around the domain. They hold if each natural side lies in a face of that box,
- * since v can then be extended by zero, and vanishes on the other faces.
+ * The constants of the bounding box, for A = 1. They hold for the domain if each natural side lies in a face of the box: v can
+ * then be extended by zero, and vanishes on the other faces.
  */
 function boxConstants({ geometry, natural }: DiffusionProblem): { friedrichs: number; trace: number } | undefined {
   const box = tightBox(geometry.patches);
@@ -106,18 +110,18 @@ function discreteConstants(outer: Workspace, problem: DiffusionProblem): Steps<{
   });
 }
 
-/** What keeps the form from being the square of the energy norm, or more. */
-function coercivityDoubts(problem: DiffusionProblem): string[] {
+/** The reasons, if any, why a(v, v) may be smaller than the squared energy norm of v. */
+function coercivityCaveats(problem: DiffusionProblem): string[] {
   const { geometry, coefficients, natural } = problem;
-  const doubts: string[] = [];
-  if (lowerBoundOf(geometry, coefficients.c) < 0) doubts.push("the reaction is not known to be at least 0");
+  const caveats: string[] = [];
+  if (lowerBoundOf(geometry, coefficients.c) < 0) caveats.push("the reaction is not known to be at least 0");
   if (natural.some(({ alpha }) => lowerBoundOf(geometry, alpha) < 0))
-    doubts.push("a Robin coefficient is not known to be at least 0");
+    caveats.push("a Robin coefficient is not known to be at least 0");
   if (lowerBoundOf(geometry, formula(problem, "-div(b)")) < 0)
-    doubts.push("the divergence of the velocity is not known to be at most 0");
+    caveats.push("the divergence of the velocity is not known to be at most 0");
   if (natural.length > 0 && !entriesOf(coefficients.b).every(isZero))
-    doubts.push("with a velocity, all sides must have Dirichlet conditions");
-  return doubts;
+    caveats.push("with a velocity, all sides must have Dirichlet conditions");
+  return caveats;
 }
 
 export function* constantsOf(
@@ -127,7 +131,7 @@ export function* constantsOf(
 ): Steps<Constants> {
   const box = boxConstants(problem);
   const least = leastDiffusion(problem);
-  const doubts = coercivityDoubts(problem);
+  const caveats = coercivityCaveats(problem);
   const constants = { friedrichs: 0, trace: 0 };
   let discrete: typeof constants | undefined;
   for (const key of problem.natural.length > 0 ? (["friedrichs", "trace"] as const) : (["friedrichs"] as const)) {
@@ -141,9 +145,9 @@ export function* constantsOf(
       const cause = box
         ? "no positive lower bound of the diffusion is known"
         : "no constant is known for these Neumann sides";
-      doubts.push(`${cause}, so bounds.${key} is only estimated (give a valid one)`);
+      caveats.push(`${cause}, so bounds.${key} is only estimated (give a valid one)`);
     } else if (own < (1 - 1e-5) * discrete[key])
-      doubts.push(`bounds.${key} is ${short(own)}, but a valid one is at least ${short(discrete[key])}`);
+      caveats.push(`bounds.${key} is ${short(own)}, but a valid one is at least ${short(discrete[key])}`);
   }
-  return { ...constants, doubts };
+  return { ...constants, caveats };
 }

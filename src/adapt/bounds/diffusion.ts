@@ -12,7 +12,7 @@ import type { Workspace } from "../../kernels/workspace.js";
 import type { Region } from "../../spaces/blocks.js";
 import type { Space } from "../../spaces/space.js";
 
-/** Of -div(A grad u) + b . grad u + c u = f, with A symmetric. */
+/** The coefficients of -div(A grad u) + b . grad u + c u = f, with A symmetric. */
 export interface DiffusionCoefficients {
   readonly A: Value;
   readonly b: Value;
@@ -25,7 +25,7 @@ export interface DiffusionProblem {
   readonly scope: Scope;
   readonly coefficients: DiffusionCoefficients;
   readonly dirichlet: readonly { readonly facets: readonly number[]; readonly value: Expr }[];
-  /** A grad u . n + alpha u = g, on all other sides that have a measure, each once. */
+  /** The natural conditions A grad u . n + alpha u = g. They cover each side once that is neither Dirichlet nor collapsed. */
   readonly natural: readonly { readonly facets: readonly number[]; readonly alpha: Expr; readonly g: Expr }[];
 }
 
@@ -74,7 +74,7 @@ export function* elementSums(
   return total;
 }
 
-/** A figure from ever finer rules, with how much the last one changed it. */
+/** A value computed with ever finer quadrature, and how much the last refinement changed it. */
 interface Settled<T> {
   readonly outcome: T;
   readonly change: number;
@@ -84,7 +84,7 @@ interface Settled<T> {
 /** Integrals count as accurate when a finer rule changes their figure by less than this share. */
 const ACCURATE = 2e-3;
 
-/** Repeats an integration with `points` and then more Gauss points, until its `value` stands or is below `noise`. */
+/** Repeats an integration with more and more Gauss points, starting from `points`, until its `value` settles or is below `noise`. */
 export function* untilSettled<T extends { value: number }>(
   first: T,
   points: number,

@@ -26,7 +26,7 @@ export interface BoundsOptions {
   readonly iterations?: number;
   /** A constant C with |v| <= C |grad v|_A for all v that vanish on the Dirichlet sides. */
   readonly friedrichs?: number;
-  /** The same for the L2 norm of v on the other sides. */
+  /** A constant C with |v| <= C |grad v|_A, where |v| is the L2 norm on the Neumann and Robin sides. */
   readonly trace?: number;
 }
 
@@ -38,7 +38,7 @@ export interface Bounds {
   readonly guaranteed: boolean;
   /** The flux's term of the upper bound over its other terms. From about 5 on, the bound is usually sharp. */
   readonly ratio: number;
-  /** What was used. */
+  /** The Friedrichs constant that was used. */
   readonly friedrichs: number;
   readonly coarsening?: PerComponent;
   readonly elevation?: PerComponent | "mixed";
@@ -62,7 +62,7 @@ export function* upperBound(
   const { space } = field;
   const degree = highestDegree(space);
   const { iterations = 2 } = options;
-  const doubts: string[] = [];
+  const caveats: string[] = [];
   const ruleFor = (extra: number) => ({ ...quadrature, points: degree + 1 + (accurate({}, space, extra).extra ?? 0) });
   let best:
     | { y: Parameters<typeof majorantOf>[4]; majorant: Majorant; rule: Quadrature; degree: number; choice?: FluxChoice }
@@ -110,12 +110,12 @@ export function* upperBound(
     space.geometry.parametricDimension,
   );
   if (!settled)
-    doubts.push("the integrals do not settle under finer rules, so the data may be singular or jump inside elements");
-  if (quadrature.points === undefined) return { majorant: outcome, value: outcome.value + change, choice, doubts };
-  // The user's rule stands for the terms, and is only checked.
+    caveats.push("the integrals do not settle under finer rules, so the data may be singular or jump inside elements");
+  if (quadrature.points === undefined) return { majorant: outcome, value: outcome.value + change, choice, caveats };
+  // The result keeps the user's quadrature rule. The finer rule only checks it.
   if (majorant.value < (1 - 1e-6) * outcome.value - noise)
-    doubts.push("the rule that `quadrature` sets underestimates the upper bound (leave it out)");
-  return { majorant, value: majorant.value, choice, doubts };
+    caveats.push("the rule that `quadrature` sets underestimates the upper bound (leave it out)");
+  return { majorant, value: majorant.value, choice, caveats };
 }
 
 /** Both bounds, the squared indicators of the flux's term and of the whole upper bound, and why they are not guaranteed. */
@@ -126,15 +126,15 @@ export function* enclose(
   field: FieldSource,
   options: BoundsOptions,
   quadrature: Quadrature,
-): Steps<{ bounds: Bounds; fluxSquares: Float64Array; squares: Float64Array; doubts: string[] }> {
+): Steps<{ bounds: Bounds; fluxSquares: Float64Array; squares: Float64Array; caveats: string[] }> {
   const { space } = field;
   const richer = enrichedSpace(space);
   const points = highestDegree(space) + 1 + (accurate({}, space, 1).extra ?? 0);
-  // Rounding blurs all that is below this share of the solution's own norm.
+  // Errors below this share of the solution's norm are lost in rounding.
   const noise =
     1e-12 *
     Math.sqrt(Math.abs(sumOf(yield* elementSums(ws, space, energyForm(problem, space, leaf(field), leaf(field)), {}))));
-  const { majorant, value, choice, doubts } = yield* upperBound(
+  const { majorant, value, choice, caveats } = yield* upperBound(
     ws,
     problem,
     constants,
@@ -166,7 +166,7 @@ export function* enclose(
       (missed.squares?.[e] ?? 0),
   );
   const factor = upper ** 2 / sumOf(squares);
-  const all = [...constants.doubts, ...doubts, ...(missed.doubt ? [missed.doubt] : [])];
+  const all = [...constants.caveats, ...caveats, ...(missed.caveat ? [missed.caveat] : [])];
   return {
     bounds: {
       lower: Math.max(0, below.outcome.value - below.change - noise),
@@ -178,6 +178,6 @@ export function* enclose(
     },
     fluxSquares: majorant.squares[choice ? 0 : 1],
     squares: squares.map((square) => square * factor || 0),
-    doubts: all,
+    caveats: all,
   };
 }

@@ -51,7 +51,7 @@ export function* majorantOf(
 /** Spaces for the components of a flux, in order: one vector space, or a scalar one for each. */
 export type FluxSpaces = readonly Space[];
 
-/** The flux whose components in the given space are those of a source, and whose others are zero. */
+/** The flux vector that has the components of `source` in space number `index`, and zeros elsewhere. */
 function partOfFlux(spaces: FluxSpaces, index: number, source: Source): Value {
   return spaces.flatMap(({ components }, k) =>
     Array.from({ length: components }, (_, c) => (k === index ? leaf(source, c) : ZERO)),
@@ -64,7 +64,7 @@ const WIDEST_RATIO = 1e7;
 interface Minimisation {
   readonly spaces: FluxSpaces;
   readonly iterations: number;
-  /** For the loads of the minimisation, and for the terms of the majorant. */
+  /** The quadrature rules for the right-hand sides of the minimisation, and for the terms of the majorant. */
   readonly loadRule: Quadrature;
   readonly termRule: Quadrature;
 }

@@ -42,7 +42,7 @@ export function bestTestFunction(
       { space, form: energyForm(problem, space, leaf(TRIAL), leaf(TEST)), quadrature: {} },
       dofs,
     );
-    // Any w gives a bound, and one that is off by a share loses only the square of that.
+    // A loose tolerance is enough: any w gives a valid bound, and a relative error e in w only costs e^2.
     const solver = yield* constrainedSolver(ws, system, { tolerance: 1e-5 });
     const w = ws.doubles(space.dofs);
     yield* solver(load, values, w);

@@ -35,7 +35,10 @@ function thinned(points: readonly Breakpoint[], factor: number): Breakpoint[] {
   return tabulate(count - 1, (i) => ({ at: points[place(i + 1) - 1].at, multiplicity: 1 }));
 }
 
-/** `frame` has the degree wanted, and the knots of the geometry, which all stay. So do knots that `fine` repeats more than others. */
+/**
+ * A basis with the degree and the geometry's knots of `frame`, and every `factor`-th knot of `fine`. Knots that `fine` repeats
+ * more often than the rest are kept too.
+ */
 function coarsened(fine: SplineBasis, frame: SplineBasis, factor: number): SplineBasis {
   const fixed = new Map(breakpointsOf(frame).map((point) => [point.at, point]));
   const all = breakpointsOf(fine);

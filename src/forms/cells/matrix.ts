@@ -19,7 +19,7 @@ function pairsOn(test: LocalBasis, trial: LocalBasis, half: boolean): Int32Array
   );
 }
 
-/** For coefficients that are constant on a cell: from their one value to the integrals of the pairs of functions. */
+/** The band for coefficients that are constant on a cell: it maps that one value to the integrals of all pairs of functions. */
 function summedBand(
   ws: Workspace,
   test: LocalBasis,

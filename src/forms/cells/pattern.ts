@@ -76,7 +76,7 @@ export function patternOf(
     for (const block of blocks) ws.kernels.spreadColumns(...block, address(seen), address(found));
     return found;
   });
-  // The indices move down if there is room, which would else stay a hole below the values.
+  // Moves the indices to a lower address if one is free, so that no hole stays below the values.
   const other = ws.rawInts(indices.length);
   const isLower = address(other) < address(indices);
   if (isLower) other.set(indices);

@@ -10,7 +10,7 @@ import { packed, planStages, type Route, runStage } from "../contraction.js";
 import { inputGroups, type Job, withinFactor } from "../job.js";
 import type { Term } from "../terms.js";
 
-/** Points in a batch. */
+/** The number of points in a batch. */
 const BATCH = 2048;
 
 /** The record of some functions that the cell kernels read. */
@@ -72,7 +72,7 @@ function factorwise(
   };
 }
 
-/** What becomes of the program's outputs. */
+/** The receiver of a sweep: how the program's outputs are integrated, and where they go. */
 export interface CellTarget {
   /** For each factor, from its points to its functions or pairs of functions. */
   readonly bands: readonly Band[];
@@ -92,7 +92,7 @@ export function sweepCells(
     const { program, terms, rules, region } = job;
     const cells = ws.inside(cellsOf(block, region));
     const counts = rules.map(({ weights }) => weights.length);
-    // An odd multiple keeps the values of one cell, which lie a batch apart, out of each other's cache sets.
+    // With an odd multiple of 16, the values of one cell, which lie a batch apart, fall into different cache sets.
     const size = Math.min(cells.length, 16 * (Math.max(0, Math.floor(BATCH / 16 / productOf(counts)) - 1) | 1));
     const batch = program.batch(ws, size * productOf(counts));
     const slots = { at: address(batch.slots), array: batch.stride };

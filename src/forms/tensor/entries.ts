@@ -14,7 +14,7 @@ import { paddedRules, rowsTouching, sweepTensor } from "./sweep.js";
 /** Doubles that the last contraction makes before they are added to the matrix. */
 const TILE = 1 << 15;
 
-/** One job's square on the diagonal of the matrix of all B-splines. */
+/** The diagonal block that one job fills in the matrix of all B-splines. */
 export interface Part {
   readonly job: Job;
   readonly test: ActiveFunctions;

@@ -40,7 +40,7 @@ export function activeFunctions(ws: Workspace, space: Space, job: Job, role: "te
   };
 }
 
-/** The points that the first element has on the last axis. */
+/** The number of points that the first element has on the last axis. */
 export function grainOf(axes: readonly Tabulation[]): number {
   const { first } = axes[axes.length - 1];
   return Math.min(32, first.lastIndexOf(0) + 1);

@@ -61,13 +61,13 @@ function evaluationPlans(ws: Workspace, block: TensorBlock, job: Job) {
   });
 }
 
-/** What becomes of the program's outputs. */
+/** The receiver of a sweep: how the program's outputs are integrated, and where they go. */
 export interface TensorTarget {
   /** For each axis, from its points to its functions or pairs of functions. */
   readonly bands: readonly Band[];
   /** Room for the rows of the first band; at least their number. */
   readonly innerLength: number;
-  /** The points per element on the last axis, where slabs had best end. */
+  /** The number of points per element on the last axis. Slabs should end at a multiple of it. */
   readonly grain: number;
   targetOf(term: Term): number;
   /** Contracts the points `low` to `high` of the last axis, which `input` holds, and adds them to the result. */
@@ -188,7 +188,8 @@ export function sweepTensor(outer: Workspace, block: TensorBlock, job: Job, targ
           }
         });
       runSlab(Math.min(lanes, pieces));
-      // Only the caller can say where a value is not finite.
+      // A worker only flags a value that is not finite. Running the slab again on the caller throws the error that names the
+      // place.
       if (rooms.some(({ batch }) => batch.failed())) runSlab(1);
       target.finishSlab(stages[last], low, high, slabArrays);
       yield { stage: "assemble", fraction: high / counts[last] };

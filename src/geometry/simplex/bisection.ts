@@ -6,7 +6,7 @@ import { EdgeTable } from "./edges.js";
 import { BoundaryList, cellCount, pointOf, reordered, requireCells, type SimplexMesh, vertexCount } from "./mesh.js";
 import { refinedFrom } from "./midpoints.js";
 
-/** The label of a face inside the domain. */
+/** The label of a face that is inside the domain, and so on no facet. */
 const INNER = -(2 ** 31);
 
 /** Cells of this level are too small for floating-point numbers to split. */

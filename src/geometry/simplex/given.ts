@@ -79,7 +79,10 @@ function checkManifold(geometry: MeshGeometry): void {
   }
 }
 
-/** Refuses a side without a neighbour that lies on or in another cell. Counts those that face an equal side, as in a crack. */
+/**
+ * Refuses a side without a neighbour that lies on or in another cell. Returns the number of sides that face an equal one, as in a
+ * crack.
+ */
 function checkConforming(geometry: MeshGeometry, mesh: SimplexMesh, order: Int32Array): number {
   const corners = mesh.dimension + 1;
   let cracked = 0;
@@ -104,7 +107,7 @@ function checkConforming(geometry: MeshGeometry, mesh: SimplexMesh, order: Int32
   return cracked;
 }
 
-/** Without the vertices that no cell has, and with the cells sorted by body and region. `order` gives their old indices. */
+/** The mesh without unused vertices, and with its cells sorted by body and region. `order` gives their old indices. */
 function sortedMesh(geometry: MeshGeometry): { mesh: SimplexMesh; order: Int32Array } {
   const { parametricDimension: dimension, physicalDimension, regions, cells: given, outerFacets } = geometry;
   const corners = dimension + 1;

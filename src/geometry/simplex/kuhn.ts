@@ -59,7 +59,10 @@ function cutBox(vertices: Int32Array, dimension: number): number[] {
   return found;
 }
 
-/** In two dimensions either diagonal is conforming. The triangles on the one without the lowest vertex, if it is clearly shorter. */
+/**
+ * In two dimensions either diagonal gives a conforming mesh. Returns the triangles on the diagonal that misses the lowest vertex,
+ * if that is clearly the shorter.
+ */
 function acrossSkewed(box: Int32Array, vertices: Float64Array, count: number): number[] | undefined {
   let first = 0;
   let second = 0;

@@ -65,7 +65,7 @@ function halvesOf(mesh: SimplexMesh, { cells }: Node): Node[] {
   return [nodeOf(mesh, cells.subarray(0, middle)), nodeOf(mesh, cells.subarray(middle))];
 }
 
-/** The point itself if it is in the simplex, and else one on the face that it is beyond. */
+/** The barycentric coordinates of a point in a simplex. For a point outside, those of a point on the face that it lies beyond. */
 function sharesIn(corners: readonly Point[], point: Point): number[] {
   const [origin] = corners;
   const n = point.length;

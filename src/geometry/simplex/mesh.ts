@@ -16,8 +16,8 @@ export interface MeshPart {
 export interface Origin {
   readonly mesh: SimplexMesh;
   /**
-   * Each vertex lies halfway between two, which are the same if it is old. Those below the coarse mesh's count are
-   * its vertices, and the others earlier ones of this mesh.
+   * The two parents of each vertex, which lies halfway between them. An old vertex has the same one twice. Numbers below the
+   * coarse mesh's count are its vertices; the others are earlier vertices of this mesh.
    */
   readonly parents: Int32Array;
   /** The first child of each coarse cell, and then the number of cells. Absent if each has 2^dimension children. */

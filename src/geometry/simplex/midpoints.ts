@@ -60,7 +60,7 @@ function ontoPatches(origin: Origin, cells: Int32Array, vertices: Float64Array):
   return { geometry, parameters };
 }
 
-/** All of a refined mesh that follows from its cells and its origin. */
+/** Builds a refined mesh, except for its boundary, from its cells and its origin. */
 export function refinedFrom(origin: Origin, cells: Int32Array): Omit<SimplexMesh, "boundary"> {
   const { mesh, parents } = origin;
   const { dimension, physicalDimension } = mesh;

@@ -115,7 +115,10 @@ function boundaryOf({ boundary }: Pieces, supports: readonly Support[], geometry
   };
 }
 
-/** What makes a field of each layer on some pieces. The fields share their maps, and so can meet in a formula. */
+/**
+ * Returns a function that makes a field from a layer of values on the pieces. These fields share their maps, so they can meet in
+ * a formula.
+ */
 export function fieldsOn(saved: Pieces, geometry: Geometry): (layer: Layer) => FieldSource {
   const { elements } = saved;
   demand(saved.pieces.length > 0, "there are no pieces.");

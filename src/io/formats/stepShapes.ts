@@ -165,7 +165,7 @@ export function curvesOf(item: Instance, context: Context, ends?: Ends, depth = 
   return pieces.length === 0 ? [curve] : item.located(() => pieces.map(([a, b]) => restricted(curve, 0, a, b)));
 }
 
-/** Undefined for a kind that is not read. */
+/** The patch of a surface, or undefined for a kind that is not read. */
 function surfaceOf(item: Instance, depth = 0): Patch | undefined {
   if (item.type(SPLINE).includes("SURFACE")) return splineOf(item);
   if (!item.parts.has("RECTANGULAR_TRIMMED_SURFACE") || depth > DEEPEST) return undefined;

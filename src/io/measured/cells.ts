@@ -70,19 +70,19 @@ export function numberReader(
   given?: "." | ",",
 ): (row: Row, column: number) => number {
   let mark = given;
-  let doubt: [line: number, cell: string] | undefined;
+  let ambiguous: [line: number, cell: string] | undefined;
   for (const { line, cells } of rows) {
     for (const cell of mark ? [] : cells.filter((own) => /[.,]/.test(own))) {
       const [point, comma] = [valueOf(cell, "."), valueOf(cell, ",")].map(Number.isFinite);
       if (point !== comma) mark ??= point ? "." : ",";
-      else if (point && (separator === ";" || cell.includes(","))) doubt ??= [line, cell];
+      else if (point && (separator === ";" || cell.includes(","))) ambiguous ??= [line, cell];
     }
   }
-  if (!mark && doubt)
+  if (!mark && ambiguous)
     throw fileError(
       name,
-      doubt[0],
-      `"${doubt[1]}" may have a decimal mark or a mark of thousands. Add "decimal": "." or "," to the target.`,
+      ambiguous[0],
+      `"${ambiguous[1]}" may have a decimal mark or a mark of thousands. Add "decimal": "." or "," to the target.`,
     );
   return ({ line, cells }, column) => {
     const cell = cells[column] ?? "";

@@ -17,13 +17,13 @@ export function coxDeBoor(
       f64[row] = 1;
       // The last r levels take the derivative formula in place of the recurrence for values.
       for (let level = 1; level <= degree; level++) {
-        const slope = level > degree - r;
+        const differentiates = level > degree - r;
         let carry = 0;
         for (let i = 0; i < level; i++) {
           const left = f64[span + 1 - level + i], right = f64[span + 1 + i];
           const share = f64[row + i] / (right - left);
-          f64[row + i] = carry + (slope ? -level : right - x) * share;
-          carry = (slope ? level : x - left) * share;
+          f64[row + i] = carry + (differentiates ? -level : right - x) * share;
+          carry = (differentiates ? level : x - left) * share;
         }
         f64[row + level] = carry;
       }

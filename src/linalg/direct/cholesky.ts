@@ -37,12 +37,15 @@ function cutter<T extends Int32Array | Float64Array>(array: T): (length: number)
 export interface CholeskyTask {
   readonly matrix: SparseMatrix;
   readonly analysis: Analysis;
-  /** This many unknowns, which must form the last group, are not eliminated: the last panel ends with their Schur complement. */
-  readonly spared?: number;
+  /**
+   * The number of unknowns that are not eliminated. They must form the last group, and the last panel then ends with their Schur
+   * complement.
+   */
+  readonly schurSize?: number;
 }
 
 /** Makes room for a factor, and shares its fronts among lanes. */
-function planOf(ws: Workspace, scratch: Workspace, { matrix, analysis, spared = 0 }: CholeskyTask, lanes: number) {
+function planOf(ws: Workspace, scratch: Workspace, { matrix, analysis, schurSize = 0 }: CholeskyTask, lanes: number) {
   const { fronts } = analysis;
   const { subtrees, top } = schedule(analysis.roots, lanes);
   const entries = sumOf(fronts.map(({ pivots, rows }) => pivots * rows.length));
@@ -109,7 +112,7 @@ function planOf(ws: Workspace, scratch: Workspace, { matrix, analysis, spared = 
         (share) => 1 - Math.sqrt(1 - share),
       );
     }
-    const count = Math.min(pivots, analysis.order.length - spared - first);
+    const count = Math.min(pivots, analysis.order.length - schurSize - first);
     if (count === 0) return;
     algebra.cholesky(size, count, panel, floors, first, address(status));
     const below = from(panel, count, 0);
@@ -122,7 +125,7 @@ function planOf(ws: Workspace, scratch: Workspace, { matrix, analysis, spared = 
     if (status[0] !== 0) return void kept.forEach((array) => ws.free(array));
     let leastPivot = Infinity;
     for (const [{ first, pivots }, { rows, values }] of panels) {
-      for (let j = 0; j < Math.min(pivots, analysis.order.length - spared - first); j++)
+      for (let j = 0; j < Math.min(pivots, analysis.order.length - schurSize - first); j++)
         leastPivot = Math.min(leastPivot, values[j * (rows.length + 1)] ** 2 / diagonal[analysis.order[first + j]]);
     }
     const shapes = new Int32Array(2 * fronts.length).map((_, k) =>
@@ -144,7 +147,7 @@ function planOf(ws: Workspace, scratch: Workspace, { matrix, analysis, spared = 
   return { shifts, top, status, result };
 }
 
-/** A factorisation that is only planned: `run` issues all of its kernel calls on one lane, and then there is a `result`. */
+/** Plans a factorisation without running it. `run` issues all of its kernel calls on one lane, after which `result` gives the factor. */
 export function plannedCholesky(ws: Workspace, scratch: Workspace, task: CholeskyTask) {
   const { shifts, result } = planOf(ws, scratch, task, 1);
   const dense = DenseAlgebra.create(scratch);
@@ -157,19 +160,19 @@ export function plannedCholesky(ws: Workspace, scratch: Workspace, task: Cholesk
 
 /**
  * The multifrontal Cholesky factorisation of a symmetric matrix in the workspace. It returns undefined, and keeps
- * no memory, if the matrix is not positive definite. `spared` is as in a `CholeskyTask`.
+ * no memory, if the matrix is not positive definite. `schurSize` is as in a `CholeskyTask`.
  */
 export function cholesky(
   ws: Workspace,
   matrix: SparseMatrix,
   analysis: Analysis,
-  spared = 0,
+  schurSize = 0,
 ): Steps<Factor | undefined> {
   return ws.scopeSteps(function* (scratch) {
     const { operations } = analysis;
     const dense = DenseAlgebra.create(scratch);
     const lanes = Math.min(dense.lanes, ws.lanes(operations / 10));
-    const { shifts, top, status, result } = planOf(ws, scratch, { matrix, analysis, spared }, lanes);
+    const { shifts, top, status, result } = planOf(ws, scratch, { matrix, analysis, schurSize }, lanes);
     let done = 0;
     for (let goal = ROUND; status[0] === 0 && shifts.some(({ next, list }) => next < list.length); goal += ROUND) {
       ws.parallel(shifts.length, (kernels, lane) => {

@@ -25,7 +25,7 @@ export interface Factor {
   /** For each panel, the numbers of its columns and of its rows. */
   readonly shapes: Int32Array;
   readonly lower: Triangle;
-  /** The same as `lower` if absent. */
+  /** The upper factor, transposed. If absent, it equals `lower`. */
   readonly upper?: Triangle;
   /** The inverse of D, which has blocks of one and two rows. The identity if absent. */
   readonly middle?: SparseMatrix;

@@ -1,7 +1,7 @@
 import { tabulate } from "../../base/arrays.js";
 import type { Front } from "./analysis.js";
 
-/** Fronts that are worked off in order, with their update matrices on two stacks. */
+/** A list of fronts that one lane factorises in order, with their update matrices on two stacks. */
 interface Shift {
   readonly fronts: Front[];
   /** For each front, which stack holds its update matrix and where. */

@@ -9,7 +9,7 @@ import { addressesOf, addTransposed, copyMatrix, diagonalOf, multiply, type Spar
 import { product, transpose } from "../sparseAlgebra.js";
 import { axpy } from "../vector.js";
 
-/** With the coarse unknowns that are free, if those are not the ones of `coarseFreeOf`. */
+/** A prolongation matrix. `coarseFree` marks the free coarse unknowns, if they differ from those of `coarseFreeOf`. */
 export type Prolongation = SparseMatrix & { readonly coarseFree?: Uint8Array };
 
 /** Gives the prolongation from the next coarser level each time it is called, or nothing if this level is to be factorised. */

@@ -42,7 +42,10 @@ function reversed({ start, items }: Lists): Lists {
   return own;
 }
 
-/** Makes coarse the unknown on which most others depend, counting fine ones twice, and those fine, until none is left. */
+/**
+ * The first pass of the splitting: the unknown on which most others depend, counting fine ones twice, becomes coarse, and those
+ * others fine, until none is left.
+ */
 function firstPass(needs: Lists): Uint8Array {
   const serves = reversed(needs);
   const n = needs.start.length - 1;

@@ -6,7 +6,7 @@ import { findSeparator, SEPARATOR } from "./separator.js";
 
 /** The fewest and the most unknowns up to which a part is not cut further. */
 const LEAF = [20, 100];
-/** With more unknowns, memory counts for more than the time to order them, and leaves are as small as they can be. */
+/** Above this many unknowns, memory matters more than the time for ordering, so leaves are as small as they can be. */
 const SMALL = 20_000;
 
 /** Nested dissection of a graph. `visit` gets the vertices of each group, in the order of elimination. */

@@ -1,4 +1,4 @@
-// The curves or surfaces on which boundary elements live, as bodies whose normals point out of the material.
+// Orients the boundary: it sorts the patches into connected bodies, whose normals point out of the material.
 import { forEachIndex, largest, productOf, sumOf } from "../../base/arrays.js";
 import { KnotspanError } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
@@ -22,25 +22,25 @@ import { densityOf } from "./densities.js";
 import { layerAt } from "./layers.js";
 import { panelsOf } from "./panels.js";
 
-/** Patches that hang together. */
+/** A connected set of patches. */
 export interface Body {
   readonly patches: readonly number[];
-  /** If it is not closed, a facet of the given geometry or of its boundary at which it is open or branches. */
+  /** Absent if the body is closed. Otherwise a facet, of the given geometry or of its boundary, at which it is open or branches. */
   readonly opening?: number;
   /** Whether it has two sides everywhere, on which the normals of its patches agree. */
   readonly orientable: boolean;
-  /** The closed bodies around it. An odd number of them make it a cavity. */
+  /** The closed bodies that enclose it. If their number is odd, it is the wall of a cavity. */
   readonly within: readonly number[];
 }
 
 export interface Boundary {
   readonly geometry: PatchGeometry;
   readonly bodies: readonly Body[];
-  /** For each patch, the facet of the domain or the patch of the surface that it is. */
+  /** For each patch, where it comes from: a facet of the given domain, or a patch of the given surface. */
   readonly origins: readonly number[];
 }
 
-/** A point inside a patch, on no line of symmetry. */
+/** The parameters of a sample point inside a patch, chosen to lie on no line of symmetry. */
 const MARK = [0.4321, 0.5347];
 
 /** The same geometry with more coordinates, which are zero. */
@@ -150,7 +150,7 @@ export function windingNumbers(
   });
 }
 
-/** Two patches that share an area, as far as one point of each tells. */
+/** Two patches that lie on top of each other, judged by one sample point of each. */
 function coinciding({ patches }: PatchGeometry): [number, number] | undefined {
   for (const [a, shape] of patches.entries()) {
     const point = pointAt(shape, atShares(shape, MARK));
@@ -163,7 +163,7 @@ function coinciding({ patches }: PatchGeometry): [number, number] | undefined {
   return undefined;
 }
 
-/** The boundary of a domain, or the curves or surfaces themselves. */
+/** The oriented boundary of a domain. If the geometry consists of curves or surfaces, these are the boundary. */
 export function* boundaryOf(ws: Workspace, given: PatchGeometry): Steps<Boundary> {
   const isDomain = given.parametricDimension === given.physicalDimension;
   const origins = isDomain ? properFacets(given) : given.patches.map((_, k) => k);

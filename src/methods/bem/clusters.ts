@@ -1,7 +1,7 @@
-// Cluster trees, and the partition of a matrix into blocks that are far from its diagonal or small.
+// Cluster trees, and the partition of a matrix into admissible blocks, which can be compressed, and small dense ones.
 import { sequence } from "../../base/arrays.js";
 
-/** Items with neighbouring places in the order of a tree. */
+/** A node of a cluster tree: the items from `first` up to `end` in the tree's order. */
 export interface Cluster {
   readonly first: number;
   readonly end: number;
@@ -22,7 +22,7 @@ function boxAround(boxes: readonly (readonly number[])[]): number[] {
   return boxes[0].map((x, k) => (k < 3 ? Math.min : Math.max)(x, boxes[1][k]));
 }
 
-/** Halves the box around the centres of balls in space again and again. `order` has the item at each place. */
+/** Builds the tree of some balls, by bisecting the bounding box of their centres. `order` lists the balls in the tree's order. */
 export function clusterTree(centres: Float64Array, radii: Float64Array): { root: Cluster; order: Int32Array } {
   const order = sequence(radii.length);
   const build = (first: number, end: number): Cluster => {

@@ -1,4 +1,4 @@
-// Data and solutions as one polynomial on each panel, and the finer cells on which data are close to that.
+// Densities: data and solutions as one polynomial on each panel. Cells are refined until the data are close to that form.
 import { largest, largestSize, productOf, remembered, sequence, tabulate } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import { samplesOf } from "../../forms/assemble.js";
@@ -7,7 +7,7 @@ import type { Expr } from "../../formula/expression.js";
 import { DENSITY } from "../../kernels/panelLayout.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import type { Rule } from "../../spaces/blocks.js";
-import { brokenSpace, type LeafSpace, restricted } from "../../spaces/boundary/restriction.js";
+import { piecewisePolynomials, type LeafSpace, restricted } from "../../spaces/boundary/restriction.js";
 import { gaussRule } from "../../spaces/gauss.js";
 import { bernsteinProjection, legendre } from "../../spaces/legendre.js";
 import { transformBoxes } from "../../spaces/tree/boxes.js";
@@ -59,12 +59,15 @@ export function interpolant(space: LeafSpace, values: Float64Array, n: number): 
     space.geometry.parametricDimension,
     bernsteinProjection(n - 1, gaussRule(n)),
   );
-  return new Field(brokenSpace(space, n - 1), coefficients);
+  return new Field(piecewisePolynomials(space, n - 1), coefficients);
 }
 
 const known = new Map<number, { toLegendre: Float64Array; toPowers: Float64Array }>();
 
-/** From values at Gauss points to Legendre coefficients, and on to powers. In two steps, the small ones stay accurate. */
+/**
+ * The matrices from values at Gauss points to Legendre coefficients, and from those to monomial ones. Converting in two steps
+ * keeps small coefficients accurate.
+ */
 function conversions(n: number) {
   return remembered(known, n, () => {
     const { points, weights } = gaussRule(n);
@@ -80,7 +83,7 @@ function conversions(n: number) {
   });
 }
 
-/** An expression as polynomials of a degree, of which quadrature must allow for `load`. It lives in the workspace. */
+/** Interpolates an expression by a polynomial on each panel, in the workspace. `load` is the degree that quadrature must allow for. */
 export function* densityOf(ws: Workspace, panels: Panels, expr: Expr, degree: number, load = degree): Steps<Density> {
   const { space, dimension, cellOf } = panels;
   const { toLegendre, toPowers } = conversions(degree + 1);
@@ -97,12 +100,12 @@ export function* densityOf(ws: Workspace, panels: Panels, expr: Expr, degree: nu
   return { mode: DENSITY, degree, load, coefficients, present };
 }
 
-/** So many cells may be added for the sake of data, besides as many as there are. */
+/** To resolve the data, the number of cells may double, and then grow by this many more. */
 const SPARE_CELLS = 1500;
 
 /**
- * The space on cells so small that an expression is a polynomial of a degree on each, up to `tolerance` times its size.
- * The miss on a cell counts with its width to the power `order`, as it does in the norm that matters.
+ * Refines the cells of a space until an expression is a polynomial of the given degree on each, up to `tolerance` times its size.
+ * The error on a cell is weighted with its width to the power `order`, as in the norm that matters.
  */
 export function* resolving(
   ws: Workspace,
@@ -112,7 +115,7 @@ export function* resolving(
 ): Steps<{ space: LeafSpace; resolved: boolean }> {
   const d = given.geometry.parametricDimension;
   const n = degree + 1;
-  // The two highest degrees, since a function that is even or odd on a cell lacks one of them.
+  // The error is judged by the two highest degrees, since a function that is even or odd on a cell lacks one of them.
   const top = sequence(n ** d).filter((a) => Math.max(a % n, Math.floor(a / n)) >= degree - 1);
   let size = 0;
   for (let space = given; ;) {

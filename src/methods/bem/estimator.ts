@@ -60,7 +60,7 @@ export function energyError(
 ): Steps<number> {
   return outer.scopeSteps(function* (ws) {
     const { panels: fine, degree } = yield* panelsFor(ws, solution.panels, exact, !neumann);
-    // The error itself is integrated, so that a few digits do.
+    // The error is integrated directly, and not as a difference of two energies, so a few digits are enough.
     const panels = {
       ...fine,
       integration: { ...fine.integration, accuracy: Math.max(fine.integration.accuracy, 1e-4) },

@@ -22,7 +22,7 @@ export interface Operator {
   readonly kept?: KeptPairs;
 }
 
-/** Hands out blocks that, with their transposes, add up to the matrix. Their indices live as long as `outer`. */
+/** Passes to `add` blocks B such that the matrix is the sum of B + B^T. Their index arrays live as long as `outer`. */
 function assemble(
   outer: Workspace,
   { panels, hypersingular, kept }: Operator,
@@ -88,7 +88,7 @@ function assemble(
           },
         };
       });
-      // Tasks of one size share a batch, which the lanes then finish together.
+      // Sorted by cost, the tasks of a batch are alike, so the threads finish it together.
       yield* runTasks(
         ws,
         tasks.sort((a, b) => b.cost - a.cost),

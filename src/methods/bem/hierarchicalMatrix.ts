@@ -4,11 +4,11 @@ import { address, type Workspace } from "../../kernels/workspace.js";
 import type { LinearOperator } from "../../linalg/operator.js";
 import { axpy } from "../../linalg/vector.js";
 
-/** All in a workspace. Blocks may overlap. */
+/** A block of a matrix, with all its arrays in a workspace. Blocks may overlap. */
 export interface MatrixBlock {
   readonly rows: Int32Array;
   readonly columns: Int32Array;
-  /** If there is one, the entries are U and then V, and the block is U V^T. */
+  /** If a rank is given, the block is U V^T, and the entries are U followed by V. */
   readonly rank?: number;
   /** By rows. */
   readonly entries: Float64Array;
@@ -16,7 +16,7 @@ export interface MatrixBlock {
 
 /** Products are added up in this many parts however many threads there are, so that rounding does not depend on them. */
 const PARTS = 8;
-/** Doubles that are allocated at a time. */
+/** The number of doubles that are allocated at a time. */
 const PAGE = 1 << 17;
 
 /** The sum of B + B^T over its blocks B. It lives as long as its workspace. */
@@ -35,7 +35,7 @@ export class HierarchicalMatrix {
     return sumOf(this.parts.map(({ entries }) => entries));
   }
 
-  /** Copies the entries, and keeps the indices. */
+  /** Adds a block. Its entries are copied, while its index arrays are referred to. */
   add({ rows, columns, rank, entries }: MatrixBlock): void {
     if (this.page.length < entries.length) this.page = this.ws.rawDoubles(Math.max(entries.length, PAGE));
     this.page.set(entries);
@@ -47,7 +47,7 @@ export class HierarchicalMatrix {
     this.widest = Math.max(this.widest, rank ?? columns.length);
   }
 
-  /** The product with the blocks that it has now. */
+  /** The operator y = A x, with the blocks that have been added so far. */
   operator(): LinearOperator {
     const { ws, size, entries } = this;
     const parts = this.parts.map(({ table }) => ({

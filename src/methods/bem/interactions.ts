@@ -9,16 +9,16 @@ import type { Panels } from "./panels.js";
 
 /** Two panels are near if the centre of one is within this many of its half-lengths of the other. */
 export const NEAR = 5.5;
-/** A cluster may be this many times as wide as its distance from one with which it is compressed. */
+/** The admissibility parameter eta: two clusters are compressed if the smaller diameter is at most eta times their distance. */
 const ADMISSIBLE = 2.5;
-/** The most crosses of one block. */
+/** The highest rank of a compressed block. */
 export const MOST_CROSSES = 160;
 
 /** A block of two clusters. */
 interface Interaction extends ClusterPair {
   /** For the rows and the columns, how far the integrand is analytic, in half-lengths of their panels. */
   readonly reach: readonly [number, number];
-  /** Its range in the list of near pairs. */
+  /** Where its near pairs start in `Interactions.near`, and how many there are. */
   readonly firstPair: number;
   readonly pairs: number;
 }
@@ -29,7 +29,7 @@ export interface Interactions {
   readonly near: Int32Array;
 }
 
-/** The partition of the block of two clusters, by default that of all panels with all. */
+/** Partitions the block of two clusters, by default the whole matrix, and lists the near pairs of panels. */
 export function interactionsOf(
   { root, centres, radii, lengths, bends, dimension }: Panels,
   symmetric: boolean,
@@ -73,13 +73,13 @@ export function interactionsOf(
   return { blocks, near: Int32Array.from(near) };
 }
 
-/** The size of the kernel in a block, below which it counts as vanishing. */
+/** The typical size of the kernel in a block. Compression is relative to this where the block is smaller, as when it vanishes. */
 export function typicalKernel({ panels, kernel }: PanelJob, { rows, columns }: ClusterPair): number {
   const distance = clusterGap(rows, columns) + (clusterDiameter(rows) + clusterDiameter(columns)) / 2;
   return 0.04 / distance ** (panels.dimension - Number(kernel === SINGLE));
 }
 
-/** The integrals of the near pairs of one job on the last mesh, for the cells that the next one still has. */
+/** A cache of the near-pair integrals of the previous adaptive step. Pairs of cells that were not refined are reused. */
 export class KeptPairs {
   /** How many pairs were integrated, and how many were found here. */
   readonly counts = { integrated: 0, reused: 0 };
@@ -87,7 +87,7 @@ export class KeptPairs {
   private places = new Map<number, number>();
   private matrices = new Float64Array(0);
 
-  /** Fills in the matrices that it has, and lists the other pairs. `keep` must be called once those are filled in too. */
+  /** Fills in the cached matrices, and lists the pairs that are missing. Call `keep` once those are computed too. */
   restore(job: PanelJob, near: Int32Array, matrices: Float64Array): { missing: number[]; keep(): void } {
     const { space, cellOf } = job.panels;
     const { leaves, patch, level, low, grid } = space.cells;
@@ -134,7 +134,7 @@ export function* nearMatrices(job: PanelJob, near: Int32Array, kept?: KeptPairs)
   const pairs = ws.rawInts(2 * missing.length);
   for (let i = 0; i < pairs.length; i++) pairs[i] = near[2 * missing[i >> 1] + (i & 1)];
   const { centres, radii } = panels;
-  // A pair that may touch costs as much as some dozens that do not.
+  // A pair that may touch needs a singular rule, which costs many times more.
   const costOf = (k: number) => {
     const a = pairs[2 * k];
     const b = pairs[2 * k + 1];

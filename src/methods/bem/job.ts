@@ -1,4 +1,4 @@
-// What the kernels are told, and how their calls are spread over threads.
+// The record that tells the kernels what to integrate, and the scheduling of their calls on threads.
 import { largest, once, remembered, tabulate } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import { diameterOf } from "../../geometry/box.js";
@@ -19,9 +19,9 @@ const { MOST_POINTS, ROOM_BLOCK, ROW_FUNCTIONS } = layout;
 export interface PanelFunctions {
   readonly mode: number;
   readonly degree: number;
-  /** The degree that quadrature allows for, if the higher powers are small. */
+  /** The degree that quadrature must allow for. It may be below `degree` if the higher powers are small. */
   readonly load?: number;
-  /** Of a density, in the workspace. */
+  /** For a density: its monomial coefficients on each panel, in the workspace. */
   readonly coefficients?: Float64Array;
 }
 
@@ -44,7 +44,7 @@ const ruleTable = once(() => {
   return table;
 });
 
-/** A kernel between two sets of functions. It lives as long as its workspace. */
+/** An integral operator between test and trial functions on the panels, as the kernels read it. It lives as long as its workspace. */
 export class PanelJob {
   readonly at: number;
   private readonly precision: number;
@@ -59,7 +59,7 @@ export class PanelJob {
     extraction?: Extraction,
   ) {
     const { accuracy, length, points = 1 } = panels.integration;
-    // Errors come out a good ten times below their bound, as they change sign.
+    // Quadrature errors change sign, so their sum comes out at least ten times below the bound.
     this.precision = Math.log(0.1 / accuracy);
     const job = ws.doubles(layout.JOB_TRIAL + 4);
     job[layout.JOB_DIMENSION] = panels.dimension;
@@ -76,7 +76,7 @@ export class PanelJob {
     this.at = address(job);
   }
 
-  /** How many there are on a panel, without counting the components of curls. */
+  /** The number of functions on a panel, without counting the components of curls. */
   count({ mode, degree }: PanelFunctions): number {
     return mode === layout.DENSITY ? 1 : (degree + 1) ** this.panels.dimension;
   }
@@ -85,7 +85,7 @@ export class PanelJob {
     return this.test.mode === layout.CURLS && this.panels.dimension === 2 ? 3 : 1;
   }
 
-  /** The Gauss points per direction where all is analytic up to `reach` half-lengths from the centre of a panel. */
+  /** The number of Gauss points per direction, for an integrand that is analytic up to `reach` half-lengths from a panel's centre. */
   pointsFor({ degree, load = degree }: PanelFunctions, reach: number): number {
     const { dimension, integration } = this.panels;
     const needed = Math.ceil((this.precision / Math.acosh(reach) + load) / 2 - 0.01);
@@ -121,7 +121,7 @@ export class PanelJob {
     return { table, stride, each };
   }
 
-  /** A cluster with n points per direction, as the kernels take it, but for its dofs. */
+  /** The start of the kernels' record of a cluster with n points per direction. The caller appends the dofs. */
   describe(functions: PanelFunctions, { first, end }: Cluster, n: number): number[] {
     const { table, stride, each } = this.table(functions, n);
     return [first, end, each, address(table, first * each), stride];
@@ -130,9 +130,9 @@ export class PanelJob {
 
 /** Kernel calls that write to an array of their own. */
 export interface Task {
-  /** In evaluations of the kernel, roughly. */
+  /** The estimated cost, in evaluations of the fundamental solution. */
   readonly cost: number;
-  /** The doubles that it writes, and those that it needs from `ROOM_BLOCK` on. */
+  /** The number of doubles that it writes, and the scratch that it needs beyond `ROOM_BLOCK`. */
   readonly size: number;
   readonly room: number;
   issue(kernels: Kernels, out: number, room: number): void;
@@ -140,7 +140,7 @@ export interface Task {
   collect(out: Float64Array): void;
 }
 
-/** What a lane does between two pauses, and what all may write. */
+/** The cost that one thread takes on between two progress reports, and the doubles that all threads may write in that time. */
 const BATCH_COST = 3e7;
 const BATCH_SIZE = 1 << 21;
 

@@ -1,7 +1,11 @@
-// The Laplace equation from its boundary alone. With s = 1 inside the bodies and s = -1 outside,
-//   u = s (single layer of du/dn - double layer of u),
-// whose trace gives V phi = (K + s / 2) g for Dirichlet data, and whose flux gives W u = (s / 2 - K') phi for Neumann data.
-// On a screen, the unknown is the jump across it, and the data have no layer.
+// The boundary integral equations of the Laplace problem. With s = 1 inside the bodies and s = -1 outside, the representation
+// formula is
+//
+// u = s (single layer of du/dn - double layer of u).
+//
+// Its trace gives Symm's equation V phi = (K + s / 2) g for Dirichlet data g. Its normal derivative gives the hypersingular
+// equation W u = (s / 2 - K') phi for Neumann data phi. On a screen, which is an open surface, the unknown is the jump across it,
+// and the term with K or K' drops out.
 import { sumOf } from "../../base/arrays.js";
 import { secondsSince, type Steps } from "../../base/steps.js";
 import { elementIntegrals, vectorOf } from "../../forms/assemble.js";
@@ -29,23 +33,23 @@ export interface BoundaryProblem extends Boundary {
   readonly data: readonly Expr[];
   readonly integration: Integration;
   readonly solver: SystemOptions;
-  /** For the matrix and for the right-hand side, if there will be more meshes. */
+  /** Caches of near-pair integrals for the matrix and for the right-hand side, in an adaptive run. */
   readonly kept?: { readonly matrix: KeptPairs; readonly load: KeptPairs };
 }
 
-/** It lives as long as the workspace of its solve, but for `field`. */
+/** The solution on one mesh. All but `field` lives only as long as the workspace of its solve. */
 export interface BoundarySolution {
   /** The normal derivative for Dirichlet data, and the potential for Neumann data. */
   readonly field: Field;
-  /** Cells on which the data are close to polynomials, and the same function on them. */
+  /** Panels that resolve the data, which may be finer than the mesh, and the unknown as a function on them. */
   readonly panels: Panels;
   readonly unknown: Expr;
   /** The densities of the single and the double layer. */
   readonly single: Density;
   readonly double: Density;
-  /** The data times their factor in the equation, beside their layer. */
+  /** The part of the right-hand side without an integral operator: s / 2 times the data, or minus the data on a screen. */
   readonly jump: Expr;
-  /** In the plane, what the potential outside tends to. */
+  /** For an exterior problem in the plane: the limit of the potential at infinity. */
   readonly atInfinity: number;
   readonly freeDofs: number;
   readonly energy: number;
@@ -55,19 +59,22 @@ export interface BoundarySolution {
   readonly resolved: boolean;
 }
 
-/** An expression for each body, as one for the whole boundary. */
+/** Joins one expression for each patch of each body into one for the whole boundary. */
 export function byBody({ geometry, bodies }: Boundary, value: (body: Body, patch: number) => Expr): Expr {
   const values = geometry.patches.map(() => ZERO);
   for (const body of bodies) for (const patch of body.patches) values[patch] = value(body, patch);
   return byPatch(values);
 }
 
-/** Whether the domain begins on the inner side of a body, which is then its outer wall. */
+/** Whether a body is the outer wall of a bounded part of the domain. */
 export function enclosesDomain({ exterior }: Pick<BoundaryProblem, "exterior">, { opening, within }: Body): boolean {
   return opening === undefined && within.length % 2 === Number(exterior);
 }
 
-/** The double layer of a constant vanishes outside a solid body, so a conductor needs no more than a screen. */
+/**
+ * Whether the right-hand side needs K or K' of a body's data. It does not on a screen, nor outside a solid conductor, where the
+ * double layer of a constant vanishes.
+ */
 function hasLayer({ exterior, neumann, bodies, data }: BoundaryProblem, body: Body): boolean {
   if (body.opening !== undefined) return false;
   const first = data[body.patches[0]];
@@ -76,7 +83,10 @@ function hasLayer({ exterior, neumann, bodies, data }: BoundaryProblem, body: Bo
   return neumann || !(exterior && isConstant && isSolid);
 }
 
-/** Panels on which an expression is close to a polynomial, and the degree of that. A flux matters less on small cells. */
+/**
+ * Refines panels until an expression is close to a polynomial on each, and gives its degree. Errors in a flux weigh less on small
+ * cells.
+ */
 export function* panelsFor(
   ws: Workspace,
   panels: Panels,
@@ -86,7 +96,7 @@ export function* panelsFor(
   const { dimension, integration } = panels;
   if (leavesOf([expr]).length === 0) return { panels, degree: 0, resolved: true };
   const degree = dimension === 1 ? panels.degree + 10 : Math.max(6, panels.degree + 3);
-  // The two highest degrees are far larger than what is left beyond them.
+  // The two highest coefficients overestimate the interpolation error by far, hence the factor.
   const goal = { degree, tolerance: 300 * integration.accuracy, order: (dimension + (isFlux ? 1 : -1)) / 2 };
   const { space, resolved } = yield* resolving(ws, panels.space, expr, goal);
   return { panels: space === panels.space ? panels : panelsOf(ws, space, integration), degree, resolved };
@@ -99,8 +109,8 @@ export function* patchIntegrals(ws: Workspace, space: LeafSpace, expr: Expr): St
 }
 
 /**
- * W does not see a constant on a body. Where the domain lies around the body, the first equation tells it: the mean of
- * V phi - (K + s / 2) u must vanish there, and a constant c adds -s c to it. Bodies further out come first.
+ * Constants on a closed body are in the kernel of W. Where the domain surrounds the body, Symm's equation fixes the constant: the
+ * mean of V phi - (K + s / 2) u must vanish there, and a constant c adds -s c to it. Outer bodies come first.
  */
 function* addConstants(
   ws: Workspace,
@@ -128,7 +138,7 @@ function* addConstants(
   }
 }
 
-/** Iterative methods start from `guess`. */
+/** Assembles and solves the integral equation on one space. An iterative solver starts from `guess`. */
 export function* solveBoundary(
   ws: Workspace,
   problem: BoundaryProblem,
@@ -169,7 +179,7 @@ export function* solveBoundary(
   const fixed = Int32Array.from(new Set(rim));
   const x = guess && !neumann ? ws.copy(guess) : ws.doubles(space.size);
   for (const dof of fixed) load[dof] = 0;
-  // Outside curves the potential is bounded: V phi = f + its limit, with no net flux.
+  // In the plane, the exterior potential must be bounded: V phi = f + its limit at infinity, and the net flux is zero.
   const ones = exterior && !neumann && panels.dimension === 1 ? yield* tested(space, ONE) : undefined;
   const { solver, assembled, compression, atInfinity } = yield* ws.scopeSteps(function* (scratch) {
     const system = { panels: coarse, hypersingular: neumann, kept: kept?.matrix, stabilisers, fixed };

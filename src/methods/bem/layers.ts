@@ -20,7 +20,7 @@ import { extractionOf, type Panels } from "./panels.js";
 
 const CONSTANTS = { mode: MONOMIALS, degree: 0 };
 
-/** The potential at n Gauss points per direction of each panel. Near panels count only if it is to be `whole`. */
+/** Sums the potential of all panels at n Gauss points per direction of each panel. Near panels are left out unless `whole`. */
 function* sumAt(
   job: PanelJob,
   density: Density,
@@ -81,8 +81,8 @@ function* sumAt(
 }
 
 /**
- * A layer potential at n Gauss points per direction of one cell after the other. It is the principal value, or unless
- * `whole` only the smooth part that comes from the panels which are not near.
+ * A layer potential at n Gauss points per direction, cell after cell. With `whole` it is the principal value. Without, it is the
+ * smooth part, from the panels that are not near.
  */
 export function layerValues(
   outer: Workspace,
@@ -164,7 +164,7 @@ export function* layerVector(
   });
 }
 
-/** So many points share the Gauss rules on a panel. */
+/** The number of points that share the Gauss rules on a panel. */
 const POINTS_PER_TASK = 32;
 
 /** The single or double layer potential at points off the boundary, however close to it. */

@@ -1,4 +1,15 @@
-// The Laplace equation by boundary elements, on one mesh or on meshes that follow its error.
+// The Laplace equation by Galerkin boundary elements. Start reading here. A solve goes through these files in order:
+//
+// 1. `setup.ts` reads the conditions, on the boundary that `boundary.ts` has oriented. `space.ts` builds the splines on it.
+// 2. `laplace.ts` states the integral equation, and solves it on one mesh. It takes the cells as `panels.ts` describes them to
+//    the kernels, the data as polynomials from `densities.ts`, and the right-hand side from `layers.ts`.
+// 3. `system.ts` solves the linear system, by Cholesky's method or by CG with `preconditioner.ts`. The matrix comes from
+//    `galerkin.ts`, in the blocks that `interactions.ts` cuts from the tree of `clusters.ts`. Near panels get singular quadrature.
+//    Far blocks may be compressed by cross approximation, and stored in `hierarchicalMatrix.ts`.
+// 4. `estimator.ts` gives the indicators for the common adaptive loop.
+// 5. `report.ts` measures the result, and `probes.ts` evaluates the potential off the boundary.
+//
+// `job.ts` spreads the integrals over the threads. The kernels are in `assembly/bem/`.
 import { sumOf } from "../../base/arrays.js";
 import { unsupported } from "../../base/errors.js";
 import { inStage, secondsSince, type Steps } from "../../base/steps.js";
@@ -15,7 +26,7 @@ import { bemReport, requestsOf } from "./report.js";
 import { type BemSetup, bemSetup, checkBalance } from "./setup.js";
 import { boundarySpace } from "./space.js";
 
-/** The dofs at which adaptivity stops on curves and on surfaces: if nothing else stops it, and at the latest. */
+/** The default limit on the dofs of an adaptive run, on curves and on surfaces: without any other limit, and with one. */
 const USUAL_DOFS = [200, 1000];
 const MOST_DOFS = [5000, 20_000];
 

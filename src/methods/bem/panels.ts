@@ -1,4 +1,4 @@
-// The cells of a curve or surface as the kernels take them, in the order of a cluster tree.
+// Panels are the cells of the boundary mesh in the form that the kernels take, sorted into a cluster tree.
 import { productOf, remembered, tabulate } from "../../base/arrays.js";
 import { PANEL_BEND, PANEL_DEGREES, PANEL_NET, PANEL_SIZE } from "../../kernels/panelLayout.js";
 import { address, type Workspace } from "../../kernels/workspace.js";
@@ -25,11 +25,11 @@ export interface Panels {
   /** The highest degree of the space. */
   readonly degree: number;
   readonly root: Cluster;
-  /** The number among all cells of each panel. */
+  /** For each panel, the number of its cell in the space. */
   readonly cellOf: Int32Array;
-  /** In the workspace. */
+  /** The kernels' record of each panel, in the workspace. */
   readonly records: Float64Array;
-  /** A ball around each panel, and half of its length. */
+  /** For each panel: a ball around it, half its length, and how much its tangents vary. */
   readonly centres: Float64Array;
   readonly radii: Float64Array;
   readonly lengths: Float64Array;
@@ -38,7 +38,7 @@ export interface Panels {
 
 const conversions = new Map<number, Float64Array>();
 
-/** From Bernstein coefficients of a degree on [-1, 1] to those of `size` powers, as a square matrix by rows. */
+/** The matrix, by rows, from Bernstein coefficients of a degree on [-1, 1] to monomial coefficients, padded to `size`. */
 function bernsteinToPowers(degree: number, size = degree + 1): Float64Array {
   return remembered(conversions, 100 * degree + size, () => {
     const matrix = new Float64Array(size * size);
@@ -55,7 +55,7 @@ function bernsteinToPowers(degree: number, size = degree + 1): Float64Array {
 
 const GRID = [-1, 0, 1];
 
-/** The points of a net of powers on a grid of 3 x 3, as coordinates one after the other. */
+/** Evaluates a rational map, given by monomial coefficients, on a grid of 3 x 3 points. */
 function sample(net: Float64Array, [p, q = 0]: readonly number[], out: Float64Array): void {
   for (let at = 0; at < 9; at++) {
     let x = 0;
@@ -98,7 +98,7 @@ function shapeOf(samples: Float64Array): [number, number, number] {
       );
     }
   }
-  // Three samples in a line see only a part of how a rational map varies.
+  // The factor 1.5 allows for the variation of a rational map that three samples in a line do not see.
   return [radius, length, (1.5 * change) / length];
 }
 

@@ -13,7 +13,7 @@ import { analyseMatrix, factorise } from "../../linalg/direct/factorise.js";
 import type { LinearOperator } from "../../linalg/operator.js";
 import { addTransposed, diagonalOf, multiply, scaleMatrix } from "../../linalg/sparse.js";
 import { multiplyEntries } from "../../linalg/vector.js";
-import { brokenSpace } from "../../spaces/boundary/restriction.js";
+import { piecewisePolynomials } from "../../spaces/boundary/restriction.js";
 import type { Cluster } from "./clusters.js";
 import type { Operator } from "./galerkin.js";
 
@@ -29,7 +29,7 @@ export function* multilevelPreconditioner(
     elements: sequence(block.elements.length, firstLeaf[k]),
   }));
   const space = { ...panels.space, blocks, elements: count };
-  const constants = brokenSpace(space, 0);
+  const constants = piecewisePolynomials(space, 0);
   const product = mul(leaf(TRIAL), leaf(TEST));
   const [measures] = yield* elementIntegrals(ws, space, [ONE]);
   const weightOf = (measure: number) => measure ** ((hypersingular ? 1 : -1) / dimension);

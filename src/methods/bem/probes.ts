@@ -18,7 +18,7 @@ import type { BoundarySolution } from "./laplace.js";
 import { layerAt } from "./layers.js";
 import type { BemSetup } from "./setup.js";
 
-/** What formulas call u. */
+/** The source that stands for `u` in the formulas of probes and integrals. */
 export const POTENTIAL: Source = { kind: "potential" };
 
 export interface Probe {
@@ -42,7 +42,7 @@ function distanceFrom({ patches }: PatchGeometry, point: Point, limit: number): 
     );
 }
 
-/** Refuses bad probes before any time is spent on solving. */
+/** Reads the probes. Bad ones are refused here, before any time is spent on solving. */
 export function* probesOf(ws: Workspace, { problem, geometry, bodies, exterior, names }: BemSetup): Steps<Probe[]> {
   const { physicalDimension: d, boundingBox } = geometry;
   const touching = 1e-12 * diameterOf(boundingBox);

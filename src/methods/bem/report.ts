@@ -59,7 +59,7 @@ function* errorsOf(ws: Workspace, setup: BemSetup, solution: BoundarySolution, e
   return { l2, energy: yield* energyError(ws, setup, solution, exact) };
 }
 
-/** `start` is when the work on this result began. */
+/** Measures a solution. `start` is the time at which the work on it began. */
 export function* bemReport(
   ws: Workspace,
   setup: BemSetup,

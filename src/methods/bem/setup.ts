@@ -1,4 +1,4 @@
-// All of a boundary element problem that does not depend on its mesh.
+// Everything about a boundary element problem that does not depend on the mesh.
 import { sumOf, tabulate } from "../../base/arrays.js";
 import { atPlace, KnotspanError, refuse, unsupported } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
@@ -23,7 +23,7 @@ import { type BoundaryProblem, enclosesDomain } from "./laplace.js";
 
 export interface BemSetup extends BoundaryProblem {
   readonly problem: CheckedProblem;
-  /** The names for formulas, whose derivatives are those of the space around the boundary. */
+  /** The names for formulas. Their derivatives are those of the surrounding space, and not tangential ones. */
   readonly names: Data;
   /** The exact values of the unknown. */
   readonly exact?: Expr;
@@ -46,7 +46,7 @@ function checkSolver({ solver = {} }: CheckedProblem, { compression }: BemSpec):
   return idle.map((key) => `solver.${key} has no effect on the direct solver.`);
 }
 
-/** The geometry in the space that the problem means. Reading drops a last coordinate that is zero everywhere. */
+/** Lifts the geometry into the dimension that the problem means. A reader may have dropped a last coordinate that is zero everywhere. */
 function inItsSpace(geometry: Geometry, { geometry: spec }: CheckedProblem, { dimension }: BemSpec): PatchGeometry {
   if (geometry.kind !== "patches")
     unsupported("geometry", "boundary elements need spline patches, and this is a mesh.");
@@ -201,7 +201,7 @@ export function* bemSetup(ws: Workspace, problem: CheckedProblem, read: Geometry
     warnings,
     integration: {
       accuracy: spec.accuracy ?? (dimension === 1 ? 1e-12 : 1e-7),
-      // V is positive definite on curves that are shorter across than this length. W is for any.
+      // V is positive definite on curves whose diameter is below this length. W does not depend on it.
       length: neumann ? 1 : 2 * diameterOf(geometry.boundingBox),
       points: leastPoints(problem, dimension),
     },

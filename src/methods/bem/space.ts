@@ -1,4 +1,4 @@
-// The first space of a boundary element problem.
+// The initial space of a boundary element problem.
 import { largest, productOf, sumOf } from "../../base/arrays.js";
 import { unsupported } from "../../base/errors.js";
 import { breaksOf } from "../../geometry/basis.js";
@@ -23,7 +23,7 @@ import type { BemSetup } from "./setup.js";
 
 /** The highest degree on curves and on surfaces, for which the kernels have room. */
 const HIGHEST = [10, 6];
-/** The cells of a surface, unless `subdivisions` says otherwise. */
+/** About how many cells a surface gets, unless `subdivisions` says otherwise. */
 const USUAL_CELLS = 100;
 
 const SPACE_KEYS = ["type", "patches", "refine", ...Object.keys({ ...resolutionEntries, ...hierarchyEntries })];

@@ -14,8 +14,8 @@ import { PanelJob, runTasks, type Task } from "./job.js";
 import { layerValues } from "./layers.js";
 import type { Panels } from "./panels.js";
 
-/** The potential of near panels, differenced along each direction of the cells, at n Gauss points per direction. */
-function nearSlopes(outer: Workspace, panels: Panels, density: Density, n: number): Steps<Float64Array[]> {
+/** The derivatives of the near panels' potential along each direction of a cell, by central differences at n Gauss points per direction. */
+function nearDerivatives(outer: Workspace, panels: Panels, density: Density, n: number): Steps<Float64Array[]> {
   return outer.scopeSteps(function* (ws) {
     const { space, dimension: d, count, cellOf, integration } = panels;
     const step = Math.min(0.5 * integration.accuracy ** 0.4, 0.05 * gaussRule(n).points[0]);
@@ -42,7 +42,7 @@ function nearSlopes(outer: Workspace, panels: Panels, density: Density, n: numbe
     const { near } = interactionsOf(panels, false, true);
     const sources = tabulate(count, (): number[] => []);
     for (let k = 0; k < near.length; k += 2) if (density.present[near[k + 1]]) sources[near[k]].push(near[k + 1]);
-    const slopes = tabulate(d, () => new Float64Array(each * count));
+    const derivatives = tabulate(d, () => new Float64Array(each * count));
     const tasks = sources.map((list, panel): Task => ({
       cost: 200 * all * list.length,
       size: all,
@@ -66,11 +66,12 @@ function nearSlopes(outer: Workspace, panels: Panels, density: Density, n: numbe
       collect(out) {
         for (let k = 0; k < d; k++)
           for (let i = 0; i < each; i++)
-            slopes[k][cellOf[panel] * each + i] = (out[(2 * k + 1) * each + i] - out[2 * k * each + i]) / (2 * step);
+            derivatives[k][cellOf[panel] * each + i] =
+              (out[(2 * k + 1) * each + i] - out[2 * k * each + i]) / (2 * step);
       },
     }));
     yield* runTasks(ws, tasks);
-    return slopes;
+    return derivatives;
   });
 }
 
@@ -78,8 +79,10 @@ function nearSlopes(outer: Workspace, panels: Panels, density: Density, n: numbe
 export function* layerGradient(ws: Workspace, panels: Panels, density: Density, n: number): Steps<Expr[]> {
   const { space, dimension } = panels;
   const far = interpolant(space, yield* layerValues(ws, panels, SINGLE, density, n, false), n);
-  const slopes = (yield* nearSlopes(ws, panels, density, n)).map((values) => leaf(interpolant(space, values, n)));
+  const derivatives = (yield* nearDerivatives(ws, panels, density, n)).map((values) =>
+    leaf(interpolant(space, values, n)),
+  );
   return tabulate(dimension + 1, (i) =>
-    add(leaf(far, 0, [i]), sum(slopes.map((slope, k) => mul(slope, leaf(PARAMETER, k, [i]))))),
+    add(leaf(far, 0, [i]), sum(derivatives.map((derivative, k) => mul(derivative, leaf(PARAMETER, k, [i]))))),
   );
 }

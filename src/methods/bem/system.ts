@@ -1,4 +1,4 @@
-// Solving with a boundary element matrix: by Cholesky's method if it is small, and else compressed, by CG.
+// The linear solve: Cholesky's method on the dense matrix if it is small, and otherwise CG on the compressed one.
 import { KnotspanError } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { grouped } from "../../base/wording.js";
@@ -26,13 +26,13 @@ interface SystemSolver {
   readonly solve: Solver;
   /** When the matrix was complete, by `performance.now()`. */
   readonly assembled: number;
-  /** The doubles of a compressed matrix, over those of the dense triangle. */
+  /** The storage of the compressed matrix, relative to that of the dense triangle. */
   readonly compression?: number;
 }
 
 /** From this many panels on, compression takes less time than it saves: on curves, and on surfaces. */
 const COMPRESSED_PANELS = [1500, 1200];
-/** Columns that are factorised between two pauses. */
+/** The number of columns that are factorised between two progress reports. */
 const STRIP = 256;
 
 function* direct(ws: Workspace, system: System): Steps<SystemSolver> {
@@ -127,7 +127,7 @@ export function checkMatrixRoom(space: LeafSpace, options: SystemOptions): void 
     );
 }
 
-/** The solver lives as long as the workspace. */
+/** Assembles the matrix, and prepares a solver that lives as long as the workspace. */
 export function systemSolver(ws: Workspace, system: System, options: SystemOptions): Steps<SystemSolver> {
   const { compressed, iterates } = choiceFor(system.panels.space, options);
   return iterates ? iterative(ws, system, options, compressed) : direct(ws, system);

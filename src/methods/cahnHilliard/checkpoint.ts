@@ -12,7 +12,10 @@ import { overdue } from "../../spaces/tree/grading.js";
 import { hasForest, type TreeSpace, treeSpace } from "../../spaces/tree/treeSpace.js";
 import type { State } from "./stepper.js";
 
-/** Stored checkpoints hold this, so neither it nor a `signature` may change, nor the order of the coefficients. */
+/**
+ * A digest that identifies a space. Stored checkpoints hold it, so it must not change, nor may any `signature` or the order of
+ * the coefficients.
+ */
 function digestOf(space: Space): string {
   const { geometry, blocks } = space;
   const { min, max } = geometry.boundingBox;

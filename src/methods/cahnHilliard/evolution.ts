@@ -12,34 +12,34 @@ import { dualMatrix } from "../../spaces/tree/duals.js";
 import { overlaid } from "../../spaces/tree/forest.js";
 import { coarsenedMesh } from "../../spaces/tree/grading.js";
 import { type TreeSpace, treeSpace } from "../../spaces/tree/treeSpace.js";
-import { gaugeOn, type IndicatorType, type Reading } from "./gauge.js";
+import { measurerOn, type IndicatorType, type Measurements } from "./measure.js";
 import type { Model } from "./model.js";
 import { type Scheme, type State, type Stepped, Stepper } from "./stepper.js";
 
-/** How a mesh follows the interfaces. */
+/** The options of adaptivity, by which the mesh follows the interfaces between the phases. */
 export interface Following {
   readonly indicator: IndicatorType;
-  /** No step is accepted while an element above this could be split. */
+  /** A step is repeated on a finer mesh while an element whose indicator exceeds this can still be split. */
   readonly threshold: number;
   readonly levels: number;
-  /** When the mesh changes, the threshold counts as lower by this share, so that the new mesh lasts. */
+  /** When the mesh does change, the threshold is lowered by this share, so that the new mesh serves for several steps. */
   readonly slack: number;
-  /** Undefined: once the phases have separated. */
+  /** The time from which the mesh may be coarsened. By default, once the phases have separated. */
   readonly coarsenFrom?: number;
 }
 
-/** A step on which Newton's method fails is halved at most so often. */
+/** The most times that a step is halved when Newton's method fails on it. */
 const HALVINGS = 6;
-/** With slack, coarsening is tried before one of so many steps. */
+/** With slack, coarsening is tried once in this many steps. */
 const PATIENCE = 5;
 
-/** It must be released. */
+/** The state of a run, with its mesh and its stepper. Call `release` when it ends. */
 export class Evolution {
   /** The steps that had to be halved. */
   halved = 0;
   private stepper: Stepper;
-  private gauge?: (values: Float64Array) => Reading;
-  private reading?: Reading;
+  private measurer?: (values: Float64Array) => Measurements;
+  private reading?: Measurements;
   private state: State;
   private spent = { assemble: 0, refine: 0 };
 
@@ -72,13 +72,13 @@ export class Evolution {
     this.state = "values" in from ? from : yield* this.stepper.initialState(from.initial, from.consistent);
   }
 
-  private read(values: Float64Array): Reading {
+  private read(values: Float64Array): Measurements {
     const { stepper, model, following } = this;
-    return (this.gauge ??= gaugeOn(stepper.ws, model, stepper.space, following?.indicator ?? "field"))(values);
+    return (this.measurer ??= measurerOn(stepper.ws, model, stepper.space, following?.indicator ?? "field"))(values);
   }
 
   /** The figures of the present state. */
-  *measured(): Steps<Reading & { l2: number }> {
+  *measured(): Steps<Measurements & { l2: number }> {
     const { square } = yield* this.stepper.weighted(this.state.values);
     return { ...(this.reading ??= this.read(this.state.values)), l2: Math.sqrt(square) };
   }
@@ -88,7 +88,7 @@ export class Evolution {
     this.spent.assemble += this.stepper.seconds;
     this.stepper.release();
     this.stepper = next;
-    this.gauge = undefined;
+    this.measurer = undefined;
     this.reading = undefined;
   }
 
@@ -115,7 +115,7 @@ export class Evolution {
       return mesh.leaves.length < (1 - slack / 4) * fine.elements ? treeSpace(fine.family, mesh) : undefined;
     });
     if (!coarse) return;
-    // The integrals against the coarse functions are taken on the fine mesh, where they are exact. So mass is kept.
+    // The projection's integrals are taken on the fine mesh, where they are exact. This conserves mass.
     const onFine = [yield* this.stepper.weighted(this.state.values), yield* this.stepper.weighted(this.state.rates)];
     const moments = this.ws.scope((ws) => {
       const prolongation = copyMatrix(ws, dualMatrix(fine, coarse));
@@ -131,7 +131,7 @@ export class Evolution {
   }
 
   /** The finer space that a solution asks for, if any. */
-  private wanted({ indicators }: Reading): TreeSpace | undefined {
+  private wanted({ indicators }: Measurements): TreeSpace | undefined {
     if (!this.following) return undefined;
     const { threshold, slack, levels } = this.following;
     const space = this.space as TreeSpace;

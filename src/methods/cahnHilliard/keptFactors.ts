@@ -1,4 +1,5 @@
-// A run of systems whose matrix changes slowly. The factors of an earlier one precondition GMRES while they serve.
+// A sequence of systems whose matrix changes slowly. The factors of an earlier matrix precondition GMRES until they become too
+// inaccurate.
 import { hasCode } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { Workspace } from "../../kernels/workspace.js";
@@ -13,9 +14,9 @@ interface ChangingMatrix {
   invert(ws: Workspace): Steps<LinearOperator>;
 }
 
-/** Factors that need more iterations for one system are given up at once. */
+/** Factors that need more GMRES iterations than this for one system are replaced at once. */
 const MOST = 25;
-/** Even fresh factors soon need so many. */
+/** The number of iterations that even nearly fresh factors need. */
 const USUAL = 2;
 
 export class KeptFactors {
@@ -37,7 +38,7 @@ export class KeptFactors {
 
   /** Solves for x, which starts as zero. */
   *solve(matrix: ChangingMatrix, b: Float64Array, x: Float64Array, tolerance: number): Steps<IterationReport> {
-    // On a planar mesh, a factorisation takes about as long as so many iterations.
+    // On a planar mesh, a factorisation costs about as much as this number of iterations.
     if (this.lost > Math.max(6, Math.sqrt(b.length) / 3)) this.discard();
     const fresh = this.inverse === undefined;
     const preconditioner = (this.inverse ??= yield* matrix.invert(this.ws));

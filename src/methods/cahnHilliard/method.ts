@@ -20,7 +20,7 @@ import type { Material } from "./model.js";
 import { finestSpace, followingFor, resolutionWarnings, setUpCahnHilliard } from "./setup.js";
 import type { Stepped } from "./stepper.js";
 
-/** So many steps keep their field in the result. */
+/** The number of steps that keep their field in the result. */
 const KEPT_FRAMES = 20;
 
 function resumed(given: unknown, first: Space, material: Material, end: number, warnings: string[]) {
@@ -62,7 +62,7 @@ function* figuresOf(ws: Workspace, setup: Setup, evolution: Evolution, stepped: 
 
 export const cahnHilliard: Method = function* (ws, { problem, geometry, start, options: { onStep }, onSpace }) {
   const { setup, warnings, material, model, scheme, time, beginning } = setUpCahnHilliard(problem, geometry);
-  // Other splines have kinks where sides are joined.
+  // Only "c1" splines are smooth across periodic sides, so they are the default there.
   const joined = setup.conditions.periodic.length > 0 && !problem.space?.type;
   const first = firstSpace(
     joined ? { ...setup, problem: { ...problem, space: { ...problem.space, type: "c1" } } } : setup,

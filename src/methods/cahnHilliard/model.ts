@@ -27,8 +27,8 @@ export interface Model extends Material {
   formula(text: string, u?: Value): Expr;
   /** The linear part of the equation. */
   stiffness(space: Space): Integral[];
-  /** What keeps dn(u) near 0 in a projection. */
-  slopePenalty(space: Space): Integral;
+  /** The penalty term that keeps dn(u) near 0 in a projection. */
+  normalDerivativePenalty(space: Space): Integral;
 }
 
 export const MASS = "u * v";
@@ -37,7 +37,7 @@ export const ENERGY = "sigma / 4 * (u^2 - nu / sigma)^2 + lambda / 2 * dot(grad(
 
 /** The penalty of Nitsche's method is this times lambda / h. */
 const NITSCHE = 1e4;
-/** That of a projection is this times h, in a domain of size 1. */
+/** The penalty of a projection is this times h, in a domain of size 1. */
 const PROJECTION = 1e3;
 
 export function materialOf(given: { readonly [K in keyof Material]?: Coefficient }, data: Data): Material {
@@ -70,7 +70,7 @@ export function modelOf(material: Material, data: Data, walls: readonly number[]
     quadrature,
     formula,
     stiffness: (space) => [{ integrand: inside }, { integrand: onWalls, regions: space.boundary(walls) }],
-    slopePenalty: (space) => ({ integrand: penalty, regions: space.boundary(walls) }),
+    normalDerivativePenalty: (space) => ({ integrand: penalty, regions: space.boundary(walls) }),
   };
 }
 

@@ -20,7 +20,7 @@ import { type Material, materialOf, modelOf, whiteNoise } from "./model.js";
 
 const MOST_STEPS = 1e7;
 
-/** What conditions, spaces and reports ask of an equation. The stepper has the forms. */
+/** A placeholder with what conditions, spaces and reports ask of an equation. The real forms are in the stepper. */
 const OUTLINE: Equation = {
   components: 1,
   order: 2,

@@ -39,7 +39,7 @@ export interface Stepped extends State {
   readonly solver: SolverReport;
 }
 
-/** The matrices of one space, and the factors that its steps share. It must be released. */
+/** The time integrator on one space, with the matrices and factors that its steps share. Call `release` when it is done. */
 export class Stepper {
   /** The time that assembly took. */
   seconds = 0;
@@ -98,7 +98,10 @@ export class Stepper {
     return (this.stiffness ??= yield* this.assembled(this.ws, this.model.stiffness(this.space)));
   }
 
-  /** The large penalties change no mass, but their rounding errors would add up over the steps. These take them out. */
+  /**
+   * The constant function and the mass of each basis function. They are used to remove the drift in mass that the rounding of
+   * large penalties would cause.
+   */
   private *constantOf(): Steps<{ unity: Float64Array; masses: Float64Array; measure: number }> {
     if (this.constant) return this.constant;
     const { ws, space } = this;
@@ -131,7 +134,7 @@ export class Stepper {
   private *projectedIn(ws: Workspace, moments: readonly Float64Array[], penalised: boolean): Steps<Float64Array[]> {
     const mass = yield* this.massMatrix();
     const matrix = penalised
-      ? combine(ws, 1, mass, 1, yield* this.assembled(ws, [this.model.slopePenalty(this.space)]))
+      ? combine(ws, 1, mass, 1, yield* this.assembled(ws, [this.model.normalDerivativePenalty(this.space)]))
       : mass;
     const inverse = yield* this.inverted(ws, matrix, true);
     const result = ws.rawDoubles(mass.rows);
@@ -203,7 +206,7 @@ export class Stepper {
     const negligible = (options.tolerance ?? 1e-10) * inertia * norm(ws, work);
     w.set(guess ?? before);
     if (guess) axpby(ws, 1 - alphaF, before, alphaF, w);
-    // Rough data have huge rates, which say nothing of where they go.
+    // Rough data have huge time derivatives, which give no useful prediction.
     else if (length * largestSize(rates) < this.model.well) axpy(ws, alphaF * length, rates, w);
 
     const assembled = (room: Workspace) => this.assembled(room, this.tangent);

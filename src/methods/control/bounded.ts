@@ -22,7 +22,7 @@ import type { Reduced, Tracking } from "./solvers/tracking.js";
 import type { StateSolver } from "./stateSolver.js";
 import type { StateEquation, Variant } from "./variants.js";
 
-/** A box that leaves some entries unbounded, and holds those that a coarser level had at a bound. */
+/** The box constraints for the solvers. `exempt` entries are unbounded, and those that `guess` has at a bound start as active. */
 function boxOf([lower, upper]: Float64Array[], exempt: readonly Int32Array[], guess?: Float64Array): Box {
   for (const list of exempt)
     for (const i of list) {
@@ -31,9 +31,9 @@ function boxOf([lower, upper]: Float64Array[], exempt: readonly Int32Array[], gu
     }
   const sides = new Int8Array(lower.length);
   for (let i = 0; guess && i < sides.length; i++) {
-    const play = 1e-7 * Math.abs(guess[i]);
-    if (guess[i] >= upper[i] - play) sides[i] = 1;
-    else if (guess[i] <= lower[i] + play) sides[i] = -1;
+    const margin = 1e-7 * Math.abs(guess[i]);
+    if (guess[i] >= upper[i] - margin) sides[i] = 1;
+    else if (guess[i] <= lower[i] + margin) sides[i] = -1;
   }
   return { lower, upper, sides };
 }
@@ -42,8 +42,8 @@ const boundAt = ({ lower, upper, sides }: Box, i: number) => (sides[i] > 0 ? upp
 
 /** The first value that is outside its bounds by more than the solvers can leave, or -1. */
 function firstBeyond(values: Float64Array, [lower, upper]: Float64Array[]): number {
-  const play = 1e-5 * largestSize(values);
-  return values.findIndex((value, i) => value < lower[i] - play - 1e-9 || value > upper[i] + play + 1e-9);
+  const margin = 1e-5 * largestSize(values);
+  return values.findIndex((value, i) => value < lower[i] - margin - 1e-9 || value > upper[i] + margin + 1e-9);
 }
 
 /** The bounds on the state. Dirichlet data are its values, and bound it inside by the maximum principle. */
@@ -92,7 +92,7 @@ function* controlRange(
   return sides;
 }
 
-/** What the methods for bounds work with. */
+/** The parts of a problem that the solvers for bounds need. */
 interface Bounded {
   readonly level: Level;
   readonly equation: StateEquation;
@@ -124,7 +124,7 @@ function* controlRows(ws: Workspace, { level, equation, variant, lumped }: Bound
       for (const i of idle) work[i] = 0;
       return work.map((rest, i) => -rest / lumped[i]);
     },
-    /** The means are drawn to their `goals`, or left alone where those are NaN. */
+    /** Solves with the means drawn towards their `goals`. Those whose goal is NaN are left free. */
     solve(
       tracking: Tracking,
       y: Float64Array,

@@ -7,7 +7,7 @@ import type { Workspace } from "../../kernels/workspace.js";
 import { checkChoice } from "../../problem/schema/keyRules.js";
 import { formulaOf, type Level, type Optimum } from "./level.js";
 import type { Model } from "./model.js";
-import { reactionSlope } from "./paired.js";
+import { reactionDerivative } from "./paired.js";
 
 /** Whether adaptivity follows the residual, or else the misfit. Other estimators are refused. */
 export function followsResidual({ setup: { problem }, state, paired }: Model): boolean {
@@ -42,7 +42,7 @@ export function* residualIndicators(
     f: model.source,
     target: model.target,
     R: model.reaction(u),
-    slope: reactionSlope(model, u),
+    dR: reactionDerivative(model, u),
   };
   const formula = (text: string, more: Record<string, Expr> = {}) => formulaOf(model, text, { ...names, ...more });
   const natural = conditions.natural.map(({ facets, form, load }) => {
@@ -57,7 +57,7 @@ export function* residualIndicators(
   const oscillations = new Float64Array(space.elements);
   const residuals = {
     order: 1,
-    residual: [formula("dt(u) + R - z - f"), formula("(slope * p - dt(p) - u + target) / sqrt(rho)")],
+    residual: [formula("dt(u) + R - z - f"), formula("(dR * p - dt(p) - u + target) / sqrt(rho)")],
     flux: [formula(model.paired ? "dn(u)" : "dn(u) + dn(p) / rho"), formula("dn(p) / sqrt(rho)")],
     essential: model.lateral.map(({ facets }) => ({ facets, values: [ZERO, ZERO] })),
     natural,

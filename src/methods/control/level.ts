@@ -1,4 +1,4 @@
-// A control problem on one mesh: what its methods are given, and what they give.
+// A control problem on one mesh: the input and the output of its solvers.
 import { factorial, largest, smallest } from "../../base/arrays.js";
 import { refuse } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
@@ -26,7 +26,7 @@ export interface Level {
   readonly leastRho: number;
   /** Whether rho is so far above its power of h that the system is no longer like a mass matrix. */
   readonly stiff: boolean;
-  /** What the level before carried, in this space, and how many times more unknowns this one has. */
+  /** The coarser level's solution, transferred to this space, and the factor by which the number of unknowns has grown. */
   readonly coarse?: { readonly carried: Float64Array; readonly growth: number };
 }
 
@@ -38,8 +38,8 @@ export interface Optimum
   /** The coefficients of the state, and then of the function that starts the next level beside it. */
   readonly carried: Float64Array;
   readonly quantities: { readonly adjoint: Expr; readonly control: Expr; readonly cellControl?: Expr };
-  /** The objective without the misfit. */
-  readonly price: number;
+  /** The cost of the control: the objective without the misfit. */
+  readonly controlTerm: number;
   readonly seconds: { readonly solve: number; readonly recover?: number };
   readonly warnings?: readonly string[];
 }
@@ -75,7 +75,7 @@ export function* levelOn(ws: Workspace, model: Model, space: Space, coarse?: Lev
     };
   }
   const finest = natural(smallest(measures));
-  // Twelve digits make 1/256 of what rounding leaves of it.
+  // Rounding to twelve digits turns a value such as 0.0039062499999 back into 1/256.
   const value = rho?.op === "const" ? rho.value : Number(((spec.kappa ?? 1) ** power * finest).toPrecision(12));
   return { ...level, rho: constant(value), leastRho: value, stiff: value > 100 * finest };
 }

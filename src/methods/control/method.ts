@@ -31,7 +31,7 @@ function* shownTarget(ws: Workspace, { target, state }: Model, space: Space): St
   return foreign && space.nodal ? leaf(fieldOn(space, yield* interpolantOf(ws, space, [target]))) : target;
 }
 
-/** Solves and measures on one mesh. `start` is when the work on it began. */
+/** Solves and measures on one mesh. `start` is the time at which the work on it began. */
 function* solveLevel(
   ws: Workspace,
   model: Model,
@@ -44,7 +44,7 @@ function* solveLevel(
   const byResidual = followsResidual(model);
   const level = yield* levelOn(ws, model, space, coarse);
   const optimum = yield* (model.paired ? solvePaired : solveStateBased)(ws, level);
-  const { carried, cost, l2, price, active, activeSets, seconds, warnings = [] } = optimum;
+  const { carried, cost, l2, controlTerm, active, activeSets, seconds, warnings = [] } = optimum;
   const assemble = secondsSince(begun) - seconds.solve - (seconds.recover ?? 0);
   const quantities = { ...optimum.quantities, target: yield* shownTarget(ws, model, space) };
   const field = new Field(space, carried.slice(0, space.dofs), setup.data, () => quantities);
@@ -66,7 +66,7 @@ function* solveLevel(
   const control: ControlReport = {
     misfit,
     cost,
-    objective: misfit ** 2 / 2 + price,
+    objective: misfit ** 2 / 2 + controlTerm,
     rho: level.leastRho,
     l2,
     ...(active !== undefined && { active }),

@@ -115,7 +115,7 @@ export function modelOf(given: CheckedProblem, geometry: Geometry, file?: Target
   const timed = given.time || (isSpace(given.space) && given.space.geometry.kind === "space-time");
   const { state = timed ? "heat" : "poisson", cost = "energy" } = spec;
   const { space: described = {} } = given;
-  // What exists on simplices alone brings its own space.
+  // Variants that exist only on simplices use these by default.
   const needsSimplices = state !== "poisson" || spec.stateBounds || spec.controlBounds || spec.recovery === "dual";
   const problem: CheckedProblem =
     needsSimplices && !isSpace(described)

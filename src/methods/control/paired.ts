@@ -26,7 +26,7 @@ import type { Model } from "./model.js";
 import { jacobianSolver } from "./pairedSolver.js";
 
 /** R'(u), for a leaf u. */
-export const reactionSlope = (model: Model, u: ReturnType<typeof leaf>) => partialBy(model.reaction(u), u);
+export const reactionDerivative = (model: Model, u: ReturnType<typeof leaf>) => partialBy(model.reaction(u), u);
 
 /** -(p + e) / rho, within the bounds. */
 function controlOf({ model, rho }: Level, p: Expr, linearCost: Expr): Expr {
@@ -59,10 +59,10 @@ export function optimalityForm(level: Level, w: FieldSource, linearCost: Expr): 
   const v = leaf(TEST, 0);
   const r = leaf(TEST, 1);
   const root = constant(Math.sqrt(leastRho));
-  const names = { u, q, v, r, root, R: model.reaction(u), slope: reactionSlope(model, u) };
+  const names = { u, q, v, r, root, R: model.reaction(u), dR: reactionDerivative(model, u) };
   const inside = formulaOf(
     model,
-    "(dt(u) + R) * v + dot(grad(u), grad(v)) + (slope * q - dt(q) - u / root) * r + dot(grad(q), grad(r))",
+    "(dt(u) + R) * v + dot(grad(u), grad(v)) + (dR * q - dt(q) - u / root) * r + dot(grad(q), grad(r))",
     names,
   );
   const control = mul(sub(ZERO, controlOf(level, mul(root, q), linearCost)), v);
@@ -160,7 +160,7 @@ function solveOnce(outer: Workspace, level: Level): Steps<Optimum> {
       formulaOf(model, "(rho * z / 2 + e) * z", { rho, z, e: linearCost }),
       equation.form(u, u),
     ];
-    const [squared, price, energy] = yield* integralsOf(ws, space, figures, undefined, quadrature);
+    const [squared, controlTerm, energy] = yield* integralsOf(ws, space, figures, undefined, quadrature);
     const reached = binary(
       "notEqual",
       controlOf(level, adjoint, linearCost),
@@ -176,7 +176,7 @@ function solveOnce(outer: Workspace, level: Level): Steps<Optimum> {
       quantities: { adjoint, control, ...(cells && { cellControl: z }) },
       cost: Math.sqrt(squared),
       l2: Math.sqrt(squared),
-      price,
+      controlTerm,
       active,
       energy,
       solver,

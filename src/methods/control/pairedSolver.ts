@@ -16,7 +16,7 @@ import { withComponents } from "../../spaces/space.js";
 import { formulaOf, type Level } from "./level.js";
 import { pairLevels, type PairLevels, pairSolver } from "./solvers/pairs.js";
 
-/** Up to so many unknowns in two, three and four dimensions, a factorisation is faster than multigrid. */
+/** By dimension (2, 3, 4): the number of unknowns up to which a factorisation is faster than multigrid. */
 const DIRECT_UNKNOWNS = [500_000, 4000, 2000];
 
 /** Solves Jacobian systems: by a factorisation, or by GMRES, which `auto` leaves for a factorisation if it fails. */

@@ -27,7 +27,7 @@ export function solveStateBased(outer: Workspace, level: Level): Steps<Optimum> 
     const control = both.subarray(n);
     impose(equation.constraints, y);
 
-    // The matrices of the state are given back before the control needs its own.
+    // The scope frees the matrices of the state before the control needs its own.
     const { measured, seconds, ...outcome } = yield* ws.scopeSteps(function* (room) {
       const variant = yield* variantOn(room, level, equation);
       const start = performance.now();
@@ -64,7 +64,7 @@ export function solveStateBased(outer: Workspace, level: Level): Steps<Optimum> 
       quantities: { adjoint: measured.adjoint, control: measured.control ?? leaf(fieldOn(space, carried.subarray(n))) },
       cost,
       l2,
-      price: Math.max(0, measured.weighted) / 2,
+      controlTerm: Math.max(0, measured.weighted) / 2,
       energy,
       freeDofs: n - dofs.length,
       seconds: { solve: (seconds.solved - seconds.start) / 1000, recover: secondsSince(seconds.solved) },

@@ -19,7 +19,10 @@ import type { Variant } from "./variants.js";
 /** Improves y, but for the unknowns that are held. */
 export type StateSolver = (y: Float64Array, held: Int32Array) => Steps<SolverReport>;
 
-/** On the finer levels of nested iteration, the start is nearly as good as the mesh allows. A rho that stays the same ends that. */
+/**
+ * How far to iterate. On the finer levels of nested iteration the start is nearly as accurate as the mesh allows, so a small
+ * reduction is enough, unless rho is fixed.
+ */
 export function effortOn({ model, space, coarse, stiff }: Level): Effort {
   const { spec, state, rho, setup, stateBounds, controlBounds } = model;
   const full = limitsOf(setup.problem.solver ?? {});
@@ -59,7 +62,7 @@ export function stateSolver(
     );
   const adaptive = type === "auto" && !nestedSteps && !system;
 
-  // All of the system is one matrix, so every solver of the library applies.
+  // If the system is a single matrix, every solver of the library applies.
   if (form && (!iterates || preconditioner || (adaptive && (stiff || (!space.nodal && !effort.reduction))))) {
     const discretisation = { space, form, quadrature: model.setup.quadrature };
     return (y, held) =>

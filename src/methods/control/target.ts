@@ -44,7 +44,7 @@ export interface TargetRule {
   readonly quadrature: Quadrature;
 }
 
-/** The points that subdivided rules may add on any mesh, however coarse. */
+/** The number of quadrature points that subdivided rules may add on any mesh, however coarse. */
 const SPARE_POINTS = 6e5;
 /** On finer meshes, a formula without jumps is taken to be resolved. */
 const COARSE_ELEMENTS = 50_000;
@@ -76,7 +76,10 @@ function* roughCells(ws: Workspace, space: LagrangeSpace, target: Expr): Steps<U
   return new Uint8Array(gaps.length).map((_, cell) => Number(Math.abs(gaps[cell]) > 2e-3 * size));
 }
 
-/** Subdivides the rule on the simplices that do not resolve the target, and on other elements on all if it may jump. The user's own subdivisions stand. */
+/**
+ * The quadrature for the target. On simplices it is subdivided on the cells that do not resolve the target. On other meshes it is
+ * subdivided everywhere if the target may jump. The user's own subdivisions take precedence.
+ */
 export function* targetRuleOn(ws: Workspace, space: Space, target: Expr, quadrature: Quadrature): Steps<TargetRule> {
   const dimension = space.geometry.parametricDimension;
   const partsFor = (cells: number, points: number) =>

@@ -25,7 +25,7 @@ export interface StateEquation {
   readonly form: readonly Integral[];
   readonly load: Float64Array;
   readonly constraints: Constraints;
-  /** The test functions that do not belong to it. */
+  /** The test functions that are no rows of the equation, such as those on Dirichlet sides. */
   readonly idle: Int32Array;
 }
 

@@ -4,8 +4,8 @@ import { netSizes } from "../../geometry/patch.js";
 import type { Space } from "../../spaces/space.js";
 
 /**
- * Runs of blocks in their order, which keeps neighbours together, with the heaviest run as light as it can be. A block
- * weighs as much as it has functions.
+ * The owner of each block. Each process gets consecutive blocks, which keeps neighbours together, such that the largest number of
+ * functions on one process is least.
  */
 export function ownersOf({ blocks }: Space, ranks: number): Int32Array {
   const weights = blocks.map((block) => (block.kind === "tensor" ? productOf(netSizes(block)) : block.elements.length));

@@ -44,8 +44,8 @@ function* wholeOf(ws: Workspace, { riesz, coupling, fixed }: ResidualSystem): St
 }
 
 /**
- * A is small beside B where convection dominates. Scaled to a unit diagonal, with columns of B of length 1, it gives
- * the pivots, and few are put off. Each u is eliminated with the p of its vertex.
+ * A direct solver for the whole system. Where convection dominates, A is small beside B. So A is scaled to a unit diagonal and
+ * the columns of B to length 1, after which few pivots are delayed. Each u is eliminated together with the p of its vertex.
  */
 function* factorisedSolver(ws: Workspace, system: ResidualSystem, options: SolverOptions): Steps<Solver> {
   const { trial, riesz, coupling, embedding } = system;

@@ -54,7 +54,7 @@ export function upwindHeat(options: UpwindOptions, data: Data): UpwindEquation {
   const known = { A, b, c, delta: weightOf(options, data, A), p: constant(exponent), epsilon: constant(epsilon) };
   const formula = (text: string, names: Record<string, Value>) =>
     data.scope.builtIn(text, { ...known, ...names }) as Expr;
-  // The choice keeps the derivative of the root from being taken at zero.
+  // The conditional avoids the derivative of the square root at zero.
   const s = (w: Value) =>
     exponent === 2
       ? ONE

@@ -14,10 +14,10 @@ import { type Names, pastOf, sliceAt } from "./fields.js";
 import type { PlannedSlab } from "./plan.js";
 import { mapNumbers, type Sums } from "./slabProblem.js";
 
-/** At most so many steps keep their field, and fewer if those would have more than `KEPT_DOFS` in all. */
+/** The most steps that keep their field. Fewer do if they would have more than `KEPT_DOFS` in all. */
 const FRAMES = 50;
 const KEPT_DOFS = 2e6;
-/** The solution at all times is kept if it has at most so many coefficients. */
+/** The most coefficients for which the solution at all times is kept. */
 const WHOLE_DOFS = 4e6;
 
 /** Second derivatives are measured only if all slabs have them. */
@@ -29,7 +29,7 @@ export function added(a: Sums | undefined, b: Sums): Sums {
 export class History {
   readonly steps: Result[] = [];
   readonly seconds = { assemble: 0, solve: 0 };
-  /** Of all slabs up to the last that was added. */
+  /** The sums over all slabs that have been added. */
   sums?: Sums;
   private readonly isFrame: (time: number) => boolean;
   readonly names: Names;

@@ -71,7 +71,10 @@ function* timed<T>({ seconds }: History, key: keyof History["seconds"], steps: S
   return result;
 }
 
-/** Holds one slab at a time. Its solver reports the most iterations and the largest residual of any. */
+/**
+ * Solves one slab after the other, with one in memory at a time. The solver's report has the most iterations and the largest
+ * residual of any.
+ */
 function* slabBySlab(outer: Workspace, setup: Setup, slabs: readonly PlannedSlab[], history: History): Steps<Result> {
   const { end } = setup.geometry as SpaceTimeGeometry;
   let before: Field | undefined;
@@ -139,7 +142,10 @@ function* slabBySlab(outer: Workspace, setup: Setup, slabs: readonly PlannedSlab
   return { ...history.steps[history.steps.length - 1], steps: history.steps };
 }
 
-/** Each process holds a run of slabs. All get the figures of the whole, and the field at the end. */
+/**
+ * Solves all slabs together, each process holding some consecutive ones. All get the figures of the whole run, and the field at
+ * its end.
+ */
 function* allAtOnce(
   ws: Workspace,
   run: Run,

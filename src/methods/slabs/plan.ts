@@ -48,7 +48,7 @@ function intervalsOf({ end, steps, slabs }: Time): (SlabSpec & { end: number; st
   });
 }
 
-/** `broken` is the problem's space, if that has seams. */
+/** Plans the slabs of a run. `broken` is the problem's space, if that has seams. */
 export function planSlabs(
   { problem, conditions, data }: Setup,
   base: Geometry,
@@ -76,7 +76,7 @@ export function planSlabs(
         `time.theta is ${theta}, and for degree ${degree} the scheme is known to be stable only up to ${short(stable, 3)}.`,
       );
     const breaks = subdivide([start, (start = slab.end)], slab.steps);
-    // Constants jump after each element, which only the start of a slab may do.
+    // Piecewise constants in time jump after each element. Jumps are only possible between slabs, so each element becomes one.
     const parts = degree > 0 ? [breaks] : tabulate(slab.steps, (i) => breaks.slice(i, i + 2));
     return parts.map((own, i) => ({
       space,

@@ -7,7 +7,7 @@ import { ACROSS, CELL_SIZE, COORDINATE } from "../../formula/frame.js";
 
 export type Product = readonly [ofSpace: Expr, ofTime: Expr];
 
-/** More products than this cost more than a matrix on the whole slab. */
+/** The most products in a separation. More would cost more than a matrix on the whole slab. */
 const MOST = 8;
 
 /** The products, if the structure of the expression shows any. Coordinate `time` is the time. */

@@ -45,7 +45,7 @@ export class SlabProblem {
   private readonly geometry: SpaceTimeGeometry;
   private readonly isFirst: boolean;
 
-  /** The conditions of `setup` do not hold the initial one. */
+  /** The conditions of `setup` must not include the initial one. */
   constructor(
     private readonly setup: Setup,
     readonly slab: PlannedSlab,
@@ -111,7 +111,7 @@ export class SlabProblem {
     const rule = this.withTimeRule(quadrature);
     const ranges = entriesOf(equation.coefficients?.A ?? []);
     yield* outer.scopeSteps(function* (ws) {
-      // Factors of a coefficient are not held to its range, so the whole of it is tried.
+      // Separating a coefficient drops the check of its range, so the whole coefficient is evaluated once to run that check.
       if (!shared.steady) yield* integralsOf(ws, space, ranges, undefined, { points: 1 });
       load.set(yield* vectorOf(ws, space, form, rule));
       yield* addPointSources(ws, rule);
@@ -162,7 +162,10 @@ export class SlabProblem {
     );
   }
 
-  /** `product` is the matrix times u, with the slab before, and is turned into the residual. */
+  /**
+   * Measures the solution on this slab. `product` is the matrix times u, including the coupling to the slab before. It is
+   * overwritten with the residual.
+   */
   *measure(
     ws: Workspace,
     u: Float64Array,

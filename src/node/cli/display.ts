@@ -6,7 +6,7 @@ import { progressBar } from "./terminal.js";
 
 const printRow = (cells: readonly string[]) => console.log(cells.map((cell, k) => cell.padStart(k ? 10 : 4)).join(""));
 
-/** Of a run in time, the terminal shows at most so many steps. */
+/** The most steps of a run in time that the terminal shows. */
 const TIME_ROWS = 20;
 
 /** A line for a step, below the names of the columns if it is the first. */

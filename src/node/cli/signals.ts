@@ -15,7 +15,7 @@ function passOn(signal: NodeJS.Signals): void {
   process.kill(process.pid, signal);
 }
 
-/** Puts off the signals that would end the process until the event loop turns. */
+/** Delays the signals that would end the process until the next turn of the event loop. */
 export function holdSignals(): void {
   if (holds++ === 0) for (const signal of SIGNALS) process.prependListener(signal, passOn);
   // Signals are polled for between two rounds of immediates.

@@ -18,7 +18,7 @@ import {
 
 const note = "The paper has no computation with T-splines. The rates are those that its theory gives.";
 
-/** After each round. */
+/** The published counts after each round of refinement. */
 const CORNERS = [
   {
     degree: [3, 3],

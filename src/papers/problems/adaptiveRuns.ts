@@ -15,7 +15,7 @@ export const EDGES = {
   quadrature: { singular: ["left", "bottom"] },
 } as const satisfies Problem;
 
-/** Its H1 errors and estimates on 4, 8 and 16 elements per direction, for the degrees 2 to 5. */
+/** The published H1 errors and estimates on 4, 8 and 16 elements per direction, for the degrees 2 to 5. */
 export const EDGES_UNIFORM: Readonly<Record<number, readonly (readonly [error: number, estimate: number])[]>> = {
   2: [
     [2.05666e-3, 1.56202e-2],
@@ -58,7 +58,7 @@ export function rateBetween(
   );
 }
 
-/** The same over the steps that have at least a share of the last one's, and at least over the last two. */
+/** The rate over the steps that have at least `share` of the last one's unknowns, and over the last two at least. */
 export function finalRate(steps: readonly Result[], valueOf: (step: Result) => number, share = 0.2): number {
   return rateBetween(
     steps,

@@ -11,7 +11,7 @@ import { curveFile, inlineGeometry } from "./inline.js";
 
 let loadRhino: ((name: string) => Promise<RhinoModule>) | undefined;
 
-/** Node loads the module for Rhino files when it meets one, where a browser app passes it in. */
+/** Sets how the module for Rhino files is loaded. Node loads it on demand, while a browser app passes it in. */
 export function setRhinoLoader(loader: typeof loadRhino): void {
   loadRhino = loader;
 }

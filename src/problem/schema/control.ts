@@ -66,7 +66,7 @@ export const controlSchema = v.strictObject({
   ),
   rho: option(
     coefficient,
-    'The price of the control. By default (kappa h)^2 with the smallest cell, or (kappa h)^4 for "l2" on "poisson". A formula such as "h^2" is local.',
+    'The regularisation parameter. By default (kappa h)^2 with the smallest cell, or (kappa h)^4 for "l2" on "poisson". A formula such as "h^2" is local.',
   ),
   kappa: option(positive, "The factor of h in the default rho; 1 by default."),
   source: option(coefficient, "A source that acts beside the control; 0 by default."),

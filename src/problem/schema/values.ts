@@ -15,7 +15,7 @@ export function oneOf<const T extends readonly v.GenericSchema[]>(forms: T, choo
   ) as unknown as v.GenericSchema<v.InferInput<T[number]>, v.InferOutput<T[number]>>;
 }
 
-/** Spelt out in a declaration file, this type is too deep for the compiler where values are recursive. */
+/** The type of an optional key. It has a name because, spelt out in a declaration file, it is too deep for the compiler. */
 export interface Option<Input, Output> extends v.OptionalSchema<v.GenericSchema<Input, Output>, undefined> {}
 
 /** An optional key, with its line in the reference. */
@@ -51,7 +51,7 @@ export const positive = numeric(
 
 const plainNumbers = built<readonly number[]>("a list of numbers", Array.isArray);
 
-/** Checked in one pass unless it has a fault, since a file may hold millions. */
+/** A list of numbers. A file may hold millions, so they are checked in one fast pass, and one by one only to find a fault. */
 export const numbers = oneOf([plainNumbers, list(number)], (input) =>
   Number(!Array.isArray(input) || !input.every(Number.isFinite)),
 );
@@ -63,7 +63,7 @@ export function whole(least: number, most = Number.MAX_SAFE_INTEGER): v.GenericS
   );
 }
 
-/** `validate` reports a newer version before any other fault, since that explains them all. */
+/** The version of a file. `validate` reports a newer one before any other fault, since it explains them all. */
 export const formatVersion = whole(1, FORMAT_VERSION);
 
 /** One value, or one for each direction. */

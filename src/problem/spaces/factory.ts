@@ -22,7 +22,7 @@ export interface SpaceNeeds {
   readonly scope: Scope;
 }
 
-/** Errors start with the key within `space` that they are about. */
+/** Builds a space. Its errors start with the key within `space` that they are about. */
 export type SpaceFactory = (geometry: Geometry, spec: SpaceSpec, needs: SpaceNeeds) => Space;
 
 export function patchesOf(geometry: Geometry): PatchGeometry {

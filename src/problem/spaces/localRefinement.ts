@@ -14,7 +14,10 @@ import { leafAt, type TreeSpace, treeSpace } from "../../spaces/tree/treeSpace.j
 /** Splits the element at a physical point, or those in which a condition holds. */
 export interface LocalRefinement {
   readonly at?: Point;
-  /** It is tested in the middle of each element, and just inside its corners and the middles of its sides. */
+  /**
+   * A condition on the coordinates. It is tested in the middle of each element, and just inside its corners and the middles of
+   * its sides.
+   */
   readonly where?: string | ((...point: number[]) => boolean | number);
   /** The number of rounds; 1 by default. */
   readonly times?: number;

@@ -23,7 +23,7 @@ export interface Floating {
   removeMean(solution: Float64Array): void;
 }
 
-/** Checks that the data on a body are compatible, and takes what quadrature leaves over out of the load. */
+/** Checks that the loads on a floating body add up to zero, and removes from the load what quadrature leaves over. */
 export function* floatBody(
   ws: Workspace,
   setup: Setup,

@@ -21,7 +21,9 @@ function* pecletWarnings(ws: Workspace, { problem, equation, data }: Setup, spac
     data.scope.builtIn(text, { ...coefficients, ...names }) as Expr;
   const rates = tabulate(space.simplices.dimension, (i) =>
     sum(
-      entriesOf(coefficients.b).map((along, k) => formula("along * slope", { along, slope: leaf(PARAMETER, i, [k]) })),
+      entriesOf(coefficients.b).map((along, k) =>
+        formula("along * derivative", { along, derivative: leaf(PARAMETER, i, [k]) }),
+      ),
     ),
   );
   const crossing = sum([...rates, neg(sum(rates))].map((rate) => unary("abs", rate)));

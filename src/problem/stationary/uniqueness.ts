@@ -37,8 +37,8 @@ export function* looseBodies(
   );
   const n = motions.length;
   const resisting: { regions: Region[]; form(u: Value, v: Value): Expr }[] = [
-    ...conditions.essential.flatMap(({ facets, values, slope }) =>
-      (slope ? ["a * b", "dn(a) * dn(b)"] : ["a * b"]).map((text) => ({
+    ...conditions.essential.flatMap(({ facets, values, normalDerivative }) =>
+      (normalDerivative ? ["a * b", "dn(a) * dn(b)"] : ["a * b"]).map((text) => ({
         regions: space.boundary(properFacets(geometry, facets)),
         form: (u: Value, v: Value) =>
           sum(
@@ -70,7 +70,7 @@ export function* looseBodies(
     const exprs = motions.flatMap((a) => motions.map((b) => form(a.value, b.value)));
     if (exprs.every(isZero)) continue;
     for (const [body, own] of regionsByBody(space, regions)) {
-      // A few regions mostly settle it.
+      // Two regions are usually enough to show that the body is held, so they are tried first.
       for (const some of [own.slice(0, 2), own.slice(2)]) {
         const gram = grams.get(body);
         if (!gram || some.length === 0) break;

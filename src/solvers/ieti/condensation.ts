@@ -41,12 +41,12 @@ export function notDefinite(what: string): KnotspanError {
   );
 }
 
-/** Nested dissection of the inner coefficients, with the skin last. */
-function analysisOf({ block, size, active, skin }: Subdomain, matrix: SparseMatrix): Analysis {
+/** Nested dissection of the inner coefficients, with those on the interface last. */
+function analysisOf({ block, size, active, interfaceDofs }: Subdomain, matrix: SparseMatrix): Analysis {
   const inner = active.slice();
   const components = active.length / size;
   const sizes = netSizes(block);
-  for (const local of skin) inner[local] = 0;
+  for (const local of interfaceDofs) inner[local] = 0;
   const builder = new DissectionBuilder(active);
   const { low, extent } = trimmedBox(block, (i) => {
     for (let local = i; local < inner.length; local += size) if (inner[local]) return false;
@@ -57,18 +57,18 @@ function analysisOf({ block, size, active, skin }: Subdomain, matrix: SparseMatr
       for (let local = i; local < inner.length; local += size) if (inner[local]) builder.add(local);
     builder.endGroup();
   });
-  for (const local of skin) builder.add(local);
+  for (const local of interfaceDofs) builder.add(local);
   builder.endGroup();
   return analyse(matrix, builder.finish());
 }
 
 /** Moves S out of the factor and leaves the identity, so that the two triangular solves condense and expand. */
 function condensedFrom(ws: Workspace, subdomain: Subdomain, factor: Factor, diagonal: Float64Array): Condensed {
-  const { skin, unknowns, offset } = subdomain;
+  const { interfaceDofs, unknowns, offset } = subdomain;
   const { values, order } = factor.lower;
-  const n = skin.length;
+  const n = interfaceDofs.length;
   const height = factor.shapes.at(-1) ?? 0;
-  const inner = order.length - skin.length;
+  const inner = order.length - interfaceDofs.length;
   const schur = ws.rawDoubles(n * n);
   for (let j = 0; j < n; j++) {
     const column = values.length - (n - 1 - j) * height - n;
@@ -99,7 +99,7 @@ function condensedFrom(ws: Workspace, subdomain: Subdomain, factor: Factor, diag
   };
 }
 
-/** A factorisation of more operations gets all threads, and can be interrupted. */
+/** A factorisation of more operations than this runs on all threads, and can be interrupted. */
 const LONGEST = 1e10;
 
 /** Condenses some patches, side by side. Their matrices are dropped as soon as they are factorised. */
@@ -119,27 +119,34 @@ export function* condenseAll(
     jobsOn.get(job.region.block)?.push(job);
   const analyses = new Map<string, Analysis>();
   function* taskOf(scratch: Workspace, subdomain: Subdomain): Steps<CholeskyTask> {
-    const { index, block, size, active, skin, host } = subdomain;
+    const { index, block, size, active, interfaceDofs, host } = subdomain;
     const own = { ...untied, size, dofs: active.length };
     const jobs = jobsOn.get(index) as Job[];
     const matrix = yield* matrixOfJobs(scratch, own, own, jobs);
     if (host) {
       const whole = combine(scratch, 1, matrix, 1, copyMatrix(scratch, host.seams));
-      return { matrix: whole, analysis: analysisOf(subdomain, whole), spared: skin.length };
+      return { matrix: whole, analysis: analysisOf(subdomain, whole), schurSize: interfaceDofs.length };
     }
-    // Patches with the same pattern and the same skin share their analysis.
+    // Patches with the same pattern and the same interface dofs share their analysis.
     const eliminated = [];
     for (let local = active.indexOf(0); local >= 0; local = active.indexOf(0, local + 1)) eliminated.push(local);
     const faces = jobs.map(({ region }) => region.face);
-    const key = [...block.bases.map(reachOf), skin, eliminated, ...faces, matrix.values.length].join(" ");
-    return { matrix, analysis: remembered(analyses, key, () => analysisOf(subdomain, matrix)), spared: skin.length };
+    const key = [...block.bases.map(reachOf), interfaceDofs, eliminated, ...faces, matrix.values.length].join(" ");
+    return {
+      matrix,
+      analysis: remembered(analyses, key, () => analysisOf(subdomain, matrix)),
+      schurSize: interfaceDofs.length,
+    };
   }
   const sorted = subdomains.toSorted((a, b) => b.size - a.size);
   const lanes = ws.lanes();
   const condensed: Condensed[] = [];
   const keep = (k: number, { matrix }: CholeskyTask, factor?: Factor) => {
     if (!factor) throw notDefinite(`the matrix of patch ${sorted[k].index}`);
-    const diagonal = Float64Array.from(sorted[k].skin, (local) => matrix.values[findEntry(matrix, local, local)] ?? 0);
+    const diagonal = Float64Array.from(
+      sorted[k].interfaceDofs,
+      (local) => matrix.values[findEntry(matrix, local, local)] ?? 0,
+    );
     condensed[k] = condensedFrom(ws, sorted[k], factor, diagonal);
   };
   // The caller assembles and plans while the workers factorise.
@@ -150,7 +157,7 @@ export function* condenseAll(
       const scratch = queue.begin();
       const task = yield* mapProgress(taskOf(scratch, subdomain), progress);
       if (sorted.length < lanes || task.analysis.operations > LONGEST) {
-        keep(k, task, yield* mapProgress(cholesky(ws, task.matrix, task.analysis, task.spared), progress));
+        keep(k, task, yield* mapProgress(cholesky(ws, task.matrix, task.analysis, task.schurSize), progress));
       } else {
         const { run, result } = plannedCholesky(ws, scratch, task);
         queue.run(run, () => keep(k, task, result()));

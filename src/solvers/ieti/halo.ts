@@ -10,7 +10,7 @@ export interface Halo {
   readonly rows: readonly number[];
   /** Brings the neighbours' entries of a torn vector. */
   fetch(torn: Float64Array): void;
-  /** Of vectors with an entry for each kept row. */
+  /** The inner product over all processes, of vectors with an entry for each kept row. */
   inner(x: Float64Array, y: Float64Array): number;
 }
 

@@ -10,11 +10,11 @@ export interface Piece {
   readonly entries: Row;
 }
 
-export function piecesOf({ block, size, skin, offset, host }: Subdomain): Piece[] {
+export function piecesOf({ block, size, interfaceDofs, offset, host }: Subdomain): Piece[] {
   const sizes = netSizes(block);
   const strides = stridesOf(sizes);
   const pieces = new Map<number, Piece>();
-  for (const [at, local] of skin.entries()) {
+  for (const [at, local] of interfaceDofs.entries()) {
     if (host && local % size >= host.own) continue;
     let key = Math.floor(local / size);
     let dimension = 0;
@@ -34,7 +34,7 @@ export function piecesOf({ block, size, skin, offset, host }: Subdomain): Piece[
   return [...pieces.values()];
 }
 
-/** A functional on the skin of one patch, which equals a coarse unknown, or zero if that is -1. */
+/** A primal constraint: a functional on the interface dofs of one patch. It equals a coarse unknown, or zero if that is -1. */
 export interface Constraint {
   readonly primal: number;
   readonly row: Row;
@@ -59,7 +59,7 @@ export function primalsOf(
   const vertices = new Set<number>();
   const finer: [own: Row, facing: Row][] = [];
   let count = 0;
-  /** The coefficients of a piece that the same patches hold, at home or as guests, have one mean in all of them. */
+  /** The coefficients of a piece that the same patches hold, as their own or as ghosts, have the same mean in all of them. */
   const shareWithHosts = (terms: (readonly [entries: readonly number[], weight: number])[], piece: Piece) => {
     const groups = new Map<string, typeof terms>();
     for (const term of terms) remembered(groups, `${term[0].map((entry) => patchOf[entry])}`, () => []).push(term);
@@ -75,8 +75,8 @@ export function primalsOf(
     }
   };
   for (const subdomain of subdomains) {
-    const { index, unknowns, skin, offset } = subdomain;
-    const unknownAt = (entry: number) => unknowns[skin[entry - offset]];
+    const { index, unknowns, interfaceDofs, offset } = subdomain;
+    const unknownAt = (entry: number) => unknowns[interfaceDofs[entry - offset]];
     for (const piece of piecesOf(subdomain).filter((item) => item.dimension <= dimension)) {
       const total = sumOf(piece.entries.map(([, weight]) => weight));
       const mean: Row = piece.entries.map(([entry, weight]) => [entry, weight / total]);
@@ -132,7 +132,7 @@ function facingMean(mean: Row, parentsOf: (entry: number) => Row): Row {
   return [...sums];
 }
 
-/** Whether a functional says more than some others. A coarse side may have fewer functions than it has finer neighbours. */
+/** Whether a functional is linearly independent of some others. A coarse side may have fewer functions than it has finer neighbours. */
 function isIndependent(row: Row, others: readonly Constraint[]): boolean {
   const rows = [...others.map((other) => other.row), row].map((entries) => new Map(entries));
   const gram = rows.map((a) => rows.map((b) => sumOf([...a].map(([entry, value]) => value * (b.get(entry) ?? 0)))));

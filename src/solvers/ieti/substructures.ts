@@ -10,7 +10,7 @@ import { expectedFactor } from "../ordering.js";
 import { PRIMAL_SETS, type SolverOptions } from "../solver.js";
 import type { Discretisation, LinearSystem } from "../system.js";
 import { condenseAll } from "./condensation.js";
-import { hostsOf } from "./guests.js";
+import { hostsOf } from "./ghosts.js";
 import { type Halo, haloOf } from "./halo.js";
 import { type OnPatches, partlyAssembledInverse } from "./partlyAssembled.js";
 import { type Primals, primalsOf } from "./primals.js";
@@ -70,8 +70,9 @@ export function* substructuresOf(
     list.flatMap((entry) => (ownerOf(entry) === communicator.rank ? [{ unknown, entry }] : [])),
   );
   const entries = own.map(
-    ({ block, size, skin }) =>
-      3 * skin.length ** 2 + (expectedFactor({ ...space, broken: false, blocks: [block], size })?.entries ?? 0),
+    ({ block, size, interfaceDofs }) =>
+      3 * interfaceDofs.length ** 2 +
+      (expectedFactor({ ...space, broken: false, blocks: [block], size })?.entries ?? 0),
   );
   requireMemory(8 * sumOf(entries), "the factors of the patches", `Use the solver "cg", or fewer elements.`);
   const patches = yield* condenseAll(ws, discretisation, tearing, own);
@@ -100,10 +101,18 @@ export function* substructuresOf(
     schur(x, y) {
       y.fill(0);
       onPatches((algebra, k) => {
-        const { skin, offset } = patches[k].subdomain;
+        const { interfaceDofs, offset } = patches[k].subdomain;
         const source = from(byColumns(x, 1), 0, offset);
         const target = from(byColumns(y, 1), 0, offset);
-        algebra.addProduct(1, skin.length, skin.length, 1, source, byColumns(patches[k].schur, skin.length), target);
+        algebra.addProduct(
+          1,
+          interfaceDofs.length,
+          interfaceDofs.length,
+          1,
+          source,
+          byColumns(patches[k].schur, interfaceDofs.length),
+          target,
+        );
       });
     },
     condense(b, torn) {

@@ -1,18 +1,18 @@
-// Which coefficients the patches share. A patch's skin is those of its coefficients that are not condensed away, and a
-// torn vector lists the skins of all patches, one after the other.
+// Which coefficients the patches share. The interface dofs of a patch are those that are not condensed away. A "torn" vector
+// lists those of all patches, one patch after the other, so a shared dof has a copy for each of its patches.
 import { remembered, sequence, tabulate } from "../../base/arrays.js";
 import { netSizes, sideIndices } from "../../geometry/patch.js";
 import { selectionMatrix } from "../../linalg/sparse.js";
 import type { TensorBlock } from "../../spaces/blocks.js";
 import type { Space } from "../../spaces/space.js";
-import type { Host } from "./guests.js";
+import type { Host } from "./ghosts.js";
 
 /** A sparse row, as pairs of a column and a value. */
 export type Row = (readonly [column: number, value: number])[];
 
 export interface Subdomain {
   readonly index: number;
-  /** The patch with coefficients of its own. */
+  /** The patch, with its own copy of every coefficient. */
   readonly block: TensorBlock;
   /** Its functions, for one component. */
   readonly size: number;
@@ -20,10 +20,10 @@ export interface Subdomain {
   readonly unknowns: Int32Array;
   /** A 1 for each coefficient that is not eliminated. */
   readonly active: Uint8Array;
-  readonly skin: Int32Array;
-  /** Where its skin starts in a torn vector. */
+  readonly interfaceDofs: Int32Array;
+  /** Where its interface dofs start in a torn vector. */
   readonly offset: number;
-  /** On a broken space. Its guests count among the functions of the patch. */
+  /** On a broken space: its ghosts, which count among the functions of the patch, and its seam terms. */
   readonly host?: Host;
 }
 
@@ -33,7 +33,7 @@ export interface Tearing {
   readonly length: number;
   /** For each entry of a torn vector, its patch. */
   readonly patchOf: readonly number[];
-  /** For each unknown on a skin, its entries in a torn vector. */
+  /** For each unknown on an interface, its entries in a torn vector. */
   readonly copies: ReadonlyMap<number, readonly number[]>;
   /** The entries on sides of their patches whose coefficients are all fixed. */
   readonly held: ReadonlySet<number>;
@@ -65,15 +65,18 @@ function untie(block: TensorBlock, size: number) {
   return { block: { ...block, extraction: scaling }, numbers, parents };
 }
 
-function withGuests(block: TensorBlock, { functions, own }: Host): ReturnType<typeof untie> {
+function withGhosts(block: TensorBlock, { functions, own }: Host): ReturnType<typeof untie> {
   const extraction = selectionMatrix(functions.length, sequence(own));
   return { block: { ...block, extraction }, numbers: functions, parents: new Map() };
 }
 
-/** With `floating`, a skin is the whole boundary of its patch. Otherwise it is the free coefficients on interfaces. */
+/**
+ * Tears a space into its patches. With `floating`, all dofs on the boundary of a patch count as interface dofs. Otherwise only
+ * the free ones that it shares do.
+ */
 export function tear(space: Space, free: Uint8Array, floating: boolean, hosts?: readonly Host[]): Tearing {
   const patches = (space.blocks as TensorBlock[]).map((block, k) =>
-    hosts ? withGuests(block, hosts[k]) : untie(block, space.size),
+    hosts ? withGhosts(block, hosts[k]) : untie(block, space.size),
   );
   const uses = new Int32Array(space.size);
   for (const { numbers, parents } of patches) {
@@ -93,7 +96,7 @@ export function tear(space: Space, free: Uint8Array, floating: boolean, hosts?: 
     for (const side of sides) for (const i of side) outer[i] = 1;
     const unknowns = new Int32Array(space.components * size);
     const active = new Uint8Array(space.components * size);
-    const skin: number[] = [];
+    const interfaceDofs: number[] = [];
     for (let c = 0, local = 0; c < space.components; c++) {
       const isFixed = (i: number) => numbers[i] >= 0 && !free[c * space.size + numbers[i]];
       const onFixedSide = new Set(sides.flatMap((side) => (side.every(isFixed) ? [...side] : [])));
@@ -108,11 +111,20 @@ export function tear(space: Space, free: Uint8Array, floating: boolean, hosts?: 
             (parents.get(i) as Row).map(([j, value]) => [c * space.size + j, value]),
           );
         if (onFixedSide.has(i)) held.add(patchOf.length);
-        skin.push(local);
+        interfaceDofs.push(local);
         patchOf.push(index);
       }
     }
-    return { index, block, size, unknowns, active, skin: Int32Array.from(skin), offset, host: hosts?.[index] };
+    return {
+      index,
+      block,
+      size,
+      unknowns,
+      active,
+      interfaceDofs: Int32Array.from(interfaceDofs),
+      offset,
+      host: hosts?.[index],
+    };
   });
   const hanging = new Map<number, Row>();
   for (const [entry, tie] of ties) {

@@ -15,7 +15,7 @@ type Raised = ReadonlyMap<string, number>;
 
 export interface CurveFamily extends Family {
   readonly raised: Raised;
-  /** Of the knot at which a cell starts. */
+  /** The multiplicity of the knot at which a cell starts. */
   multiplicityAt(mesh: Forest, element: number): number;
   withRaised(raised: Raised): CurveFamily;
 }

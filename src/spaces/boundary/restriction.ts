@@ -1,4 +1,4 @@
-// Functions on the leaves of a forest, seen from finer leaves.
+// Functions on the leaves of a forest, restricted to the leaves of a finer one.
 import { productOf, remembered, sequence } from "../../base/arrays.js";
 import { bernsteinBasis, twoScale } from "../../geometry/basis.js";
 import type { PatchGeometry } from "../../geometry/multipatch.js";
@@ -65,8 +65,8 @@ export function restricted(space: LeafSpace, cells: Forest): LeafSpace {
   return { ...space, cells, blocks };
 }
 
-/** Bernstein polynomials of a degree on each cell by itself, one cell after the other. */
-export function brokenSpace(space: LeafSpace, degree: number): LeafSpace {
+/** Discontinuous polynomials of a degree on each cell, in Bernstein form, one cell after the other. */
+export function piecewisePolynomials(space: LeafSpace, degree: number): LeafSpace {
   const { leaves, firstLeaf } = space.cells;
   const factors = space.blocks[0].functions.factors.map(() => bernstein(degree));
   const locals = productOf(factors.map(({ size }) => size));

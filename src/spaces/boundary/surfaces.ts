@@ -37,7 +37,7 @@ export function brokenFamily(geometry: PatchGeometry, options: PatchResolutions,
     tensor,
     coarsest: forestOf(gridOf(breaks, geometry.interfaces, bisects)),
     continuity: plans.flat().reduce((least, { continuity }) => Math.min(least, continuity), Infinity),
-    kinks: () => true,
+    gradientMayJump: () => true,
   };
   return { plans, bases, breaks, shared };
 }

@@ -28,7 +28,7 @@ class Slots {
     return this.slots[dof];
   }
 
-  /** Starts another sum, and gives the functions of the last. */
+  /** Starts another sum, and returns the functions of the one before. */
   next(): number[] {
     const { dofs } = this;
     this.dofs = [];

@@ -23,7 +23,7 @@ import { edgesOf, type Skeleton, skeletonOf } from "./skeleton.js";
 
 type C1Options = Omit<HierarchyOptions, "type">;
 
-/** Hierarchical splines need so many elements along each side of a patch. */
+/** The fewest elements along each side of a patch that hierarchical C1 splines need. */
 const REFINABLE = 4;
 
 function wrongOption(key: string, message: string): never {
@@ -98,7 +98,7 @@ function familyOn(
     tensor,
     coarsest: forestOf(grid),
     continuity,
-    kinks: () => false,
+    gradientMayJump: () => false,
     neighbourhood,
     checkRefinable: () => demand(REFINABLE, `local refinement of a "c1" space`),
     basisOn(mesh) {

@@ -10,14 +10,14 @@ import { type Grid, inCellUnits, parameterOf } from "../tree/forest.js";
 import { type GluedSide, linearAt } from "./gluing.js";
 import type { Edge, EdgeEnd, Skeleton, Vertex } from "./skeleton.js";
 
-/** The pieces of so many cells are remembered. */
+/** The most cells whose pieces are cached. */
 const MOST_KNOWN = 3000;
 
 /** The C1 splines of all levels over one grid. */
 export interface Layout extends Skeleton {
   readonly grid: Grid;
   readonly degree: number;
-  /** Of every inner knot. */
+  /** The multiplicity of every inner knot. */
   readonly multiplicity: number;
   /** The B-splines of the patches, by patch and direction. */
   readonly axes: readonly (readonly Axis[])[];
@@ -68,17 +68,20 @@ interface Strip {
 
 /** An edge or vertex function on one cell. A corner cell has each vertex function in two parts, one from each side. */
 export interface RimPiece {
-  /** The same for all pieces of a function, and for a vertex function on all levels. */
+  /** Identifies the function: all its pieces have the same key, and so has a vertex function on all levels. */
   readonly key: string;
   /** The support, by indices. The six functions of a vertex have the same one. */
   readonly strips: readonly Strip[];
   /** Its Bernstein coefficients, which must not be changed. */
   row(): Float64Array;
-  /** How badly the cell suits to read its coefficient. A vertex function can be read at its vertex only. */
+  /**
+   * How far the cell is from the middle of the support, where the coefficient is read best. That of a vertex function can only be
+   * read at its vertex.
+   */
   readonly offCentre: number;
   /** The weights for the Bernstein coefficients of any C1 spline of the level that give its coefficient. */
   dual(): Float64Array;
-  /** Of a vertex function: the factor of its jet. */
+  /** For a vertex function: the factor of its jet. */
   readonly scale?: number;
 }
 
@@ -104,7 +107,7 @@ function liftOn({ grid, degree: p }: Layout, edge: Edge, side: GluedSide, level:
   /** Coefficient i of the product of a linear polynomial with one of degree p - 1. */
   const times = (linear: readonly number[], f: readonly number[], i: number) =>
     ((i < p ? (p - i) * linear[0] * f[i] : 0) + (i > 0 ? i * linear[1] * f[i - 1] : 0)) / p;
-  const slopeOf = (f0: readonly number[]) => tabulate(p, (i) => (p * (f0[i + 1] - f0[i])) / length);
+  const derivativeOf = (f0: readonly number[]) => tabulate(p, (i) => (p * (f0[i + 1] - f0[i])) / length);
   return {
     length,
     place,
@@ -112,18 +115,18 @@ function liftOn({ grid, degree: p }: Layout, edge: Edge, side: GluedSide, level:
     unit: 1 / depth(edge.sides[0]),
     lift(f0: readonly number[], f1: readonly number[]): Float64Array {
       const row = new Float64Array((p + 1) ** 2);
-      const slope = slopeOf(f0);
+      const derivative = derivativeOf(f0);
       for (let i = 0; i <= p; i++)
-        row[place(1, i)] = (row[place(0, i)] = f0[i]) + times(alpha, f1, i) + times(beta, slope, i);
+        row[place(1, i)] = (row[place(0, i)] = f0[i]) + times(alpha, f1, i) + times(beta, derivative, i);
       return row;
     },
     /** f0 and f1 of the polynomial whose only coefficient is a 1 at `place(layer, j)`. */
     unlift(layer: number, j: number): number[][] {
       const f0 = tabulate(p + 1, (i) => Number(layer === 0 && i === j));
       const f1 = tabulate(p, () => 0);
-      const slope = slopeOf(f0);
+      const derivative = derivativeOf(f0);
       for (let i = 0; i < p; i++) {
-        const rest = Number(layer === 1 && i === j) - f0[i] - times(beta, slope, i) - times(alpha, f1, i);
+        const rest = Number(layer === 1 && i === j) - f0[i] - times(beta, derivative, i) - times(alpha, f1, i);
         f1[i] = (p * rest) / ((p - i) * alpha[0]);
       }
       return [f0, f1];

@@ -36,13 +36,13 @@ export interface Edge {
 export interface Vertex {
   readonly index: number;
   readonly ends: EdgeEnd[];
-  /** Of its six functions, up to a factor each. */
+  /** The jets of its six functions, each up to a factor. */
   readonly jets: readonly Jet[];
 }
 
 export interface Skeleton {
   readonly edges: readonly Edge[];
-  /** By facet. */
+  /** For each facet, its edge and its side of that edge. */
   readonly sides: readonly { readonly edge: Edge; readonly side: GluedSide }[];
 }
 
@@ -81,8 +81,8 @@ function frameAt(geometry: PatchGeometry, side: GluedSide, s: number) {
 
 type Frame = ReturnType<typeof frameAt>;
 
-/** The functions of a vertex that have a value on a side of the boundary, and those that have a value or a slope. */
-type Presence = readonly [value: readonly number[], slope: readonly number[]];
+/** The functions of a vertex that have a value on a side of the boundary, and those that have a value or a normal derivative. */
+type Presence = readonly [value: readonly number[], derivative: readonly number[]];
 
 /**
  * At a vertex of the boundary the jets are dual to u, its derivatives along the two sides a and b (or along a straight
@@ -125,9 +125,9 @@ function boundaryJets([first, second]: readonly Frame[]): { jets: Jet[]; presenc
 }
 
 function derivativesAlong({ t, dt, d, dd }: Frame, [value, gx, gy, xx, xy, yy]: Jet): number[] {
-  const slope = (v: Vector) => gx * v[0] + gy * v[1];
+  const derivative = (v: Vector) => gx * v[0] + gy * v[1];
   const bend = (v: Vector) => (xx * t[0] + xy * t[1]) * v[0] + (xy * t[0] + yy * t[1]) * v[1];
-  return [value, slope(t), bend(t) + slope(dt), slope(d), bend(d) + slope(dd)];
+  return [value, derivative(t), bend(t) + derivative(dt), derivative(d), bend(d) + derivative(dd)];
 }
 
 /** The corner of a patch, counted over all patches, at an end of an edge. */

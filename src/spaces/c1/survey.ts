@@ -4,25 +4,25 @@ import type { Stencil } from "../hierarchical/axis.js";
 import type { Forest } from "../tree/forest.js";
 import { interiorRange, type Layout, type RimPiece, rimPieces, supportOf } from "./rim.js";
 
-/** A node, with the splines of its level that live on it. */
+/** A node of the forest, with the splines of its level that live on it. */
 export interface Site {
   readonly node: number;
   readonly stencils: readonly Stencil[];
-  /** By the place of its B-spline on the cell. */
+  /** The interior splines, by the place of their B-spline on the cell. */
   readonly inner: (Spline | undefined)[];
   readonly rim: { readonly spline: Spline; readonly piece: RimPiece }[];
   /** The edge and vertex functions of the level before, restricted to the cell. */
   above?: { readonly spline: Spline; readonly row: Float64Array }[];
 }
 
-/** A spline on a site: a piece, or the place of an interior one. */
+/** A spline as seen on one node: the piece of an edge or vertex function, or the place of an interior one. */
 export interface Sighting {
   readonly site: Site;
   readonly piece: RimPiece | number;
   readonly offCentre: number;
 }
 
-/** Active functions, with a factor each. */
+/** A linear combination of active functions. */
 interface Shares {
   readonly dofs: readonly number[];
   readonly factors: readonly number[];

@@ -16,7 +16,7 @@ interface Descent {
   readonly kept: readonly number[];
   /** Where their coefficients start: of Bernstein polynomials on a leaf, and else of the node's B-splines. */
   readonly rows: readonly number[];
-  /** The same for the same rows. */
+  /** Identifies the rows: descents with the same rows have the same id. */
   readonly id: number;
 }
 
@@ -135,7 +135,7 @@ export function hierarchicalBasis(
       }
     }
     const above = covered ? NONE : inherited;
-    // All that `descend` reads, in pieces of 16 bits.
+    // The cache key: all that `descend` reads, in pieces of 16 bits.
     codes[used++] = Number(child[node] < 0) + (above.rows.length > 0 ? 2 * (node - child[parent[node]]) : 0);
     codes[used++] = above.id & 0xffff;
     codes[used++] = above.id >>> 16;

@@ -71,7 +71,7 @@ export function hierarchicalFamily(
     tensor,
     coarsest: givenForest(geometry, grid),
     continuity: plans.flat().reduce((least, { continuity }) => Math.min(least, continuity), Infinity),
-    kinks: (patch, k, x) =>
+    gradientMayJump: (patch, k, x) =>
       Number.isInteger(x)
         ? breakpoints[patch][k][x].multiplicity >= bases[patch][k].degree
         : plans[patch][k].continuity < 1,

@@ -107,7 +107,7 @@ export function selectSplines(mesh: Forest, axes: readonly (readonly Axis[])[], 
   const { crossings, dimension: d } = mesh.grid;
   if (crossings.every(({ length }) => length === 0)) return alone;
   const { splines, stride } = alone;
-  // One more item stands for all the B-splines that are left out, and takes with it those that are glued to one.
+  // One extra set stands for all the B-splines that are left out. Any that is glued to one of those is left out too.
   const missing = alone.home.length;
   const sets = new DisjointSets(missing + 1);
   for (let node = 0; node < mesh.child.length; node++) {

@@ -43,10 +43,10 @@ function functionsOn(mesh: SimplexMesh, { degree, bubbles }: NodalElement, dofs:
 }
 
 const linearBlocks = new WeakMap<SimplexMesh, WeakRef<readonly CellBlock[]>>();
-/** Keeps the linear blocks alive for as long as anything uses their maps. */
+/** Keeps the linear blocks from being collected for as long as anything uses their maps. */
 const owners = new WeakMap<CellBlock["map"], readonly CellBlock[]>();
 
-/** Spaces on one mesh share the maps of these, by which forms know that they can be mixed. */
+/** The blocks of the linear functions. All spaces on one mesh share their maps, by which forms know that they can be mixed. */
 function linearBlocksOf(mesh: SimplexMesh): readonly CellBlock[] {
   const known = linearBlocks.get(mesh)?.deref();
   if (known) return known;
@@ -120,7 +120,7 @@ export function lagrangeOn(geometry: Geometry, mesh: SimplexMesh, element: Nodal
   };
 }
 
-/** It is made outside `lagrangeOn`, so that its recipe holds none of the blocks. */
+/** This is no closure of `lagrangeOn`, so that its recipe does not keep the blocks in memory. */
 function refinementOf(geometry: Geometry, mesh: SimplexMesh, element: NodalElement): Refinement<Refinable> {
   return {
     deepest: deepestLevel(mesh),

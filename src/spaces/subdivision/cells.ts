@@ -11,7 +11,7 @@ import { basisOf, bezierRows, TILES, tileTables } from "./rules.js";
 
 const EVEN = [1, 1, 1, 1, 1];
 
-/** On most elements the functions are these, and need no extraction. */
+/** The uniform cubic B-splines. Most elements have these as their functions, and need no extraction. */
 const UNIFORM: LocalBasis = {
   ...bernstein(3),
   values: (points, { length }) =>
@@ -27,7 +27,7 @@ class Cells {
   readonly dofStart = [0];
   readonly dofs: number[] = [];
   readonly rows: number[] = [];
-  /** Of an element with tiles: its first cell. */
+  /** For each element with tiles: its first cell. */
   readonly firstTiles: number[] = [];
 
   constructor(
@@ -160,7 +160,7 @@ export function cellsOn(mesh: Hybrid, net: Float64Array, { lambda, depth, placeO
       const cells = sequence(blocks[block].elements.length).filter((cell) => cell % (3 * depth) < 3 * levels);
       return [firstTiles[block].length === 0 ? { block } : { block, cells }];
     },
-    /** In place of a whole block of tiles: the points of one Gauss rule on each element, each in the tile that holds it. */
+    /** Reduced integration for a block of tiles: the points of one Gauss rule on each element, each in the tile that holds it. */
     reduced(block: number, counts: readonly number[]): Region[] {
       if (firstTiles[block].length === 0) return [{ block }];
       const rules = counts.map(gaussRule);

@@ -27,7 +27,7 @@ function bezierNet(
   return extraction ? net : transformNet(net, [4, 4], EVEN);
 }
 
-/** It finds points up to `margin` off the surface. Those within `enough` are on it. */
+/** Returns a function that locates points up to `margin` off the surface. Points within `enough` count as on it. */
 export function locator(blocks: readonly CellBlock[], dimension: number, margin: number, enough: number) {
   let boxes: Float64Array[] | undefined;
   const boxesOf = (block: CellBlock) => {

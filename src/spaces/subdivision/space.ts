@@ -58,7 +58,7 @@ function meshOf(geometry: Geometry): MeshGeometry {
   );
 }
 
-/** With `rings`, the surface ends after so many around each extraordinary vertex. */
+/** Builds the space. With `rings`, the surface ends after that many rings around each extraordinary vertex. */
 export function subdividedSpace(given: Geometry, options: SubdivisionSpaceOptions, rings?: number): SubdivisionSpace {
   const { lambda = 0.26, intervals = [], integration, components = 1 } = options;
   const geometry = meshOf(given);

@@ -22,7 +22,7 @@ export interface DgSpaceOptions extends PatchResolutions {
 
 /** Splines that may jump between patches. Its `continuity` is that within them. */
 export interface DgSpace extends Space {
-  /** The one that was given, without the bridged sides in its boundary, and with all seams as the part `interfaces`. */
+  /** The given geometry, without the bridged sides in its boundary, and with all seams as the part `interfaces`. */
   readonly geometry: BridgedGeometry;
   /** The widest gap that was found. */
   readonly gap: number;

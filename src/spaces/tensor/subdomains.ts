@@ -10,7 +10,7 @@ export interface Tile {
   /** Its corners, as shares of the elements of the patch. */
   readonly low: readonly number[];
   readonly high: readonly number[];
-  /** On its own part of the patch's parameters. */
+  /** Its bases, on its own part of the patch's parameters. */
   readonly bases: readonly SplineBasis[];
 }
 

@@ -15,7 +15,7 @@ export interface Duals {
   readonly cell: Int32Array;
   /** For each function and direction, its inner knots in the coordinates of that cell. */
   readonly knots: readonly Float64Array[];
-  /** In place of those, for the functions that are no B-splines. */
+  /** For the functions that are no B-splines: their functionals, instead of `knots`. */
   readonly sums?: ReadonlyMap<number, BlossomSum>;
   /** Whether functions of coarser levels contribute there too, as in a basis that is not truncated. */
   readonly overlapping: boolean;

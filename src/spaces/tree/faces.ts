@@ -4,14 +4,14 @@ import type { SharedFaces } from "../capabilities.js";
 import { centreOf, type Crossing, facingCentre, type Forest, nodeAt, touchesSide, widthOf } from "./forest.js";
 
 /** Whether gradients may jump across the line at a position of index space, in one direction of a patch. */
-export type Kinks = (patch: number, k: number, position: number) => boolean;
+export type GradientJumps = (patch: number, k: number, position: number) => boolean;
 
 /** Each face between two leaves once, from the side of the smaller one. Block i has the leaves of patch i. */
 export function sharedFacesOf(
   forest: Forest,
   blocks: readonly CellBlock[],
   extra: number,
-  kinks: Kinks,
+  gradientMayJump: GradientJumps,
 ): SharedFaces[] {
   const { grid, level, low, leafOf, firstLeaf } = forest;
   const d = grid.dimension;
@@ -47,7 +47,7 @@ export function sharedFacesOf(
       if (touchesSide(forest, node, face)) {
         for (const [i, way] of grid.crossings[2 * d * patch + face].entries())
           meet(node, face, way, facingCentre(forest, node, way), `${i}`);
-      } else if (kinks(patch, k, low[node * d + k] + (face & 1) * width)) {
+      } else if (gradientMayJump(patch, k, low[node * d + k] + (face & 1) * width)) {
         const centre = centreOf(forest, node);
         centre[k] += face & 1 ? width : -width;
         meet(node, face, { ...straight, patch, face: face ^ 1 }, centre, "within");

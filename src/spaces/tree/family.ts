@@ -2,7 +2,7 @@
 import { bernstein } from "../boxCell.js";
 import type { SplineSpace } from "../tensor/splineSpace.js";
 import type { Duals, Pieces } from "./duals.js";
-import type { Kinks } from "./faces.js";
+import type { GradientJumps } from "./faces.js";
 import type { Forest } from "./forest.js";
 import type { Neighbourhood } from "./grading.js";
 
@@ -25,7 +25,7 @@ export interface TreeBasis {
 /** One kind of splines, on all the meshes that grow from one grid. */
 export interface Family {
   readonly type: string;
-  /** Families on one geometry that have the same one have nested spaces on nested meshes. */
+  /** Identifies the family. Those on one geometry with the same signature have nested spaces on nested meshes. */
   readonly signature: string;
   /** The space on the grid. */
   readonly tensor: SplineSpace;
@@ -33,7 +33,7 @@ export interface Family {
   readonly coarsest: Forest;
   /** The smoothness across new grid lines. */
   readonly continuity: number;
-  readonly kinks: Kinks;
+  readonly gradientMayJump: GradientJumps;
   readonly neighbourhood: Neighbourhood;
   basisOn(mesh: Forest): TreeBasis;
   /** Whether a space of this family can also be refined by repeating a knot. */

@@ -10,7 +10,7 @@ import { alongSide } from "../tensor/knotPlan.js";
 /** After more halvings, a cell's corners share all but a few of their digits. */
 export const MOST_HALVINGS = 36;
 
-/** The way over an interface. Direction k becomes `directions[k]`; the one across the face is included. */
+/** How to cross an interface: direction k becomes `directions[k]`. The direction across the face is included. */
 export interface Crossing {
   readonly patch: number;
   readonly face: number;
@@ -24,15 +24,15 @@ export interface Grid {
   readonly breaks: readonly (readonly (readonly number[])[])[];
   /** By patch and direction, the number of cells. */
   readonly counts: readonly (readonly number[])[];
-  /** By patch, and one more. */
+  /** The first root of each patch, and last the number of roots. */
   readonly firstRoot: readonly number[];
-  /** 2 if a cell of level l is halved in direction l mod d alone, and 2^d if in all directions. */
+  /** The children of a node: 2 if a cell of level l is halved in direction l mod d alone, and 2^d if in all directions. */
   readonly children: number;
   /** The last level. */
   readonly deepest: number;
   /** The width of a cell of level l in direction k, at `l * dimension + k`. */
   readonly widths: Float64Array;
-  /** By facet. */
+  /** For each facet, the crossings to the patches that are joined there. */
   readonly crossings: readonly (readonly Crossing[])[];
 }
 
@@ -78,7 +78,7 @@ export interface Forest {
   /** The nodes that are leaves, depth first, and for each node its place among them or -1. */
   readonly leaves: Int32Array;
   readonly leafOf: Int32Array;
-  /** By patch, and one more. */
+  /** The first leaf of each patch, and last the number of leaves. */
   readonly firstLeaf: readonly number[];
 }
 
@@ -140,7 +140,7 @@ export function toggled({ grid, child }: Forest, changed: Uint8Array): Forest {
   return forestOf(grid, splits.slice(0, at));
 }
 
-/** The finer cell everywhere. */
+/** The overlay of two forests, which has the finer cell everywhere. */
 export function overlaid(a: Forest, b: Forest): Forest {
   const { grid } = a;
   const splits: number[] = [];

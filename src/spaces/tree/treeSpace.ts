@@ -137,7 +137,7 @@ export function treeSpace(family: Family, mesh: Forest): TreeSpace {
       refined: (marked) => treeSpace(family, refinedMesh(mesh, family.neighbourhood, marked)),
       transfer: (from, coefficients) => transferred(pieces, from as TreeSpace, coefficients),
       recipe: () => recipeOf(family, mesh.splits),
-      sharedFaces: (extra, all) => sharedFacesOf(cells, blocks, extra, all ? () => true : family.kinks),
+      sharedFaces: (extra, all) => sharedFacesOf(cells, blocks, extra, all ? () => true : family.gradientMayJump),
     },
     coarser: pieces.duals.overlapping ? undefined : coarserSpaces(family, mesh, pieces),
     elevated: elevated && ((by, smooth) => onSameCells(elevated(by, smooth), mesh, blocks)),

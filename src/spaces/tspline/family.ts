@@ -78,7 +78,7 @@ export function tSplineFamily(
     tensor,
     coarsest: forestOf(gridOf([bases.map(breaksOf)], [], true)),
     continuity: Math.min(...degrees) - 1,
-    kinks: () => false,
+    gradientMayJump: () => false,
     neighbourhood: tMeshNeighbourhood(degrees),
     basisOn: (mesh) => tSplineBasis(mesh, degrees),
   };

@@ -23,7 +23,7 @@ export interface Convergence {
   readonly dofs: readonly number[];
   readonly dimension: number;
   readonly curves: readonly Curve[];
-  /** Of a run in time. The curves are then drawn over these. */
+  /** For a run in time: the times of its steps. The curves are then drawn over these. */
   readonly times?: readonly number[];
 }
 

@@ -55,7 +55,7 @@ test("a grid in space serves at all times, and one with t does not", async () =>
 });
 
 test("a jump that cuts the cells is integrated far better than by the plain rule", async () => {
-  // At this price the state stays zero, so the squared misfit is the area of the disk.
+  // With this rho the state stays zero, so the squared misfit is the area of the disk.
   const equation = { target: "(x - 0.47)^2 + (y - 0.52)^2 < 0.09", rho: 1e12 };
   for (const space of [
     { type: "lagrange", subdivisions: 5 },

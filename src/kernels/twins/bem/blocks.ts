@@ -1,11 +1,26 @@
-// The interaction of two clusters of panels through their Gauss points.
+// Matrix blocks and potentials between two clusters of panels, computed from their Gauss points.
 // prettier-ignore
+import { heap } from "../../heap.js";
 import {
-  ADJOINT, CLUSTER_DOFS, CLUSTER_EACH, CLUSTER_END, CLUSTER_FIRST, CLUSTER_POINTS, CLUSTER_SLOTS, CLUSTER_STRIDE,
-  DOUBLE, JOB_DOF_START, JOB_EXTRACTION, JOB_KERNEL, JOB_TEST, ROOM_BLOCK, ROOM_PRODUCTS, ROW_FUNCTIONS, SINGLE,
+  ADJOINT,
+  CLUSTER_DOFS,
+  CLUSTER_EACH,
+  CLUSTER_END,
+  CLUSTER_FIRST,
+  CLUSTER_POINTS,
+  CLUSTER_SLOTS,
+  CLUSTER_STRIDE,
+  DOUBLE,
+  JOB_DOF_START,
+  JOB_EXTRACTION,
+  JOB_KERNEL,
+  JOB_TEST,
+  ROOM_BLOCK,
+  ROOM_PRODUCTS,
+  ROW_FUNCTIONS,
+  SINGLE,
 } from "../../panelLayout.js";
 import { clear, dot } from "../vector.js";
-import { heap } from "../../heap.js";
 import { componentsOf, functionsOf } from "./boxes.js";
 import { ownPotential, panelPotential } from "./potentials.js";
 import { addProducts, addRows, kernelRow } from "./rows.js";
@@ -34,7 +49,7 @@ function largestAt(count: number, values: number): number {
   return best;
 }
 
-/** Row i of the kernel between two clusters, less the crosses so far. It is written behind those of `to`. */
+/** Row i of the kernel matrix between two clusters, minus the rank-one terms found so far. It is stored after those of `to`. */
 function residual(
   job: number,
   kernel: number,
@@ -65,9 +80,12 @@ function residual(
 }
 
 /**
- * Adaptive cross approximation with partial pivoting (Bebendorf 2000): the kernel between the points of two clusters
- * as a sum of products of rows of `left` and `right`. It gives their number, or -1 if `most` do not suffice. Partial
- * pivoting can miss a part, as where the double layer vanishes within a plane, so scattered rows and columns must agree.
+ * Adaptive cross approximation (ACA) with partial pivoting (Bebendorf 2000). It writes the kernel matrix between the points of
+ * two clusters as a sum of rank-one terms ("crosses"), whose factors are the rows of `left` and `right`. Returns the rank, or -1
+ * if it would exceed `most`.
+ *
+ * Partial pivoting can miss part of a block, as where the double layer vanishes within a plane. So some scattered rows and
+ * columns are checked before it stops.
  */
 function crosses(
   job: number,
@@ -115,7 +133,7 @@ function crosses(
   return rank;
 }
 
-/** Adds moments against the monomials of a panel, with `columns` for each, to the rows of its dofs. */
+/** Converts integrals against the monomials of a panel, `columns` for each, to integrals against its dofs, and adds them to `out`. */
 function addToDofs(
   job: number,
   cluster: number,
@@ -174,8 +192,8 @@ function project(
 }
 
 /**
- * The matrix between the dofs of two clusters as U V^T. It writes the rank, or -1 if `most` crosses do not suffice,
- * and behind it U and V by rows. The room must hold `most` + 1 rows of the points of both.
+ * The matrix between the dofs of two clusters in the low-rank form U V^T. `out` gets the rank, or -1 if it would exceed `most`,
+ * followed by U and V by rows. The scratch `room` must hold `most` + 1 rows over the points of both clusters.
  */
 export function lowRankBlock(
   job: number,
@@ -227,8 +245,8 @@ function addNear(job: number, columns: number, panel: number, factor: number, ma
 }
 
 /**
- * The matrix between the dofs of two clusters, by rows. `pairs` lists `count` near pairs in ascending order, whose
- * integrals are `matrices`. A cluster with itself gets the half that its transpose completes.
+ * The dense matrix between the dofs of two clusters, by rows. `pairs` lists `count` near pairs in ascending order, whose
+ * integrals are given in `matrices`. For a diagonal block it computes a half H, such that H + H^T is the block.
  */
 export function denseBlock(
   job: number,
@@ -297,8 +315,8 @@ export function denseBlock(
 }
 
 /**
- * The potential of the density on one cluster at the points of another: through at most `most` crosses if they suffice,
- * and else point by point. The listed near pairs are integrated if `whole` is 1, and left out if it is 0.
+ * The potential of the density on one cluster at the points of another: by ACA if the rank stays within `most`, and otherwise
+ * point by point. The listed near pairs are integrated if `whole` is 1, and left out if it is 0.
  */
 export function blockPotential(
   job: number,

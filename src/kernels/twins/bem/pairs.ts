@@ -1,12 +1,22 @@
 // Galerkin integrals of two panels. The larger is halved until the parts are apart, the same, or meet in a whole side or
 // a corner. That is read off their positions, so hanging nodes, thin cells and collapsed sides need no case of their own.
 // prettier-ignore
+import { heap } from "../../heap.js";
 import {
-  BOX_SIZE, JOB_DIMENSION, JOB_PRECISION, JOB_SEAM, JOB_TEST, JOB_TRIAL, MOST_DEPTH, MOST_SURFACE_POINTS, ROOM_BOXES,
-  ROOM_TEST, ROOM_TRIAL, SIDE_LOAD,
+  BOX_SIZE,
+  JOB_DIMENSION,
+  JOB_PRECISION,
+  JOB_SEAM,
+  JOB_TEST,
+  JOB_TRIAL,
+  MOST_DEPTH,
+  MOST_SURFACE_POINTS,
+  ROOM_BOXES,
+  ROOM_TEST,
+  ROOM_TRIAL,
+  SIDE_LOAD,
 } from "../../panelLayout.js";
 import { clear } from "../vector.js";
-import { heap } from "../../heap.js";
 import {
   BOX_CENTRE,
   BOX_FADING,
@@ -28,14 +38,14 @@ import {
 } from "./boxes.js";
 import { addCrossed, curveRule, edgeRule, identicalRule, vertexRule } from "./singular.js";
 
-/** Boxes get Gauss rules if each centre is this many of its half-lengths from the other box. */
+/** Two boxes get plain Gauss rules if each centre is at least this many of its half-lengths from the other box. */
 const APART = 2;
 
 function cornerSample(corner: number): number {
   return 2 * (corner & 1) + 3 * (corner & 2);
 }
 
-/** The sample in column i and row j of a frame. */
+/** The sample in column i and row j, counted from the corner of the box that `frame` names (see `place` in singular.ts). */
 function framedSample(box: number, frame: number, i: number, j: number): number {
   const u = frame & 4 ? j : i;
   const v = frame & 4 ? i : j;
@@ -63,7 +73,7 @@ function clearance(a: number, b: number, frameA: number, frameB: number, shared:
   return least;
 }
 
-/** Integrates two boxes by a singular rule if one suits them, and says whether it did. */
+/** Integrates over two boxes by a singular rule, if they coincide or share a side or a corner. Returns whether they do. */
 function addTouching(
   job: number,
   a: number,
@@ -99,7 +109,7 @@ function addTouching(
   }
   if (!same && matches === 0) return false;
   if (matches === 2 && distance(framedSample(a, frameA, 1, 0), framedSample(b, frameB, 1, 0)) > tolerance) return false;
-  // A sharp angle stays as sharp in smaller boxes, so it gets more points in place of being split.
+  // Splitting does not open a sharp angle between two boxes, so such a pair gets more points instead.
   const quality = clearance(a, b, frameA, frameB, same ? 2 : matches - 1, curve ? 1 : 3) / largest;
   const wanted = largest > 1.9 * smallest ? 0.9 : 0.02;
   if (quality < wanted) return false;

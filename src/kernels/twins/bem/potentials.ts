@@ -1,12 +1,32 @@
 // The potential of a density on one panel, at points near it or on it.
 // prettier-ignore
+import { heap } from "../../heap.js";
 import {
-  BATCH, BOX_SIZE, JOB_DIMENSION, JOB_KERNEL, JOB_PANELS, JOB_PRECISION, JOB_TRIAL, MOST_DEPTH, MOST_POINTS,
-  MOST_SURFACE_POINTS, PANEL_SIZE, ROOM_BOXES, ROOM_KERNEL, ROOM_LISTS, ROOM_TEST, ROOM_TRIAL, ROW_FUNCTIONS, ROW_U,
-  ROW_V, SIDE_DEGREE, SIDE_LOAD, SINGLE, STRIDE,
+  BATCH,
+  BOX_SIZE,
+  JOB_DIMENSION,
+  JOB_KERNEL,
+  JOB_PANELS,
+  JOB_PRECISION,
+  JOB_TRIAL,
+  MOST_DEPTH,
+  MOST_POINTS,
+  MOST_SURFACE_POINTS,
+  PANEL_SIZE,
+  ROOM_BOXES,
+  ROOM_KERNEL,
+  ROOM_LISTS,
+  ROOM_TEST,
+  ROOM_TRIAL,
+  ROW_FUNCTIONS,
+  ROW_U,
+  ROW_V,
+  SIDE_DEGREE,
+  SIDE_LOAD,
+  SINGLE,
+  STRIDE,
 } from "../../panelLayout.js";
 import { dot } from "../vector.js";
-import { heap } from "../../heap.js";
 import {
   BOX_LENGTH,
   BOX_MIDDLE,
@@ -22,7 +42,7 @@ import {
 } from "./boxes.js";
 import { evaluate, kernelRow } from "./rows.js";
 
-/** The kernel at the trial points in the room is left in the room too. */
+/** The potential of the `count` trial points in the scratch `room` at one target. The kernel values stay in `room`. */
 function potentialAt(job: number, target: number, stride: number, count: number, room: number): number {
   const { f64 } = heap();
   const sources = room + 8 * ROOM_TRIAL;
@@ -40,7 +60,7 @@ function potentialAt(job: number, target: number, stride: number, count: number,
   return dot(count, room + 8 * ROOM_KERNEL, sources + 8 * (ROW_FUNCTIONS * STRIDE));
 }
 
-/** The targets on the list of this depth that are far enough share one rule. The others go on to the halves. */
+/** Adds the potential of a box at the targets listed for this depth. Distant ones share one rule; the rest recurse into its halves. */
 function addBox(
   job: number,
   depth: number,
@@ -107,7 +127,7 @@ export function panelPotential(
   addBox(job, 0, count, targets, stride, out, room);
 }
 
-/** On a curve, the intervals on either side of the point. */
+/** The potential of a curved panel at a point on it, as the sum over the intervals on either side of the point. */
 function ownCurve(job: number, panel: number, u: number, smooth: number, origin: number, room: number): number {
   const { f64 } = heap();
   const sources = room + 8 * ROOM_TRIAL;
@@ -136,8 +156,8 @@ function arcSinh(x: number): number {
 }
 
 /**
- * On a surface, the four triangles between the point and the sides. Along a side the substitution t = height sinh s
- * makes 1 / r constant, however close the point is to it.
+ * The potential of a surface panel at a point on it, as the sum over four triangles between the point and the sides. Along a
+ * side, the substitution t = height sinh s makes 1 / r constant, however close the point is to it.
  */
 function ownSurface(job: number, panel: number, u: number, v: number, m: number, origin: number, room: number): number {
   const { f64 } = heap();

@@ -1,10 +1,28 @@
 // The loops over points.
 // prettier-ignore
-import {
-  ADJOINT, DENSITY, DOUBLE, JOB_DIMENSION, JOB_LENGTH, JOB_PANELS, MONOMIALS, PANEL_DEGREES, PANEL_NET, PANEL_SIZE,
-  ROW_FUNCTIONS, ROW_NORMAL, ROW_U, ROW_V, ROW_WEIGHT, SIDE_COEFFICIENTS, SIDE_DEGREE, SIDE_MODE, SINGLE, STRIDE,
-} from "../../panelLayout.js";
 import { heap } from "../../heap.js";
+import {
+  ADJOINT,
+  DENSITY,
+  DOUBLE,
+  JOB_DIMENSION,
+  JOB_LENGTH,
+  JOB_PANELS,
+  MONOMIALS,
+  PANEL_DEGREES,
+  PANEL_NET,
+  PANEL_SIZE,
+  ROW_FUNCTIONS,
+  ROW_NORMAL,
+  ROW_U,
+  ROW_V,
+  ROW_WEIGHT,
+  SIDE_COEFFICIENTS,
+  SIDE_DEGREE,
+  SIDE_MODE,
+  SINGLE,
+  STRIDE,
+} from "../../panelLayout.js";
 
 /**
  * Completes a table of points on a panel from its rows of u, v and weights: the positions, counted from the point at
@@ -37,14 +55,14 @@ export function evaluate(
       let byV = 0;
       for (let j = q; j >= 0; j--) {
         let row = 0;
-        let slope = 0;
+        let rowByU = 0;
         for (let i = p; i >= 0; i--) {
-          slope = slope * u + row;
+          rowByU = rowByU * u + row;
           row = row * u + f64[net + 4 * (j * (p + 1) + i) + k];
         }
         byV = byV * v + value;
         value = value * v + row;
-        byU = byU * v + slope;
+        byU = byU * v + rowByU;
       }
       position[k] = value;
       alongU[k] = byU;

@@ -61,7 +61,7 @@ export function addCrossed(job: number, m: number, n: number, out: number, room:
   }
 }
 
-/** The same between each test point and the trial point of the same number. */
+/** Adds the integrals between each test point and the trial point of the same number to `out`. */
 function addPaired(job: number, a: number, b: number, count: number, origin: number, out: number, room: number): void {
   const { f64 } = heap();
   const test = room + 8 * ROOM_TEST;
@@ -110,7 +110,7 @@ function place(points: number, index: number, box: number, frame: number, s: num
   );
 }
 
-/** The points that the maps of two boxes need along a direction in which the kernel is smooth. */
+/** The number of Gauss points that the maps of two boxes need, along a direction in which the kernel is smooth. */
 function smoothPoints(job: number, a: number, b: number, precision: number, load: number): number {
   const reach = Math.min(
     Math.min(smoothReach(a, 0), smoothReach(a, 1)),
@@ -124,7 +124,7 @@ function loadOf(job: number): number {
   return f64[(job >>> 3) + JOB_TEST + SIDE_LOAD] + f64[(job >>> 3) + JOB_TRIAL + SIDE_LOAD];
 }
 
-/** Two intervals that are the same, or that meet at the starts of their frames. */
+/** The singular rule for two intervals that coincide, or that meet at the starts of their frames. */
 export function curveRule(
   job: number,
   a: number,
@@ -159,7 +159,7 @@ export function curveRule(
   }
 }
 
-/** A box with itself: eight pieces, by the signs of z = y - x and by which of its entries is the larger. */
+/** The singular rule for a box with itself: eight pieces, by the signs of z = y - x and by which of its entries is the larger. */
 export function identicalRule(
   job: number,
   box: number,
@@ -201,7 +201,10 @@ export function identicalRule(
   addPaired(job, box, box, count, origin, out, room);
 }
 
-/** Boxes that share the side t = 0 of their frames: six pieces, by the sign of z and the largest of |z| and both t. */
+/**
+ * The singular rule for boxes that share the side t = 0 of their frames: six pieces, by the sign of z and the largest of |z| and
+ * both t.
+ */
 export function edgeRule(
   job: number,
   a: number,
@@ -291,7 +294,7 @@ function cornerPoints(
   return count;
 }
 
-/** Boxes that share the corner of their frames. For each radius, the pieces are products of points on the two. */
+/** The singular rule for boxes that share the corner of their frames. For each radius, the pieces are products of points on the two. */
 export function vertexRule(
   job: number,
   a: number,

@@ -12,22 +12,22 @@ export interface Box {
   readonly sides: Int8Array;
 }
 
-/** The values of a box, and the forces with which those that are held push upwards. */
+/** The bounded values, and the Lagrange multipliers of the active ones, as forces that are positive upwards. */
 interface Response {
   readonly values: Float64Array;
   readonly forces: Float64Array;
 }
 
-/** The changes that a response asks for. Rounding alone asks for none. */
+/** The changes of the active set that a solution calls for. Violations at the level of rounding are ignored. */
 function changesOf(box: Box, { values, forces }: Response): { index: number; side: number }[] {
-  const play = 1e-9 * largestSize(values);
+  const margin = 1e-9 * largestSize(values);
   const pull = 1e-9 * largestSize(forces);
   const changes = [];
   for (let index = 0; index < values.length; index++) {
     const held = box.sides[index];
     const low = box.lower[index];
     const high = box.upper[index];
-    const beyond = Number(values[index] > high + play) - Number(values[index] < low - play);
+    const beyond = Number(values[index] > high + margin) - Number(values[index] < low - margin);
     const isReleased = held * forces[index] < -pull && low < high;
     const kept = isReleased ? 0 : held;
     const side = held === 0 ? beyond : kept;
@@ -55,12 +55,12 @@ const WORDS: LoopWords = {
 };
 
 /**
- * Changes the sides of the box until `solve`, which holds them, asks for no change, and gives the size of the active
- * set in each step. Without an M-matrix the sets can cycle. They then change one entry at a time, until fewer changes
- * are asked for than ever before (Júdice and Pires 1994).
+ * The primal-dual active set iteration. `solve` holds the active values at their bounds, and the sides of the box are updated
+ * until they no longer change. Returns the size of the active set in each step.
  *
- * Bounds on derivatives are found only slowly that way. They start as penalties with a `slack`, which shrinks as the
- * sets settle (Hintermüller and Kunisch 2006).
+ * Without an M-matrix the sets can cycle. They then change one entry at a time, until fewer changes are called for than ever
+ * before (Júdice and Pires 1994). That finds bounds on derivatives only slowly, so those start as penalties with a `slack`, which
+ * shrinks as the sets settle (Hintermüller and Kunisch 2006).
  */
 export function* activeSets(
   box: Box,

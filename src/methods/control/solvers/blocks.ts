@@ -33,7 +33,10 @@ import type { Coupling, InnerSolver, Tracking } from "./tracking.js";
 /** The options of `solveBlocks`. */
 interface BlockOptions {
   readonly solver: SolverOptions;
-  /** Rows without a weight get this share of the diagonal of their Schur complement as one. They may depend on each other, so it is never 0. */
+  /**
+   * Regularises equality rows by this share of the diagonal of their Schur complement. The rows may be linearly dependent, so it
+   * is never 0.
+   */
   readonly slack?: number;
   /** The group of each unknown of the state in a nested dissection, which then serves all blocks. */
   readonly groups?: Int32Array;
@@ -82,7 +85,7 @@ export function solveBlocks(
     scales.set(diagonal, last);
     b.set(load, last);
     x.set(y, last);
-    // The blocks differ by powers of h, and a residual must see them all.
+    // Scales the system to a unit diagonal. Its blocks differ by powers of h, and the residual norm must see them all.
     for (let i = 0; i < x.length; i++) x[i] /= scales[i] = 1 / Math.sqrt(scales[i] || 1);
     scaleMatrix(ws, matrix, scales, scales);
     multiplyEntries(ws, scales, b, b);

@@ -5,7 +5,7 @@ import type { Steps } from "../../../base/steps.js";
 import { type LoopWords, OuterLoop } from "../../../linalg/outerLoop.js";
 import type { Box } from "./activeSets.js";
 
-/** Adds stiffness value^2 / 2 - pull value to the objective, for each value of a box. */
+/** The barrier terms, linearised: each value of a box adds stiffness * value^2 / 2 - pull * value to the objective. */
 export interface Springs {
   readonly stiffness: Float64Array;
   readonly pull: Float64Array;

@@ -12,7 +12,10 @@ export interface Mass {
   readonly inverse?: LinearOperator;
 }
 
-/** How far to iterate: to a `tolerance` relative to the load, or on the way to it until the first residual has had its `reduction`, or for some `steps`. */
+/**
+ * When to stop: at a `tolerance` relative to the load, or earlier once the first residual has fallen by `reduction`, or after
+ * some `steps`.
+ */
 export interface Effort {
   readonly tolerance: number;
   readonly maxIterations: number;
@@ -20,7 +23,7 @@ export interface Effort {
   readonly steps?: number;
 }
 
-/** Runs an iteration, which pauses before each step, for at most so many steps. It gives nothing if it was cut off. */
+/** Runs at most `count` steps of an iteration that pauses before each. Returns undefined if it was cut off. */
 function* firstSteps<T>(iteration: Steps<T | undefined>, count: number): Steps<T | undefined> {
   try {
     for (let done = 0; ; done++) {

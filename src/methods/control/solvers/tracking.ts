@@ -10,7 +10,10 @@ import { directInverse } from "../../../solvers/direct.js";
 import { preconditionerFor } from "../../../solvers/iterative.js";
 import { LinearSystem } from "../../../solvers/system.js";
 
-/** Rows B y - g, but for the `idle` ones. They cost (B y - g)^T A^-1 (B y - g) / 2, or without a weight A must vanish. */
+/**
+ * The state equation as rows B y - g, without the `idle` ones. With a weight A, they cost (B y - g)^T A^-1 (B y - g) / 2. Without
+ * one, they must vanish.
+ */
 export interface Coupling {
   readonly matrix: SparseMatrix;
   readonly load: Float64Array;
@@ -92,7 +95,7 @@ function* penalised(
   };
 }
 
-/** Without one, and for a symmetric B: E^T H E, where E extends the values at the idle rows so that the other rows vanish. */
+/** Without a weight, and for a symmetric B: E^T H E, where E extends the values at the idle rows so that the other rows vanish. */
 function* eliminated(
   ws: Workspace,
   { hessian, load }: Tracking,

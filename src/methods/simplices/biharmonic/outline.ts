@@ -12,16 +12,16 @@ export interface Corner {
 }
 
 export interface Outline {
-  /** A smooth loop has one, with an angle near pi. */
+  /** The corners of the boundary. A smooth loop gets one, with an angle near pi. */
   readonly corners: readonly Corner[];
   /** The vertices of each side in order, with the corners at its ends. */
   readonly sides: readonly (readonly number[])[];
 }
 
 /** A boundary that turns by less than this at a vertex is taken for a curve. */
-const KINK = 0.3;
+const CORNER_TURN = 0.3;
 
-export const isReentrant = ({ angle }: Corner): boolean => angle > Math.PI + KINK;
+export const isReentrant = ({ angle }: Corner): boolean => angle > Math.PI + CORNER_TURN;
 
 export function outlineOf(mesh: SimplexMesh): Outline {
   const { cells } = mesh;
@@ -53,14 +53,14 @@ export function outlineOf(mesh: SimplexMesh): Outline {
   const corners = new Map<number, Corner>();
   const sides: number[][] = [];
   const seen = new Set<number>();
-  const isKink = (vertex: number) => Math.abs((angles.get(vertex) as number) - Math.PI) > KINK;
-  for (const start of [...[...next.keys()].filter(isKink), ...next.keys()]) {
+  const isCorner = (vertex: number) => Math.abs((angles.get(vertex) as number) - Math.PI) > CORNER_TURN;
+  for (const start of [...[...next.keys()].filter(isCorner), ...next.keys()]) {
     if (seen.has(start)) continue;
     const side = [start];
     do {
       seen.add(side[side.length - 1]);
       side.push(next.get(side[side.length - 1]) as number);
-    } while (!seen.has(side[side.length - 1]) && !isKink(side[side.length - 1]));
+    } while (!seen.has(side[side.length - 1]) && !isCorner(side[side.length - 1]));
     sides.push(side);
     remembered(corners, start, () => {
       const angle = angles.get(start) as number;

@@ -54,7 +54,9 @@ function supportsOf({ conditions }: Setup) {
   }));
   return [
     ...moments,
-    ...conditions.essential.filter(({ slope }) => !slope).map(({ facets }) => ({ facets, values: [ZERO] })),
+    ...conditions.essential
+      .filter(({ normalDerivative }) => !normalDerivative)
+      .map(({ facets }) => ({ facets, values: [ZERO] })),
   ];
 }
 
@@ -91,13 +93,13 @@ const mixedBiharmonic: Scheme = {
     for (const [i, vertex] of boundary.dofs.entries()) known[size + vertex] = boundary.values[i];
     const f = yield* vectorOf(ws, space, [{ integrand: equation.load(leaf(TEST)) }], quadrature);
     yield* addPointLoads(ws, space, pointLoadsOn(ws, setup, space), f);
-    const slopes = conditions.essential
-      .filter(({ slope }) => slope)
+    const normalLoads = conditions.essential
+      .filter(({ normalDerivative }) => normalDerivative)
       .map(({ facets, values: [g = ZERO] }) => ({
         integrand: data.scope.builtIn("-dn(g) * v", { g, v: leaf(TEST) }) as Expr,
         regions: space.boundary(facets),
       }));
-    x.set(yield* vectorOf(ws, space, slopes, quadrature));
+    x.set(yield* vectorOf(ws, space, normalLoads, quadrature));
     axpby(ws, -area, f, 0, x.subarray(size));
     residualOf(ws, system.blockOperator(), x, known, b);
     for (const dof of system.fixedInBlocks()) b[dof] = 0;

@@ -78,7 +78,7 @@ export class MixedSystem {
     return (this.inverse = cgInverse(ws, this.stiffness, poisson.fixed, yield* this.vCycle(), 1e-13));
   }
 
-  /** So many steps of Richardson's iteration with the V-cycle, from zero. This is symmetric, as the inverse is. */
+  /** An approximate inverse of K: `steps` of Richardson's iteration with the V-cycle, from zero. It is symmetric. */
   *approximateInverse(steps: number): Steps<LinearOperator> {
     const { ws, size } = this;
     const cycle = yield* this.vCycle();
@@ -160,7 +160,10 @@ export class MixedSystem {
     }, this.fixedInBlocks());
   }
 
-  /** E S^-1 E^T and a V-cycle for u, and a V-cycle for y. The extension is exact, or takes so many `steps`. */
+  /**
+   * The block preconditioner: E S^-1 E^T and a V-cycle for u, and a V-cycle for y. The extension is exact, or else takes the
+   * given number of `steps`.
+   */
   *blockPreconditioner(corrected: boolean, steps?: number): Steps<LinearOperator> {
     const { ws, size } = this;
     const cycle = yield* this.vCycle();

@@ -22,7 +22,7 @@ export interface Level {
   readonly size: number;
   readonly systems: readonly SlabSystem[];
   parts(vector: Float64Array): Float64Array[];
-  /** The last layer of the slab before each, but the very first. All processes must ask at once. */
+  /** For each slab, the last layer in time of the slab before it, if any. All processes must call it together. */
   previous(x: Float64Array): (Float64Array | undefined)[];
   /** The block bidiagonal matrix, on all unknowns. */
   readonly operator: LinearOperator;

@@ -31,7 +31,7 @@ export interface SpatialPencil {
   readonly free: Uint8Array;
 }
 
-/** Does the work in time. The operator lives in the workspace that is passed here. */
+/** Builds the preconditioner for the time matrices of one slab. The operator lives in the workspace that is passed here. */
 export type SlabPreconditioner = (ws: Workspace, matrices: readonly [Small, Small]) => Steps<LinearOperator>;
 
 /** The matrix of a form on the functions of one patch that are constant in all directions but k. */
@@ -166,7 +166,7 @@ export function* diagonalisedSlabs(
   };
 }
 
-/** Functions in space from which on a level is coarsened further. */
+/** Levels with more functions in space than this are coarsened further. */
 const COARSEST = 60;
 
 /**
@@ -201,7 +201,7 @@ export function* cycledSlabs(
       const all = new Uint8Array(layers * n).map((_, i) => active[i % n]);
       return inverseOf(ws, yield* factorise(ws, matrix, analyseMatrix(ws, matrix, all, false), false)).apply;
     }
-    // A fixed function gets so heavy a block that it never moves.
+    // A fixed function gets a huge diagonal block, so the smoother leaves it unchanged.
     const diagonals = own.map(({ rowStart, values }) =>
       new Float64Array(n).map((_, i) =>
         active[i] ? 0.75 * sumOf(values.subarray(rowStart[i], rowStart[i + 1]).map(Math.abs)) : 1e150,

@@ -16,7 +16,7 @@ import { isSymmetricForm } from "../../../solvers/system.js";
 import { acrossLayers, type Small } from "./layered.js";
 import type { SlabPreconditioner, SpatialPencil } from "./preconditioners.js";
 
-/** Each term about halves the error. */
+/** The number of terms of the Chebyshev series. Each about halves the error. */
 const TERMS = 12;
 
 /** The matrices C_k of (sigma + mu) (K_t + mu M_t)^-1 = sum of C_k T_k(w), interpolated in w = (mu - sigma) / (mu + sigma). */

@@ -63,7 +63,7 @@ export interface SlabSystem {
   roughInverse(options: SolverOptions): Steps<LinearOperator>;
 }
 
-/** Several patches are factorised if that takes fewer operations for each unknown, as GMRES needs many steps there. */
+/** With several patches, GMRES needs many steps. The slab is then factorised if that takes fewer operations per unknown than this. */
 const DIRECT_OPERATIONS = 3e5;
 
 /** Solids with more functions than this have too large a factor in space. */
@@ -163,7 +163,7 @@ export class SlabSystems {
     );
   }
 
-  /** It takes the coefficients at the middle of the slab. */
+  /** A preconditioner for a slab, with the coefficients frozen at its middle. */
   private *preconditioner(ws: Workspace, slab: Slab, name: string): Steps<LinearOperator> {
     const { space, free, evolution } = this;
     const middle = (basisRange(slab.basis)[0] + basisRange(slab.basis)[1]) / 2;

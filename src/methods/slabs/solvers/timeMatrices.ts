@@ -22,14 +22,14 @@ export function timeMatrix(axis: TimeAxis, order: number, weight?: (t: number) =
   const delta = upwindWeight(axis);
   const size = basisSize(basis);
   const values = evaluationRows(basis, [...points], 0);
-  const slopes = evaluationRows(basis, [...points], 1);
+  const derivatives = evaluationRows(basis, [...points], 1);
   const matrix = tabulate(size, () => tabulate(size, () => 0));
   for (const [q, t] of points.entries()) {
     const { first } = values[q];
     const factor = weights[q] * (weight?.(t) ?? 1);
     for (const [i, value] of values[q].values.entries())
-      for (const [j, trial] of (order ? slopes : values)[q].values.entries())
-        matrix[first + i][first + j] += factor * trial * (value + delta * slopes[q].values[i]);
+      for (const [j, trial] of (order ? derivatives : values)[q].values.entries())
+        matrix[first + i][first + j] += factor * trial * (value + delta * derivatives[q].values[i]);
   }
   matrix[0][0] += order;
   return matrix;

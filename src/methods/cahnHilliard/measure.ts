@@ -15,7 +15,7 @@ import { ENERGY, type Model } from "./model.js";
 /** `field` is how far the mean of u on an element is from a pure phase, and `gradient` the mean of |grad u|. */
 export type IndicatorType = "field" | "gradient";
 
-export interface Reading {
+export interface Measurements {
   readonly mass: number;
   readonly energy: number;
   /** The measure of the domain. */
@@ -25,12 +25,12 @@ export interface Reading {
 }
 
 /** A function that measures a solution, given by its coefficients. It lives as long as the workspace. */
-export function gaugeOn(
+export function measurerOn(
   ws: Workspace,
   model: Model,
   space: Space,
   type: IndicatorType,
-): (values: Float64Array) => Reading {
+): (values: Float64Array) => Measurements {
   const u: FieldSource = { kind: "field", space, coefficients: ws.rawDoubles(space.dofs) };
   const densities = [ENERGY, "u", ...(type === "gradient" ? ["norm(grad(u))"] : [])].map((text) =>
     model.formula(text, leaf(u)),
@@ -55,9 +55,9 @@ export function gaugeOn(
     for (const add of adders) finish(add(integrals));
     const energies = part(integrals, 0, test.size);
     const masses = part(integrals, 1, test.size);
-    const slopes = part(integrals, 2, test.size);
+    const gradientNorms = part(integrals, 2, test.size);
     const indicators = measures.map((size, e) =>
-      type === "gradient" ? slopes[e] / size : 1 - Math.abs(masses[e]) / size / model.well,
+      type === "gradient" ? gradientNorms[e] / size : 1 - Math.abs(masses[e]) / size / model.well,
     );
     return { mass: sumOf(masses), energy: sumOf(energies), measure, indicators };
   };

@@ -1,4 +1,4 @@
-// On a broken space, a patch gets copies of the neighbours' functions that the terms on its own sides reach, as in the
+// On a broken space, each patch gets ghost copies of the neighbours' functions that its own seam terms reach, as in the
 // dG-IETI-DP method of Hofer and Langer.
 import { sequence, tabulate } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
@@ -10,18 +10,21 @@ import type { TensorBlock } from "../../spaces/blocks.js";
 import type { Discretisation } from "../system.js";
 
 export interface Host {
-  /** The functions of the space that a patch has: its own, and after them its guests. */
+  /** The functions of the space that a patch has: its own, followed by its ghosts. */
   readonly functions: Int32Array;
   readonly own: number;
   /** The terms on its sides, in its own numbering. */
   readonly seams: SparseMatrix;
 }
 
-/** The share of a guest's diagonal entry that moves to it from its home. */
-const LOAN = 1e-8;
+/** The share of a function's diagonal entry that moves from its own patch to each ghost of it. */
+const MOVED_SHARE = 1e-8;
 
-/** Guests that meet a patch in a sliver are nearly dependent there. The loan keeps them apart, and changes no sum. */
-function lendToGuests(hosts: readonly Host[], size: number, components: number): void {
+/**
+ * Ghosts that meet a patch in a sliver are nearly dependent there. Moving a little of the diagonal to them keeps the local matrix
+ * definite, and leaves the sum of all matrices as it is.
+ */
+function regulariseGhosts(hosts: readonly Host[], size: number, components: number): void {
   const homes = new Int32Array(size);
   const places = new Int32Array(size);
   for (const [k, { functions, own }] of hosts.entries())
@@ -38,9 +41,9 @@ function lendToGuests(hosts: readonly Host[], size: number, components: number):
         const here = diagonal(host, i, c);
         const there = diagonal(home, places[host.functions[i]], c);
         if (here < 0 || there < 0) continue;
-        const loan = LOAN * host.seams.values[here];
-        host.seams.values[here] += loan;
-        home.seams.values[there] -= loan;
+        const moved = MOVED_SHARE * host.seams.values[here];
+        host.seams.values[here] += moved;
+        home.seams.values[there] -= moved;
       }
     }
   }
@@ -67,6 +70,6 @@ export function* hostsOf(outer: Workspace, { space, form, quadrature }: Discreti
       hosts.push({ functions, own: own.length, seams });
     });
   }
-  lendToGuests(hosts, size, components);
+  regulariseGhosts(hosts, size, components);
   return hosts;
 }
