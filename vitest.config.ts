@@ -6,6 +6,7 @@ const shared = { setupFiles: ["test/setup.ts"], isolate: false };
 
 export default defineConfig({
   test: {
+    maxWorkers: availableParallelism(),
     projects: [
       {
         test: {

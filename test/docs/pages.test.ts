@@ -87,3 +87,10 @@ test("the page of the papers cites each, and names its tables", () => {
       )
       .toContain(`\`${name}\``);
 });
+
+test("each function in the trace of a Poisson problem is in the file that the trace names", () => {
+  const steps = [...readFileSync("docs/architecture.md", "utf8").matchAll(/^\| \d+ +\| `(\w+)` +\| `([\w/.]+)`/gm)];
+  expect(steps.length).toBeGreaterThan(10);
+  for (const [, name, file] of steps)
+    expect.soft(readFileSync(`src/${file}`, "utf8"), name).toMatch(new RegExp(`(function\\*?|const|\\n ) ${name}\\b`));
+});

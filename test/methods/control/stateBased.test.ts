@@ -287,7 +287,7 @@ describe("bounds", () => {
 
   test("sets that do not settle, and bounds without a solution, are errors with a history", async () => {
     const hurried = () => steer(2, 16, { target: BUMP, stateBounds: [0, 0.5] }, { newton: { maxIterations: 1 } });
-    await expectRefusal(hurried, "not-converged", /did not converge in 1 iterations. Its sizes were 0,/);
+    await expectRefusal(hurried, "not-converged", /did not converge in 1 iterations. Its sizes were 0\./);
     await expectRefusal(
       () => steer(2, 6, { target: BUMP, stateBounds: [0, 0.5], controlBounds: [20, 40] }),
       "not-converged",
