@@ -27,6 +27,7 @@ export type { TrimmedGeometry } from "./geometry/trimmed.js";
 export type { SpaceTimeGeometry } from "./geometry/cylinder.js";
 
 // Building geometry in code.
+export { axisymmetric } from "./geometry/axisymmetry.js";
 export { arc, type ArcOptions, line } from "./geometry/build/curves.js";
 export { fitPoints, interpolatePoints, type PointSet } from "./geometry/build/fitting.js";
 export { extrude, revolve, type RevolveOptions, ruled } from "./geometry/build/sweeps.js";

@@ -9,6 +9,8 @@ import { mark, type MarkingOptions } from "./marking.js";
 /** The loop stops after the first step that reaches one of the limits. */
 export interface LoopOptions extends MarkingOptions {
   readonly tolerance?: number;
+  /** The relative error to reach, as the steps estimate it. */
+  readonly accuracy?: number;
   readonly maxDofs?: number;
   readonly maxSteps?: number;
   readonly maxLevels?: number;
@@ -23,6 +25,8 @@ export interface Step<R> {
   readonly coefficients?: Float64Array;
   /** The squared indicator of each element. */
   readonly squares: Float64Array;
+  /** The estimated relative error, once it is known. */
+  readonly accuracy?: number;
 }
 
 export interface LoopParts<R> {
@@ -50,8 +54,9 @@ export function* adaptiveLoop<R>(
   options: LoopOptions,
   parts: LoopParts<R>,
 ): Steps<{ results: R[]; warning?: string }> {
-  const { tolerance, name = "Adaptivity" } = options;
-  const isOpen = tolerance === undefined && LIMITS.every((key) => options[key] === undefined);
+  const { tolerance, accuracy: goal, name = "Adaptivity" } = options;
+  const hasGoal = tolerance !== undefined || goal !== undefined;
+  const isOpen = !hasGoal && LIMITS.every((key) => options[key] === undefined);
   const mostDofs = first.geometry.parametricDimension < 3 ? 250_000 : 50_000;
   const limits = {
     maxDofs: options.maxDofs ?? (isOpen ? 5000 : mostDofs),
@@ -62,7 +67,15 @@ export function* adaptiveLoop<R>(
   let space: Refinable = first;
   let guess: Float64Array | undefined;
   let estimate = NaN;
+  let accuracy: number | undefined;
   const stopped = (reason: string) => {
+    if (goal !== undefined) {
+      const state = accuracy === undefined ? "is not known yet" : `is about ${short(accuracy, 2)}`;
+      return {
+        results,
+        warning: `The accuracy ${short(goal)} was not reached. After step ${results.length} the relative error ${state}, and ${reason}`,
+      };
+    }
     const missed = tolerance === undefined || estimate <= tolerance ? "" : `, above the tolerance ${short(tolerance)}`;
     return {
       results,
@@ -71,16 +84,19 @@ export function* adaptiveLoop<R>(
   };
   try {
     for (;;) {
-      const { result, coefficients, squares }: Step<R> = yield* parts.solve(space, guess);
+      const step: Step<R> = yield* parts.solve(space, guess);
+      const { result, coefficients, squares } = step;
+      accuracy = step.accuracy;
       if (results.length > 0) results.push(parts.retire(results.pop() as R));
       results.push(result);
       estimate = Math.sqrt(sumOf(squares));
       parts.onStep?.(result);
-      if (estimate <= (tolerance ?? 0)) return { results };
+      if (goal !== undefined && accuracy !== undefined && accuracy <= goal) return { results };
+      if (estimate <= (tolerance ?? 0)) return goal === undefined ? { results } : stopped("adapt.tolerance is met.");
       const { levels, refinement } = space;
       const reached = { maxDofs: space.dofs, maxSteps: results.length, maxLevels: largest(levels) + 1 };
       const limit = LIMITS.find((key) => reached[key] >= limits[key]);
-      if (limit && tolerance === undefined && (isOpen || options[limit] !== undefined)) return { results };
+      if (limit && !hasGoal && (isOpen || options[limit] !== undefined)) return { results };
       if (limit) return stopped(`adapt.${limit} is ${grouped(limits[limit])}. Raise it to go on.`);
       yield { stage: "refine", fraction: 0 };
       const marked = markOn(space, squares, options);

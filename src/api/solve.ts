@@ -7,6 +7,8 @@ import { resolveGeometry } from "../problem/geometry/resolve.js";
 import { idleRestart } from "../problem/idleOptions.js";
 import type { SolveOptions } from "../problem/method.js";
 import type { Result } from "../problem/result.js";
+import { domainOf } from "../problem/revolution.js";
+import { withSavedFields } from "../problem/savedFields.js";
 import { type Problem, problemSchema } from "../problem/schema/problem.js";
 import { computeEntries } from "../problem/schema/solver.js";
 import { validate } from "../problem/schema/validate.js";
@@ -31,9 +33,10 @@ const THREADED_DOFS = [Infinity, 20_000, 3_000, 3_000];
 export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Result> {
   const start = performance.now();
   const { backend, threads } = validate(optionsSchema, options, "options");
-  const checked = validate(problemSchema, problem);
-  const geometry = await resolveGeometry(checked.geometry);
-  const method = await loadMethod(checked, geometry, options.communicator !== undefined);
+  const given = await withSavedFields(validate(problemSchema, problem));
+  const geometry = domainOf(given, await resolveGeometry(given.geometry));
+  const method = await loadMethod(given, geometry, options.communicator !== undefined);
+  const checked = given.accuracy === undefined ? given : { ...given, adapt: given.adapt ?? {} };
   // Starts the worker threads if `space` is large enough to gain from them, or if the work is `heavy`. They join in as they
   // become ready.
   const onSpace = (space: Space, heavy = false) => {

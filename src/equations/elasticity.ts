@@ -2,21 +2,22 @@ import { tabulate } from "../base/arrays.js";
 import { refuse } from "../base/errors.js";
 import type { Coefficient } from "../forms/coefficient.js";
 import { componentShape, type Data } from "../forms/data.js";
-import { constant, div, type Expr, leaf, neg, ONE, sub, ZERO } from "../formula/expression.js";
+import { constant, div, type Expr, isZero, leaf, mul, neg, ONE, sub, ZERO } from "../formula/expression.js";
 import { COORDINATE } from "../formula/frame.js";
-import { asShape, type Value } from "../formula/value.js";
+import { asShape, identity, inner, mapValue, type Value, zipValues, times } from "../formula/value.js";
+import { axisTolerance } from "../geometry/axisymmetry.js";
 import { diameterOf } from "../geometry/box.js";
 import type { Geometry } from "../geometry/geometry.js";
 import { densityOf, type Equation, type FreeMotion, sourceOf } from "./equation.js";
+import { materialOf, type MaterialOptions, type Tensor } from "./material.js";
+import { principalStressesOf, vonMisesOf } from "./stressMeasures.js";
 
-export interface ElasticityOptions {
-  readonly young?: Coefficient;
-  readonly poissonRatio?: Coefficient;
-  readonly lambda?: Coefficient;
-  readonly mu?: Coefficient;
-  readonly plane?: "strain" | "stress";
+export interface ElasticityOptions extends MaterialOptions {
   readonly density?: Coefficient;
   readonly source?: Coefficient;
+  readonly gravity?: Coefficient;
+  readonly expansion?: Coefficient;
+  readonly temperature?: Coefficient;
 }
 
 /** The coordinates from the middle of the domain, in units of its size. */
@@ -44,84 +45,85 @@ function rigidMotions(geometry: Geometry): FreeMotion[] {
   }));
 }
 
-/** The coefficients of stress = lambda tr(strain) I + 2 mu strain, within the plane or along the bar. */
-function lameParameters(
-  { young, poissonRatio, lambda, mu, plane }: ElasticityOptions,
-  data: Data,
-): { lambda: Value; mu: Value } {
-  const dimension = data.geometry.physicalDimension;
-  const formula = data.scope.builtIn.bind(data.scope);
-  const checked = (given: Coefficient, key: string, condition: string, rule: string) =>
-    data.guarded(data.scalar(given, `equation.${key}`), `equation.${key}`, condition, rule);
-  if (
-    young !== undefined &&
-    (poissonRatio !== undefined || dimension === 1) &&
-    lambda === undefined &&
-    mu === undefined
-  ) {
-    const E = checked(young, "young", "a > 0", "Young's modulus must be positive");
-    const limit = plane === "stress" ? ["a <= 0.5", "at most 0.5"] : ["a < 0.5", "below 0.5"];
-    const nu = checked(
-      poissonRatio ?? 0,
-      "poissonRatio",
-      `a > -1 && ${limit[0]}`,
-      `Poisson's ratio must be above -1 and ${limit[1]}`,
-    );
-    if (dimension === 1) return { lambda: E, mu: ZERO };
-    const first = plane === "stress" ? "E * nu / (1 - nu^2)" : "E * nu / ((1 + nu) * (1 - 2 * nu))";
-    return { lambda: formula(first, { E, nu }), mu: formula("E / (2 * (1 + nu))", { E, nu }) };
-  }
-  if (lambda === undefined || mu === undefined || young !== undefined || poissonRatio !== undefined) {
-    return refuse("equation", `give the material either as "young" and "poissonRatio", or as "lambda" and "mu".`);
-  }
-  const names = {
-    lambda: data.scalar(lambda, "equation.lambda"),
-    mu: checked(mu, "mu", "a > 0", "mu must be positive"),
-  };
-  const bulk = data.guarded(
-    formula("3 * lambda + 2 * mu", names) as Expr,
-    "equation.lambda",
-    "a > 0",
-    "3 lambda + 2 mu must be positive",
-  );
-  if (dimension === 1) return { lambda: formula("mu * bulk / (lambda + mu)", { ...names, bulk }), mu: ZERO };
-  const first = plane === "stress" ? "2 * lambda * mu / (lambda + 2 * mu)" : "lambda";
-  return { lambda: formula(`bulk > 0 ? ${first} : bulk`, { ...names, bulk }), mu: names.mu };
+/** The strain at which a heated body is free of stress, as a multiple of the identity. */
+function thermalStrain({ expansion, temperature }: ElasticityOptions, data: Data): Expr {
+  if (expansion === undefined && temperature === undefined) return ZERO;
+  if (expansion === undefined)
+    refuse("equation.expansion", "a temperature needs the coefficient of thermal expansion. Add it.");
+  if (temperature === undefined) refuse("equation.temperature", "an expansion needs the temperature. Add it.");
+  return mul(data.scalar(expansion, "equation.expansion"), data.scalar(temperature, "equation.temperature"));
 }
 
-/** -div stress(u) = f, for an isotropic material. */
-export function elasticity(options: ElasticityOptions, data: Data): Equation {
-  const { parametricDimension, physicalDimension: dimension } = data.geometry;
-  if (parametricDimension !== dimension || dimension > 3)
+function checkDomain(
+  options: ElasticityOptions,
+  { parametricDimension, physicalDimension, axisymmetric }: Geometry,
+): void {
+  if (parametricDimension !== physicalDimension || physicalDimension > 3)
     refuse("equation.type", "elasticity needs a bar, a planar domain or a solid, not a curved line or surface.");
-  if (options.plane && dimension !== 2) refuse("equation.plane", "this applies to planar domains only. Leave it out.");
-  const material = lameParameters(options, data);
-  const formula = (text: string, names: Record<string, Value>) => data.scope.builtIn(text, { ...material, ...names });
-  const strainOf = (u: Value) => formula("sym(grad(u))", { u: asShape(u, [dimension]) });
-  const stressOf = (u: Value) => formula("lambda * tr(e) * I + 2 * mu * e", { e: strainOf(u) });
+  if (options.plane && physicalDimension !== 2)
+    refuse("equation.plane", "this applies to planar domains only. Leave it out.");
+  if (options.plane && axisymmetric) refuse("equation.plane", "a body of revolution is neither. Leave it out.");
+}
+
+/** -div stress(u) = f, with stress = C (strain - thermal strain). */
+export function elasticity(options: ElasticityOptions, data: Data): Equation {
+  const { geometry, scope } = data;
+  const { physicalDimension: dimension, axisymmetric } = geometry;
+  checkDomain(options, geometry);
+  const material = materialOf(options, data);
+  const thermal = thermalStrain(options, data);
+  const formula = scope.builtIn.bind(scope);
   const shaped = (value: Value) => asShape(value, componentShape(dimension));
-  const strong = (u: Value) => shaped(formula("-div(s)", { s: stressOf(u) }));
+  const inDomain = (tensor: Tensor) => tensor.slice(0, dimension).map((row) => row.slice(0, dimension));
+
+  // A matrix of three rows says nothing about the stress that keeps a plane strain plane.
+  const hasWholeLaw =
+    options.plane !== "strain" || !isZero(material(identity(3))[2][2]) || options.stiffness === undefined;
+  if (!hasWholeLaw && !isZero(thermal))
+    refuse("equation.stiffness", "a thermal strain in plane strain needs the 6 x 6 matrix.");
+
+  const strainOf = (u: Value, hoop = "u[0] / x"): Tensor => {
+    const planar = formula("sym(grad(u))", { u: asShape(u, [dimension]) }) as Tensor;
+    const strain = tabulate(3, (i) => tabulate(3, (j) => planar[i]?.[j] ?? ZERO));
+    if (axisymmetric) strain[2][2] = formula(hoop, { u }) as Expr;
+    return strain;
+  };
+  const thermalStress = material(times(thermal, identity(3)) as Tensor);
+  const stressAt = (strain: Tensor) => zipValues(material(strain), thermalStress, sub) as Tensor;
+  const traction = (stress: Tensor) => shaped(formula("s * n", { s: inDomain(stress) }));
+
+  const density = densityOf(data, options.density);
+  const weight = times(density, data.shaped(options.gravity ?? 0, "equation.gravity", componentShape(dimension)));
+  const strong = (u: Value) => {
+    const stress = stressAt(strainOf(u));
+    const hoop = axisymmetric ? formula("[s[2, 2] / x, 0]", { s: stress }) : ZERO;
+    return shaped(formula("hoop - div(s) - weight", { s: inDomain(stress), hoop, weight }));
+  };
   const f = sourceOf(data, options.source, dimension, strong);
   return {
     components: dimension,
     order: 1,
-    form: (u, v) => formula("dot(s, e)", { s: stressOf(u), e: strainOf(v) }) as Expr,
-    load: (v) => formula("dot(f, v)", { f, v }) as Expr,
+    form: (u, v) => inner(material(strainOf(u)), strainOf(v)) as Expr,
+    load: (v) => formula("dot(f + weight, v) + dot(s, e)", { f, weight, v, s: thermalStress, e: strainOf(v) }) as Expr,
     residual: (u) => formula("strong - f", { strong: strong(u), f }),
-    flux: (u) => shaped(formula("s * n", { s: stressOf(u) })),
-    density: densityOf(data, options.density),
+    flux: (u) => traction(material(strainOf(u))),
+    restFlux: isZero(thermal) ? undefined : mapValue(traction(thermalStress), neg),
+    density,
     quantities(u) {
-      const strain = strainOf(u);
-      const stress = stressOf(u);
-      const across = dimension === 2 && options.plane !== "stress" ? formula("lambda * tr(e)", { e: strain }) : ZERO;
-      const vonMises = formula("sqrt(1.5 * (dot(s - p * I, s - p * I) + (across - p)^2 * (d < 3) + p^2 * (d < 2)))", {
-        s: stress,
-        p: formula("(tr(s) + across) / 3", { s: stress, across }),
-        across,
-        d: constant(dimension),
-      });
-      return { stress, strain, vonMises };
+      // On the axis, u[0] / x is the radial strain.
+      const strain = strainOf(u, `x > ${axisTolerance(geometry)} ? u[0] / x : grad(u)[0, 0]`);
+      const stress = stressAt(strain);
+      return {
+        stress: inDomain(stress),
+        strain: inDomain(strain),
+        ...(hasWholeLaw && {
+          vonMises: vonMisesOf(scope, stress),
+          principalStress: principalStressesOf(scope, stress),
+        }),
+        ...(axisymmetric && { hoopStress: stress[2][2] }),
+      };
     },
-    freeMotions: rigidMotions(data.geometry),
+    freeMotions: axisymmetric ? [{ value: [ZERO, ONE], words: "in y" }] : rigidMotions(geometry),
+    vanishesOnAxis: [0],
   };
 }

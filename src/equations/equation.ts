@@ -2,8 +2,8 @@ import type { DiffusionCoefficients } from "../adapt/bounds/diffusion.js";
 import type { Coefficient } from "../forms/coefficient.js";
 import { componentShape, type Data } from "../forms/data.js";
 import type { Quantities } from "../forms/field.js";
-import { type Expr, ONE } from "../formula/expression.js";
-import { inner, times, type Value } from "../formula/value.js";
+import { add, type Expr, ONE, ZERO } from "../formula/expression.js";
+import { inner, times, type Value, zipValues } from "../formula/value.js";
 
 /** A motion that costs no energy unless a boundary condition stops it. */
 export interface FreeMotion {
@@ -33,6 +33,8 @@ export interface Equation {
   residual?(u: Value): Value;
   /** What a Neumann condition gives: the flux or traction through the normal n. */
   flux?(u: Value): Value;
+  /** The part of the flux that does not depend on u, such as that of a thermal stress. `flux` leaves it out. */
+  readonly restFlux?: Value;
   /** For a fourth-order equation: the bending moment on the boundary. It multiplies grad(v), as the flux multiplies v. */
   couple?(u: Value): Value;
   readonly quantities?: Quantities;
@@ -41,6 +43,13 @@ export interface Equation {
   /** The coefficients of the equation, if it has guaranteed error bounds. */
   readonly coefficients?: DiffusionCoefficients;
   readonly freeMotions: readonly FreeMotion[];
+  /** The components that are zero on the axis of a body of revolution. */
+  readonly vanishesOnAxis?: readonly number[];
+}
+
+/** The flux of a function, with the part that does not depend on it. */
+export function wholeFlux({ flux, restFlux }: Equation, u: Value): Value | undefined {
+  return flux && zipValues(flux(u), restFlux ?? ZERO, add);
 }
 
 /** The exact solution, if the user has given one. */

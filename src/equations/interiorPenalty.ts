@@ -4,7 +4,7 @@ import { constant, type Expr, leaf, substitute, ZERO } from "../formula/expressi
 import { NORMAL } from "../formula/frame.js";
 import { mapValue, type Value } from "../formula/value.js";
 import type { Equation } from "./equation.js";
-import { acousticTensor, type Flux, inverseHeight, penaltyTerms } from "./nitsche.js";
+import { acousticTensor, type Flux, holdComponents, inverseHeight, penaltyTerms } from "./nitsche.js";
 
 export interface PenaltyScheme {
   readonly penalty: number;
@@ -49,8 +49,16 @@ export function interiorPenalty(data: Data, equation: Equation, { penalty, symme
             p: withOwnNormal(formula("avg(p)", { p: flux(u) })),
           }),
     onDirichlet(values: readonly (Expr | undefined)[]) {
-      const { held, ...terms } = penaltyTerms(data, flux, values, formula("eta * rate * Q + inflow", {}), symmetric);
-      return { ...terms, square: (e: Value) => formula("rate * dot(Q * e, e)", { e: held(e) }) };
+      const hold = holdComponents(values);
+      const terms = penaltyTerms(equation, hold, formula("eta * rate * Q + inflow", {}), symmetric);
+      return { ...terms, square: (e: Value) => formula("rate * dot(Q * e, e)", { e: hold.held(e) }) };
+    },
+    /** The load on a seam from the part of the flux that does not depend on u. */
+    seamLoad(v: Value) {
+      const p = equation.restFlux;
+      if (!p) return ZERO;
+      if (symmetric) return formula("dot(p, jump(v)) / 2", { p, v });
+      return formula("dot(p, v)", { p: withOwnNormal(formula("avg(p)", { p })), v });
     },
     /** The symmetric part of the highest order, which the norms take inside. */
     principal: (u: Value, v: Value) =>

@@ -1,9 +1,10 @@
 // Boundary values of a second-order equation, imposed weakly by the symmetric method of Nitsche (1971).
 import { tabulate } from "../base/arrays.js";
 import { componentShape, type Data } from "../forms/data.js";
-import { binary, type Expr, leaf, substitute, unary, ZERO } from "../formula/expression.js";
+import { add, binary, type Expr, leaf, sub, substitute, unary, ZERO } from "../formula/expression.js";
 import { CELL_COORDINATE, DEGREE, functionValue, NORMAL, TRIAL } from "../formula/frame.js";
-import { asShape, entriesOf, inner, times, type Value } from "../formula/value.js";
+import { asShape, entriesOf, inner, shapeOf, times, type Value } from "../formula/value.js";
+import type { Equation } from "./equation.js";
 
 /** The flux or traction of a function through the normal n. */
 export type Flux = (u: Value) => Value;
@@ -30,43 +31,48 @@ export function acousticTensor(flux: Flux, components: number): Value {
   return components === 1 ? columns[0][0] : columns.map((_, i) => columns.map((column) => column[i]));
 }
 
-/**
- * The terms for u = values with a given penalty, which is a number or a matrix. A component without a value stays free.
- * Without `symmetric` they are those of the incomplete method.
- */
-export function penaltyTerms(
-  data: Data,
-  flux: Flux,
-  values: readonly (Expr | undefined)[],
-  penalty: Value,
-  symmetric: boolean,
-) {
+/** What a condition holds of a function, and the value that it must have. */
+export interface Hold {
+  /** The part of a function that is held. The rest stays free. */
+  held(w: Value): Value;
+  readonly value: Value;
+}
+
+/** Holds the components that have a value. */
+export function holdComponents(values: readonly (Expr | undefined)[]): Hold {
   const heldOf = (entries: readonly (Expr | undefined)[]) =>
     asShape(
       values.map((value, c) => (value && entries[c]) ?? ZERO),
       componentShape(values.length),
     );
-  const held = (w: Value) => heldOf(entriesOf(w));
+  return { held: (w) => heldOf(entriesOf(w)), value: heldOf(values) };
+}
+
+/** Holds the normal component of a vector at zero. */
+export function holdNormal({ scope }: Data): Hold {
+  const held = (w: Value) => asShape(scope.builtIn("dot(w, n) * n", { w }), shapeOf(w));
+  return { held, value: ZERO };
+}
+
+/** The terms of a condition with a given penalty, a number or a matrix. Without `symmetric` they are those of the incomplete method. */
+export function penaltyTerms(equation: Equation, { held, value }: Hold, penalty: Value, symmetric: boolean) {
+  const flux = equation.flux as Flux;
+  const shape = componentShape(equation.components);
   const against = (w: Value, v: Value) =>
-    data.scope.builtIn("stiff - adjoint", {
-      stiff: inner(w, times(penalty, held(v))),
-      adjoint: symmetric ? inner(w, flux(v)) : ZERO,
-    }) as Expr;
+    sub(inner(w, times(penalty, held(v))) as Expr, symmetric ? (inner(w, flux(v)) as Expr) : ZERO);
+  const work = (traction: Value, v: Value) => inner(asShape(traction, shape), held(v)) as Expr;
   return {
-    form: (u: Value, v: Value) =>
-      data.scope.builtIn("a - b", { a: against(held(u), v), b: inner(flux(u), held(v)) }) as Expr,
-    load: (v: Value) => against(heldOf(values), v),
-    held,
+    form: (u: Value, v: Value) => sub(against(held(u), v), work(flux(u), v)),
+    load: (v: Value) => add(against(asShape(value, shape), v), work(equation.restFlux ?? ZERO, v)),
   };
 }
 
-/** The terms for u = values. The penalty is `factor` (p + 1) / height, times the acoustic tensor. */
-export function nitscheTerms(data: Data, flux: Flux, values: readonly (Expr | undefined)[], factor: number) {
+/** The terms of a condition. The penalty is `factor` (p + 1) / height, times the acoustic tensor. */
+export function nitscheTerms(data: Data, equation: Equation, hold: Hold, factor = 10) {
   const penalty = data.scope.builtIn(`${factor} * (p + 1) * rate * Q`, {
     p: leaf(DEGREE),
     rate: inverseHeight(data),
-    Q: acousticTensor(flux, values.length),
+    Q: acousticTensor(equation.flux as Flux, equation.components),
   });
-  const { form, load } = penaltyTerms(data, flux, values, penalty, true);
-  return { form, load };
+  return penaltyTerms(equation, hold, penalty, true);
 }

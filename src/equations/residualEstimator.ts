@@ -39,6 +39,8 @@ export interface Residuals {
 interface Sums extends Required<Indicators> {
   /** The size h of each element. */
   readonly sizes: Float64Array;
+  /** What the terms of each element are divided by. A face takes the larger of its two. */
+  readonly stiffness: Float64Array;
 }
 
 /** Gauss points beyond those of assembly. Without one more, a polynomial would fit any residual, and the oscillation would vanish. */
@@ -66,7 +68,7 @@ function* addSquares(
   const square = sum(exprs.map((entry) => mul(entry, entry)));
   const [integrals] = yield* elementIntegrals(ws, space, [square], regions, { ...quadrature, extra: EXTRA });
   for (const [element, integral] of integrals.entries())
-    sums.squares[element] += sums.sizes[element] ** power * integral;
+    sums.squares[element] += (sums.sizes[element] ** power * integral) / sums.stiffness[element];
 }
 
 /** One pass gives the norm of the residual r, and the moments of r sqrt(J), whose squares add up to the norm of its projection. */
@@ -97,7 +99,7 @@ function addResiduals(
         let rest = moments[first];
         for (let c = 1; c < tested.length; c++)
           for (let a = 0; a < locals; a++) rest -= inverseMeasure * moments[c * test.size + first + a] ** 2;
-        const weight = sums.sizes[elements[cell]] ** power;
+        const weight = sums.sizes[elements[cell]] ** power / sums.stiffness[elements[cell]];
         sums.squares[elements[cell]] += weight * moments[first];
         sums.oscillations[elements[cell]] += weight * Math.max(0, rest);
       }
@@ -166,10 +168,11 @@ function* addJumps(ws: Workspace, u: FieldSource, flux: readonly Expr[], sums: S
           rest += weights[q] * (jump[q] - smooth[q]) ** 2;
         }
       }
-      for (const side of sides) {
-        const element = (space.blocks[side.block] as CellBlock).elements[side.cells[i]];
-        sums.squares[element] += sums.sizes[element] * square;
-        sums.oscillations[element] += sums.sizes[element] * rest;
+      const elements = sides.map((side) => (space.blocks[side.block] as CellBlock).elements[side.cells[i]]);
+      const stiffness = Math.max(sums.stiffness[elements[0]], sums.stiffness[elements[1]]);
+      for (const element of elements) {
+        sums.squares[element] += (sums.sizes[element] * square) / stiffness;
+        sums.oscillations[element] += (sums.sizes[element] * rest) / stiffness;
       }
     }
   }
@@ -205,15 +208,16 @@ function* addBoundary(
     yield* addSquares(ws, space, misfits, space.boundary(facets), 1, quadrature, sums);
 }
 
-/** Adds the indicators of a solution on a refinable space to `indicators`. */
+/** Adds the indicators of a solution on a refinable space to `indicators`. With the `stiffness` of each element, they are energies. */
 export function* addResidualIndicators(
   ws: Workspace,
   u: FieldSource,
   residuals: Residuals,
   quadrature: Quadrature,
   indicators: Required<Indicators>,
+  stiffness: Float64Array = new Float64Array(u.space.elements).fill(1),
 ): Steps<void> {
-  const sums = { ...indicators, sizes: cellSizeField(ws, u.space).coefficients };
+  const sums = { ...indicators, stiffness, sizes: cellSizeField(ws, u.space).coefficients };
   yield* addResiduals(ws, u.space, residuals.residual, 2 * residuals.order, quadrature, sums);
   if (residuals.order === 0) return;
   yield* addJumps(ws, u, residuals.flux, sums);

@@ -1,7 +1,7 @@
 import { tabulate } from "../base/arrays.js";
-import { type Expr, leaf, mul, neg, sum } from "../formula/expression.js";
-import { type Frame, NORMAL, partial } from "../formula/frame.js";
 import { linearTerms } from "../forms/terms.js";
+import { add, div, type Expr, leaf, mul, neg, sum, ZERO } from "../formula/expression.js";
+import { COORDINATE, type Frame, NORMAL, partial } from "../formula/frame.js";
 
 /**
  * Integrates a v + b . grad(v) by parts: for each component, the residual a - div(b) and the flux b . n. It is undefined
@@ -20,8 +20,10 @@ export function strongForm(
         terms.flatMap(({ test, coefficient }) => (test.component === c ? part(coefficient, test.derivative[0]) : [])),
       ),
     );
+  const divergence = (entry: Expr, k: number) =>
+    add(partial(entry, k, frame), frame.axisymmetric && k === 0 ? div(entry, leaf(COORDINATE, 0)) : ZERO);
   return {
-    residual: collect((coefficient, k) => [k === undefined ? coefficient : neg(partial(coefficient, k, frame))]),
+    residual: collect((coefficient, k) => [k === undefined ? coefficient : neg(divergence(coefficient, k))]),
     flux: collect((coefficient, k) => (k === undefined ? [] : [mul(coefficient, leaf(NORMAL, k))])),
   };
 }

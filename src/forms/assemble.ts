@@ -5,6 +5,7 @@ import { finish, type Steps } from "../base/steps.js";
 import { pointText } from "../base/wording.js";
 import { constant, div, type Expr, leaf, leavesOf, ONE, type Source, substitute } from "../formula/expression.js";
 import { ACROSS, CELL_COORDINATE, CELL_SIZE, DEGREE } from "../formula/frame.js";
+import { inSection } from "../geometry/axisymmetry.js";
 import { breaksOf } from "../geometry/basis.js";
 import { diameterOf } from "../geometry/box.js";
 import type { Workspace } from "../kernels/workspace.js";
@@ -20,6 +21,7 @@ import { cellMatrix } from "./cells/matrix.js";
 import { addCellVector, sampleCells } from "./cells/vector.js";
 import type { FieldSource } from "./fieldSource.js";
 import { type Couplings, type FormSpaces, type Integral, type Job, jobsFor, sharesBlocks } from "./job.js";
+import { gradientAt } from "./pointGradient.js";
 import { type PointJob, pointJobsFor, type PointTerm } from "./points/job.js";
 import { pointMatrix } from "./points/matrix.js";
 import { overlayRegions } from "./points/overlay.js";
@@ -42,7 +44,7 @@ export function cellSizeField(ws: Workspace, space: Space): FieldSource {
     const dimension = space.geometry.parametricDimension;
     const [first] = space.blocks;
     const factor = first.kind === "cells" && first.shape.name === "simplex" ? factorial(dimension) : 1;
-    const [measures] = finish(elementIntegrals(ws, { ...space, share: undefined }, [ONE]));
+    const [measures] = finish(elementIntegrals(ws, inSection({ ...space, share: undefined }), [ONE]));
     return {
       kind: "field",
       space: piecewiseConstants(space, 1),
@@ -66,16 +68,18 @@ function parameterLengths(space: Space): FieldSource {
   return { kind: "field", space: constants, coefficients };
 }
 
-/** A field on another mesh, evaluated point by point. */
+/** A field on another mesh, evaluated point by point. Its components are followed by their gradients. */
 function foreignField(field: FieldSource): CallbackSource {
+  const { components, geometry } = field.space;
   return {
     kind: "callback",
     place: "a field",
-    length: diameterOf(field.space.geometry.boundingBox),
+    length: diameterOf(geometry.boundingBox),
     entry(point, component) {
       // A field in space serves at all times.
-      const location = field.space.locate(point.slice(0, field.space.geometry.physicalDimension));
-      if (location) return valueAt(field, location)[component];
+      const location = field.space.locate(point.slice(0, geometry.physicalDimension));
+      if (location && component < components) return valueAt(field, location)[component];
+      if (location) return gradientAt(field, location).flat()[component - components] ?? 0;
       throw new KnotspanError(
         "outside-domain",
         `A field is needed at ${pointText(point)}, which is outside its own domain.`,
@@ -95,10 +99,10 @@ function onMesh(ws: Workspace, spaces: FormSpaces, terms: readonly Term[]): read
       remembered(replacements, CELL_COORDINATE, () => parameterLengths(mesh));
     if (source === CELL_SIZE) replacements.set(source, cellSizeField(ws, mesh));
     if (source.kind !== "field" || isOnOwnMesh(source as FieldSource)) continue;
-    if (derivative.some((k) => k !== ACROSS))
+    if (derivative.filter((k) => k !== ACROSS).length > 1)
       throw new KnotspanError(
         "unsupported",
-        "A field on another geometry or mesh cannot be differentiated. Project it into this space first.",
+        "A field on another geometry or mesh cannot be differentiated twice. Project it into this space first.",
       );
     remembered(replacements, source, () => foreignField(source as FieldSource));
   }
@@ -109,7 +113,10 @@ function onMesh(ws: Workspace, spaces: FormSpaces, terms: readonly Term[]): read
     const side = derivative.filter((k) => k === ACROSS);
     if (source === CELL_COORDINATE)
       return div(leaf(PARAMETER, component, derivative), leaf(replacement, component, side));
-    return leaf(replacement, component, derivative);
+    const direction = derivative.find((k) => k !== ACROSS);
+    if (replacement === source || replacement.kind !== "callback" || direction === undefined)
+      return leaf(replacement, component, derivative);
+    return leaf(replacement, component + (1 + direction) * (source as FieldSource).space.components, side);
   });
   return terms.map((term, k) => ({ ...term, coefficient: replaced[k] }));
 }

@@ -1,5 +1,7 @@
 // What users give as data, turned into expressions.
-import { atPlace, KnotspanError } from "../base/errors.js";
+import { tabulate } from "../base/arrays.js";
+import { atPlace, fail, KnotspanError } from "../base/errors.js";
+import { didYouMean, excerpt, listOf } from "../base/wording.js";
 import { byPatch, constant, type Expr, label, leaf, select } from "../formula/expression.js";
 import { coordinateNames, functionValue } from "../formula/frame.js";
 import { parseFormula } from "../formula/parser.js";
@@ -15,7 +17,15 @@ import type { FieldSource } from "./fieldSource.js";
 export type PointFunction = (...point: number[]) => number | readonly number[] | readonly (readonly number[])[];
 
 /** A `Coefficient`, in which a field is only known as a `FieldSource`. */
-type Given = number | string | PointFunction | FieldSource | readonly Given[] | { readonly byPatch: readonly Given[] };
+type Given =
+  | number
+  | string
+  | PointFunction
+  | FieldSource
+  | readonly Given[]
+  | { readonly byPatch: readonly Given[] }
+  | { readonly bySubdomain: { readonly [name: string]: Given } }
+  | { readonly field: string };
 
 function callbackOf(callback: PointFunction, geometry: Geometry, place: string): Value {
   const sample: unknown = callback(...geometry.innerPoint());
@@ -46,6 +56,37 @@ function perPatch(choices: readonly Value[], patches: number): Value {
   return mapValue(model, () => {
     const k = next++;
     return byPatch(lists.map((list) => list[k]));
+  });
+}
+
+/** For each patch or region, which of some names of subdomains it belongs to. "rest" takes those that no other does. */
+function subdomainOfPatches(
+  { subdomains = new Map<string, number[]>(), patchCount }: Geometry,
+  names: readonly string[],
+): string[] {
+  const known = [...subdomains.keys()];
+  const owners = new Map<number, string>();
+  for (const name of names) {
+    const patches = subdomains.get(name);
+    if (!patches && name === "rest") continue;
+    if (!patches) {
+      const choice = known.length > 0 ? `This geometry has: ${listOf(known)}.` : "This geometry has none: use byPatch.";
+      fail("invalid-problem", `no subdomain is named "${excerpt(name)}".${didYouMean(name, known)} ${choice}`);
+    }
+    for (const patch of patches) {
+      const other = owners.get(patch) ?? name;
+      if (other !== name)
+        fail("invalid-problem", `"${excerpt(other)}" and "${excerpt(name)}" overlap. Name one of them.`);
+      owners.set(patch, name);
+    }
+  }
+  return tabulate(patchCount, (patch) => {
+    const owner = owners.get(patch);
+    if (owner !== undefined) return owner;
+    if (names.includes("rest") && !subdomains.has("rest")) return "rest";
+    const missing = known.find((name) => subdomains.get(name)?.includes(patch));
+    const what = missing === undefined ? `patch ${patch}` : `"${excerpt(missing)}"`;
+    return fail("invalid-problem", `${what} has no value. Add one for it, or for "rest".`);
   });
 }
 
@@ -109,6 +150,23 @@ export class Data {
         const choices = given.byPatch.map((item, k) => this.value(item, `${place}.byPatch[${k}]`));
         return atPlace(`${place}.byPatch`, () => perPatch(choices, this.geometry.patchCount));
       }
+      if ("bySubdomain" in given) {
+        const own = `${place}.bySubdomain`;
+        const values = new Map(
+          Object.entries(given.bySubdomain).map(([name, item]) => [name, this.value(item, `${own}.${name}`)]),
+        );
+        return atPlace(own, () => {
+          const choices = subdomainOfPatches(this.geometry, [...values.keys()]).map(
+            (name) => values.get(name) as Value,
+          );
+          return perPatch(choices, choices.length);
+        });
+      }
+      if ("field" in given)
+        fail(
+          "invalid-argument",
+          `${place}: only solve reads files. Load the field with readField or parseField, and pass that.`,
+        );
     }
     throw new KnotspanError(
       "invalid-argument",

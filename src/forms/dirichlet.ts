@@ -3,6 +3,7 @@ import type { Steps } from "../base/steps.js";
 import { type Expr, isZero, leaf, mul, sum, ZERO } from "../formula/expression.js";
 import { gradient, normalVector, TEST, TRIAL } from "../formula/frame.js";
 import { inner } from "../formula/value.js";
+import { inSection } from "../geometry/axisymmetry.js";
 import { frameOf } from "../geometry/boundary.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { inverseOf } from "../linalg/direct/factor.js";
@@ -69,10 +70,11 @@ function* nodalConstraints(ws: Workspace, space: Space, conditions: readonly Ess
  */
 export function constraintsOf(
   outer: Workspace,
-  space: Space,
+  given: Space,
   conditions: readonly Essential[],
   quadrature: Quadrature = {},
 ): Steps<Constraints> {
+  const space = inSection(given);
   if (space.nodal) return nodalConstraints(outer, space, conditions);
   return outer.scopeSteps(function* (ws) {
     const frame = frameOf(space.geometry);

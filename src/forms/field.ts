@@ -3,6 +3,7 @@ import { finish } from "../base/steps.js";
 import { type Expr, leaf } from "../formula/expression.js";
 import { functionValue } from "../formula/frame.js";
 import { entriesOf, isScalar, type Value } from "../formula/value.js";
+import { inSection } from "../geometry/axisymmetry.js";
 import type { Point } from "../geometry/box.js";
 import { withWorkspace, type Workspace } from "../kernels/workspace.js";
 import type { Location, Rule } from "../spaces/blocks.js";
@@ -40,8 +41,9 @@ export function valuesAt(
     block.kind === "tensor" ? parameter.map(() => 1) : block.functions.factors.map(({ dimension }) => dimension);
   const exact = dimensions.map((dimension) => pointRule(parameter.slice(used, (used += dimension)), dimension));
   const cells = cell === undefined ? undefined : Int32Array.of(cell);
+  const section = inSection(space);
   const sample = (list: readonly Expr[], rules: Rule[]) =>
-    finish(samplesOf(ws, space, list, [{ block: index, cells, rules }]))[0].map(([value]) => value);
+    finish(samplesOf(ws, section, list, [{ block: index, cells, rules }]))[0].map(([value]) => value);
   const [here, nearby] = [exact, nudgedRules(block, exact, 0.1)].map((rules) => sample([leaf(JACOBIAN)], rules)[0]);
   return sample(exprs, here > 1e-7 * nearby ? exact : nudgedRules(block, exact, 1e-6));
 }

@@ -107,6 +107,7 @@ function compile(
     dimension: space.geometry.parametricDimension,
     physicalDimension: space.geometry.physicalDimension,
     rationalMap: hasRationalMap(block),
+    axisymmetric: space.geometry.axisymmetric,
     patch: block.patchIndex,
     faceNormal: region.face === undefined ? undefined : shapeOfBlock(block).faceNormal(region.face).map(constant),
     isRational: (source) => spaceOf(source).blocks[region.block].rational,

@@ -4,6 +4,7 @@ import { remembered, tabulate } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import { differentiate } from "../formula/derivative.js";
 import {
+  constant,
   div,
   type Expr,
   fold,
@@ -51,6 +52,8 @@ export interface Chart {
   readonly physicalDimension: number;
   readonly rationalMap: boolean;
   readonly patch: number;
+  /** Whether the measure is that of a body of revolution, with the factor 2 pi x. */
+  readonly axisymmetric?: boolean;
   /** On a face, its outward normal in the reference domain. */
   readonly faceNormal?: readonly Expr[];
   isRational(source: Source): boolean;
@@ -69,7 +72,8 @@ function along(expr: Expr, direction: number, { degreeOf }: Chart): Expr {
 }
 
 export class Pullback {
-  readonly measure: Expr;
+  /** The element of length, area or volume of the map. */
+  private readonly jacobian: Expr;
   readonly coordinates: readonly Expr[];
   private readonly tangents: Expr[][];
   /** Entry [i][k] is the derivative of reference coordinate i along physical coordinate k. */
@@ -93,13 +97,19 @@ export class Pullback {
     );
     const reciprocal = div(ONE, determinant);
     this.inverse = cofactors.map((row) => row.map((entry) => mul(entry, reciprocal)));
-    this.measure = unary(square ? "abs" : "sqrt", determinant);
+    this.jacobian = unary(square ? "abs" : "sqrt", determinant);
     if (!faceNormal) return;
     // Nanson's formula, in cofactors, so that it holds where the Jacobian is singular.
     const area = tabulate(physicalDimension, (k) => dotProduct(faceNormal, column(cofactors, k)));
     const length = unary("sqrt", dotProduct(area, area));
     this.conormal = area.map((entry) => mul(entry, div(square ? unary("sign", determinant) : ONE, length)));
-    this.measure = square ? length : div(length, this.measure);
+    this.jacobian = square ? length : div(length, this.jacobian);
+  }
+
+  /** The weight of integrals. */
+  get measure(): Expr {
+    if (!this.chart.axisymmetric) return this.jacobian;
+    return mul(mul(constant(2 * Math.PI), unary("abs", this.coordinates[0])), this.jacobian);
   }
 
   private weighted(polynomial: Expr, rational: boolean): Expr {
@@ -115,7 +125,7 @@ export class Pullback {
       );
     }
     const minor = determinantOf(this.tangents.map((tangent) => tangent.toSpliced(k, 1)));
-    return div(k % 2 ? neg(minor) : minor, this.measure);
+    return div(k % 2 ? neg(minor) : minor, this.jacobian);
   }
 
   private lowerLeaf(physical: Leaf): Expr {

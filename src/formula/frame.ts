@@ -41,6 +41,8 @@ export interface Frame {
   /** Whether the domain has fewer dimensions than there are coordinates. Derivatives are then tangential. */
   readonly embedded: boolean;
   readonly patches: number;
+  /** Whether x is the radius and y the axis of a body of revolution, which `div` and `laplace` then allow for. */
+  readonly axisymmetric?: boolean;
 }
 
 export function spatialDimension(frame: Frame): number {

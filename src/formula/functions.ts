@@ -1,5 +1,20 @@
-import { binary, constant, div, type Expr, mul, neg, pow, sub, sum, unary, type UnaryOp, add } from "./expression.js";
-import { across, type Frame, gradient, normalVector, partial, spatialDimension } from "./frame.js";
+import {
+  add,
+  binary,
+  constant,
+  div,
+  type Expr,
+  leaf,
+  mul,
+  neg,
+  pow,
+  sub,
+  sum,
+  unary,
+  type UnaryOp,
+  ZERO,
+} from "./expression.js";
+import { across, COORDINATE, type Frame, gradient, normalVector, partial, spatialDimension } from "./frame.js";
 import {
   adjugate,
   asScalar,
@@ -49,7 +64,9 @@ const ELEMENTARY: UnaryOp[] = [
 /** The sum of the derivatives along the last index. */
 function divergence(value: Value, frame: Frame): Value {
   if (!isScalar(value) && !isScalar(value[0])) return value.map((row) => divergence(row, frame));
-  return sum(entriesOf(asShape(value, [spatialDimension(frame)])).map((entry, k) => partial(entry, k, frame)));
+  const entries = entriesOf(asShape(value, [spatialDimension(frame)]));
+  const spreading = frame.axisymmetric ? div(entries[0], leaf(COORDINATE, 0)) : ZERO;
+  return add(sum(entries.map((entry, k) => partial(entry, k, frame))), spreading);
 }
 
 /** The axial vector of the matrix `entry`: a scalar in the plane. */

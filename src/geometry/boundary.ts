@@ -24,8 +24,9 @@ export type BoundaryPart =
   | readonly BoundaryPart[];
 
 /** The space in which formulas on a geometry live. */
-export function frameOf({ physicalDimension, parametricDimension, patchCount, kind }: Geometry): Frame {
+export function frameOf({ physicalDimension, parametricDimension, patchCount, kind, axisymmetric }: Geometry): Frame {
   return {
+    axisymmetric,
     dimension: physicalDimension,
     time: kind === "space-time",
     embedded: parametricDimension < physicalDimension,

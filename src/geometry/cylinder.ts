@@ -25,6 +25,7 @@ export function cylinderOver(base: PatchGeometry | MeshGeometry, end: number): S
     boundaries,
     subdomains,
     unit,
+    axisymmetric: base.axisymmetric,
     warnings,
     boundaryNumbers,
     patchCount,

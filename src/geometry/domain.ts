@@ -14,6 +14,8 @@ export interface Domain {
   readonly subdomains?: ReadonlyMap<string, readonly number[]>;
   /** The unit of the coordinates, such as `mm`, if a file states one. */
   readonly unit?: string;
+  /** Whether it is the section of a body of revolution. Integrals are then over that body. */
+  readonly axisymmetric?: boolean;
   /** What the user should know, as sentences. */
   readonly warnings: readonly string[];
   /** The format of the file that it was read from. */

@@ -85,7 +85,7 @@ const STATIONARY: MethodRow = {
   equations: STATIONARY_EQUATIONS,
   spaces: { except: ["dg"] },
   otherSpaces: FOURTH_ORDER_ON_DG,
-  takes: [...WEAK_FORM, ...ADAPT, "equation", "modes", "bounds"],
+  takes: [...WEAK_FORM, ...ADAPT, "equation", "modes", "bounds", "accuracy"],
   choices: { "equation.stabilisation": ["none", "supg"] },
   reasons: {
     time: STEADY,
@@ -118,8 +118,8 @@ export const METHODS: readonly MethodRow[] = [
     equations: ["poisson", "elasticity", "projection", "form"],
     spaces: { only: ["dg"] },
     takes: [...WEAK_FORM, "equation", "modes"],
-    reasons: { time: STEADY, adapt: NEEDS_CONTINUITY, bounds: NEEDS_CONTINUITY },
-    unsupported: ["adapt", "bounds"],
+    reasons: { time: STEADY, adapt: NEEDS_CONTINUITY, accuracy: NEEDS_CONTINUITY, bounds: NEEDS_CONTINUITY },
+    unsupported: ["adapt", "accuracy", "bounds"],
     load: async () => (await import("./dg/method.js")).dg,
   },
   {
@@ -184,6 +184,7 @@ export const METHODS: readonly MethodRow[] = [
       ...COMMON,
       ...ADAPT,
       "equation",
+      "accuracy",
       "exact",
       ...keysOf("boundary", ["on", "dirichlet", "neumann"]),
       ...keysOf("solver", ["type", "tolerance", "maxIterations", "preconditioner"]),

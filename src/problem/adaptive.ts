@@ -1,17 +1,20 @@
 // A stationary problem on meshes that follow its error.
+import { estimatedAccuracy, type Measurement } from "../adapt/accuracy.js";
 import { adaptiveLoop, type LoopOptions, type LoopParts, type Step } from "../adapt/loop.js";
 import { sumOf } from "../base/arrays.js";
-import { KnotspanError, unsupported } from "../base/errors.js";
+import { fail, KnotspanError, unsupported } from "../base/errors.js";
 import { inStage, secondsSince, type Steps } from "../base/steps.js";
 import { Field } from "../forms/field.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { isRefinable, type Refinable, type Space, withComponents } from "../spaces/space.js";
 import { bisecting } from "../spaces/tensor/bisection.js";
 import { hasTensorStructure } from "../spaces/tensor/splineSpace.js";
+import { energyScales } from "./energyScales.js";
 import { estimatorFor } from "./estimators.js";
 import { report } from "./report.js";
 import type { Result } from "./result.js";
 import type { AdaptSpec } from "./schema/adapt.js";
+import { refuseKey } from "./schema/keyRules.js";
 import type { Setup } from "./setup.js";
 import { solveOn } from "./stationary/solveOn.js";
 
@@ -43,17 +46,30 @@ export function retire(result: Result): Result {
 
 interface RunParts extends Pick<LoopParts<Result>, "onStep" | "refine">, Partial<Pick<LoopParts<Result>, "retire">> {
   /** Solves and estimates on one space. `begun` is the time at which the step began, before its space was made. */
-  solve(space: Refinable, guess: Float64Array | undefined, begun: number): Steps<Step<Result>>;
+  solve(
+    space: Refinable,
+    guess: Float64Array | undefined,
+    begun: number,
+  ): Steps<Step<Result> & Pick<Measurement, "change" | "negligible">>;
 }
 
 /** Runs the adaptive loop, and makes one result of it: the last step, with the list of all steps and their total times. */
 export function* adaptiveRun(first: Refinable, options: LoopOptions, start: number, parts: RunParts): Steps<Result> {
   let begun = start;
+  const measurements: Measurement[] = [];
   const { results, warning } = yield* adaptiveLoop<Result>(first, options, {
     *solve(space, guess) {
       const refine = secondsSince(begun);
-      const { result, ...rest } = yield* parts.solve(space, guess, begun);
-      return { ...rest, result: { ...result, seconds: { ...result.seconds, refine } } };
+      const { result, change, negligible, ...rest } = yield* parts.solve(space, guess, begun);
+      measurements.push({
+        values: result.eigenvalues ?? [result.energy],
+        square: sumOf(rest.squares),
+        change,
+        negligible,
+      });
+      const accuracy = options.accuracy === undefined ? undefined : estimatedAccuracy(measurements);
+      const seconds = { ...result.seconds, refine };
+      return { ...rest, accuracy, result: { ...result, ...(accuracy !== undefined && { accuracy }), seconds } };
     },
     refine: parts.refine,
     retire: parts.retire ?? ((result) => result),
@@ -101,7 +117,11 @@ export function* solveAdaptively(
       `adapt.refinement: "tensor" needs a "bspline" or "nurbs" space that is not refined locally.`,
     );
   }
-  const first = spec.refinement === "tensor" && hasTensorStructure(given) ? bisecting(given) : given;
+  const { accuracy } = setup.problem;
+  if (accuracy !== undefined && given.finer)
+    return yield* solveOnHalvedMeshes(ws, setup, given, { ...spec, accuracy }, start, hooks);
+  const byRows = spec.refinement === "tensor" || (accuracy !== undefined && !isRefinable(given));
+  const first = byRows && hasTensorStructure(given) ? bisecting(given) : given;
   if (spec.refinement === "patches" && !first.refinement?.groupStart)
     throw new KnotspanError(
       "unsupported",
@@ -115,7 +135,7 @@ export function* solveAdaptively(
   }
   const named = estimatorFor(setup);
   const own = setup.scheme?.estimates && spec.estimator === undefined;
-  return yield* adaptiveRun(first, spec, start, {
+  return yield* adaptiveRun(first, { ...spec, accuracy }, start, {
     *solve(space, guess, begun) {
       hooks.onSpace(space);
       const solution = yield* solveOn(ws, setup, space, guess);
@@ -136,9 +156,57 @@ export function* solveAdaptively(
       };
       // A direct solve has no use for a first guess, and the next is likely to be one too.
       const isDirect = solution.solver.type === "direct" && !setup.nonlinear && !setup.scheme;
-      return { result, coefficients: isDirect ? undefined : field.coefficients, squares };
+      if (accuracy === undefined) return { result, coefficients: isDirect ? undefined : field.coefficients, squares };
+      return {
+        result,
+        coefficients: field.coefficients,
+        squares,
+        ...(yield* energyScales(ws, setup, solution, guess)),
+      };
     },
     retire,
+    onStep: hooks.onStep,
+  });
+}
+
+/** A space that is refined as a whole, as one that the adaptive loop can refine. */
+function halving(space: Space, level: number): Refinable {
+  const own: Refinable = {
+    ...space,
+    levels: new Uint8Array(space.elements).fill(level),
+    refinement: {
+      deepest: Infinity,
+      refined: () => halving(space.finer?.() ?? space, level + 1),
+      transfer: () => fail("unsupported", "Functions are not carried over to a mesh that is refined as a whole."),
+      recipe: () => () => own,
+      sharedFaces: () => [],
+      joinedFacets: new Set(),
+    },
+  };
+  return own;
+}
+
+/** Reaches an accuracy on a space without an estimator. The last change of the energy stands in for one, as in Aitken's method. */
+function solveOnHalvedMeshes(
+  ws: Workspace,
+  setup: Setup,
+  first: Space,
+  options: AdaptSpec & LoopOptions,
+  start: number,
+  hooks: AdaptiveHooks,
+): Steps<Result> {
+  for (const key of ["estimator", "refinement", "marking", "theta", "tolerance"] as const)
+    if (options[key] !== undefined) refuseKey(`adapt.${key}`, `the space "${first.type}"`, "It is refined as a whole.");
+  let before: readonly number[] = [];
+  return adaptiveRun(halving(first, 0), options, start, {
+    *solve(space, _guess, begun) {
+      hooks.onSpace(space);
+      const result = yield* report(ws, setup, yield* solveOn(ws, setup, space), begun);
+      const values = result.eigenvalues ?? [result.energy];
+      const change = sumOf(values.map((value, k) => Math.abs(value - (before[k] ?? 0))));
+      before = values;
+      return { result, squares: new Float64Array(space.elements).fill(change / space.elements) };
+    },
     onStep: hooks.onStep,
   });
 }

@@ -47,6 +47,11 @@ export function diffusionProblemOf({ problem, geometry, data, equation, conditio
       "there are no error bounds with point loads, periodic sides, Nitsche's method or typed boundary terms.",
     );
   }
+  if (geometry.axisymmetric || conditions.spots.length + conditions.tied.length > 0)
+    unsupported(
+      place,
+      "there are no error bounds on a body of revolution, with tied sides, or with conditions at points or edges.",
+    );
   if (conditions.essential.length === 0) unsupported(place, "error bounds need a Dirichlet condition.");
   if (
     !isSymmetric(

@@ -22,3 +22,8 @@ const EQUATIONS: { [S in EquationSpec as S["type"]]?: (spec: S, data: Data) => E
 export function equationFor(spec: EquationSpec, data: Data): Equation {
   return (EQUATIONS[spec.type] as (spec: EquationSpec, data: Data) => Equation)(spec, data);
 }
+
+/** Whether an equation is a weak form in space alone. */
+export function isStationaryEquation({ type }: EquationSpec): boolean {
+  return type in EQUATIONS && type !== "heat";
+}

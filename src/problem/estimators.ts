@@ -1,7 +1,8 @@
 import { KnotspanError, refuse } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { addBubbleEnergies, bubbleSpace } from "../equations/bubbleEstimator.js";
-import { type Equation, massForm } from "../equations/equation.js";
+import { type Equation, massForm, wholeFlux } from "../equations/equation.js";
+import { holdNormal } from "../equations/nitsche.js";
 import { addResidualIndicators, type Indicators, type Residuals } from "../equations/residualEstimator.js";
 import { strongForm } from "../equations/strongForm.js";
 import { matrixOf, vectorOf } from "../forms/assemble.js";
@@ -12,6 +13,7 @@ import { entriesOf, type Value } from "../formula/value.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { linearised } from "../solvers/nonlinear.js";
 import { boundsOf } from "./bounds.js";
+import { stiffnessOf } from "./energyScales.js";
 import type { AdaptSpec } from "./schema/adapt.js";
 import type { Setup } from "./setup.js";
 import type { Solution } from "./solution.js";
@@ -47,16 +49,25 @@ function residualsOf(
   const inside = () => {
     if (eigenvalue !== undefined || order !== 1 || !equation.residual || !equation.flux)
       return byParts(weakResidual(equation, u, v, eigenvalue));
-    return { residual: entriesOf(equation.residual(u)), flux: entriesOf(equation.flux(u)) };
+    return { residual: entriesOf(equation.residual(u)), flux: entriesOf(wholeFlux(equation, u) as Value) };
   };
-  const essential = [...conditions.essential, ...conditions.natural.flatMap(({ imposes }) => imposes ?? [])];
+  const strong = inside();
+  const essential = [
+    ...conditions.essential,
+    ...conditions.natural.flatMap(({ imposes }) => imposes ?? []),
+    ...conditions.tied.map(({ facets, opposite }) => ({ facets: [...facets, ...opposite], values: entriesOf(u) })),
+  ];
+  // A wall with slip takes any normal traction.
+  const walls = conditions.natural
+    .filter(({ slips }) => slips)
+    .map(({ facets }) => ({ facets, flux: entriesOf(holdNormal(data).held(strong.flux)) }));
   const natural = conditions.natural
     .filter(({ imposes }) => !imposes)
     .map(({ facets, form, load }) => ({
       facets,
       flux: byParts(sub(form(u, v), eigenvalue === undefined ? load(v) : ZERO)).residual.map(neg),
     }));
-  return { ...inside(), order, natural, essential };
+  return { ...strong, order, natural: [...natural, ...walls], essential };
 }
 
 const residual: Estimator = (setup) => {
@@ -65,11 +76,11 @@ const residual: Estimator = (setup) => {
   return function* (ws, { field, modes = [field], eigenvalues }) {
     const squares = new Float64Array(field.space.elements);
     const oscillations = new Float64Array(field.space.elements);
-    for (const [k, mode] of modes.entries())
-      yield* addResidualIndicators(ws, mode, residualsOf(setup, mode, eigenvalues?.[k]), setup.quadrature, {
-        squares,
-        oscillations,
-      });
+    const stiffness = setup.problem.accuracy === undefined ? undefined : yield* stiffnessOf(ws, setup, field);
+    for (const [k, mode] of modes.entries()) {
+      const residuals = residualsOf(setup, mode, eigenvalues?.[k]);
+      yield* addResidualIndicators(ws, mode, residuals, setup.quadrature, { squares, oscillations }, stiffness);
+    }
     return { squares, oscillations };
   };
 };
@@ -99,7 +110,7 @@ const bubble: Estimator = (setup) => {
       for (const [k, mode] of modes.entries()) {
         const integrand = neg(weakResidual(equation, functionValue(mode, equation.components), v, eigenvalues?.[k]));
         const rest = yield* vectorOf(ws, space, [{ integrand }], quadrature);
-        if (!eigenvalues) yield* addPointLoads(ws, space, pointLoadsOn(ws, setup, field.space), rest);
+        if (!eigenvalues) yield* addPointLoads(ws, space, yield* pointLoadsOn(ws, setup, field.space), rest);
         addBubbleEnergies(space, matrix, rest, squares);
       }
       return { squares };

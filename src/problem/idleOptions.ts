@@ -34,12 +34,15 @@ export function idleOptions(problem: CheckedProblem, spaceType: string, nonlinea
     ["equation.testSpace", given.testSpace, !leastSquares, 'without "least-squares"'],
     ["newton", newton, !nonlinear, "on a linear problem"],
     ["equation.initial", given.initial, !nonlinear && equation.type === "form", "on a linear problem"],
-    ["equation.density", given.density, modes === undefined, "without modes"],
+    ["equation.density", given.density, modes === undefined && given.gravity === undefined, "without modes"],
     ["equation.mass", given.mass, modes === undefined, "without modes"],
   ];
-  return options.flatMap(([name, value, idle, reason]) =>
+  const warnings = options.flatMap(([name, value, idle, reason]) =>
     value !== undefined && idle ? [`${name} has no effect ${reason}.`] : [],
   );
+  if (given.gravity !== undefined && given.density === undefined)
+    warnings.push("equation.gravity acts on the density 1, since equation.density is not given.");
+  return warnings;
 }
 
 /** The warning for `solver.restart`. Only the report can tell whether GMRES ran, since `auto` chooses. */

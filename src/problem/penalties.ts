@@ -7,7 +7,7 @@ import { interiorPenalty } from "../equations/interiorPenalty.js";
 import { inverseHeight } from "../equations/nitsche.js";
 import { integralsOf } from "../forms/assemble.js";
 import { Data } from "../forms/data.js";
-import { div, ONE, ZERO } from "../formula/expression.js";
+import { div, ONE } from "../formula/expression.js";
 import { diameterOf } from "../geometry/box.js";
 import type { Geometry } from "../geometry/geometry.js";
 import { hullOf } from "../geometry/patch.js";
@@ -87,13 +87,13 @@ export function penalised(setup: Setup, space: DgSpace, terms: ReturnType<typeof
   const ties: Natural = {
     facets: [...seams.keys()],
     form: terms.onSeam,
-    load: () => ZERO,
+    load: terms.seamLoad,
     square: terms.ofJump,
     ties: true,
   };
   return {
     ...setup,
     equation: { ...setup.equation, plainForm: terms.principal },
-    conditions: { essential: [], natural: [...natural, ...held, ties], periodic },
+    conditions: { ...setup.conditions, essential: [], natural: [...natural, ...held, ties] },
   };
 }

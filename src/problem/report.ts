@@ -14,7 +14,6 @@ import { properFacets } from "../geometry/domain.js";
 import type { Workspace } from "../kernels/workspace.js";
 import type { Space } from "../spaces/space.js";
 import { boundsOf, checkBounds, wantsBounds } from "./bounds.js";
-import { reactionsOf } from "./reactions.js";
 import { integralsIn, probesIn } from "./requests.js";
 import type { Result } from "./result.js";
 import type { Setup } from "./setup.js";
@@ -82,7 +81,7 @@ function* normsOf(ws: Workspace, setup: Setup, field: Field): Steps<Pick<Result,
 
 /** Measures a solution. `start` is the time at which the work on it began. */
 export function* report(ws: Workspace, setup: Setup, solution: Solution, start: number): Steps<Result> {
-  const { field, freeDofs, energy, solver, newton, eigenvalues, modes, residual, indicators } = solution;
+  const { field, freeDofs, energy, solver, newton, eigenvalues, modes, reactions = [], indicators } = solution;
   const { space } = field;
   yield { stage: "measure", fraction: 0 };
   const norms = yield* inStage("measure", normsOf(ws, setup, field));
@@ -99,7 +98,7 @@ export function* report(ws: Workspace, setup: Setup, solution: Solution, start: 
     ]);
   }
   if (indicators) field.elementData.indicator ??= indicators.squares.map(Math.sqrt);
-  const reactions = residual ? yield* reactionsOf(ws, setup, field, residual) : [];
+
   return {
     elements: space.elements,
     dofs: space.dofs,

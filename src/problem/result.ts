@@ -47,6 +47,8 @@ export interface Result {
   /** With `adapt`: the value of the estimator, and the part of it that comes from data which the mesh does not resolve. */
   readonly estimate?: number;
   readonly oscillation?: number;
+  /** With `accuracy`: the estimated relative error of `energy`, or the largest of the eigenvalues. The first steps have none. */
+  readonly accuracy?: number;
   /** With `bounds`, or the estimator `majorant`. */
   readonly bounds?: Bounds;
   /** For a time step or a slab: the time at its end. */

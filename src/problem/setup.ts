@@ -12,8 +12,9 @@ import type { Geometry } from "../geometry/geometry.js";
 import type { Workspace } from "../kernels/workspace.js";
 import type { Discretisation } from "../solvers/system.js";
 import { type Conditions, conditionsFor } from "./conditions.js";
-import { equationFor } from "./equations.js";
+import { equationFor, isStationaryEquation } from "./equations.js";
 import { idleOptions } from "./idleOptions.js";
+import { partIntegralsFor } from "./partIntegrals.js";
 import { quadratureFor } from "./quadrature.js";
 import type { CheckedProblem } from "./schema/problem.js";
 import type { Outcome } from "./solution.js";
@@ -61,7 +62,12 @@ export function setUp(
   const warnings = [...geometry.warnings];
   const data = Data.of(geometry, problem.parameters ?? {}, "parameters.", problem.exact);
   const equation = equationOf(data);
-  const given = conditionsFor(problem.boundary ?? [], equation, data, warnings);
+  const spaceType = spaceTypeOf(geometry, problem.space ?? {});
+  const given = conditionsFor(problem.boundary ?? [], equation, data, warnings, {
+    integrals: partIntegralsFor(problem, geometry),
+    canTie: isStationaryEquation(problem.equation),
+    canJoin: !["lagrange", "subdivision", "dg"].includes(spaceType),
+  });
   const timed = [...given.essential, ...given.natural].some(({ facets }) => facets.some((facet) => facet < 0));
   if (timed)
     refuse("boundary", `"initial" and "final" are no part of it. Give the value at t = 0 as equation.initial.`);
@@ -72,7 +78,7 @@ export function setUp(
     refuse("modes", "they need a linear equation with derivatives.");
   if (problem.modes !== undefined && problem.exact !== undefined)
     refuse("exact", "modes have no one exact solution to compare with. Leave it out.");
-  warnings.push(...idleOptions(problem, spaceTypeOf(geometry, problem.space ?? {}), nonlinear));
+  warnings.push(...idleOptions(problem, spaceType, nonlinear));
   if (
     problem.equation.type === "biharmonic" &&
     facetsBesides(geometry, [...conditions.essential, ...conditions.periodic]).length > 0

@@ -1,5 +1,5 @@
 import type { Indicators } from "../equations/residualEstimator.js";
-import type { Field, Quantities } from "../forms/field.js";
+import type { Field, Numeric, Quantities } from "../forms/field.js";
 import type { NewtonReport } from "../linalg/newton.js";
 import type { SolverReport } from "../solvers/solver.js";
 
@@ -8,8 +8,8 @@ export interface Solution {
   readonly field: Field;
   readonly freeDofs: number;
   readonly energy: number;
-  /** A u - f, which is zero except at the fixed dofs. Absent for modes. */
-  readonly residual?: Float64Array;
+  /** The total flux or force on each support. Absent for modes. */
+  readonly reactions?: readonly Numeric[];
   readonly solver: SolverReport;
   readonly newton?: NewtonReport;
   readonly eigenvalues?: readonly number[];
@@ -21,7 +21,9 @@ export interface Solution {
 }
 
 /** What solving a linear, a nonlinear or an eigenvalue problem gives besides the coefficients. */
-export interface Outcome extends Pick<Solution, "energy" | "residual" | "solver" | "newton" | "indicators"> {
+export interface Outcome extends Pick<Solution, "energy" | "solver" | "newton" | "indicators"> {
+  /** A u - f, which is zero except where supports act. Absent for modes. */
+  readonly residual?: Float64Array;
   /** Derived quantities, to be used instead of the equation's own. */
   readonly quantities?: Quantities;
   readonly modes?: { readonly eigenvalues: readonly number[]; readonly shapes: readonly Float64Array[] };

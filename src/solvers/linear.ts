@@ -40,7 +40,7 @@ export function checkRoom(system: LinearSystem, { type, preconditioner }: Solver
 }
 
 /** Solves A x = load with x given at the fixed unknowns. `x` holds a first guess, and then the solution. */
-type ConstrainedSolver = (load: Float64Array, values: Float64Array, x: Float64Array) => Steps<SolverReport>;
+export type ConstrainedSolver = (load: Float64Array, values: Float64Array, x: Float64Array) => Steps<SolverReport>;
 
 export function* constrainedSolver(
   ws: Workspace,

@@ -7,8 +7,9 @@ import { leaf, ZERO } from "../formula/expression.js";
 import { TRIAL } from "../formula/frame.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { newton, type NewtonOptions, type NewtonReport } from "../linalg/newton.js";
+import type { SparseMatrix } from "../linalg/sparse.js";
 import { axpy } from "../linalg/vector.js";
-import { constrainedSolver } from "./linear.js";
+import { coupledSolver, loadInBasis } from "./changeOfBasis.js";
 import type { SolverOptions, SolverReport } from "./solver.js";
 import { atField, type Discretisation, LinearSystem, type Pattern } from "./system.js";
 
@@ -48,6 +49,7 @@ export function* solveByNewton(
   fixed: Int32Array,
   x: Float64Array,
   options: NonlinearMethod,
+  basis?: SparseMatrix,
 ): Steps<NonlinearSolution> {
   const u: FieldSource = { kind: "field", space, coefficients: x };
   const current = atField(form, u);
@@ -66,12 +68,13 @@ export function* solveByNewton(
       seconds += secondsSince(start);
       axpy(ws, -1, load, residual);
       out.set(residual);
+      loadInBasis(ws, basis, out);
       for (const dof of fixed) out[dof] = 0;
     },
     step: (rest: Float64Array, step: Float64Array) =>
       ws.scopeSteps(function* (scratch) {
         const jacobian = LinearSystem.of(scratch, tangent, fixed, pattern);
-        solver = yield* (yield* constrainedSolver(scratch, jacobian, options.solver ?? {}))(rest, zeros, step);
+        solver = yield* (yield* coupledSolver(scratch, jacobian, basis, options.solver ?? {}))(rest, zeros, step);
         seconds += jacobian.seconds;
       }),
   };

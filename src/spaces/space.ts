@@ -43,6 +43,8 @@ export interface Space {
   readonly share?: Share;
   /** @internal If its mesh can be refined in places. */
   readonly refinement?: Refinement<Refinable>;
+  /** @internal If its mesh can only be refined as a whole: the scalar space after one more refinement. */
+  finer?(): Space;
   /** @internal If it has coarser spaces that it contains. */
   readonly coarser?: CoarserSpaces;
   /** @internal If its coefficients are values at nodes, so that it can interpolate. */

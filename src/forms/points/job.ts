@@ -146,6 +146,7 @@ export function pointJobsFor(
         dimension: geometry.parametricDimension,
         physicalDimension: geometry.physicalDimension,
         rationalMap: hasRationalMap(meshes[side].blocks[block]),
+        axisymmetric: geometry.axisymmetric,
         patch: meshes[side].blocks[block].patchIndex,
         faceNormal: hasNormal ? normal : undefined,
         isRational: (source) => spaceOf(source).blocks[block]?.rational,

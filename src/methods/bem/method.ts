@@ -71,8 +71,14 @@ export const bem: Method = function* (ws, { problem, geometry, start, options: {
   }
 
   const marksVertices = first.family.raisesMultiplicity && adapt.refinement !== "tensor";
-  const isOpen = [adapt.tolerance, adapt.maxSteps, adapt.maxLevels].every((limit) => limit === undefined);
-  const limits = { ...adapt, maxDofs: adapt.maxDofs ?? (isOpen ? USUAL_DOFS : MOST_DOFS)[d - 1] };
+  const isOpen = [problem.accuracy, adapt.tolerance, adapt.maxSteps, adapt.maxLevels].every(
+    (limit) => limit === undefined,
+  );
+  const limits = {
+    ...adapt,
+    accuracy: problem.accuracy,
+    maxDofs: adapt.maxDofs ?? (isOpen ? USUAL_DOFS : MOST_DOFS)[d - 1],
+  };
   return yield* adaptiveRun(marksVertices ? markingVertices(first) : first, limits, start, {
     *solve(space, guess, begun) {
       const { result, squares } = yield* solveOn(space as TreeSpace, begun, guess);

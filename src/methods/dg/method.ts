@@ -31,7 +31,12 @@ export const dg: Method = function* (ws, { problem, geometry, start, options, on
     );
   checkRequests(setup, space);
   onSpace(space);
-  const [loose] = largest(space.bodies) > 0 && problem.modes === undefined ? yield* looseBodies(ws, setup, space) : [];
+  const [loose] =
+    largest(space.bodies) > 0 &&
+    problem.modes === undefined &&
+    setup.conditions.spots.length + setup.conditions.tied.length === 0
+      ? yield* looseBodies(ws, setup, space)
+      : [];
   if (loose)
     throw new KnotspanError(
       "singular",

@@ -105,7 +105,7 @@ export function leastSquaresScheme(choice?: TestSpace): Scheme {
               return product(ws, yield* matrixOf(scratch, test, test, form, quadrature), embedding);
             });
       const f = yield* vectorOf(ws, test, loadForm, quadrature);
-      yield* addPointLoads(ws, test, pointLoadsOn(ws, setup, test), f);
+      yield* addPointLoads(ws, test, yield* pointLoadsOn(ws, setup, test), f);
       yield* riesz.matrix();
       const assembling = secondsSince(start);
 

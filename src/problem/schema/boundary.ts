@@ -2,7 +2,19 @@ import * as v from "valibot";
 import type { Coefficient } from "../../forms/coefficient.js";
 import type { BoundaryPart } from "../../geometry/boundary.js";
 import { patchSideSchema } from "./geometry.js";
-import { built, coefficient, described, isRecord, list, oneOf, option, positive, text, whole } from "./values.js";
+import {
+  built,
+  coefficient,
+  described,
+  isRecord,
+  list,
+  oneOf,
+  option,
+  point,
+  positive,
+  text,
+  whole,
+} from "./values.js";
 
 const test = built<(...point: number[]) => boolean | number>("a formula", (input) => typeof input === "function");
 export const conditionOnPoints = oneOf([text, test], (input) => Number(typeof input !== "string"));
@@ -30,14 +42,37 @@ const dirichletData: v.GenericSchema<DirichletData> = oneOf([coefficient, list(v
   Number(Array.isArray(input)),
 );
 
+/** A point of the domain, or the edge of a solid that is nearest to a point. */
+export type SpotSpec = { readonly point: readonly number[] } | { readonly edge: readonly number[] };
+
+const spotSchema: v.GenericSchema<SpotSpec> = oneOf(
+  [v.strictObject({ point }), v.strictObject({ edge: point })],
+  (input) => Number(isRecord(input) && "edge" in input),
+);
+
+export const isSpotSpec = (input: unknown): input is SpotSpec =>
+  isRecord(input) && ("point" in input || "edge" in input);
+
+const placeSchema = oneOf([partSchema, spotSchema, list(spotSchema)], (input) => {
+  if (Array.isArray(input) && isSpotSpec(input[0])) return 2;
+  return Number(isSpotSpec(input));
+});
+
 export const conditionSchema = v.strictObject({
-  on: described(partSchema, '"all", "rest", a name or number, { patch, side }, { where }, or a list of these.'),
+  on: described(
+    placeSchema,
+    '"all", "rest", a name or number, { patch, side }, { where }, { near }, or a list of these. For `dirichlet` and `force` also { point } or { edge }, or a list of those.',
+  ),
   dirichlet: option(dirichletData, 'The value of u, or "exact". A component that is null stays free.'),
   nitsche: option(
     oneOf([v.boolean("true, false or a number"), positive], (input) => Number(typeof input !== "boolean")),
     'Beside `dirichlet`, for "poisson", "heat" and "elasticity": imposes it weakly, with the penalty 10 (p + 1) / h. A number replaces the 10.',
   ),
   neumann: option(coefficient, 'The flux or traction, or "exact".'),
+  force: option(coefficient, "A total force, spread evenly over the part. For a scalar equation, the total flux."),
+  pressure: option(coefficient, "The traction is minus this times the normal."),
+  torque: option(coefficient, "A total moment about the part's centroid: a vector, or in 2D a number."),
+  slip: option(v.boolean("true or false"), "`true`: no motion along the normal, and no friction."),
   robin: option(
     v.strictObject({ coefficient, value: v.optional(coefficient) }),
     'flux + coefficient * u = value, which may be "exact" and is 0 by default.',
@@ -51,7 +86,10 @@ export const conditionSchema = v.strictObject({
     coefficient,
     "For plates: the bending moment about the side. It may stand beside `simplySupported` or `neumann`.",
   ),
-  periodic: option(partSchema, "The opposite part, on which the solution is the same."),
+  periodic: option(
+    partSchema,
+    "The opposite part, on which the solution is the same. If a rotation takes one part to the other, vectors turn with it.",
+  ),
   bilinear: option(text, "A term of a(u, v) on this part."),
   linear: option(text, "A term of the right-hand side on this part."),
   residual: option(text, "A term on this part that need not be linear in u."),

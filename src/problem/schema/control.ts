@@ -3,6 +3,7 @@ import {
   built,
   coefficient,
   described,
+  isCoefficientObject,
   isRecord,
   list,
   number,
@@ -44,7 +45,7 @@ const gridFile = v.strictObject({
 });
 
 const target = oneOf([coefficient, grid, gridFile], (input) => {
-  if (!isRecord(input) || "byPatch" in input || "coefficients" in input) return 0;
+  if (!isRecord(input) || isCoefficientObject(input)) return 0;
   return "file" in input ? 2 : 1;
 });
 

@@ -6,7 +6,12 @@ import { coefficient, number, option, positive, text, whole } from "./values.js"
 
 const source = option(coefficient, "The right-hand side f. By default it is derived from `exact`, or else zero.");
 
-const density = option(coefficient, "The mass per volume or area, for `modes`; 1 by default.");
+const density = option(coefficient, "The mass per volume or area, for `modes` and `gravity`; 1 by default.");
+
+const axisymmetric = option(
+  v.boolean("true or false"),
+  "Whether a planar domain is the section of a body of revolution, with x as the radius and y as the axis.",
+);
 
 const testSpace = option(
   v.picklist(["quadratic", "refined"]),
@@ -46,6 +51,7 @@ export const equationSchema = v.variant("type", [
     testSpace,
     density,
     source,
+    axisymmetric,
   }),
   v.strictObject({
     type: v.literal("heat"),
@@ -55,6 +61,7 @@ export const equationSchema = v.variant("type", [
     initial: option(coefficient, "The solution at t = 0. By default it is taken from `exact`, or else zero."),
     source,
     ...simplexHeatEntries,
+    axisymmetric,
   }),
   v.strictObject({
     type: v.literal("elasticity"),
@@ -62,9 +69,17 @@ export const equationSchema = v.variant("type", [
     poissonRatio: option(coefficient, "Poisson's ratio."),
     lambda: option(coefficient, "Lame's first parameter, with `mu` in place of the two above."),
     mu: option(coefficient, "The shear modulus."),
+    stiffness: option(
+      coefficient,
+      "An anisotropic material: Voigt's matrix in the order xx, yy, zz, yz, xz, xy, or in 2D also xx, yy, xy.",
+    ),
     plane: option(v.picklist(["strain", "stress"]), 'In 2D; "strain" by default.'),
     density,
     source,
+    gravity: option(coefficient, "An acceleration. The force per volume is `density` times it."),
+    expansion: option(coefficient, "The coefficient of thermal expansion."),
+    temperature: option(coefficient, "The temperature above that at which the body is free of stress."),
+    axisymmetric,
   }),
   v.strictObject({ type: v.literal("projection"), source }),
   v.strictObject({ type: v.literal("biharmonic"), density, source }),

@@ -18,6 +18,7 @@ import {
   oneOf,
   option,
   point,
+  positive,
   text,
   whole,
 } from "./values.js";
@@ -75,6 +76,10 @@ export const problemSchema = v.strictObject({
     "Sources or forces at points.",
   ),
   adapt: option(adaptSchema, "Refines the mesh where the error is, until a tolerance or a limit is reached."),
+  accuracy: option(
+    v.pipe(positive, v.ltValue(1, "a number below 1, such as 0.01 for one percent")),
+    "Refines until the estimated relative error of the energy, or of the eigenvalues, is below this.",
+  ),
   bounds: option(boundsSchema, "`true`, or options: lower and upper bounds of the energy error."),
   probes: option(list(probe), "Points at which to report the solution, or { at, of } for a formula in u."),
   integrals: option(named(integral), "Formulas in u to integrate over the domain, or { on, of } for a boundary part."),

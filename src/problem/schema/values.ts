@@ -91,14 +91,23 @@ export const coefficient: v.GenericSchema<Coefficient> = oneOf(
     coefficients,
     v.strictObject({ byPatch: coefficients }),
     built<Coefficient>("a number, a formula or a list of these", isLive),
+    v.strictObject({ bySubdomain: named(v.lazy(() => coefficient)) }),
+    v.strictObject({ field: text }),
   ],
   (input) => {
     if (typeof input === "number") return 0;
     if (typeof input === "string") return 1;
     if (Array.isArray(input)) return 2;
-    return isRecord(input) && !isLive(input) ? 3 : 4;
+    if (!isRecord(input) || isLive(input)) return 4;
+    if ("bySubdomain" in input) return 5;
+    return "field" in input ? 6 : 3;
   },
 );
+
+/** Whether an object is meant as a coefficient, where it might also be a set of options. */
+export function isCoefficientObject(input: Record<string, unknown>): boolean {
+  return ["byPatch", "bySubdomain", "field", "coefficients"].some((key) => key in input);
+}
 
 /** Values by a name that the user chooses. */
 export function named<const T extends v.GenericSchema>(item: T) {

@@ -3,11 +3,11 @@ import { tabulate } from "../../base/arrays.js";
 import { secondsSince, type Steps } from "../../base/steps.js";
 import { massForm } from "../../equations/equation.js";
 import { matrixOf } from "../../forms/assemble.js";
-import type { Constraints } from "../../forms/dirichlet.js";
 import { isZero } from "../../formula/expression.js";
 import { functionValue, TEST, TRIAL } from "../../formula/frame.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { part } from "../../linalg/vector.js";
+import { type CoupledConstraints, fromBasis, inBasis, systemInBasis } from "../../solvers/changeOfBasis.js";
 import { lowestModes } from "../../solvers/modes.js";
 import { type Discretisation, LinearSystem } from "../../solvers/system.js";
 import type { Setup } from "../setup.js";
@@ -19,7 +19,7 @@ export function* solveModes(
   { problem, equation, conditions }: Setup,
   discretisation: Discretisation,
   loaded: boolean,
-  { dofs }: Constraints,
+  { dofs, basis }: CoupledConstraints,
   u: Float64Array,
 ): Steps<Outcome> {
   const { space, quadrature } = discretisation;
@@ -30,7 +30,14 @@ export function* solveModes(
   const mass = yield* matrixOf(ws, space, space, [{ integrand }], quadrature);
   const assembling = secondsSince(start);
   const system = LinearSystem.of(ws, discretisation, dofs);
-  const { values, vectors, report } = yield* lowestModes(ws, system, mass, problem.modes ?? 1, problem.solver ?? {});
+  const { values, vectors, report } = yield* lowestModes(
+    ws,
+    yield* systemInBasis(ws, system, basis),
+    inBasis(ws, mass, basis),
+    problem.modes ?? 1,
+    problem.solver ?? {},
+  );
+  for (let c = 0; c < values.length; c++) fromBasis(basis, part(vectors, c, u.length));
   u.set(part(vectors, 0, u.length));
   const data =
     loaded || conditions.essential.some((condition) => condition.values.some((value) => value && !isZero(value)));

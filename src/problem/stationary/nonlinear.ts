@@ -2,14 +2,14 @@
 import type { Steps } from "../../base/steps.js";
 import { vectorOf } from "../../forms/assemble.js";
 import type { Data } from "../../forms/data.js";
-import { type Constraints, impose } from "../../forms/dirichlet.js";
+import { impose } from "../../forms/dirichlet.js";
 import { type Expr, ZERO } from "../../formula/expression.js";
 import { functionValue, TEST, TRIAL } from "../../formula/frame.js";
 import type { Value } from "../../formula/value.js";
 import { diameterOf } from "../../geometry/box.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { dot } from "../../linalg/vector.js";
-import { constrainedSolver } from "../../solvers/linear.js";
+import { type CoupledConstraints, coupledSolver, fromBasis } from "../../solvers/changeOfBasis.js";
 import { type NonlinearMethod, solveByNewton } from "../../solvers/nonlinear.js";
 import { type Discretisation, LinearSystem, matrixFreeOperator } from "../../solvers/system.js";
 import type { Space } from "../../spaces/space.js";
@@ -22,7 +22,7 @@ export function firstGuess(
   data: Data,
   space: Space,
   initial: Value | undefined,
-  { dofs, values }: Constraints,
+  { dofs, values, basis }: CoupledConstraints,
   x: Float64Array,
 ): Steps<void> {
   return outer.scopeSteps(function* (ws) {
@@ -39,7 +39,7 @@ export function firstGuess(
     const [form, load] = [text, initial ? "dot(g, v)" : "0"].map((part) => [
       { integrand: data.scope.builtIn(part, names) as Expr },
     ]);
-    const solver = yield* constrainedSolver(ws, LinearSystem.of(ws, { space, form, quadrature: {} }, dofs), {});
+    const solver = yield* coupledSolver(ws, LinearSystem.of(ws, { space, form, quadrature: {} }, dofs), basis, {});
     yield* solver(yield* vectorOf(ws, space, load), values, x);
   });
 }
@@ -50,14 +50,23 @@ export function* solveNonlinear(
   setup: Setup,
   discretisation: Discretisation,
   load: Float64Array,
-  constraints: Constraints,
+  constraints: CoupledConstraints,
   u: Float64Array,
   guessed: boolean,
   method: NonlinearMethod = setup.problem,
 ): Steps<Outcome> {
   if (!guessed) yield* firstGuess(ws, setup.data, discretisation.space, setup.equation.initial, constraints, u);
   impose(constraints, u);
-  const { tangent, seconds, ...outcome } = yield* solveByNewton(ws, discretisation, load, constraints.dofs, u, method);
+  fromBasis(constraints.basis, u);
+  const { tangent, seconds, ...outcome } = yield* solveByNewton(
+    ws,
+    discretisation,
+    load,
+    constraints.dofs,
+    u,
+    method,
+    constraints.basis,
+  );
   const product = ws.rawDoubles(u.length);
   const solved = performance.now();
   matrixFreeOperator(ws, tangent)(u, product);

@@ -11,17 +11,13 @@ import { leaf } from "../../formula/expression.js";
 import { TEST } from "../../formula/frame.js";
 import { entriesOf } from "../../formula/value.js";
 import type { Workspace } from "../../kernels/workspace.js";
-import type { Location } from "../../spaces/blocks.js";
 import type { Space } from "../../spaces/space.js";
 import type { Setup } from "../setup.js";
+import { type PointLoad, spotLoads } from "./spots.js";
 
-export interface PointLoad {
-  readonly location: Location;
-  readonly values: readonly number[];
-}
-
-export function pointLoadsOn(ws: Workspace, { problem, data }: Setup, space: Space): PointLoad[] {
-  return (problem.pointLoads ?? []).map(({ at, value }, k) => {
+/** The problem's `pointLoads`, and the forces that its conditions put on points and edges. */
+export function* pointLoadsOn(ws: Workspace, { problem, data, conditions }: Setup, space: Space): Steps<PointLoad[]> {
+  const loads: PointLoad[] = (problem.pointLoads ?? []).map(({ at, value }, k) => {
     const location = atPlace(`pointLoads[${k}].at`, () => locateOrRefuse(space, at));
     return {
       location,
@@ -33,6 +29,8 @@ export function pointLoadsOn(ws: Workspace, { problem, data }: Setup, space: Spa
       ),
     };
   });
+  for (const spot of conditions.spots) if (spot.force) loads.push(...(yield* spotLoads(ws, space, spot, spot.force)));
+  return loads;
 }
 
 /** Adds the values of the test functions at the loads. The points of component c have its loads as their weights. */

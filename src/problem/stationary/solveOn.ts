@@ -3,32 +3,32 @@ import { KnotspanError } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { short } from "../../base/wording.js";
 import { vectorOf } from "../../forms/assemble.js";
-import { type Constraints, constraintsOf } from "../../forms/dirichlet.js";
+import type { Constraints } from "../../forms/dirichlet.js";
 import { Field } from "../../forms/field.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { axpy, dot } from "../../linalg/vector.js";
-import { checkRoom, constrainedSolver } from "../../solvers/linear.js";
+import { type CoupledConstraints, coupledSolver } from "../../solvers/changeOfBasis.js";
+import { checkRoom } from "../../solvers/linear.js";
 import { type Discretisation, isSymmetricForm, LinearSystem } from "../../solvers/system.js";
 import { hasSimplices } from "../../spaces/lagrange/space.js";
 import type { Space } from "../../spaces/space.js";
 import type { Setup } from "../setup.js";
 import type { Outcome, Solution } from "../solution.js";
 import { checkSmoothness } from "../spaces/smoothness.js";
-import { floatBody, type Floating } from "./meanZero.js";
+import { floatBody, type Floating } from "./freeBodies.js";
 import { solveModes } from "./modes.js";
 import { solveNonlinear } from "./nonlinear.js";
 import { addPointLoads, pointLoadsOn } from "./pointLoads.js";
+import { reactionsOf } from "./reactions.js";
 import { simplexWarnings } from "./simplexWarnings.js";
+import { constraintsFrom, supportsOn, valuesByDof } from "./supports.js";
 import { looseBodies, notUnique } from "./uniqueness.js";
 import { weakFormOn } from "./weakForm.js";
 
-function withPins({ dofs, values }: Constraints, floating: readonly Floating[]): Constraints {
-  const all = new Map([
-    ...Array.from(dofs, (dof, i) => [dof, values[i]] as const),
-    ...floating.map(({ pinned }) => [pinned, 0] as const),
-  ]);
-  const sorted = Int32Array.from(all.keys()).sort();
-  return { dofs: sorted, values: Float64Array.from(sorted, (dof) => all.get(dof) ?? 0) };
+function withPins(constraints: Constraints, floating: readonly Floating[]): Constraints {
+  const fixed = valuesByDof(constraints);
+  for (const { pinned } of floating) for (const dof of pinned) fixed.set(dof, 0);
+  return constraintsFrom(fixed);
 }
 
 function* solveLinearProblem(
@@ -36,14 +36,18 @@ function* solveLinearProblem(
   { problem }: Setup,
   discretisation: Discretisation,
   load: Float64Array,
-  constraints: Constraints,
+  constraints: CoupledConstraints,
   u: Float64Array,
   floating: readonly Floating[],
 ): Steps<Outcome> {
   const fixed = floating.length > 0 ? withPins(constraints, floating) : constraints;
   const system = LinearSystem.of(ws, discretisation, fixed.dofs);
-  const solver = yield* (yield* constrainedSolver(ws, system, problem.solver ?? {}))(load, fixed.values, u);
-  for (const body of floating) body.removeMean(u);
+  const solver = yield* (yield* coupledSolver(ws, system, constraints.basis, problem.solver ?? {}))(
+    load,
+    fixed.values,
+    u,
+  );
+  for (const body of floating) body.removeMotions(u);
   const solved = performance.now();
   const assembling = system.seconds;
   const residual = ws.rawDoubles(u.length);
@@ -64,7 +68,7 @@ function* solveLinearProblem(
 export function solveOn(outer: Workspace, setup: Setup, space: Space, guess?: Float64Array): Steps<Solution> {
   return outer.scopeSteps(function* (ws) {
     const start = performance.now();
-    const { problem, equation, conditions, quadrature, scheme } = setup;
+    const { problem, equation, quadrature, scheme } = setup;
     if (space.nodal && equation.order > 1 && !scheme?.mixed) {
       throw new KnotspanError(
         "unsupported",
@@ -76,15 +80,14 @@ export function solveOn(outer: Workspace, setup: Setup, space: Space, guess?: Fl
     const discretisation = { space, form, quadrature };
     const linear = !setup.nonlinear && problem.modes === undefined;
     if (!setup.nonlinear) checkRoom(LinearSystem.of(ws, discretisation, new Int32Array(0)), problem.solver ?? {});
-    const pointLoads = pointLoadsOn(ws, setup, space);
-    const loose = linear ? yield* looseBodies(ws, setup, space) : [];
-    if (loose.length > 0 && (scheme || equation.order > 1 || space.components > 1 || !isSymmetricForm(form)))
-      throw notUnique(space, loose[0]);
-    const constraints = yield* constraintsOf(ws, space, conditions.essential, quadrature);
+    const pointLoads = yield* pointLoadsOn(ws, setup, space);
+    const constraints = yield* supportsOn(ws, setup, space);
+    const loose = linear ? yield* looseBodies(ws, setup, space, constraints.restraints) : [];
+    if (loose.length > 0 && (scheme || !isSymmetricForm(form))) throw notUnique(space, loose[0]);
     const load = yield* vectorOf(ws, space, loadForm, quadrature);
     yield* addPointLoads(ws, space, pointLoads, load);
     const floating: Floating[] = [];
-    for (const body of loose) floating.push(yield* floatBody(ws, setup, space, body, load, pointLoads));
+    for (const body of loose) floating.push(yield* floatBody(ws, setup, space, body, constraints, load, pointLoads));
     const prepared = performance.now();
 
     const u = guess ? ws.copy(guess) : ws.doubles(space.dofs);
@@ -106,15 +109,22 @@ export function solveOn(outer: Workspace, setup: Setup, space: Space, guess?: Fl
     } = yield* solve();
     const fieldOf = (coefficients: Float64Array) => new Field(space, coefficients, setup.data, quantities);
     const shapes = modes?.shapes.map(fieldOf);
+    const field = shapes?.[0] ?? fieldOf(u.slice());
+    const forces = residual && (yield* reactionsOf(ws, setup, field, constraints, residual, load));
     return {
       ...outcome,
-      field: shapes?.[0] ?? fieldOf(u.slice()),
+      field,
       freeDofs: space.dofs - constraints.dofs.length,
-      residual: residual?.slice(),
+      reactions: forces?.reactions,
       eigenvalues: modes?.eigenvalues,
       modes: shapes,
       seconds: { assemble: (prepared - start) / 1000 + assembling, solve: (solved - prepared) / 1000 - assembling },
-      warnings: [...warnings, ...(hasSimplices(space) ? yield* simplexWarnings(ws, setup, space) : [])],
+      warnings: [
+        ...constraints.warnings,
+        ...warnings,
+        ...(forces?.warnings ?? []),
+        ...(hasSimplices(space) ? yield* simplexWarnings(ws, setup, space) : []),
+      ],
     };
   });
 }

@@ -2,6 +2,7 @@ import type { Integral } from "../../forms/job.js";
 import { isZero } from "../../formula/expression.js";
 import { functionValue, TEST, TRIAL } from "../../formula/frame.js";
 import { interior, type Space } from "../../spaces/space.js";
+import { weakConditions } from "../conditions.js";
 import type { Setup } from "../setup.js";
 
 /** Both sides of the weak form, with their boundary terms. */
@@ -10,7 +11,10 @@ export function weakFormOn({ equation, conditions }: Setup, space: Space): { for
   const v = functionValue(TEST, space.components);
   const parts = [
     { ...equation, regions: undefined },
-    ...conditions.natural.map((condition) => ({ ...condition, regions: space.boundary(condition.facets) })),
+    ...weakConditions(conditions, space).map((condition) => ({
+      ...condition,
+      regions: space.boundary(condition.facets),
+    })),
   ];
   const present = ({ integrand, regions = interior(space) }: Integral) => !isZero(integrand) && regions.length > 0;
   return {

@@ -103,6 +103,7 @@ export function subdividedSpace(given: Geometry, options: SubdivisionSpaceOption
     continuity: 1,
     bodies: parts.bodies.map((body) => numbers.indexOf(body)),
     warnings,
+    finer: () => subdividedSpace(given, { ...options, components: 1, refinements: steps - separation + 1 }),
     assembledOn(block, counts, order) {
       if (integration === "reduced") return reduced(block, counts);
       // With second derivatives, rounding in a tile acts like a spring that grows as one over its area.

@@ -92,7 +92,7 @@ const mixedBiharmonic: Scheme = {
     for (const [i, vertex] of given.dofs.entries()) known[vertex] = area * given.values[i];
     for (const [i, vertex] of boundary.dofs.entries()) known[size + vertex] = boundary.values[i];
     const f = yield* vectorOf(ws, space, [{ integrand: equation.load(leaf(TEST)) }], quadrature);
-    yield* addPointLoads(ws, space, pointLoadsOn(ws, setup, space), f);
+    yield* addPointLoads(ws, space, yield* pointLoadsOn(ws, setup, space), f);
     const normalLoads = conditions.essential
       .filter(({ normalDerivative }) => normalDerivative)
       .map(({ facets, values: [g = ZERO] }) => ({
