@@ -3,6 +3,7 @@
 import { largestSize, smallest, sumOf } from "../base/arrays.js";
 
 export interface Measurement {
+  readonly elements: number;
   /** The energy, or the eigenvalues. */
   readonly values: readonly number[];
   /** The sum of the squared indicators. */
@@ -14,7 +15,9 @@ export interface Measurement {
 }
 
 /** Two steps are compared if the squared estimate has fallen by this factor between them. */
-const FALL = 2;
+const FALL = 2.5;
+/** On coarser meshes the factor still rises, as the smooth part of the error goes and that of singularities stays. */
+const FEWEST_ELEMENTS = 200;
 /** An estimate below this share of the energy shows that the solution lies in the space. */
 const EXACT = 1e-12;
 
@@ -33,13 +36,14 @@ function calibration(steps: readonly Measurement[], to: number, sizes: readonly 
   return { from, factor: Math.max(distance, ...changes) / (steps[from].square - steps[to].square) };
 }
 
-/** The estimated relative error of the last step. It is undefined until the factor has been measured twice. */
+/** The estimated relative error of the last step. It is undefined until the factor has been measured twice, and on coarse meshes. */
 export function estimatedAccuracy(steps: readonly Measurement[]): number | undefined {
-  const { values, square, negligible = 0 } = steps[steps.length - 1];
+  const { elements, values, square, negligible = 0 } = steps[steps.length - 1];
   const sizes = sizesOf(values);
   if (square <= negligible) return 0;
   if (square <= EXACT * smallest(sizes)) return square / smallest(sizes);
   const latest = calibration(steps, steps.length - 1, sizes);
   const earlier = latest && calibration(steps, latest.from, sizes);
-  return earlier && Math.max(latest.factor, earlier.factor) * square;
+  if (!earlier || elements < FEWEST_ELEMENTS) return undefined;
+  return Math.max(latest.factor, earlier.factor) * square;
 }

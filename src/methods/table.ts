@@ -47,7 +47,7 @@ const ADAPT = keysOf("adapt", [
   "maxLevels",
 ]);
 const TIME = ["time.end", "time.steps"];
-const HEAT = keysOf("equation", ["type", "diffusion", "velocity", "reaction", "source", "initial"]);
+const HEAT = keysOf("equation", ["type", "diffusion", "velocity", "reaction", "source", "initial", "axisymmetric"]);
 const UNTYPED_CONDITIONS = keysOf("boundary", [
   "on",
   "dirichlet",

@@ -57,27 +57,35 @@ interface RunParts extends Pick<LoopParts<Result>, "onStep" | "refine">, Partial
 export function* adaptiveRun(first: Refinable, options: LoopOptions, start: number, parts: RunParts): Steps<Result> {
   let begun = start;
   const measurements: Measurement[] = [];
-  const { results, warning } = yield* adaptiveLoop<Result>(first, options, {
-    *solve(space, guess) {
-      const refine = secondsSince(begun);
-      const { result, change, negligible, ...rest } = yield* parts.solve(space, guess, begun);
-      measurements.push({
-        values: result.eigenvalues ?? [result.energy],
-        square: sumOf(rest.squares),
-        change,
-        negligible,
-      });
-      const accuracy = options.accuracy === undefined ? undefined : estimatedAccuracy(measurements);
-      const seconds = { ...result.seconds, refine };
-      return { ...rest, accuracy, result: { ...result, ...(accuracy !== undefined && { accuracy }), seconds } };
+  // Larger steps change the energy more evenly, which makes the estimate of the accuracy steadier.
+  const isBold = options.accuracy !== undefined && (options.marking ?? "doerfler") === "doerfler";
+  const marking = isBold ? { theta: options.theta ?? 0.8 } : {};
+  const { results, warning } = yield* adaptiveLoop<Result>(
+    first,
+    { ...options, ...marking },
+    {
+      *solve(space, guess) {
+        const refine = secondsSince(begun);
+        const { result, change, negligible, ...rest } = yield* parts.solve(space, guess, begun);
+        measurements.push({
+          elements: result.elements,
+          values: result.eigenvalues ?? [result.energy],
+          square: sumOf(rest.squares),
+          change,
+          negligible,
+        });
+        const accuracy = options.accuracy === undefined ? undefined : estimatedAccuracy(measurements);
+        const seconds = { ...result.seconds, refine };
+        return { ...rest, accuracy, result: { ...result, ...(accuracy !== undefined && { accuracy }), seconds } };
+      },
+      refine: parts.refine,
+      retire: parts.retire ?? ((result) => result),
+      onStep(result) {
+        parts.onStep?.(result);
+        begun = performance.now();
+      },
     },
-    refine: parts.refine,
-    retire: parts.retire ?? ((result) => result),
-    onStep(result) {
-      parts.onStep?.(result);
-      begun = performance.now();
-    },
-  });
+  );
   const last = results[results.length - 1];
   const spent = (Object.keys(last.seconds) as (keyof Result["seconds"])[]).map((key) => [
     key,

@@ -6,11 +6,13 @@ import { cellSizeField, elementIntegrals, integralsOf } from "../forms/assemble.
 import { Field } from "../forms/field.js";
 import type { FieldSource } from "../forms/fieldSource.js";
 import { bilinearTerms } from "../forms/terms.js";
-import { constant, type Expr, mul, ONE, sum, unary } from "../formula/expression.js";
+import { constant, type Expr, leaf, mul, ONE, sub, sum, unary, ZERO } from "../formula/expression.js";
 import { functionValue, TEST } from "../formula/frame.js";
 import { inner } from "../formula/value.js";
+import { properFacets } from "../geometry/domain.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { linearised } from "../solvers/nonlinear.js";
+import { highestDegree } from "../spaces/functions.js";
 import type { Setup } from "./setup.js";
 import type { Solution } from "./solution.js";
 
@@ -32,6 +34,30 @@ export function* stiffnessOf(ws: Workspace, { equation }: Setup, u: FieldSource)
   const stiffness = integrals.map((integral, e) => integral / measures[e]);
   const floor = 1e-30 * largest(stiffness) || 1;
   return stiffness.map((own) => Math.max(own, floor));
+}
+
+/** Adds what the solution misses of its Dirichlet data to the squared indicators, as the energy of a layer of one element. */
+export function* addDataMisfits(
+  ws: Workspace,
+  { conditions }: Setup,
+  u: FieldSource,
+  stiffness: Float64Array,
+  squares: Float64Array,
+): Steps<void> {
+  const { space } = u;
+  const sizes = cellSizeField(ws, space).coefficients;
+  // The other indicators overestimate the error by about this much.
+  const factor = 10 * highestDegree(space) ** 2;
+  for (const { facets, values } of [
+    ...conditions.essential,
+    ...conditions.natural.flatMap(({ imposes }) => imposes ?? []),
+  ]) {
+    if (values.every((value) => !value || value.op === "const")) continue;
+    const misfits = values.map((value, c) => (value ? sub(leaf(u, c), value) : ZERO));
+    const regions = space.boundary(properFacets(space.geometry, facets));
+    const [integrals] = yield* elementIntegrals(ws, space, [inner(misfits, misfits) as Expr], regions, { extra: 2 });
+    for (const [e, integral] of integrals.entries()) squares[e] += (factor * stiffness[e] * integral) / sizes[e];
+  }
 }
 
 /** The energy of the change from the step before, and the squared estimate that rounding alone would give. */

@@ -13,7 +13,7 @@ import { entriesOf, type Value } from "../formula/value.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { linearised } from "../solvers/nonlinear.js";
 import { boundsOf } from "./bounds.js";
-import { stiffnessOf } from "./energyScales.js";
+import { addDataMisfits, stiffnessOf } from "./energyScales.js";
 import type { AdaptSpec } from "./schema/adapt.js";
 import type { Setup } from "./setup.js";
 import type { Solution } from "./solution.js";
@@ -81,6 +81,7 @@ const residual: Estimator = (setup) => {
       const residuals = residualsOf(setup, mode, eigenvalues?.[k]);
       yield* addResidualIndicators(ws, mode, residuals, setup.quadrature, { squares, oscillations }, stiffness);
     }
+    if (stiffness && !eigenvalues) yield* addDataMisfits(ws, setup, field, stiffness, squares);
     return { squares, oscillations };
   };
 };
