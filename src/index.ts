@@ -85,6 +85,8 @@ export {
   type DirichletCondition,
   integrate,
 } from "./api/assembly.js";
+export { extrema, mean } from "./api/statistics.js";
+export type { Extrema } from "./forms/extrema.js";
 export type { Coefficient } from "./forms/coefficient.js";
 export type { PointFunction } from "./forms/data.js";
 export type { Constraints } from "./forms/dirichlet.js";

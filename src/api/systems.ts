@@ -12,6 +12,7 @@ import { withWorkspace } from "../kernels/workspace.js";
 import type { NewtonOptions, NewtonReport } from "../linalg/newton.js";
 import { borrowMatrix } from "../linalg/sparse.js";
 import { part } from "../linalg/vector.js";
+import { frequencyOf } from "../problem/report.js";
 import { newtonSchema, solverSchema } from "../problem/schema/solver.js";
 import { validate } from "../problem/schema/validate.js";
 import { coefficient, whole } from "../problem/schema/values.js";
@@ -81,7 +82,7 @@ export function solveModes(
   stiffness: Matrix,
   mass: Matrix,
   options: ModeOptions,
-): { eigenvalues: number[]; modes: Float64Array[] } {
+): { eigenvalues: number[]; frequencies: number[]; modes: Float64Array[] } {
   const { count, fixed, onReport, backend, threads, ...solver } = validate(
     v.strictObject({ ...linearOptionsSchema.entries, count: whole(1) }),
     options,
@@ -96,7 +97,11 @@ export function solveModes(
     const system = systemOf(ws, alike ? stiffness : stiffness.plus(mass, 0), checkedConstraints(rows, fixed).dofs);
     const { values, vectors, report } = finish(lowestModes(ws, system, borrowMatrix(ws, mass.data), count, solver));
     onReport?.(report);
-    return { eigenvalues: [...values], modes: Array.from(values, (_, c) => part(vectors, c, rows).slice()) };
+    return {
+      eigenvalues: [...values],
+      frequencies: Array.from(values, frequencyOf),
+      modes: Array.from(values, (_, c) => part(vectors, c, rows).slice()),
+    };
   });
 }
 

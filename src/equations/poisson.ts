@@ -38,16 +38,16 @@ function upwindWeight(data: Data, coefficients: { A: Value; b: Value }): Expr {
   return data.scope.builtIn("rate > 0 ? 1 / rate : 0", { rate: rates.reduce((a, b) => binary("max", a, b)) }) as Expr;
 }
 
-/** -div(A grad u) + b . grad u + c u = f, and if `transient` with u_t on the left. */
-export function poisson(options: PoissonOptions, data: Data, transient = false): Equation {
+/** -div(A grad u) + b . grad u + c u = f, and with a `capacity` C with C u_t on the left. */
+export function poisson(options: PoissonOptions, data: Data, capacity?: Expr): Equation {
   const coefficients = {
     A: diffusionOf(data, options.diffusion ?? 1),
     b: data.shaped(options.velocity ?? 0, "equation.velocity", [spatialDimension(data.scope.frame)]),
     c: data.scalar(options.reaction ?? 0, "equation.reaction"),
   };
   const formula = (text: string, names: Record<string, Value>) =>
-    data.scope.builtIn(text, { ...coefficients, ...names }) as Expr;
-  const rate = transient ? "dt(u)" : "0";
+    data.scope.builtIn(text, { ...coefficients, C: capacity ?? ZERO, ...names }) as Expr;
+  const rate = capacity ? "C * dt(u)" : "0";
   const strong = (u: Value) => formula(`${rate} - div(A * grad(u)) + dot(b, grad(u)) + c * u`, { u });
   const f = sourceOf(data, options.source, 1, strong);
   if (options.stabilisation === "supg" && options.velocity === undefined)

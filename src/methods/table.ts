@@ -33,6 +33,8 @@ const COMMON = [
   "quadrature",
   "probes",
   "integrals",
+  "means",
+  "extrema",
 ];
 /** The keys of methods that solve a weak form with the common solvers. */
 const WEAK_FORM = [...COMMON, "boundary", "exact", "solver", "newton", "pointLoads"];
@@ -47,7 +49,7 @@ const ADAPT = keysOf("adapt", [
   "maxLevels",
 ]);
 const TIME = ["time.end", "time.steps"];
-const HEAT = keysOf("equation", ["type", "diffusion", "velocity", "reaction", "source", "initial"]);
+const HEAT = keysOf("equation", ["type", "capacity", "diffusion", "velocity", "reaction", "source", "initial"]);
 const UNTYPED_CONDITIONS = keysOf("boundary", [
   "on",
   "dirichlet",

@@ -16,6 +16,7 @@ import type { AdaptSpec } from "./schema/adapt.js";
 import type { Setup } from "./setup.js";
 import type { Solution } from "./solution.js";
 import { addPointLoads, pointLoadsOn } from "./stationary/pointLoads.js";
+import { withTimeAsLength } from "./timeUnits.js";
 
 /** Prepares an estimator for a problem. One that it cannot estimate is refused here, before any time is spent on solving. */
 type Estimator = (setup: Setup) => (ws: Workspace, solution: Solution) => Steps<Indicators>;
@@ -56,7 +57,7 @@ function residualsOf(
       facets,
       flux: byParts(sub(form(u, v), eigenvalue === undefined ? load(v) : ZERO)).residual.map(neg),
     }));
-  return { ...inside(), order, natural, essential };
+  return withTimeAsLength(data, { ...inside(), order, natural, essential });
 }
 
 const residual: Estimator = (setup) => {

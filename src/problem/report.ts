@@ -9,41 +9,50 @@ import { locateOrRefuse } from "../forms/pointValue.js";
 import { accurate } from "../forms/quadrature.js";
 import { type Expr, sub, ZERO } from "../formula/expression.js";
 import { entriesOf, type Value, zipValues } from "../formula/value.js";
-import { facetsOf } from "../geometry/boundary.js";
-import { properFacets } from "../geometry/domain.js";
 import type { Workspace } from "../kernels/workspace.js";
 import type { Space } from "../spaces/space.js";
 import { boundsOf, checkBounds, wantsBounds } from "./bounds.js";
+import { figuresFrom, type Finding, findingOn, questionsOf } from "./findings.js";
 import { reactionsOf } from "./reactions.js";
-import { integralsIn, probesIn } from "./requests.js";
+import { type Probe, probesIn } from "./requests.js";
 import type { Result } from "./result.js";
 import type { Setup } from "./setup.js";
 import type { Solution } from "./solution.js";
 
-/** The probes and integrals that a problem asks for, ready to evaluate. */
-function requestsOf({ problem, geometry }: Setup, field: Field) {
-  const names = field.names();
-  const { space } = field;
-  const probes = probesIn(problem)?.map(({ at, of }, k) => ({
-    location: atPlace(`probes[${k}]`, () => locateOrRefuse(space, at)),
-    value: names.value(of, `probes[${k}].of`),
-  }));
-  const integrals = integralsIn(problem).map(({ name, place, on, of }) => {
-    const facets = on === undefined ? undefined : atPlace(`${place}.on`, () => facetsOf(geometry, on, names.scope));
-    return {
-      name,
-      value: names.value(of, place),
-      regions: facets && space.boundary(properFacets(geometry, facets)),
-    };
-  });
-  return { probes, integrals };
+/** A probe, ready to evaluate. `index` is its place in the problem's list. */
+function probeOn(field: Field, { at, of }: Probe, index: number) {
+  return {
+    location: atPlace(`probes[${index}]`, () => locateOrRefuse(field.space, at)),
+    value: field.names().value(of, `probes[${index}].of`),
+  };
 }
 
-/** Refuses bad probes and integrals before any time is spent on solving. */
+export function probeValue(ws: Workspace, field: Field, probe: Probe, index: number): Numeric {
+  const { location, value } = probeOn(field, probe, index);
+  return inShapeOf(value, valuesAt(ws, field.space, entriesOf(value), location));
+}
+
+/** The probes, integrals, means and extrema of a solution, and the warnings about them. */
+export function* requestedFigures(ws: Workspace, setup: Setup, field: Field) {
+  const { problem, geometry } = setup;
+  const probes = probesIn(problem)?.map((probe, k) => probeValue(ws, field, probe, k));
+  const findings: Finding[] = [];
+  for (const question of questionsOf(setup, field)) findings.push(yield* findingOn(ws, setup, field, question));
+  return { ...(probes && { probes }), ...figuresFrom(problem, findings, geometry.kind === "space-time") };
+}
+
+/** The natural frequency of an eigenvalue. A mode whose eigenvalue is not positive does not oscillate. */
+export function frequencyOf(eigenvalue: number): number {
+  return Math.sqrt(Math.max(0, eigenvalue)) / (2 * Math.PI);
+}
+
+/** Refuses bad probes, integrals, means and extrema before any time is spent on solving. */
 export function checkRequests(setup: Setup, space: Space): void {
   exactOf(setup.data, space.components);
   if (wantsBounds(setup)) checkBounds(setup, space);
-  requestsOf(setup, new Field(space, new Float64Array(0), setup.data, setup.equation.quantities));
+  const field = new Field(space, new Float64Array(0), setup.data, setup.equation.quantities);
+  for (const [k, probe] of (probesIn(setup.problem) ?? []).entries()) probeOn(field, probe, k);
+  questionsOf(setup, field);
 }
 
 function* normsOf(ws: Workspace, setup: Setup, field: Field): Steps<Pick<Result, "norms" | "errors">> {
@@ -87,17 +96,7 @@ export function* report(ws: Workspace, setup: Setup, solution: Solution, start: 
   yield { stage: "measure", fraction: 0 };
   const norms = yield* inStage("measure", normsOf(ws, setup, field));
   const enclosure = wantsBounds(setup) ? yield* boundsOf(ws, setup, field) : undefined;
-  const requests = requestsOf(setup, field);
-  const probes = requests.probes?.map(({ location, value }) =>
-    inShapeOf(value, valuesAt(ws, space, entriesOf(value), location)),
-  );
-  const integrals: [string, Numeric][] = [];
-  for (const { name, value, regions } of requests.integrals) {
-    integrals.push([
-      name,
-      inShapeOf(value, yield* integralsOf(ws, space, entriesOf(value), regions, accurate(setup.quadrature, space, 1))),
-    ]);
-  }
+  const { warnings, ...requested } = yield* inStage("measure", requestedFigures(ws, setup, field));
   if (indicators) field.elementData.indicator ??= indicators.squares.map(Math.sqrt);
   const reactions = residual ? yield* reactionsOf(ws, setup, field, residual) : [];
   return {
@@ -110,12 +109,18 @@ export function* report(ws: Workspace, setup: Setup, solution: Solution, start: 
     ...(enclosure && { bounds: enclosure.bounds }),
     solver,
     ...(newton && { newton }),
-    ...(modes && { eigenvalues, modes: Object.defineProperty([...modes], "toJSON", { value: () => undefined }) }),
-    ...(probes && { probes }),
-    ...(setup.problem.integrals && { integrals: Object.fromEntries(integrals) }),
+    ...(eigenvalues && { eigenvalues, frequencies: eigenvalues.map(frequencyOf) }),
+    ...(modes && { modes: Object.defineProperty([...modes], "toJSON", { value: () => undefined }) }),
+    ...requested,
     ...(reactions.length > 0 && { reactions }),
     seconds: { ...solution.seconds, total: secondsSince(start) },
-    warnings: [...setup.warnings, ...(space.warnings ?? []), ...solution.warnings, ...(enclosure?.warnings ?? [])],
+    warnings: [
+      ...setup.warnings,
+      ...(space.warnings ?? []),
+      ...solution.warnings,
+      ...(enclosure?.warnings ?? []),
+      ...warnings,
+    ],
     field,
   };
 }

@@ -1,4 +1,5 @@
 import type { Bounds } from "../adapt/bounds/enclosure.js";
+import type { Extrema } from "../forms/extrema.js";
 import type { Field, Numeric } from "../forms/field.js";
 import type { NewtonReport } from "../linalg/newton.js";
 import type { SolverReport } from "../solvers/solver.js";
@@ -65,8 +66,14 @@ export interface Result {
   /** With `modes`: the eigenvalues in ascending order, and their shapes. The other keys describe the first. */
   readonly eigenvalues?: readonly number[];
   readonly modes?: readonly Field[];
+  /** With `modes`: the square root of each eigenvalue over 2 pi, or 0 if it is negative. */
+  readonly frequencies?: readonly number[];
+  /** In a step of `heat`, a probe whose time has not come is undefined, which is null in JSON. */
   readonly probes?: readonly Numeric[];
   readonly integrals?: Readonly<Record<string, Numeric>>;
+  /** Each integral over the measure of its domain or part. */
+  readonly means?: Readonly<Record<string, Numeric>>;
+  readonly extrema?: Readonly<Record<string, Extrema<Numeric>>>;
   /** The total flux or force on each Dirichlet condition, in their order. */
   readonly reactions?: readonly Numeric[];
   /** One result for each adaptive or time step. The other keys repeat the last. */

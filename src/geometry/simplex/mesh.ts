@@ -133,19 +133,3 @@ export function ascending(vertices: Int32Array): number[] {
 export function inCommonOrder(mesh: SimplexMesh): SimplexMesh {
   return mesh.tags ? { ...reordered(mesh, ascending), tags: undefined } : mesh;
 }
-
-export function longestEdge(mesh: SimplexMesh): number {
-  const { cells, vertices } = mesh;
-  const corners = mesh.dimension + 1;
-  const count = vertexCount(mesh);
-  let most = 0;
-  for (let i = 0; i < cells.length; i++) {
-    for (let j = i - (i % corners); j < i; j++) {
-      let square = 0;
-      for (let at = 0; at < vertices.length; at += count)
-        square += (vertices[at + cells[i]] - vertices[at + cells[j]]) ** 2;
-      if (square > most) most = square;
-    }
-  }
-  return Math.sqrt(most);
-}

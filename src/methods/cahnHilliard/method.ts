@@ -7,7 +7,7 @@ import type { Workspace } from "../../kernels/workspace.js";
 import { levelsOf, retire } from "../../problem/adaptive.js";
 import { frameClock, withoutField } from "../../problem/frames.js";
 import type { Method } from "../../problem/method.js";
-import { checkRequests, report } from "../../problem/report.js";
+import { checkRequests, requestedFigures } from "../../problem/report.js";
 import type { Result } from "../../problem/result.js";
 import type { Setup } from "../../problem/setup.js";
 import { checkSmoothness } from "../../problem/spaces/smoothness.js";
@@ -40,9 +40,7 @@ function* figuresOf(ws: Workspace, setup: Setup, evolution: Evolution, stepped: 
   const { mass, energy, l2, indicators } = yield* evolution.measured();
   const field = new Field(space, stepped.values, setup.data);
   if (problem.adapt) field.elementData.indicator = indicators;
-  const solution = { field, freeDofs: space.dofs, energy, solver, seconds: { assemble: 0, solve: 0 }, warnings: [] };
-  const { probes, integrals } =
-    problem.probes || problem.integrals ? yield* report(ws, setup, solution, 0) : ({} as Partial<Result>);
+  const requested = yield* requestedFigures(ws, setup, field);
   return {
     time,
     elements: space.elements,
@@ -54,8 +52,7 @@ function* figuresOf(ws: Workspace, setup: Setup, evolution: Evolution, stepped: 
     norms: { l2 },
     solver,
     newton,
-    ...(probes && { probes }),
-    ...(integrals && { integrals }),
+    ...requested,
     field,
   };
 }
@@ -94,7 +91,7 @@ export const cahnHilliard: Method = function* (ws, { problem, geometry, start, o
     const stepped = yield* evolution.advance(now, Math.abs((next - now) / length - 1) < 1e-6 ? length : next - now);
     const { field, ...figures } = yield* figuresOf(ws, setup, evolution, stepped, (now = next));
     field.motion = { rates: stepped.rates, material: { ...material } };
-    return { ...figures, seconds: spentSince(begun, before), warnings, field };
+    return { ...figures, seconds: spentSince(begun, before), warnings: [...warnings, ...figures.warnings], field };
   }
   try {
     yield* evolution.begin(from?.state ?? beginning);
@@ -121,5 +118,6 @@ export const cahnHilliard: Method = function* (ws, { problem, geometry, start, o
     closing.push(
       `Newton's method failed on ${grouped(evolution.halved)} of the steps, which were taken in shorter ones. Raise time.steps.`,
     );
-  return { ...steps[steps.length - 1], steps, seconds: spentSince(start), warnings: [...warnings, ...closing] };
+  const last = steps[steps.length - 1];
+  return { ...last, steps, seconds: spentSince(start), warnings: [...last.warnings, ...closing] };
 };

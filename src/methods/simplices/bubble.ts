@@ -1,12 +1,14 @@
-// The heat equation with a bubble on each cell, and the term theta h (ub)_t (vb)_t on the bubbles alone
+// The heat equation with a bubble on each cell, and the term theta h C (ub)_t (vb)_t on the bubbles alone
 // (Toulopoulos 2017). They are eliminated before the solve, and recovered after it.
 import { KnotspanError } from "../../base/errors.js";
 import { secondsSince, type Steps } from "../../base/steps.js";
+import { capacityOf } from "../../equations/heat.js";
 import { matrixOf } from "../../forms/assemble.js";
 import type { Coefficient } from "../../forms/coefficient.js";
 import { constant, type Expr, leaf, sub } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";
-import { longestEdge } from "../../geometry/simplex/mesh.js";
+import type { SpaceTimeGeometry } from "../../geometry/cylinder.js";
+import { type SimplexMesh, vertexCount } from "../../geometry/simplex/mesh.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { findEntry, multiply, type SparseMatrix } from "../../linalg/sparse.js";
 import { allocateMatrix } from "../../linalg/sparseAlgebra.js";
@@ -17,15 +19,27 @@ import { type Discretisation, LinearSystem } from "../../solvers/system.js";
 import { lagrangeOn, type LagrangeSpace } from "../../spaces/lagrange/space.js";
 import { errorWithEnd } from "./galerkinHeat.js";
 
-/** theta h, where h is the longest edge of the mesh. Quadratic elements keep their order only if theta falls with h. */
-function weightOf(
-  { data }: Setup,
-  { simplices, nodal: element }: LagrangeSpace,
-  theta: Coefficient = element.degree > 1 ? "h" : 1,
-): Expr {
-  const h = constant(longestEdge(simplices));
-  const given = data.with({ h }).checked(theta, "equation.theta", "a >= 0", "it must not be negative");
-  return data.scope.builtIn("given * h", { given, h }) as Expr;
+/** The longest time that a cell spans. */
+function longestStep(mesh: SimplexMesh): number {
+  const { cells, vertices, dimension } = mesh;
+  const times = vertices.subarray(-vertexCount(mesh));
+  let most = 0;
+  for (let i = 0; i < cells.length; i++)
+    for (let j = i - (i % (dimension + 1)); j < i; j++)
+      most = Math.max(most, Math.abs(times[cells[i]] - times[cells[j]]));
+  return most;
+}
+
+/**
+ * theta h C. The time h is the diagonal of a cube whose edge is the longest step, so it is the longest edge of a mesh of cubes.
+ * Quadratic elements keep their order only if theta falls with h.
+ */
+function weightOf({ data, equation }: Setup, { simplices, nodal, geometry }: LagrangeSpace, theta?: Coefficient): Expr {
+  const diagonal = Math.sqrt(simplices.dimension) * longestStep(simplices);
+  const usual = nodal.degree > 1 ? diagonal / (geometry as SpaceTimeGeometry).end : 1;
+  const h = constant(diagonal);
+  const given = data.with({ h }).checked(theta ?? usual, "equation.theta", "a >= 0", "it must not be negative");
+  return data.scope.builtIn("given * h * C", { given, h, C: capacityOf(equation) }) as Expr;
 }
 
 /** The matrix of the whole scheme. The bubbles come last, so each has its diagonal entry at the end of its row. */
@@ -121,6 +135,7 @@ export function bubbleScheme(theta?: Coefficient): Scheme {
       };
       return errorWithEnd(
         ws,
+        setup,
         field,
         exact,
         setup.data.scope.builtIn("dot(A * grad(e), grad(e)) + weight * dt(e)^2", names) as Expr,

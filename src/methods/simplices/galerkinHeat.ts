@@ -1,6 +1,7 @@
 // The heat equation on simplices in space and time with equal trial and test functions: plain, or upwinded in time.
 import { unsupported } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
+import { capacityOf } from "../../equations/heat.js";
 import { integralsOf } from "../../forms/assemble.js";
 import type { Field } from "../../forms/field.js";
 import type { FieldSource } from "../../forms/fieldSource.js";
@@ -9,17 +10,30 @@ import { type Expr, leaf, mul, sub } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";
 import { END } from "../../geometry/cylinder.js";
 import type { Workspace } from "../../kernels/workspace.js";
-import type { Scheme } from "../../problem/setup.js";
+import type { Scheme, Setup } from "../../problem/setup.js";
 import { solveNonlinear } from "../../problem/stationary/nonlinear.js";
 import { weakFormOn } from "../../problem/stationary/weakForm.js";
 import type { UpwindEquation } from "./upwind.js";
 
-/** The integral of `inside`, and half the squared error at the end. */
-export function* errorWithEnd(ws: Workspace, field: Field, exact: Expr, inside: Expr, rule: Quadrature): Steps<number> {
+/** The integral of `inside`, and half the squared error at the end, times the capacity. */
+export function* errorWithEnd(
+  ws: Workspace,
+  { equation }: Setup,
+  field: Field,
+  exact: Expr,
+  inside: Expr,
+  rule: Quadrature,
+): Steps<number> {
   const { space } = field;
   const error = sub(leaf(field), exact);
   const [volume] = yield* integralsOf(ws, space, [inside], undefined, rule);
-  const [end] = yield* integralsOf(ws, space, [mul(error, error)], space.boundary([END]), rule);
+  const [end] = yield* integralsOf(
+    ws,
+    space,
+    [mul(capacityOf(equation), mul(error, error))],
+    space.boundary([END]),
+    rule,
+  );
   return volume + end / 2;
 }
 
@@ -42,7 +56,7 @@ const picard: Scheme["solve"] = (ws, setup, discretisation, load, constraints, u
 export function upwindScheme(linearisation?: "picard" | "newton"): Scheme {
   return {
     solve: linearisation && (linearisation === "picard" ? picard : solveNonlinear),
-    squaredError: (ws, { equation }, field, exact, rule) =>
-      errorWithEnd(ws, field, exact, (equation as UpwindEquation).distance(leaf(field), exact), rule),
+    squaredError: (ws, setup, field, exact, rule) =>
+      errorWithEnd(ws, setup, field, exact, (setup.equation as UpwindEquation).distance(leaf(field), exact), rule),
   };
 }

@@ -2,6 +2,7 @@
 // The function p that represents the residual is the error indicator.
 import { KnotspanError } from "../../base/errors.js";
 import { secondsSince, type Steps } from "../../base/steps.js";
+import { capacityOf } from "../../equations/heat.js";
 import { elementIntegrals, integralsOf, matrixOf, vectorOf } from "../../forms/assemble.js";
 import { constraintsOf } from "../../forms/dirichlet.js";
 import type { FieldSource } from "../../forms/fieldSource.js";
@@ -150,8 +151,10 @@ export function leastSquaresScheme(choice?: TestSpace): Scheme {
         const w = ws.doubles(test.size);
         multiply(ws, embedding, ws.copy(field.coefficients), own);
         const e = sub(leaf({ kind: "field", space: test, coefficients: own } as FieldSource), exact);
-        const text = `(${setup.equation.start ? "dt(e) + " : ""}dot(b, grad(e))) * v`;
-        const integrand = setup.data.scope.builtIn(text, { ...setup.equation.coefficients, e, v: leaf(TEST) }) as Expr;
+        const { equation, data } = setup;
+        const rate = equation.start ? data.scope.builtIn("C * dt(e)", { C: capacityOf(equation), e }) : ZERO;
+        const names = { ...equation.coefficients, rate, e, v: leaf(TEST) };
+        const integrand = data.scope.builtIn("(rate + dot(b, grad(e))) * v", names) as Expr;
         const load = yield* vectorOf(ws, test, [{ integrand }], rule);
         yield* (yield* constrainedSolver(ws, riesz, { tolerance: 1e-8 }))(
           load,

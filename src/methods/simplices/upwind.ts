@@ -1,14 +1,16 @@
-// u_t - div(A s(grad u) grad u) + b . grad u + c u = f with s(a) = (epsilon + |a|)^(p - 2), tested with v + delta v_t
+// C u_t - div(A s(grad u) grad u) + b . grad u + c u = f with s(a) = (epsilon + |a|)^(p - 2), tested with v + delta v_t
 // (Toulopoulos 2021).
 import { tabulate } from "../../base/arrays.js";
 import { refuse } from "../../base/errors.js";
 import { type Equation, sourceOf } from "../../equations/equation.js";
-import { heat, type HeatOptions } from "../../equations/heat.js";
+import { heat, type HeatEquation, type HeatOptions } from "../../equations/heat.js";
 import type { Coefficient } from "../../forms/coefficient.js";
 import type { Data } from "../../forms/data.js";
 import { PARAMETER } from "../../forms/pullback.js";
 import { constant, type Expr, leaf, neg, ONE, sum, unary, ZERO } from "../../formula/expression.js";
 import type { Value } from "../../formula/value.js";
+import type { SpaceTimeGeometry } from "../../geometry/cylinder.js";
+import { speedOf } from "../../problem/timeUnits.js";
 
 interface UpwindOptions extends HeatOptions {
   readonly stabilisation?: string;
@@ -18,10 +20,10 @@ interface UpwindOptions extends HeatOptions {
   readonly weight?: Coefficient;
 }
 
-export interface UpwindEquation extends Equation {
+export interface UpwindEquation extends HeatEquation {
   /** The bilinear form with the diffusivity of w. */
   frozen(w: Value, u: Value, v: Value): Expr;
-  /** The integrand of delta |e_t|^2 + |F(grad u) - F(grad w)|^2, with F(a) = sqrt(s(a)) a. */
+  /** The integrand of delta C |e_t|^2 + |F(grad u) - F(grad w)|^2, with F(a) = sqrt(s(a)) a. */
   distance(u: Value, w: Value): Expr;
 }
 
@@ -34,24 +36,29 @@ function timeStep(data: Data): Expr {
   }) as Expr;
 }
 
-/** By default theta h^2 / A, and at most theta h. With linear elements the scheme is consistent only up to delta. */
-function weightOf({ stabilisation, theta, weight }: UpwindOptions, data: Data, A: Value): Expr {
+/**
+ * By default theta h^2 / A, and at most theta h, in the units in which the domain, the interval of time and the capacity are 1.
+ * With linear elements the scheme is consistent only up to delta.
+ */
+function weightOf({ stabilisation, theta, weight }: UpwindOptions, data: Data, A: Value, C: Expr): Expr {
   if (stabilisation !== "upwind") return ZERO;
   if (theta !== undefined && weight !== undefined)
     refuse("equation.theta", `it has no effect beside "weight". Leave one out.`);
   const h = timeStep(data);
   const place = weight === undefined ? "equation.theta" : "equation.weight";
   const given = data.with({ h }).checked(weight ?? theta ?? 0.2, place, "a >= 0", "it must not be negative");
-  return weight === undefined
-    ? (data.scope.builtIn("given * h^2 / max(h, tr(A * I) / tr(I))", { given, h, A }) as Expr)
-    : given;
+  if (weight !== undefined) return given;
+  const speed = constant(speedOf(data.geometry as SpaceTimeGeometry));
+  const names = { given, h, A, C, speed };
+  return data.scope.builtIn("given * h^2 / max(h, tr(A * I) / tr(I) / (C * speed^2))", names) as Expr;
 }
 
 export function upwindHeat(options: UpwindOptions, data: Data): UpwindEquation {
   const linear = heat(options, data);
   const { A, b, c } = linear.coefficients as NonNullable<Equation["coefficients"]>;
   const { exponent = 2, epsilon = 1 } = options;
-  const known = { A, b, c, delta: weightOf(options, data, A), p: constant(exponent), epsilon: constant(epsilon) };
+  const C = linear.capacity;
+  const known = { A, b, c, C, delta: weightOf(options, data, A, C), p: constant(exponent), epsilon: constant(epsilon) };
   const formula = (text: string, names: Record<string, Value>) =>
     data.scope.builtIn(text, { ...known, ...names }) as Expr;
   // The conditional avoids the derivative of the square root at zero.
@@ -62,7 +69,7 @@ export function upwindHeat(options: UpwindOptions, data: Data): UpwindEquation {
           square: formula("dot(grad(w), grad(w))", { w }),
         });
   const flow = (w: Value, u: Value) => formula("s * A * grad(u)", { s: s(w), u });
-  const transport = (u: Value) => formula("dt(u) + dot(b, grad(u)) + c * u", { u });
+  const transport = (u: Value) => formula("C * dt(u) + dot(b, grad(u)) + c * u", { u });
   const strong = (w: Value, u: Value) =>
     formula("transport - div(flow)", { transport: transport(u), flow: flow(w, u) });
   const f = sourceOf(data, options.source, 1, (u) => strong(u, u));
@@ -76,6 +83,7 @@ export function upwindHeat(options: UpwindOptions, data: Data): UpwindEquation {
   return {
     components: 1,
     order: 1,
+    capacity: C,
     start: linear.start,
     coefficients: linear.coefficients,
     nonlinear: exponent !== 2,
@@ -85,7 +93,7 @@ export function upwindHeat(options: UpwindOptions, data: Data): UpwindEquation {
     residual: (u) => formula("strong - f", { strong: strong(u, u), f }),
     flux: (u) => formula("dot(flow, n)", { flow: flow(u, u) }),
     distance: (u, w) =>
-      formula("delta * dt(u - w)^2 + dot(A * gap, gap)", {
+      formula("delta * C * dt(u - w)^2 + dot(A * gap, gap)", {
         u,
         w,
         gap: formula("sqrt(s) * grad(u) - sqrt(r) * grad(w)", { u, w, s: s(u), r: s(w) }),

@@ -5,26 +5,23 @@ import { Data } from "../../forms/data.js";
 import type { Field, Past } from "../../forms/field.js";
 import { basisSize, breaksOf } from "../../geometry/basis.js";
 import type { Workspace } from "../../kernels/workspace.js";
+import { figuresFrom } from "../../problem/findings.js";
 import { frameClock, withoutField } from "../../problem/frames.js";
 import type { Run } from "../../problem/method.js";
+import { probesIn } from "../../problem/requests.js";
 import type { Result } from "../../problem/result.js";
 import type { Setup } from "../../problem/setup.js";
 import type { SolverReport } from "../../solvers/solver.js";
 import { type Names, pastOf, sliceAt } from "./fields.js";
 import type { PlannedSlab } from "./plan.js";
-import { mapNumbers, type Sums } from "./slabProblem.js";
+import { ProbeSchedule } from "./probes.js";
+import { added, mapNumbers, type Sums } from "./sums.js";
 
 /** The most steps that keep their field. Fewer do if they would have more than `KEPT_DOFS` in all. */
 const FRAMES = 50;
 const KEPT_DOFS = 2e6;
 /** The most coefficients for which the solution at all times is kept. */
 const WHOLE_DOFS = 4e6;
-
-/** Second derivatives are measured only if all slabs have them. */
-export function added(a: Sums | undefined, b: Sums): Sums {
-  if (!a) return b;
-  return a.errors?.h2 === undefined ? mapNumbers(a, (x, y) => x + y, b) : mapNumbers(b, (x, y) => x + y, a);
-}
 
 export class History {
   readonly steps: Result[] = [];
@@ -33,6 +30,7 @@ export class History {
   sums?: Sums;
   private readonly isFrame: (time: number) => boolean;
   readonly names: Names;
+  readonly probes: ProbeSchedule;
   /** The coefficients of each slab, if they are kept. */
   private readonly solved?: Float64Array[];
 
@@ -44,6 +42,7 @@ export class History {
   ) {
     const size = sumOf(slabs.map(({ space }) => space.size)) / slabs.length;
     const { parameters = {}, exact, time } = run.problem;
+    this.probes = new ProbeSchedule(probesIn(run.problem) ?? [], time?.end as number);
     this.isFrame = frameClock(time?.end as number, Math.max(1, Math.min(FRAMES, Math.floor(KEPT_DOFS / size))));
     if (sumOf(slabs.map(({ space, basis }) => space.size * basisSize(basis))) <= WHOLE_DOFS) this.solved = [];
     this.names = {
@@ -54,13 +53,25 @@ export class History {
 
   /** The figures of the run so far, with a field. */
   resultAt(time: number, field: Field, solver: SolverReport, sums = this.sums as Sums): Result {
-    const { norms, errors } = sums;
+    const { problem } = this.run;
+    const { norms, errors } = sums.totals;
+    const { warnings, ...requested } = figuresFrom(problem, sums.findings, true);
     const roots = mapNumbers({ norms, ...(errors && { errors }) }, Math.sqrt);
     const seconds = { ...this.seconds, total: secondsSince(this.run.start) };
-    return { ...sums, ...roots, time, solver, seconds, warnings: this.warnings, field };
+    return {
+      ...sums.totals,
+      ...roots,
+      ...(problem.probes && { probes: this.probes.at(time) }),
+      ...requested,
+      time,
+      solver,
+      seconds,
+      warnings: [...this.warnings, ...warnings],
+      field,
+    };
   }
 
-  /** Reports the steps of a solved slab, and gives the solution at its end. */
+  /** Reports the steps of a solved slab, whose probes have been recorded, and gives the solution at its end. */
   add(ws: Workspace, slab: PlannedSlab, u: Float64Array, sums: Sums, solver: SolverReport): Field {
     this.sums = added(this.sums, sums);
     this.solved?.push(u.slice());

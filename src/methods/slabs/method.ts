@@ -4,15 +4,15 @@ import { largest, sumOf } from "../../base/arrays.js";
 import { refuse, unsupported } from "../../base/errors.js";
 import { mapProgress, secondsSince, type Steps } from "../../base/steps.js";
 import { grouped } from "../../base/wording.js";
-import { heat } from "../../equations/heat.js";
+import { capacityOf, heat } from "../../equations/heat.js";
 import { traceDofs } from "../../forms/dirichlet.js";
 import { Field } from "../../forms/field.js";
 import { isZero, leaf, substitute, ZERO } from "../../formula/expression.js";
 import { TEST, TRIAL } from "../../formula/frame.js";
 import { basisRange, basisSize, bernsteinBasis, breakpointsOf, openBasis } from "../../geometry/basis.js";
-import { cylinderOver, type SpaceTimeGeometry } from "../../geometry/cylinder.js";
+import { cylinderOver, type SpaceTimeGeometry, withNamedEnds } from "../../geometry/cylinder.js";
 import { untrimmed } from "../../geometry/geometry.js";
-import { gathered, IN_PROCESS } from "../../kernels/communicator.js";
+import { IN_PROCESS } from "../../kernels/communicator.js";
 import { requireMemory, type Workspace } from "../../kernels/workspace.js";
 import { axpy } from "../../linalg/vector.js";
 import type { Method, Run } from "../../problem/method.js";
@@ -27,11 +27,12 @@ import { highestDegree } from "../../spaces/functions.js";
 import { slabSpace } from "../../spaces/slab/space.js";
 import type { Space } from "../../spaces/space.js";
 import { fieldAt } from "./fields.js";
-import { added, History } from "./history.js";
+import { History } from "./history.js";
 import { type PlannedSlab, planSlabs } from "./plan.js";
-import { mapNumbers, SlabProblem, type Sums } from "./slabProblem.js";
+import { SlabProblem } from "./slabProblem.js";
 import { spaceTimeMultigrid } from "./solvers/multigrid.js";
 import { SlabSystems } from "./solvers/system.js";
+import { added, gatheredData, type Sums } from "./sums.js";
 
 const sizeOf = ({ space, basis }: PlannedSlab) => space.size * basisSize(basis);
 
@@ -47,6 +48,7 @@ function systemsOn(ws: Workspace, { geometry, equation, conditions, quadrature }
   for (const condition of conditions.essential) for (const dof of traceDofs(space, condition)) free[dof] = 0;
   const evolution = {
     geometry: geometry as SpaceTimeGeometry,
+    capacity: capacityOf(equation),
     parts: parts.filter((part) => !isZero(part.integrand)),
     quadrature,
   };
@@ -101,7 +103,7 @@ function* slabBySlab(outer: Workspace, setup: Setup, slabs: readonly PlannedSlab
       const problem = new SlabProblem(setup, slab);
       yield* timed(history, "assemble", problem.fill(ws, shared, load, u.fill(0)));
       inflow.fill(0);
-      if (before) yield* problem.addInflow(ws, shared, before, inflow);
+      if (before) yield* problem.addInflow(ws, system, before, inflow);
       product.set(load);
       axpy(ws, 1, inflow, product);
       const report = yield* timed(
@@ -121,6 +123,7 @@ function* slabBySlab(outer: Workspace, setup: Setup, slabs: readonly PlannedSlab
         iterations: Math.max(iterations, report.iterations),
         residual: Math.max(residual, report.residual),
       };
+      history.probes.record(history.probes.read(ws, slab, problem.fieldOf(u)));
       before = history.add(
         ws,
         slab,
@@ -201,11 +204,11 @@ function* allAtOnce(
       ),
     );
   }
-  const own = figures.reduce(added);
-  const ofFirst = (count: number) =>
-    mapNumbers(own, (value) => sumOf(gathered(communicator, value).subarray(0, count)));
-  const whole = ofFirst(ranks);
-  history.sums = ofFirst(rank);
+  const readings = problems.flatMap((own, k) => history.probes.read(ws, own.slab, own.fieldOf(solutions[k])));
+  history.probes.record(gatheredData(communicator, readings).flat());
+  const byRank = gatheredData(communicator, figures.reduce(added));
+  const whole = byRank.reduce(added);
+  history.sums = byRank.slice(0, rank).reduce<Sums | undefined>(added, undefined);
   const [last] = problems.map(({ slab }, k) => history.add(ws, slab, solutions[k], figures[k], solver)).slice(-1);
   if (ranks === 1)
     return { ...history.steps[history.steps.length - 1], steps: history.steps, ...pieceOf(setup, problems, u, run) };
@@ -242,7 +245,7 @@ export const slabs: Method = function* (ws, run) {
     return refuse("time", `the equation "heat" needs this key, such as { "end": 1, "steps": 16 }.`);
 
   const broken = problem.space?.type === "dg" ? bridgedSpace(geometry, problem.space) : undefined;
-  const cylinder = cylinderOver(broken?.geometry ?? untrimmed(geometry), time.end);
+  const cylinder = withNamedEnds(cylinderOver(broken?.geometry ?? untrimmed(geometry), time.end));
   const given = setUp(problem, cylinder, (data) => heat(equation, data));
   if (given.nonlinear) unsupported("boundary", `"heat" on splines is linear, and takes no "residual".`);
   let setup: Setup = {

@@ -1,10 +1,11 @@
 // From the key `time` to a list of slabs.
-import { remembered, tabulate } from "../../base/arrays.js";
+import { remembered, sumOf, tabulate } from "../../base/arrays.js";
 import { refuse } from "../../base/errors.js";
-import { short } from "../../base/wording.js";
+import { grouped, short } from "../../base/wording.js";
 import { openBasis } from "../../geometry/basis.js";
 import type { Geometry } from "../../geometry/geometry.js";
 import { subdivide } from "../../geometry/patch.js";
+import { requireMemory } from "../../kernels/workspace.js";
 import { bridgedSpace } from "../../problem/penalties.js";
 import type { CheckedProblem } from "../../problem/schema/problem.js";
 import { isSpace } from "../../problem/schema/space.js";
@@ -20,6 +21,20 @@ type SlabSpec = Exclude<Time["slabs"], number | undefined>[number];
 
 const DEFAULT_STEPS = 32;
 const STEPS_PER_SLAB = 8;
+
+/** About what the plan and the result hold for each step. */
+const BYTES_PER_STEP = 4000;
+
+/** Refuses a run whose list of steps alone would not fit into memory. */
+function requireSteps({ steps, slabs }: Time): void {
+  const inSlabs =
+    typeof slabs === "object"
+      ? sumOf(slabs.map((slab) => slab.steps ?? STEPS_PER_SLAB))
+      : STEPS_PER_SLAB * (slabs ?? 1);
+  const count = steps ?? inSlabs;
+  const cure = `Lower time.${steps === undefined ? "slabs" : "steps"}. Long steps are stable, and time.degree makes them accurate.`;
+  requireMemory(BYTES_PER_STEP * count, `the results of ${grouped(count)} time steps`, cure);
+}
 
 /** The slabs with their ends and elements. Equal slabs share the elements as evenly as they can, which all have one length. */
 function intervalsOf({ end, steps, slabs }: Time): (SlabSpec & { end: number; steps: number })[] {
@@ -55,6 +70,7 @@ export function planSlabs(
   time: Time,
   broken?: Space,
 ): { slabs: PlannedSlab[]; warnings: string[] } {
+  requireSteps(time);
   const spaces = new Map<string, Space>(broken && [["{}", broken]]);
   const warnings = new Set<string>();
   const given = problem.space ?? {};

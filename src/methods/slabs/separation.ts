@@ -48,7 +48,7 @@ export function atTime(expr: Expr, time: number, at: number): Expr {
     if (source === COORDINATE && component === time)
       return constant(derivative.every((k) => k === ACROSS) ? at : Number(`${derivative}` === `${time}`));
     if (source.kind !== "callback") return derivative.includes(time) ? constant(0) : node;
-    const entry: CallbackSource["entry"] = (point, c) => callbackValue(leaf(source, c), [...point, at]);
+    const entry: CallbackSource["entry"] = (point, c) => callbackValue(leaf(source, c), [...point.slice(0, time), at]);
     return leaf(
       remembered(fixed, source, () => ({ ...(source as CallbackSource), entry })),
       component,

@@ -1,26 +1,26 @@
 // The data of a heat problem on one slab, and the figures of its solution there.
-import { largest, sumOf, tabulate } from "../../base/arrays.js";
+import { largest, sumOf } from "../../base/arrays.js";
 import { atPlace } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { exactOf } from "../../equations/equation.js";
+import { capacityOf } from "../../equations/heat.js";
 import { integralsOf, matrixOf, vectorOf } from "../../forms/assemble.js";
 import { constraintsOf } from "../../forms/dirichlet.js";
 import { Field, valuesAt } from "../../forms/field.js";
 import { sharesBlocks } from "../../forms/job.js";
 import { locateOrRefuse } from "../../forms/pointValue.js";
 import { accurate, gaussCounts, type Quadrature } from "../../forms/quadrature.js";
-import { constant, type Expr, isZero, leaf, mul, sub } from "../../formula/expression.js";
-import { TEST, TRIAL } from "../../formula/frame.js";
-import { entriesOf, type Value } from "../../formula/value.js";
+import { constant, type Expr, isZero, type Leaf, leaf, mul, sub, substitute } from "../../formula/expression.js";
+import { partial, TEST, TRIAL } from "../../formula/frame.js";
+import { entriesOf, mapValue, type Value } from "../../formula/value.js";
 import { basisRange, basisSize, breaksOf, evaluationRows } from "../../geometry/basis.js";
-import type { Point } from "../../geometry/box.js";
-import { type SpaceTimeGeometry, START } from "../../geometry/cylinder.js";
+import { frameOf } from "../../geometry/boundary.js";
+import { END, type SpaceTimeGeometry, START } from "../../geometry/cylinder.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { multiply } from "../../linalg/sparse.js";
 import { axpy, dot, part } from "../../linalg/vector.js";
+import { type Finding, findingOn, merged, type Question, questionsOf } from "../../problem/findings.js";
 import { report } from "../../problem/report.js";
-import { probesIn } from "../../problem/requests.js";
-import type { Result } from "../../problem/result.js";
 import type { Setup } from "../../problem/setup.js";
 import { addPointLoads } from "../../problem/stationary/pointLoads.js";
 import { weakFormOn } from "../../problem/stationary/weakForm.js";
@@ -30,14 +30,9 @@ import { slabSpace } from "../../spaces/slab/space.js";
 import type { Space } from "../../spaces/space.js";
 import type { PlannedSlab } from "./plan.js";
 import { atTime } from "./separation.js";
-import { type SlabSystems, upwinded } from "./solvers/system.js";
+import { capacityAtStart, type SlabSystem, type SlabSystems, upwinded } from "./solvers/system.js";
 import { upwindWeight } from "./solvers/timeMatrices.js";
-
-/** Figures that add up over the slabs. Norms and errors are squared. */
-export type Sums = Pick<
-  Result,
-  "elements" | "dofs" | "freeDofs" | "energy" | "norms" | "errors" | "probes" | "integrals" | "reactions"
->;
+import { mapNumbers, type Sums } from "./sums.js";
 
 export class SlabProblem {
   /** In space and time. */
@@ -53,6 +48,16 @@ export class SlabProblem {
     this.geometry = setup.geometry as SpaceTimeGeometry;
     this.space = slabSpace(this.geometry, slab.space, slab.basis);
     this.isFirst = basisRange(slab.basis)[0] === 0;
+  }
+
+  /** The solution on this slab. */
+  fieldOf(u: Float64Array): Field {
+    return new Field(this.space, u, this.setup.data, this.setup.equation.quantities);
+  }
+
+  /** The capacity that weighs the jump at the start. */
+  private jumpWeight(): Expr {
+    return capacityAtStart({ geometry: this.geometry, capacity: capacityOf(this.setup.equation) }, this.slab);
   }
 
   /** The rule in space, with the user's in time. */
@@ -105,11 +110,11 @@ export class SlabProblem {
       ...part,
       integrand: upwinded(geometry, slab, part.integrand),
     }));
-    const initial = [{ integrand: mul(this.inSpace(start, 0), leaf(TEST)) }];
+    const initial = [{ integrand: mul(mul(this.jumpWeight(), this.inSpace(start, 0)), leaf(TEST)) }];
     const essential = [...conditions.essential, ...(slab.strong ? [{ facets: [START], values: [start] }] : [])];
     const addPointSources = (ws: Workspace, rule: Quadrature) => this.addPointSources(ws, rule, load);
     const rule = this.withTimeRule(quadrature);
-    const ranges = entriesOf(equation.coefficients?.A ?? []);
+    const ranges = [...entriesOf(equation.coefficients?.A ?? []), capacityOf(equation)];
     yield* outer.scopeSteps(function* (ws) {
       // Separating a coefficient drops the check of its range, so the whole coefficient is evaluated once to run that check.
       if (!shared.steady) yield* integralsOf(ws, space, ranges, undefined, { points: 1 });
@@ -123,43 +128,53 @@ export class SlabProblem {
   }
 
   /** Adds what the end of the slab before brings to the load. */
-  addInflow(outer: Workspace, shared: SlabSystems, before: Field, load: Float64Array): Steps<void> {
+  addInflow(outer: Workspace, system: SlabSystem, before: Field, load: Float64Array): Steps<void> {
     const { space } = this.slab;
-    const tested = (u: Expr) => [{ integrand: mul(u, leaf(TEST)) }];
+    const tested = (u: Expr) => [{ integrand: mul(mul(this.jumpWeight(), u), leaf(TEST)) }];
     return outer.scopeSteps(function* (ws) {
       // On other cells, the field before is evaluated at the points of a finer rule.
       if (!sharesBlocks(space, before.space))
         return axpy(ws, 1, yield* vectorOf(ws, space, tested(leaf(before)), accurate({}, space, 3)), load);
-      const mass = yield* before.space === space
-        ? shared.mass()
-        : matrixOf(ws, space, before.space, tested(leaf(TRIAL)));
+      const mass = before.space === space ? system.mass : yield* matrixOf(ws, space, before.space, tested(leaf(TRIAL)));
       const inflow = ws.rawDoubles(space.size);
       multiply(ws, mass, ws.inside(before.coefficients), inflow);
       axpy(ws, 1, inflow, load);
     });
   }
 
-  /** Half the squared jumps of the error at the start of the slab, and at the very end. */
+  /** Half the squared jumps of the error at the start of the slab, and at the very end, times the capacity. */
   private *jumps(ws: Workspace, exact: Expr, u: Float64Array, before: Field | undefined): Steps<number> {
     const { space, basis } = this.slab;
     const [first, last] = [u.subarray(0, space.size), u.subarray(-space.size)].map((layer) =>
       leaf(new Field(space, layer)),
     );
     const { end } = this.geometry;
-    const gaps = [sub(first, before ? leaf(before) : this.inSpace(exact, 0))];
-    if (basisRange(basis)[1] === end) gaps.push(sub(last, this.inSpace(exact, end)));
+    const weighted = (capacity: Expr, gap: Expr) => mul(capacity, mul(gap, gap));
+    const squares = [weighted(this.jumpWeight(), sub(first, before ? leaf(before) : this.inSpace(exact, 0)))];
+    if (basisRange(basis)[1] === end)
+      squares.push(weighted(this.inSpace(capacityOf(this.setup.equation), end), sub(last, this.inSpace(exact, end))));
     const degree = largest([space, before?.space ?? space].flatMap(({ blocks }) => blocks.flatMap(degreesOf)));
-    return (
-      sumOf(
-        yield* integralsOf(
-          ws,
-          space,
-          gaps.map((gap) => mul(gap, gap)),
-          undefined,
-          { points: degree + 3 },
-        ),
-      ) / 2
-    );
+    return sumOf(yield* integralsOf(ws, space, squares, undefined, { points: degree + 3 })) / 2;
+  }
+
+  /**
+   * The part of a question that is about this slab. The solution jumps at t = 0 as between slabs, and on "initial" it is
+   * taken from before the jump, where it is the given initial value. Its rate is that of the slab.
+   */
+  private partsOf(question: Question, field: Field): Question[] {
+    if (!question.facets) return [question];
+    const isLast = basisRange(this.slab.basis)[1] === this.geometry.end;
+    const facets = question.facets.filter((facet) => facet !== START && (facet !== END || isLast));
+    const parts = facets.length > 0 || question.facets.length === 0 ? [{ ...question, facets }] : [];
+    if (!this.isFirst || !question.facets.includes(START)) return parts;
+    const frame = frameOf(this.geometry);
+    const start = this.setup.equation.start as Expr;
+    const initial = (node: Leaf) =>
+      node.source === field && !node.derivative.includes(frame.dimension - 1)
+        ? node.derivative.reduce((expr, k) => partial(expr, k, frame), start)
+        : node;
+    const value = mapValue(question.value, (entry) => substitute([entry], initial)[0]);
+    return [{ ...question, value, facets: [START] }, ...parts];
   }
 
   /**
@@ -176,22 +191,13 @@ export class SlabProblem {
   ): Steps<Sums> {
     const { setup, space, slab } = this;
     const { problem, data, equation } = setup;
-    const [from, to] = basisRange(slab.basis);
     const energy = dot(ws, u, product);
     const exact = exactOf(data, 1) as Expr | undefined;
     axpy(ws, -1, load, product);
-    // Every slab is probed at its nearest time, and the one that ends at the probe's time or next after it counts.
-    const points = probesIn(problem);
-    const timeOf = ({ at }: { at: Point }) => at[at.length - 1];
-    const probes = points?.map((probe) => ({
-      ...probe,
-      at: probe.at.with(-1, Math.min(to, Math.max(from, timeOf(probe)))),
-    }));
-    const counts = (t: number) =>
-      (this.isFirst || t > from * (1 + 1e-12)) && (to === this.geometry.end || t <= to * (1 + 1e-12));
     const plainForm = (e: Value) =>
-      data.scope.builtIn("dot(A * grad(e), grad(e)) / 2 + delta * dt(e)^2", {
+      data.scope.builtIn("dot(A * grad(e), grad(e)) / 2 + delta * C * dt(e)^2", {
         e,
+        C: capacityOf(equation),
         A: equation.coefficients?.A as Value,
         delta: constant(upwindWeight(slab)),
       }) as Expr;
@@ -201,11 +207,11 @@ export class SlabProblem {
         : this.withTimeRule(accurate(setup.quadrature, space, 2));
     const own = {
       ...setup,
-      problem: { ...problem, probes },
+      problem: { ...problem, probes: undefined, integrals: undefined, means: undefined, extrema: undefined },
       equation: { ...equation, plainForm, start: undefined },
       quadrature: rule,
     };
-    const field = new Field(space, u, data, equation.quantities);
+    const field = this.fieldOf(u);
     const solver = { type: "direct", iterations: 0, residual: 0 } as const;
     const solution = {
       field,
@@ -216,9 +222,9 @@ export class SlabProblem {
       seconds: { assemble: 0, solve: 0 },
       warnings: [],
     };
-    const { elements, dofs, norms, errors, integrals, reactions, probes: values } = yield* report(ws, own, solution, 0);
+    const { elements, dofs, norms, errors, reactions } = yield* report(ws, own, solution, 0);
     const squares = errors && mapNumbers(errors, (error) => error ** 2);
-    return {
+    const totals = {
       elements,
       dofs,
       freeDofs,
@@ -226,24 +232,12 @@ export class SlabProblem {
       norms: { l2: norms.l2 ** 2 },
       ...(squares &&
         exact && { errors: { ...squares, energy: (squares.energy ?? 0) + (yield* this.jumps(ws, exact, u, before)) } }),
-      ...(values &&
-        points && {
-          probes: tabulate(values.length, (k) =>
-            mapNumbers(values[k], (value) => (counts(timeOf(points[k])) ? value : 0)),
-          ),
-        }),
-      ...(integrals && { integrals }),
       ...(reactions && { reactions }),
     };
+    const findings: Finding[] = [];
+    const asked = { ...own, equation: this.isFirst ? equation : own.equation };
+    for (const question of questionsOf(setup, field).flatMap((whole) => this.partsOf(whole, field)))
+      findings.push(yield* findingOn(ws, asked, field, question));
+    return { totals, findings: merged(findings) };
   }
-}
-
-/** Nested lists and objects with each number changed. `change` also gets the number in the same place of `other`. */
-export function mapNumbers<T>(tree: T, change: (value: number, other: number) => number, other: T = tree): T {
-  if (typeof tree === "number") return change(tree, other as number) as T;
-  const entries = Object.entries(tree as object).map(([key, value]) => [
-    key,
-    mapNumbers(value, change, (other as Record<string, unknown>)[key] ?? 0),
-  ]);
-  return (Array.isArray(tree) ? entries.map(([, value]) => value) : Object.fromEntries(entries)) as T;
 }

@@ -41,6 +41,7 @@ export function printSummary(result: Result, written?: string): void {
         "stopped by": control.stopped,
       }),
       ...rowsOf("eigenvalue", result.eigenvalues),
+      ...rowsOf("frequency", result.frequencies),
       ...rowsOf("norm", result.norms),
       ...rowsOf("error", result.errors),
       estimate: result.estimate === undefined ? undefined : numberText(result.estimate),
@@ -49,6 +50,13 @@ export function printSummary(result: Result, written?: string): void {
         `${short(result.bounds.lower)} to ${short(result.bounds.upper)}, ${result.bounds.guaranteed ? "" : "not "}guaranteed`,
       ...rowsOf("probe", result.probes),
       ...rowsOf("integral", result.integrals),
+      ...rowsOf("mean", result.means),
+      ...Object.fromEntries(
+        Object.entries(result.extrema ?? {}).flatMap(([name, { min, minAt, max, maxAt }]) => [
+          [`min ${name}`, `${numberText(min)} at ${numberText(minAt)}`],
+          [`max ${name}`, `${numberText(max)} at ${numberText(maxAt)}`],
+        ]),
+      ),
       ...rowsOf("reaction", result.reactions),
       ...rowsOf("flux", result.flux),
       seconds: `${short(seconds.total, 3)} (assemble ${short(seconds.assemble, 3)}, solve ${short(seconds.solve, 3)})`,

@@ -18,7 +18,7 @@ const simplexHeatEntries = {
   stabilisation: option(v.picklist(["none", "bubble", "upwind", "least-squares"]), 'On simplices; "none" by default.'),
   theta: option(
     coefficient,
-    'The factor of the weight: of h for "bubble" (1, or "h" for the degree 2), and of h^2 over the diffusion for "upwind" (0.2).',
+    'The factor of the weight: of h for "bubble" (1, or h / time.end for the degree 2), and of h^2 over the scaled diffusion for "upwind" (0.2).',
   ),
   weight: option(coefficient, 'For "upwind": the whole weight, as a formula in the length h of a cell in time.'),
   exponent: option(
@@ -49,6 +49,10 @@ export const equationSchema = v.variant("type", [
   }),
   v.strictObject({
     type: v.literal("heat"),
+    capacity: option(
+      coefficient,
+      "The factor of the time derivative: the density times the specific heat; 1 by default.",
+    ),
     diffusion: option(coefficient, "A scalar or a matrix; 1 by default."),
     velocity: option(coefficient, "A vector; 0 by default."),
     reaction: option(coefficient, "0 by default."),

@@ -78,6 +78,11 @@ export const problemSchema = v.strictObject({
   bounds: option(boundsSchema, "`true`, or options: lower and upper bounds of the energy error."),
   probes: option(list(probe), "Points at which to report the solution, or { at, of } for a formula in u."),
   integrals: option(named(integral), "Formulas in u to integrate over the domain, or { on, of } for a boundary part."),
+  means: option(named(integral), "Formulas in u to average, written like `integrals`."),
+  extrema: option(
+    named(integral),
+    "Formulas in u whose least and greatest values are sought, written like `integrals`.",
+  ),
 });
 
 /** A problem, as a file holds it. In a program, its parts may also be built objects and functions. */

@@ -15,6 +15,7 @@ import { lagrangeBasis, simplexShape } from "./element.js";
 import { boundaryRegions, innerFaces } from "./faces.js";
 import { numberingOf } from "./numbering.js";
 import { coarseningsOf, prolongationTo, refinementsBetween } from "./prolongation.js";
+import { hasTimeAsLength, withTimeAsLength } from "./timeAsLength.js";
 
 /** Lagrange elements on simplices. The coefficients are the values at the vertices, then at the middles of the edges, then the heights of any bubbles. */
 export interface LagrangeSpace extends Refinable {
@@ -69,6 +70,8 @@ function linearBlocksOf(mesh: SimplexMesh): readonly CellBlock[] {
 
 /** A point between a curved boundary and the straight cells counts as the nearest point of those. */
 export function cellAt(geometry: Geometry, mesh: SimplexMesh, point: Point): Nearby | undefined {
+  if (geometry.kind === "space-time" && !hasTimeAsLength(geometry))
+    return cellAt(...withTimeAsLength(geometry, mesh, point));
   const size = diameterOf(geometry.boundingBox);
   const found = nearestCell(mesh, point, 1e-6 * size);
   if (found || !mesh.chart) return found;

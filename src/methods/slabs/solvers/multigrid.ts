@@ -46,7 +46,6 @@ function* levelOf(
     systems.push(known.get(key) as SlabSystem);
   }
   const n = shared.space.size;
-  const mass = yield* shared.mass();
   const incoming = ws.rawDoubles(n);
   const load = ws.rawDoubles(n);
   const parts = (vector: Float64Array) => {
@@ -75,7 +74,7 @@ function* levelOf(
       for (const [k, layer] of previous(x).entries()) {
         systems[k].operator(from[k], to[k]);
         if (!layer) continue;
-        multiply(ws, mass, layer, load);
+        multiply(ws, systems[k].mass, layer, load);
         axpy(ws, -1, load, to[k]);
       }
     },

@@ -1,6 +1,6 @@
 // The system of one slab: K_t (x) M + the sum of M_t (x) K over the products that the coefficients separate into.
 import { randomNumbers, remembered } from "../../../base/arrays.js";
-import { KnotspanError } from "../../../base/errors.js";
+import { KnotspanError, refuse } from "../../../base/errors.js";
 import { finish, type Steps } from "../../../base/steps.js";
 import { short } from "../../../base/wording.js";
 import { matrixOf } from "../../../forms/assemble.js";
@@ -41,9 +41,10 @@ import { cycledSlabs, diagonalisedSlabs, type SlabPreconditioner } from "./preco
 import { shiftedSlabs } from "./shifted.js";
 import { type TimeAxis, timeMatrix, upwindWeight } from "./timeMatrices.js";
 
-/** u_t + an operator in space. Each part is an integrand in u and v, over the domain or some facets. */
+/** C u_t + an operator in space. Each part is an integrand in u and v, over the domain or some facets. */
 export interface Evolution {
   readonly geometry: SpaceTimeGeometry;
+  readonly capacity: Expr;
   readonly parts: readonly { readonly integrand: Expr; readonly facets?: readonly number[] }[];
   readonly quadrature: Quadrature;
 }
@@ -58,6 +59,8 @@ export interface SlabSystem {
   readonly fixed: Int32Array;
   /** On all unknowns. */
   readonly operator: LinearOperator;
+  /** The mass matrix in space, with the capacity at the start of the slab. It weighs the jump there. */
+  readonly mass: SparseMatrix;
   solver(options: SolverOptions): Steps<Solver>;
   /** An inverse that is good enough to smooth with. */
   roughInverse(options: SolverOptions): Steps<LinearOperator>;
@@ -85,8 +88,26 @@ export function upwinded(geometry: SpaceTimeGeometry, axis: TimeAxis, integrand:
   )[0];
 }
 
-/** The forms in space by their factors in time, if the coefficients separate. */
-function productsOf({ geometry, parts }: Evolution, space: Space) {
+/** The capacity just after the start of a slab, since it may jump there. */
+export function capacityAtStart(
+  { geometry, capacity }: Pick<Evolution, "geometry" | "capacity">,
+  { basis }: TimeAxis,
+): Expr {
+  const [from, to] = basisRange(basis);
+  const value = atTime(capacity, geometry.base.physicalDimension, from + 1e-9 * (to - from));
+  if (value.op === "const" && !Number.isFinite(value.value))
+    refuse("equation.capacity", `the capacity must be positive, which does not hold at t = ${short(from)}.`);
+  return value;
+}
+
+function hasSteadyCapacity({ geometry, capacity }: Evolution): boolean {
+  return separated(capacity, geometry.base.physicalDimension)?.every(([, ofTime]) => ofTime === ONE) ?? false;
+}
+
+/** The forms in space by their factors in time, if the coefficients separate and the capacity is steady. */
+function productsOf(evolution: Evolution, space: Space) {
+  const { geometry, parts } = evolution;
+  if (!hasSteadyCapacity(evolution)) return undefined;
   const groups = new Map<number, { ofTime: Expr; form: Integral[] }>();
   for (const { integrand, facets } of parts) {
     const sums = new Map<number, Expr>();
@@ -134,8 +155,13 @@ export class SlabSystems {
     return this.matrices.get(key) as SparseMatrix;
   }
 
-  mass(): Steps<SparseMatrix> {
-    return this.matrix(MASS, [{ integrand: MASS }]);
+  /** The mass matrix at the start of a slab. If the capacity changes, it lives in the given workspace. */
+  private mass(ws: Workspace, slab: Slab): Steps<SparseMatrix> {
+    const { evolution, space } = this;
+    const form = [{ integrand: mul(capacityAtStart(evolution, slab), MASS) }];
+    return hasSteadyCapacity(evolution)
+      ? this.matrix(MASS, form)
+      : matrixOf(ws, space, space, form, evolution.quadrature);
   }
 
   /** Slabs with the same key have the same system. */
@@ -147,15 +173,16 @@ export class SlabSystems {
 
   /** The whole form on the slab, with the jump at its start. */
   assembled(ws: Workspace, slab: Slab, fixed: Int32Array): LinearSystem {
-    const { geometry, parts, quadrature } = this.evolution;
+    const { geometry, capacity, parts, quadrature } = this.evolution;
     const space = slabSpace(geometry, this.space, slab.basis);
     const frame = frameOf(geometry);
-    const rate = { integrand: mul(partial(leaf(TRIAL), frame.dimension - 1, frame), leaf(TEST)), facets: undefined };
+    const change = mul(capacity, partial(leaf(TRIAL), frame.dimension - 1, frame));
+    const rate = { integrand: mul(change, leaf(TEST)), facets: undefined };
     const form = [rate, ...parts].map(({ integrand, facets }) => ({
       integrand: upwinded(geometry, slab, integrand),
       regions: facets && space.boundary(facets),
     }));
-    const jump = { integrand: MASS, regions: space.boundary([START]) };
+    const jump = { integrand: mul(capacityAtStart(this.evolution, slab), MASS), regions: space.boundary([START]) };
     return LinearSystem.of(
       ws,
       { space, form: [...form.filter(({ integrand }) => !isZero(integrand)), jump], quadrature },
@@ -171,11 +198,12 @@ export class SlabSystems {
       integrand: atTime(integrand, space.geometry.physicalDimension, middle),
       regions: facets && space.boundary(facets),
     }));
+    const mass = [{ integrand: mul(atTime(evolution.capacity, space.geometry.physicalDimension, middle), MASS) }];
     const exactInverse = name === "factorisation" ? shiftedSlabs : diagonalisedSlabs;
     const make = name === "amg" ? cycledSlabs : exactInverse;
     const inSpace =
       this.preconditioners.get(name) ??
-      (yield* make(this.steady ? this.ws : ws, this.dense, { space, free, forms: [[{ integrand: MASS }], stiffness] }));
+      (yield* make(this.steady ? this.ws : ws, this.dense, { space, free, forms: [mass, stiffness] }));
     if (this.steady) this.preconditioners.set(name, inSpace);
     const inTime = (order: number): Small =>
       timeMatrix(slab, order).map((row, i) =>
@@ -192,7 +220,8 @@ export class SlabSystems {
     for (let i = 0; i < size; i++) if (!free[i % space.size] || (slab.strong && i < space.size)) list.push(i);
     const fixed = Int32Array.from(list);
     const whole = () => this.assembled(ws, slab, fixed);
-    const terms = [{ within: yield* this.mass(), across: timeMatrix(slab, 1) }];
+    const mass = yield* this.mass(ws, slab);
+    const terms = [{ within: mass, across: timeMatrix(slab, 1) }];
     for (const { ofTime, form } of products ?? []) {
       const weight = (t: number) => {
         const [value] = evaluate([ofTime], () => t);
@@ -228,6 +257,7 @@ export class SlabSystems {
       size,
       fixed,
       operator,
+      mass,
       *solver(options) {
         if (isDirect(options)) return yield* directSolver(ws, whole(), options);
         const limits = { ...limitsOf(options), restart: options.restart };
