@@ -18,6 +18,7 @@ import type { AdaptSpec } from "./schema/adapt.js";
 import type { Setup } from "./setup.js";
 import type { Solution } from "./solution.js";
 import { addPointLoads, pointLoadsOn } from "./stationary/pointLoads.js";
+import { withTimeAsLength } from "./timeUnits.js";
 
 /** Prepares an estimator for a problem. One that it cannot estimate is refused here, before any time is spent on solving. */
 type Estimator = (setup: Setup) => (ws: Workspace, solution: Solution) => Steps<Indicators>;
@@ -67,7 +68,7 @@ function residualsOf(
       facets,
       flux: byParts(sub(form(u, v), eigenvalue === undefined ? load(v) : ZERO)).residual.map(neg),
     }));
-  return { ...strong, order, natural: [...natural, ...walls], essential };
+  return withTimeAsLength(data, { ...strong, order, natural: [...natural, ...walls], essential });
 }
 
 const residual: Estimator = (setup) => {
