@@ -6,7 +6,6 @@ import type { EquationSpec } from "../problem/schema/equation.js";
 import { type KeyRules, keysOf } from "../problem/schema/keyRules.js";
 import type { CheckedProblem } from "../problem/schema/problem.js";
 import { slabEntries } from "../problem/schema/time.js";
-import { stationary } from "../problem/stationary/method.js";
 
 export interface MethodRow extends KeyRules {
   readonly equations: readonly EquationSpec["type"][];
@@ -18,7 +17,7 @@ export interface MethodRow extends KeyRules {
   readonly otherSpaces?: string;
   /** Whether this row is for runs with a `communicator`. The others are for one process. */
   readonly mpi?: boolean;
-  /** All methods but the stationary one are loaded when a problem first needs them. */
+  /** A method is loaded when a problem first needs it. */
   load(problem: CheckedProblem): Promise<Method>;
 }
 
@@ -102,7 +101,7 @@ const STATIONARY: MethodRow = {
     time: STEADY,
     "equation.stabilisation": `That needs simplices: add "type": "lagrange" to the space.`,
   },
-  load: async () => stationary,
+  load: async () => (await import("../problem/stationary/method.js")).stationary,
 };
 
 const SLABS: MethodRow = {

@@ -50,7 +50,7 @@ interface RunParts extends Pick<LoopParts<Result>, "onStep" | "refine">, Partial
     space: Refinable,
     guess: Float64Array | undefined,
     begun: number,
-  ): Steps<Step<Result> & Pick<Measurement, "change" | "negligible">>;
+  ): Steps<Step<Result> & Pick<Measurement, "change" | "negligible" | "isChange">>;
 }
 
 /** Runs the adaptive loop, and makes one result of it: the last step, with the list of all steps and their total times. */
@@ -66,13 +66,14 @@ export function* adaptiveRun(first: Refinable, options: LoopOptions, start: numb
     {
       *solve(space, guess) {
         const refine = secondsSince(begun);
-        const { result, change, negligible, ...rest } = yield* parts.solve(space, guess, begun);
+        const { result, change, negligible, isChange, ...rest } = yield* parts.solve(space, guess, begun);
         measurements.push({
           elements: result.elements,
           values: result.eigenvalues ?? [result.energy],
           square: sumOf(rest.squares),
           change,
           negligible,
+          isChange,
         });
         const accuracy = options.accuracy === undefined ? undefined : estimatedAccuracy(measurements);
         const seconds = { ...result.seconds, refine };
@@ -213,7 +214,7 @@ function solveOnHalvedMeshes(
       const values = result.eigenvalues ?? [result.energy];
       const change = sumOf(values.map((value, k) => Math.abs(value - (before[k] ?? 0))));
       before = values;
-      return { result, squares: new Float64Array(space.elements).fill(change / space.elements) };
+      return { result, squares: new Float64Array(space.elements).fill(change / space.elements), isChange: true };
     },
     onStep: hooks.onStep,
   });

@@ -11,6 +11,7 @@ import type { Point } from "../geometry/box.js";
 import { START } from "../geometry/cylinder.js";
 import { facetsBesides } from "../geometry/domain.js";
 import { untrimmed } from "../geometry/geometry.js";
+import { closestPoint } from "../geometry/inversion.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { distance } from "../linalg/small.js";
 import { isMaterialCorner } from "./materialCorners.js";
@@ -32,8 +33,15 @@ const isInitial = ({ support }: Side) => support.facets[0] === START;
 
 /** The boundary, in parts that are held alike, and the start of time. */
 function supportsOf({ conditions, equation }: Setup, { space }: Field): Support[] {
-  const held: Essential[] = [...conditions.essential, ...conditions.natural.flatMap(({ imposes }) => imposes ?? [])];
-  const holders = new Map(facetsBesides(space.geometry, conditions.periodic).map((facet) => [facet, [] as number[]]));
+  const weak = conditions.natural.flatMap(({ imposes, slips, facets }): Essential | Essential[] => {
+    // A wall with slip holds one component, as a plane of symmetry does.
+    return slips ? [{ facets, values: [undefined, ZERO] }] : (imposes ?? []);
+  });
+  const held: Essential[] = [...conditions.essential, ...weak];
+  const inside = conditions.tied.map(({ facets, opposite }) => ({ facets: [...facets, ...opposite] }));
+  const holders = new Map(
+    facetsBesides(space.geometry, [...conditions.periodic, ...inside]).map((facet) => [facet, [] as number[]]),
+  );
   for (const [k, { facets }] of held.entries()) for (const facet of facets) holders.get(facet)?.push(k);
   const supports = groupedBy(holders, ([, list]) => `${list}`).map((group) => {
     const own = group[0][1].map((k) => held[k]);
@@ -75,8 +83,12 @@ function wedgeSingularity(setup: Setup, field: Field, a: Side, b: Side): string 
 }
 
 /** The points at which a load or a support is concentrated. They may lack the time. */
-function singularPoints({ problem }: Setup): { at: Point; name: string }[] {
-  return (problem.pointLoads ?? []).map(({ at }) => ({ at, name: "a point load" }));
+function singularPoints({ problem, conditions }: Setup): { at: Point; name: string }[] {
+  const loads = (problem.pointLoads ?? []).map(({ at }) => ({ at, name: "a point load" }));
+  const spots = conditions.spots.flatMap(({ points, force }) =>
+    points.map((at) => ({ at, name: force ? "a point load" : "a point support" })),
+  );
+  return [...loads, ...spots];
 }
 
 /** The highest derivative of the solution in an expression, or -Infinity. The second field of a mixed method counts as two. */
@@ -111,6 +123,9 @@ export function* singularityAt(
     const point = singularPoints(setup).find(({ at }) => apart(at, peak.at) <= size);
     if (point) return point.name;
   }
+  const edges = setup.conditions.spots.flatMap((spot) => spot.edges);
+  if (edges.some(({ curve }) => closestPoint(curve, peak.at).distance <= size / 2))
+    return "an edge that is held or loaded";
   if (derivatives < order || touched.length === 0) return undefined;
 
   const sides = touched.map((): Side[] => []);
