@@ -1,3 +1,5 @@
+import { fail } from "../base/errors.js";
+import { grouped } from "../base/wording.js";
 import {
   add,
   binary,
@@ -79,11 +81,21 @@ function chainRule(f: Expr, derivatives: readonly Expr[]): Expr {
   }
 }
 
+/** Each derivative is a few times as large as what it is taken of, so nested ones grow without bound. This ends them early. */
+const MOST_OPERATIONS = 100_000;
+
 /** The derivatives of expressions, given those of their leaves. */
 export function differentiate(roots: readonly Expr[], ofLeaf: (leaf: Leaf) => Expr): Expr[] {
+  let operations = 0;
   return fold<Expr>(roots, (expr, derivatives) => {
     if (expr.op === "leaf") return ofLeaf(expr);
-    return derivatives.every(isZero) ? ZERO : chainRule(expr, derivatives);
+    if (derivatives.every(isZero)) return ZERO;
+    if (++operations > MOST_OPERATIONS)
+      fail(
+        "invalid-formula",
+        `the derivatives of a formula grow beyond ${grouped(MOST_OPERATIONS)} operations. Nest fewer derivatives, or write them out.`,
+      );
+    return chainRule(expr, derivatives);
   });
 }
 

@@ -14,7 +14,7 @@ import {
   type Source,
   ZERO,
 } from "./expression.js";
-import { mapValue, type Value } from "./value.js";
+import { entriesOf, mapValue, mismatch, type Value } from "./value.js";
 
 export const COORDINATE: Source = { kind: "coordinate" };
 /** The outward unit normal on a boundary, and elsewhere that of a surface or a planar curve. */
@@ -51,19 +51,35 @@ export function coordinateNames(frame: Frame): string[] {
   return tabulate(frame.dimension, (k) => (frame.time && k === frame.dimension - 1 ? "t" : "xyzt"[k]));
 }
 
-/** The derivative along coordinate k. Tangential derivatives do not commute, so there their order is kept. */
-export function partial(expr: Expr, k: number, frame: Frame): Expr {
-  return differentiate([expr], ({ source, component, derivative }) => {
+/**
+ * The highest derivative of something that is no formula. Its pull-back or its difference quotient grows exponentially with the
+ * order, and faster for tangential derivatives.
+ */
+const highestOrder = ({ embedded }: Frame) => (embedded ? 6 : 8);
+
+/** The derivatives along coordinate k. Tangential derivatives do not commute, so there their order is kept. */
+function partials(exprs: readonly Expr[], k: number, frame: Frame): Expr[] {
+  return differentiate(exprs, ({ source, component, derivative }) => {
     if (source === CELL_SIZE || source === DEGREE || source === PATCH) return ZERO;
-    if (frame.embedded) return leaf(source, component, [...derivative, k]);
-    if (source === COORDINATE) return component === k ? ONE : ZERO;
-    return leaf(source, component, [...derivative, k].sort());
-  })[0];
+    if (source === COORDINATE && !frame.embedded) return component === k ? ONE : ZERO;
+    if (derivative.filter((direction) => direction !== ACROSS).length >= highestOrder(frame))
+      mismatch(`derivatives go up to the order ${highestOrder(frame)} here. Nest fewer of them.`);
+    return leaf(source, component, frame.embedded ? [...derivative, k] : [...derivative, k].sort());
+  });
+}
+
+export function partial(expr: Expr, k: number, frame: Frame): Expr {
+  return partials([expr], k, frame)[0];
 }
 
 /** Spatial derivatives as a new last index. */
 export function gradient(value: Value, frame: Frame): Value {
-  return mapValue(value, (entry) => tabulate(spatialDimension(frame), (k) => partial(entry, k, frame)));
+  const columns = tabulate(spatialDimension(frame), (k) => partials(entriesOf(value), k, frame));
+  let entry = 0;
+  return mapValue(value, () => {
+    const row = entry++;
+    return columns.map((column) => column[row]);
+  });
 }
 
 /** A source as a scalar, or as a vector if it has several components. */
