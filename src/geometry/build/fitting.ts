@@ -1,5 +1,5 @@
 // Splines through or near points (Piegl and Tiller, "The NURBS Book", 1997, chapter 9).
-import { sumOf, tabulate } from "../../base/arrays.js";
+import { largest, largestSize, sumOf, tabulate } from "../../base/arrays.js";
 import { distance } from "../../linalg/small.js";
 import { evaluationRows, HIGHEST_DEGREE, type SplineBasis } from "../basis.js";
 import type { Point } from "../box.js";
@@ -12,15 +12,35 @@ type Grid = readonly (readonly Point[])[];
 
 const transposed = (grid: Grid): Grid => grid[0].map((_, i) => grid.map((row) => row[i]));
 
-/** Parameters from 0 to 1 by chord length, averaged over the rows. */
-function chordParameters(rows: Grid): number[] {
-  const parameters = [0];
-  for (let i = 1; i < rows[0].length; i++) {
-    const chord = sumOf(rows.map((row) => distance(row[i - 1], row[i])));
-    check(chord > 0, `points: ${i - 1} and ${i} coincide. Remove one.`);
-    parameters.push(parameters[i - 1] + chord);
+/** The distance from each point to the next, added up over the rows. */
+function chordsOf(rows: Grid): number[] {
+  return tabulate(rows[0].length - 1, (i) => sumOf(rows.map((row) => distance(row[i], row[i + 1]))));
+}
+
+/** Parameters from 0 to 1 by chord length. */
+function chordParameters(chords: readonly number[]): number[] {
+  const lengths = [0];
+  for (const [i, chord] of chords.entries()) lengths.push(lengths[i] + chord);
+  return lengths.map((length) => length / lengths[chords.length]);
+}
+
+/**
+ * The chords whose ends coincide but for rounding, which would set the tangent of a curve through both. Such a chord is within
+ * the precision of the coordinates, or far shorter than both the whole curve and the chords beside it. Graded points have none.
+ */
+function vanishingChords(rows: Grid, chords: readonly number[]): Set<number> {
+  const rounding = 1e-15 * sumOf(rows.map((row) => largest(row.map(largestSize))));
+  const negligible = 1e-6 * sumOf(chords);
+  const vanishing = new Set<number>();
+  const forwards = [...chords.keys()];
+  for (const order of [forwards, forwards.toReversed()]) {
+    let neighbour = 0;
+    for (const i of order) {
+      if (chords[i] <= rounding + Math.min(negligible, 1e-3 * neighbour)) vanishing.add(i);
+      else neighbour = chords[i];
+    }
   }
-  return parameters.map((length) => length / parameters[parameters.length - 1]);
+  return vanishing;
 }
 
 /** Knots that are running means of `size` of the parameters, so that every B-spline has data under it. */
@@ -93,8 +113,15 @@ function splineNear(points: PointSet, degree?: number | readonly number[], size?
       Number.isInteger(own) && own >= 1 && own <= most,
       `degree: expected a whole number from 1 to ${most}, but got ${own}.`,
     );
-    const parameters = chordParameters(rows);
-    return { parameters, basis: averagedBasis(parameters, own, controls) };
+    const chords = chordsOf(rows);
+    const vanishing = vanishingChords(rows, chords);
+    const [first] = vanishing;
+    const cure = size === undefined ? "Remove one." : "Remove one, or lower the size.";
+    check(controls <= count - vanishing.size, `points: ${first} and ${first + 1} coincide. ${cure}`);
+    // Points that coincide share a parameter, so a fit takes their mean and no tangent from them.
+    const parameters = chordParameters(chords.map((chord, i) => (vanishing.has(i) ? 0 : chord)));
+    const distinct = parameters.filter((_, i) => !vanishing.has(i));
+    return { parameters, basis: averagedBasis(distinct, own, controls) };
   });
   for (const { basis, parameters } of bases)
     grid = transposed(grid.map((row) => controlPolygon(basis, parameters, row)));
