@@ -17,13 +17,21 @@ export type ErrorCode =
   | "aborted"
   | "worker-failed";
 
+/** A text with escapes such as `\u001b` for the characters that a terminal would obey: controls, line ends and changes of direction. */
+export function printable(text: string): string {
+  return text.replace(
+    /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
 /** The one error that the library throws. Its message names the place and the cure. */
 export class KnotspanError extends Error {
   override readonly name = "KnotspanError";
   readonly code: ErrorCode;
 
   constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
-    super(message, options);
+    super(printable(message), options);
     this.code = code;
   }
 }

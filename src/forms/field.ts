@@ -74,7 +74,12 @@ export class Field {
   /** @internal */
   declare past?: Past;
   /** @internal Of a time step: the coefficients of the time derivative and the constants of the equation, for a checkpoint. */
-  declare motion?: { readonly rates: Float64Array; readonly material: Readonly<Record<string, number>> };
+  declare motion?: {
+    readonly rates: Float64Array;
+    readonly material: Readonly<Record<string, number>>;
+    /** Its number, counted from the time 0 in a resumed run too, and the time at which it began. */
+    readonly step: { readonly number: number; readonly start: number };
+  };
 
   /** @internal The coefficients must be an ordinary array that nobody else changes. */
   constructor(

@@ -42,9 +42,17 @@ export function checkSize(bytes: number, name: string): void {
   if (bytes > LARGEST_FILE) throw fileError(name, undefined, "the file is larger than 500 MiB. Use a coarser model.");
 }
 
+const QUOTED_OR_SEPARATOR = /("[^"\\\n]*(?:\\[^\n][^"\\\n]*)*")|[\u2028\u2029]/g;
+
+/** Unicode's separators of lines and paragraphs end a line, except between double quotes, where JSON allows them. */
+function withSeparatorsAsLineEnds(text: string): string {
+  if (!/[\u2028\u2029]/.test(text)) return text;
+  return text.replace(QUOTED_OR_SEPARATOR, (_, quoted?: string) => quoted ?? "\n");
+}
+
 /** The text of a file, with all its line ends as `\n`, and without the end mark of DOS. */
 export function decodeText(bytes: Uint8Array): string {
-  const text = decodeBytes(bytes).replace(/\r{1,2}\n|[\r\u2028\u2029]/g, "\n");
+  const text = withSeparatorsAsLineEnds(decodeBytes(bytes).replace(/\r{1,2}\n|\r/g, "\n"));
   return text.endsWith("\x1a") ? text.slice(0, -1) : text;
 }
 

@@ -1,69 +1,15 @@
-import {
-  accessSync,
-  closeSync,
-  constants,
-  existsSync,
-  openSync,
-  readSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+// Reading files, and writing them whole or not at all.
+import { chmodSync, existsSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { readFile, stat } from "node:fs/promises";
-import { dirname } from "node:path";
 import { KnotspanError } from "../base/errors.js";
 import { checkSize } from "../io/text.js";
-
-const REASONS: Record<string, string> = {
-  ENOENT: "no such file or folder",
-  ENOTDIR: "no such file or folder",
-  EISDIR: "it is a folder",
-  EACCES: "permission is denied",
-  EPERM: "permission is denied",
-  EROFS: "the disk is read-only",
-  ENOSPC: "the disk is full",
-  ERR_INVALID_URL_SCHEME: "only files on disk are read in Node",
-};
-
-function failure(path: string | URL, verb: string, cause: unknown): KnotspanError {
-  const { code = "", message } = cause as NodeJS.ErrnoException;
-  return new KnotspanError("invalid-file", `${path}: cannot be ${verb}: ${REASONS[code] ?? message}. Check the path.`, {
-    cause,
-  });
-}
+import { checkWritable, type OwnFormat, targetOf } from "./destinations.js";
+import { fileFailure } from "./fileFailure.js";
 
 export async function readBytes(path: string | URL): Promise<Uint8Array> {
-  const refuse = (cause: unknown) => Promise.reject(failure(path, "read", cause));
+  const refuse = (cause: unknown) => Promise.reject(fileFailure(path, "read", cause));
   checkSize((await stat(path).catch(refuse)).size, `${path}`);
   return readFile(path).catch(refuse);
-}
-
-/** Refuses a path at which no file can be made, before any work is spent on its contents. */
-export function checkFolder(path: string): void {
-  if (!existsSync(dirname(path)))
-    throw new KnotspanError("invalid-file", `${path}: there is no folder ${dirname(path)}. Create it first.`);
-  try {
-    accessSync(dirname(path), constants.W_OK);
-    if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) throw new Error(REASONS.EISDIR);
-  } catch (cause) {
-    throw failure(path, "written", cause);
-  }
-}
-
-/** Whether a file exists, and starts with something that lacks a mark. */
-export function holdsOtherText(path: string, mark: string): boolean {
-  const start = Buffer.alloc(200);
-  try {
-    const descriptor = openSync(path, "r");
-    try {
-      return readSync(descriptor, start) > 0 && !start.includes(mark);
-    } finally {
-      closeSync(descriptor);
-    }
-  } catch {
-    return false;
-  }
 }
 
 let beforeWriting: (() => void) | undefined;
@@ -73,21 +19,44 @@ export function onWriting(listener: () => void): void {
   beforeWriting = listener;
 }
 
-/** Writes files under other names, and renames them once all are whole. It is synchronous, so that a signal handler never sees half of one. */
-export function writeSeries(files: readonly (readonly [path: string, contents: () => string | Uint8Array])[]): void {
-  const temporary = (path: string) => `${path}.${process.pid}.tmp`;
+/**
+ * Writes files under other names, and renames them once all are whole. It is synchronous, so that a signal handler never sees
+ * half of one. Symbolic links are followed, and a file that is replaced keeps its permissions.
+ */
+export function writeSeries(
+  files: readonly (readonly [path: string, contents: () => string | Uint8Array])[],
+  format?: OwnFormat,
+): void {
+  for (const [path] of files) checkWritable(path, format);
+  const pending: { path: string; target: string; temporary: string }[] = [];
   let current = "";
   beforeWriting?.();
   try {
-    for (const [path, contents] of files) writeFileSync(temporary((current = path)), contents());
-    for (const [path] of files) renameSync(temporary(path), (current = path));
+    for (const [path, contents] of files) {
+      current = path;
+      const old = statSync(path, { throwIfNoEntry: false });
+      // Renaming would put a file in the place of a pipe or a device.
+      if (old && !old.isFile()) {
+        writeFileSync(path, contents());
+        continue;
+      }
+      const target = targetOf(path);
+      const temporary = `${target}.${process.pid}.tmp`;
+      pending.push({ path, target, temporary });
+      writeFileSync(temporary, contents());
+      if (old) chmodSync(temporary, old.mode & 0o777);
+    }
+    for (const { path, target, temporary } of pending) {
+      current = path;
+      renameSync(temporary, target);
+    }
   } catch (cause) {
-    for (const [path] of files) if (existsSync(temporary(path))) rmSync(temporary(path));
-    throw cause instanceof KnotspanError ? cause : failure(current, "written", cause);
+    for (const { temporary } of pending) if (existsSync(temporary)) rmSync(temporary);
+    throw cause instanceof KnotspanError ? cause : fileFailure(current, "written", cause);
   }
 }
 
 /** Writes a file whole or not at all. */
-export function writeWhole(path: string, contents: string | Uint8Array): void {
-  writeSeries([[path, () => contents]]);
+export function writeWhole(path: string, contents: string | Uint8Array, format?: OwnFormat): void {
+  writeSeries([[path, () => contents]], format);
 }

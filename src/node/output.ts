@@ -8,10 +8,11 @@ import { csvOf } from "../io/csv.js";
 import { modeSamples } from "../io/fields/modes.js";
 import { formatVtu, pvdText, vtuOf } from "../io/vtu.js";
 import { formatGeometry, type WriteOptions } from "../io/write.js";
-import { FIELD_FORMAT, formatResult, parseResult, type SavedResult } from "../problem/fieldFile.js";
+import { formatResult, parseResult, type SavedResult } from "../problem/fieldFile.js";
 import { hasField } from "../problem/frames.js";
 import type { Result } from "../problem/result.js";
-import { checkFolder, holdsOtherText, readBytes, writeSeries, writeWhole } from "./files.js";
+import { checkWritable } from "./destinations.js";
+import { readBytes, writeSeries, writeWhole } from "./files.js";
 import { frameEntry } from "./series.js";
 
 /** A solution, the steps that led to it, or its modes. */
@@ -25,7 +26,7 @@ const samplesOf = ({ field, modes }: Output, options: SampleOptions) =>
 const WRITERS = new Map<string, Writer>([
   [".vtu", (path, output, options) => writeWhole(path, vtuOf(samplesOf(output, options)))],
   [".csv", (path, output, options) => writeWhole(path, csvOf(samplesOf(output, options)))],
-  [".json", (path, output) => writeWhole(path, formatResult(output))],
+  [".json", (path, output) => writeWhole(path, formatResult(output), "saved field")],
   [
     ".pvd",
     (path, { field, steps, modes }, options) => {
@@ -61,19 +62,13 @@ function byExtension<T>(table: ReadonlyMap<string, T>, path: string): T {
       "invalid-argument",
       `${path}: the name must end in one of ${[...table.keys()].join(", ")}.`,
     );
-  checkFolder(path);
   return entry;
 }
 
 /** The format that a path asks for. It is checked before solving, so that no result is lost to a bad path. */
 export function formatterFor(path: string): Writer {
   const writer = byExtension(WRITERS, path);
-  // A problem file and a saved field end alike, and a slip must not cost the problem.
-  if (extname(path).toLowerCase() === ".json" && holdsOtherText(path, `"${FIELD_FORMAT}"`))
-    throw new KnotspanError(
-      "invalid-file",
-      `${path}: this file exists and is no saved field. Choose another name, or remove it.`,
-    );
+  checkWritable(path, extname(path).toLowerCase() === ".json" ? "saved field" : undefined);
   return writer;
 }
 

@@ -8,7 +8,8 @@ import { formatVtu, pvdText } from "../io/vtu.js";
 import { escapeXml } from "../io/xml.js";
 import { type Communicator, gathered, total } from "../kernels/communicator.js";
 import type { Result } from "../problem/result.js";
-import { checkFolder, writeWhole } from "./files.js";
+import { checkWritable } from "./destinations.js";
+import { writeWhole } from "./files.js";
 import { frameEntry } from "./series.js";
 
 const ofRank = (path: string, rank: number, extension: string) =>
@@ -75,7 +76,7 @@ export function sharedSeries(path: string, communicator: Communicator, every = 1
 
 /** Refuses a bad path before solving. `dimension` is that of the space, and `transient` says whether there is a time. */
 export function checkSharedOutput(path: string, dimension: number, transient: boolean): void {
-  checkFolder(path);
+  checkWritable(path);
   const allowed = [...(dimension + Number(transient) <= 3 ? [".pvtu"] : []), ...(transient ? [".pvd"] : [])];
   if (!allowed.includes(extname(path).toLowerCase()))
     throw new KnotspanError(

@@ -6,6 +6,45 @@ import { type Problem, problemSchema } from "../problem/schema/problem.js";
 import { isRecord } from "../problem/schema/values.js";
 import { readBytes } from "./files.js";
 
+/** A key of an object in a problem, and the path that it holds. */
+interface FileReference {
+  readonly holder: Record<string, unknown>;
+  readonly key: string;
+  readonly path: string;
+}
+
+function referenceAt(holder: unknown, key: string): FileReference[] {
+  if (!isRecord(holder)) return [];
+  const path = holder[key];
+  return typeof path === "string" ? [{ holder, key, path }] : [];
+}
+
+/** The coefficients `{ "field": PATH }` within a value. In an object of the user's own names, "field" is just a name. */
+function savedFieldsIn(value: unknown, hasOwnNames: boolean): FileReference[] {
+  if (typeof value !== "object" || value === null) return [];
+  if (Array.isArray(value)) return value.flatMap((item) => savedFieldsIn(item, false));
+  const entries = Object.entries(value);
+  const own = entries.length === 1 && !hasOwnNames ? referenceAt(value, "field") : [];
+  return [...own, ...entries.flatMap(([key, item]) => savedFieldsIn(item, key === "bySubdomain"))];
+}
+
+function fileReferences(problem: Record<string, unknown>): FileReference[] {
+  const { geometry, ...rest } = problem;
+  return [
+    ...referenceAt(problem, "geometry"),
+    ...referenceAt(geometry, "curves"),
+    ...referenceAt(geometry, "file"),
+    ...referenceAt(isRecord(rest.equation) && rest.equation.target, "file"),
+    // Of the keys of a problem, only `exact` is a coefficient itself. Others, such as `integrals`, hold names.
+    ...Object.entries(rest).flatMap(([key, value]) => savedFieldsIn(value, key !== "exact")),
+  ];
+}
+
+/** The paths of all files that a problem reads. */
+export function filesReadBy(problem: Problem): string[] {
+  return fileReferences(problem).map(({ path }) => path);
+}
+
 /** Reads a problem file, and makes the paths in it relative to the current folder. `solve` checks the rest. */
 export async function readProblem(path: string): Promise<Problem> {
   const text = decodeText(await readBytes(path));
@@ -19,14 +58,7 @@ export async function readProblem(path: string): Promise<Problem> {
       `this is no problem, which is a JSON object and starts with "{". If it is a geometry, write a file that names it: ${model}`,
     );
   }
-  const { geometry, equation } = problem;
-  const paths: [holder: unknown, key: string][] = [
-    isRecord(geometry) ? [geometry, "curves"] : [problem, "geometry"],
-    [isRecord(equation) && equation.target, "file"],
-  ];
-  for (const [holder, key] of paths) {
-    const given = isRecord(holder) && holder[key];
-    if (!isRecord(holder) || typeof given !== "string") continue;
+  for (const { holder, key, path: given } of fileReferences(problem)) {
     // A path that was typed on Windows works elsewhere too.
     const own = sep === "/" ? given.replaceAll("\\", "/") : given;
     holder[key] = isAbsolute(own) ? own : join(dirname(path), own);

@@ -8,13 +8,14 @@ import { formatVtu, pvdText } from "../io/vtu.js";
 import type { Result } from "../problem/result.js";
 import { validate } from "../problem/schema/validate.js";
 import { whole } from "../problem/schema/values.js";
-import { checkFolder, writeSeries } from "./files.js";
+import { checkWritable } from "./destinations.js";
+import { writeSeries, writeWhole } from "./files.js";
 
 /** The options of `seriesWriter`. */
 export interface SeriesOptions extends SampleOptions {
-  /** Writes every n-th step; 1 by default. */
+  /** Writes every n-th step; 1 by default. A run that is resumed counts its steps from the time 0. */
   readonly every?: number;
-  /** Whether to keep the frames of an existing series that are earlier than the first step, as when a run is resumed. */
+  /** Whether to keep the frames of an existing series up to the start of the first step, as when a run is resumed. */
   readonly append?: boolean;
 }
 
@@ -54,25 +55,35 @@ export function seriesWriter(path: string, options: SeriesOptions = {}): SeriesW
   const { every = 1, append, parts } = validate(optionsSchema, options, "options");
   if (extname(path).toLowerCase() !== ".pvd")
     throw new KnotspanError("invalid-argument", `${path}: the name must end in .pvd.`);
-  checkFolder(path);
+  checkWritable(path);
   let times = append ? timesIn(path) : [];
   let count = 0;
   let waiting: Result | undefined;
+  const listing = () => pvdText(times.map((time, k) => frameEntry(path, k, time)));
+  /** Takes out the frames of the earlier run that this one computes anew. */
+  const dropLaterFrames = ({ field, time = 0 }: Result) => {
+    const start = field.motion?.step.start;
+    const kept = times.filter((earlier) => (start === undefined ? earlier < time : earlier <= start));
+    if (kept.length === times.length) return;
+    times = kept;
+    writeWhole(path, listing());
+  };
   const finish = () => {
     if (!waiting) return;
     const { field, time = count - 1 } = waiting;
     times = [...times.filter((earlier) => earlier < time), time];
     waiting = undefined;
-    const entries = times.map((own, k) => frameEntry(path, k, own));
     writeSeries([
-      [join(dirname(path), entries[entries.length - 1].file), () => formatVtu(field, { parts })],
-      [path, () => pvdText(entries)],
+      [join(dirname(path), frameEntry(path, times.length - 1, time).file), () => formatVtu(field, { parts })],
+      [path, listing],
     ]);
   };
   return {
     onStep(step) {
+      if (count++ === 0) dropLaterFrames(step);
       waiting = step;
-      if (++count % every === 0) finish();
+      const number = step.field.motion?.step.number ?? count;
+      if (number % every === 0) finish();
     },
     finish,
   };

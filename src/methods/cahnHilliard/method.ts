@@ -90,10 +90,11 @@ export const cahnHilliard: Method = function* (ws, { problem, geometry, start, o
     const begun = performance.now();
     const before = evolution.seconds;
     const next = number === time.steps ? time.end : (number * time.end) / time.steps;
+    const step = { number, start: now };
     yield* evolution.coarsen(number, now);
     const stepped = yield* evolution.advance(now, Math.abs((next - now) / length - 1) < 1e-6 ? length : next - now);
     const { field, ...figures } = yield* figuresOf(ws, setup, evolution, stepped, (now = next));
-    field.motion = { rates: stepped.rates, material: { ...material } };
+    field.motion = { rates: stepped.rates, material: { ...material }, step };
     return { ...figures, seconds: spentSince(begun, before), warnings, field };
   }
   try {

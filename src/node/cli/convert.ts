@@ -6,6 +6,7 @@ import { untrimmed } from "../../geometry/geometry.js";
 import type { MeshGeometry } from "../../geometry/mesh.js";
 import { type WriteOptions, WRITTEN_FORMATS } from "../../io/write.js";
 import { loadGeometry } from "../../problem/geometry/resolve.js";
+import { checkSparesInputs, checkWritable } from "../destinations.js";
 import { geometryFormatFor, writeGeometry } from "../output.js";
 import { printTable } from "./terminal.js";
 import { type Command, Option } from "commander";
@@ -22,6 +23,8 @@ async function convert(
   { boundary, fill, limit, parts, ...flags }: Flags,
 ): Promise<void> {
   const format = flags.format ?? geometryFormatFor(output);
+  checkSparesInputs(output, [input]);
+  checkWritable(output);
   const source = await loadGeometry(input);
   const space =
     limit === undefined

@@ -8,12 +8,14 @@ import { type ComputeOptions, memoryUsage } from "../../kernels/workspace.js";
 import { resolveGeometry } from "../../problem/geometry/resolve.js";
 import { problemSchema } from "../../problem/schema/problem.js";
 import { validate } from "../../problem/schema/validate.js";
+import { checkSparesInputs } from "../destinations.js";
 import { type MpiCommunicator, withMpi } from "../mpi.js";
 import { checkSharedOutput, sharedSeries, writePieces } from "../pieces.js";
-import { readProblem } from "../problemFile.js";
+import { filesReadBy, readProblem } from "../problemFile.js";
 import { reportFailure } from "./failure.js";
 import { applyOverride } from "./overrides.js";
 import { printSummary } from "./summary.js";
+import { printJson } from "./terminal.js";
 
 interface Flags extends ComputeOptions {
   readonly json?: boolean;
@@ -36,6 +38,7 @@ async function run(communicator: MpiCommunicator, path: string, flags: Flags): P
     });
   const geometry = await resolveGeometry(atPlace(path, () => validate(problemSchema, problem)).geometry).catch(inFile);
   if (out !== undefined) checkSharedOutput(out, geometry.physicalDimension, problem.time !== undefined);
+  if (out !== undefined) checkSparesInputs(out, [path, ...filesReadBy(problem)]);
   const series = streams ? sharedSeries(out, communicator, every) : undefined;
   const result = await solve(
     { ...problem, geometry },
@@ -54,7 +57,7 @@ async function run(communicator: MpiCommunicator, path: string, flags: Flags): P
   if (series) series.finish();
   else if (out !== undefined) writePieces(out, result, communicator);
   if (communicator.rank > 0) return;
-  if (json) console.log(JSON.stringify({ ...result, mpi }, undefined, 2));
+  if (json) printJson({ ...result, mpi });
   else printSummary(result, out);
 }
 

@@ -9,7 +9,7 @@ import { vertexAt } from "../../geometry/mesh.js";
 import { type PatchGeometry, type PatchSide, sideOfFacet } from "../../geometry/multipatch.js";
 import { geometryInfo } from "../../problem/geometry/info.js";
 import { loadGeometry } from "../../problem/geometry/resolve.js";
-import { printTable } from "./terminal.js";
+import { printJson, printTable } from "./terminal.js";
 
 const boxText = ({ min, max }: BoundingBox, digits: number) =>
   [min, max].map((corner) => `[${corner.map((x) => short(x, digits)).join(", ")}]`).join(" to ");
@@ -41,7 +41,7 @@ async function info(path: string, flags: { json?: boolean; sides?: boolean }): P
   const geometry = await loadGeometry(path);
   const facts = geometryInfo(geometry);
   const sides = flags.sides ? sidesOf(geometry) : undefined;
-  if (flags.json) return console.log(JSON.stringify({ ...facts, sides }, undefined, 2));
+  if (flags.json) return printJson({ ...facts, sides });
   const { boundaries, subdomains, measure, boundingBox, warnings, ...counts } = facts;
   const member = geometry.kind === "mesh" ? "region" : "patch";
   printTable(

@@ -1,6 +1,7 @@
 import "../platform.js";
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import { printable } from "../../base/errors.js";
 import { onWriting } from "../files.js";
 import { addConvertCommand } from "./convert.js";
 import { addExamplesCommand } from "./examples.js";
@@ -11,6 +12,7 @@ import { addPlaygroundCommand } from "./playground.js";
 import { addReproduceCommand } from "./reproduce.js";
 import { holdSignals } from "./signals.js";
 import { addSolveCommand } from "./solve.js";
+import { watchStandardOutput } from "./standardOutput.js";
 
 const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
 const program = new Command("knotspan")
@@ -20,6 +22,7 @@ const program = new Command("knotspan")
     "after",
     "\nTo start:\n  knotspan examples bracket > problem.json\n  knotspan solve problem.json --out report.html",
   )
+  .configureOutput({ outputError: (text, write) => write(text.split("\n").map(printable).join("\n")) })
   .exitOverride();
 addSolveCommand(program);
 addInfoCommand(program);
@@ -29,8 +32,7 @@ addReproduceCommand(program);
 addPlaygroundCommand(program);
 
 onWriting(holdSignals);
-// A reader that has seen enough, such as `head`, closes the pipe.
-process.stdout.on("error", () => process.exit());
+watchStandardOutput();
 
 try {
   await program.parseAsync();

@@ -3,7 +3,8 @@ import { extname } from "node:path";
 import { KnotspanError } from "../../base/errors.js";
 import type { Result } from "../../problem/result.js";
 import type { Problem } from "../../problem/schema/problem.js";
-import { checkCheckpointPath, readCheckpoint, writeCheckpoint } from "../checkpointFile.js";
+import { readCheckpoint, writeCheckpoint } from "../checkpointFile.js";
+import { checkWritable, isSameFile } from "../destinations.js";
 import { seriesWriter } from "../series.js";
 
 export interface RecordingFlags {
@@ -41,9 +42,9 @@ export async function recordingOf(
       "invalid-argument",
       `--${resume ? "resume" : "checkpoint"}: this is for the equation "cahn-hilliard". Leave it out.`,
     );
-  if (checkpoint !== undefined && checkpoint === out)
+  if (checkpoint !== undefined && out !== undefined && isSameFile(checkpoint, out))
     throw new KnotspanError("invalid-argument", "--checkpoint: it names the same file as --out. Choose another name.");
-  if (checkpoint !== undefined) checkCheckpointPath(checkpoint);
+  if (checkpoint !== undefined) checkWritable(checkpoint, "checkpoint");
   const time = resume !== undefined && problem.time && { ...problem.time, resume: await readCheckpoint(resume) };
   const series = streams ? seriesWriter(out, { every, append: resume !== undefined }) : undefined;
   let due = 0;

@@ -4,14 +4,17 @@ import { solve } from "../../api/solve.js";
 import { atPlace, KnotspanError } from "../../base/errors.js";
 import type { Backend } from "../../kernels/module.js";
 import type { Result } from "../../problem/result.js";
-import { checkFolder, writeWhole } from "../files.js";
+import { checkSparesInputs, checkWritable } from "../destinations.js";
+import { writeWhole } from "../files.js";
 import { formatterFor, writeResult } from "../output.js";
-import { readProblem } from "../problemFile.js";
+import { filesReadBy, readProblem } from "../problemFile.js";
 import { formatReport } from "../report.js";
 import { terminalDisplay } from "./display.js";
 import { applyOverride } from "./overrides.js";
 import { type RecordingFlags, recordingOf } from "./recording.js";
+import { outliveReader } from "./standardOutput.js";
 import { printSummary } from "./summary.js";
+import { printJson } from "./terminal.js";
 
 interface Flags extends RecordingFlags {
   json?: boolean;
@@ -24,9 +27,9 @@ const isReport = (path: string) => /\.html?$/i.test(path);
 
 /** Refuses a bad path before solving, so that no result is lost to it. */
 function checkOutput(path: string): void {
-  checkFolder(path);
   try {
-    if (!isReport(path)) formatterFor(path);
+    if (isReport(path)) checkWritable(path);
+    else formatterFor(path);
   } catch (error) {
     if (!(error instanceof KnotspanError) || error.code !== "invalid-argument") throw error;
     throw new KnotspanError(error.code, `${error.message} A report ends in .html.`);
@@ -34,10 +37,14 @@ function checkOutput(path: string): void {
 }
 
 async function run(path: string, flags: Flags): Promise<void> {
-  const { json, out, threads, backend, set = [] } = flags;
+  const { json, out, checkpoint, threads, backend, set = [] } = flags;
   if (out !== undefined) checkOutput(out);
   const problem = await readProblem(path);
   for (const assignment of set) applyOverride(problem, assignment);
+  const inputs = [path, ...filesReadBy(problem)];
+  if (out !== undefined) checkSparesInputs(out, inputs);
+  if (checkpoint !== undefined) checkSparesInputs(checkpoint, inputs);
+  if ((out ?? checkpoint) !== undefined) outliveReader();
   const recording = await recordingOf(problem, flags);
   const display = terminalDisplay(Boolean(json), Number(problem.time?.end));
   const onStep = (step: Result) => {
@@ -58,7 +65,7 @@ async function run(path: string, flags: Flags): Promise<void> {
     const title = basename(path, extname(path));
     writeWhole(out, await formatReport(title, problem, result, { threads, backend }));
   } else if (out !== undefined && !recording.streamed()) writeResult(out, result);
-  if (json) console.log(JSON.stringify(result, undefined, 2));
+  if (json) printJson(result);
   else printSummary(result, out);
 }
 

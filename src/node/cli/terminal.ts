@@ -1,7 +1,8 @@
+import { printable } from "../../base/errors.js";
 import type { Progress } from "../../base/steps.js";
 
 /** Users' text may hold control characters, which a terminal would obey. */
-const plain = (text: string) => text.replace(/\p{Cc}/gu, " ");
+const plain = (text: string) => printable(text.replace(/\p{Cc}/gu, " "));
 
 /** Prints names and values in two columns, leaving out what is undefined, and then the warnings. */
 export function printTable(
@@ -12,6 +13,11 @@ export function printTable(
   const width = Math.max(...present.map(([name]) => name.length));
   for (const [name, value] of present) console.log(plain(`${name.padEnd(width)}  ${value}`));
   for (const warning of warnings) console.log(`Warning: ${plain(warning)}`);
+}
+
+/** `JSON.stringify` leaves some control characters as they are. Their escapes mean the same to a program that reads them. */
+export function printJson(value: object): void {
+  console.log(JSON.stringify(value, undefined, 2).split("\n").map(printable).join("\n"));
 }
 
 /** A progress bar on the standard error, if that is a terminal. */
