@@ -58,10 +58,11 @@ export function grouped(count: number): string {
 }
 
 /** `x = -0.31, y = 0.52`. With `time`, the last coordinate is t. */
-export function pointText(point: ArrayLike<number>, time = false): string {
-  return Array.from(point, (value, k) => `${time && k === point.length - 1 ? "t" : "xyzt"[k]} = ${short(value)}`).join(
-    ", ",
-  );
+export function pointText(point: ArrayLike<number>, time = false, digits = 4): string {
+  return Array.from(
+    point,
+    (value, k) => `${time && k === point.length - 1 ? "t" : "xyzt"[k]} = ${short(value, digits)}`,
+  ).join(", ");
 }
 
 /** The user's text, cut short if it is long. */

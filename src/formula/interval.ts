@@ -57,8 +57,10 @@ function rangeOfNode(expr: Expr, args: readonly Interval[]): Interval {
     case "atan2":
       return [-Math.PI, Math.PI];
     case "equal":
-    case "notEqual":
-      return [0, 1];
+    case "notEqual": {
+      const isDecided = a[1] < b[0] || b[1] < a[0] || (a[0] === a[1] && b[0] === b[1]);
+      return isDecided ? around(OPERATIONS[expr.op](a[0], b[0], 0, 0)) : [0, 1];
+    }
     case "select":
       if (a[0] > 0 || a[1] < 0) return b;
       return a[0] === 0 && a[1] === 0 ? c : around(...b, ...c);

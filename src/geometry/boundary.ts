@@ -1,17 +1,18 @@
-import { fail, KnotspanError } from "../base/errors.js";
-import { didYouMean, excerpt, listOf, pointText } from "../base/wording.js";
-import { evaluate, leavesOf } from "../formula/expression.js";
-import { COORDINATE, type Frame } from "../formula/frame.js";
+import { fail } from "../base/errors.js";
+import { didYouMean, excerpt, listOf } from "../base/wording.js";
+import type { Frame } from "../formula/frame.js";
 import { Scope } from "../formula/scope.js";
-import { asScalar } from "../formula/value.js";
-import { diameterOf, type Point } from "./box.js";
-import type { Geometry } from "./geometry.js";
+import type { Point } from "./box.js";
+import { type Geometry, untrimmed } from "./geometry.js";
 import { facetOf, type PatchSide } from "./multipatch.js";
+import { pointCondition } from "./selection/condition.js";
+import { facetsNear } from "./selection/near.js";
+import { facetsWhere } from "./selection/where.js";
 import { sideName } from "./topology.js";
 
 /**
  * A part of the boundary: `"all"`, a name or number from the file or shape, a side of a single patch, a side of a
- * given patch, the sides on which a condition holds, or a list of these.
+ * given patch, the sides on which a condition holds, the piece that is nearest to a point, or a list of these.
  */
 export type BoundaryPart =
   | string
@@ -20,6 +21,10 @@ export type BoundaryPart =
   | {
       /** A formula or a function of the coordinates. */
       readonly where: string | ((...point: number[]) => boolean | number);
+    }
+  | {
+      /** Selects the nearest side of a patch. On a mesh, the region around the nearest facet that no crease above 30 degrees cuts. */
+      readonly near: Point;
     }
   | readonly BoundaryPart[];
 
@@ -38,47 +43,6 @@ export function boundaryNames(geometry: Geometry): string[] {
   if (geometry.kind === "space-time") return boundaryNames(geometry.base);
   const sides = geometry.kind === "patches" && geometry.patches.length === 1 ? geometry.outerFacets.map(sideName) : [];
   return [...new Set([...geometry.boundaries.keys(), ...sides])];
-}
-
-/** A condition on the coordinates. They are rounded to 12 digits of the domain's size, so that `x == 1` can hold. */
-export function pointTest(
-  geometry: Geometry,
-  where: string | ((...point: number[]) => boolean | number),
-  scope: Scope,
-): (point: Point) => boolean {
-  const digits = 12 - Math.ceil(Math.log10(diameterOf(geometry.boundingBox)));
-  const rounded = (x: number) =>
-    Number(`${Math.round(x * 10 ** digits)}e${-digits}`) || (Math.abs(x) * 10 ** digits < 1 ? 0 : x);
-  if (typeof where === "function") return (point) => Boolean(where(...point.map(rounded)));
-  const condition = asScalar(scope.formula(where));
-  if (leavesOf([condition]).some(({ source, derivative }) => source !== COORDINATE || derivative.length > 0)) {
-    fail("invalid-problem", `${excerpt(where)} may depend on the coordinates only.`);
-  }
-  return (point) => {
-    const [value] = evaluate([condition], ({ component }) => rounded(point[component]));
-    if (Number.isNaN(value))
-      throw new KnotspanError("not-finite", `${excerpt(where)} is not finite at ${pointText(point)}.`);
-    return value !== 0;
-  };
-}
-
-function facetsWhere(geometry: Geometry, holds: (point: Point) => boolean): number[] {
-  const facets = geometry.outerFacets.filter((facet) => {
-    const answers = geometry.facetPoints(facet).map(holds);
-    if (answers.includes(true) && answers.includes(false)) {
-      fail(
-        "invalid-problem",
-        `the condition holds on a part of ${geometry.facetName(facet)} only. It must select whole sides: change it, or split the patch there.`,
-      );
-    }
-    return answers[0];
-  });
-  return facets.length > 0
-    ? facets
-    : fail(
-        "invalid-problem",
-        "the condition holds on no side of the boundary. `knotspan info FILE --sides` tells where they lie.",
-      );
 }
 
 function sideFacet(geometry: Geometry, side: PatchSide): number {
@@ -101,9 +65,9 @@ export function facetsOf(
   const collect = (item: BoundaryPart): readonly number[] => {
     if (Array.isArray(item)) return item.flatMap(collect);
     if (typeof item === "object" && item !== null) {
-      return "where" in item
-        ? facetsWhere(geometry, pointTest(geometry, item.where, scope))
-        : [sideFacet(geometry, item as PatchSide)];
+      if ("where" in item) return facetsWhere(geometry, pointCondition(geometry, item.where, scope));
+      if ("near" in item) return facetsNear(untrimmed(geometry), item.near);
+      return [sideFacet(geometry, item as PatchSide)];
     }
     const typed = `${item}`;
     const exact = geometry.boundaries.has(typed);

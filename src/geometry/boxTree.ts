@@ -1,4 +1,4 @@
-// Which of many boxes meet a given one.
+// Which of many boxes pass a test, such as that of meeting a given one.
 import { largest, smallest } from "../base/arrays.js";
 import { type BoundingBox, boxAround } from "./box.js";
 
@@ -31,17 +31,26 @@ function nodeOf(boxes: readonly BoundingBox[], items: number[]): TreeNode {
   return { halves, bounds: boxAround(halves.flatMap(({ bounds }) => [bounds.min, bounds.max])) };
 }
 
-/** A function that gives the numbers of the boxes that come within `margin` of a box. There must be at least one. */
-export function boxSearch(boxes: readonly BoundingBox[]): (box: BoundingBox, margin: number) => number[] {
+/** Gives the numbers of the boxes that pass a test. A box around one that passes must pass too. */
+export type BoxTree = (passes: (box: BoundingBox) => boolean) => number[];
+
+/** There must be at least one box. */
+export function boxTree(boxes: readonly BoundingBox[]): BoxTree {
   const root = nodeOf(boxes, [...boxes.keys()]);
-  return (box, margin) => {
+  return (passes) => {
     const found: number[] = [];
     const pending = [root];
     for (let node = pending.pop(); node; node = pending.pop()) {
-      if (!meet(node.bounds, box, margin)) continue;
+      if (!passes(node.bounds)) continue;
       pending.push(...(node.halves ?? []));
-      for (const item of node.items ?? []) if (meet(boxes[item], box, margin)) found.push(item);
+      for (const item of node.items ?? []) if (passes(boxes[item])) found.push(item);
     }
     return found;
   };
+}
+
+/** A function that gives the numbers of the boxes that come within `margin` of a box. There must be at least one. */
+export function boxSearch(boxes: readonly BoundingBox[]): (box: BoundingBox, margin: number) => number[] {
+  const search = boxTree(boxes);
+  return (box, margin) => search((other) => meet(other, box, margin));
 }

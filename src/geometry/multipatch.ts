@@ -248,12 +248,12 @@ export function patchGeometry(
   };
 }
 
-/** The patch that holds a point, and its parameter there. A point typed with six digits counts as on the boundary. */
+/** The patch that holds a point, and its parameter there. A point within `reach` stands for the nearest one of the domain. */
 export function locatePoint(
   { patches, boundingBox }: PatchGeometry,
   point: Point,
+  reach = 1e-6 * diameterOf(boundingBox),
 ): { patch: number; parameter: number[] } | undefined {
-  const size = diameterOf(boundingBox);
-  const found = nearestPatch(patches.length, (index) => patches[index], point, 1e-6 * size, 1e-13 * size);
+  const found = nearestPatch(patches.length, (index) => patches[index], point, reach, 1e-13 * diameterOf(boundingBox));
   return found && { patch: found.index, parameter: found.parameter };
 }

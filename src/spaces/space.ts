@@ -59,8 +59,11 @@ export interface Space {
   assembledOn?(block: number, counts: readonly number[], order: number): Region[];
   /** @internal The regions that make up some facets of the geometry. */
   boundary(facets: readonly number[]): Region[];
-  /** @internal */
-  locate(point: Point): Location | undefined;
+  /**
+   * @internal Where a point is. With `reach`, a space whose cells are not those of its geometry's patches gives their nearest
+   * point within that distance.
+   */
+  locate(point: Point, reach?: number): Location | undefined;
 }
 
 /** A space whose mesh can be refined in places. */

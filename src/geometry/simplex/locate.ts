@@ -65,7 +65,7 @@ function halvesOf(mesh: SimplexMesh, { cells }: Node): Node[] {
   return [nodeOf(mesh, cells.subarray(0, middle)), nodeOf(mesh, cells.subarray(middle))];
 }
 
-/** The barycentric coordinates of a point in a simplex. For a point outside, those of a point on the face that it lies beyond. */
+/** The barycentric coordinates of a point, or of its projection on the plane of a simplex that has fewer dimensions. */
 function sharesIn(corners: readonly Point[], point: Point): number[] {
   const [origin] = corners;
   const n = point.length;
@@ -81,9 +81,23 @@ function sharesIn(corners: readonly Point[], point: Point): number[] {
           edges.map((edge) => [dotSmall(edge, offset)]),
         );
   const rest = solved?.flat() ?? edges.map(() => 0);
-  const shares = [1 - sumOf(rest), ...rest];
-  const worst = shares.indexOf(Math.min(...shares));
-  return shares[worst] >= -1e-14 ? shares : sharesIn(corners.toSpliced(worst, 1), point).toSpliced(worst, 0, 0);
+  return [1 - sumOf(rest), ...rest];
+}
+
+/** The point of a simplex that is nearest to a given one. If none is within `reach`, the distance is only known to exceed that. */
+export function nearestInSimplex(corners: readonly Point[], point: Point, reach = Infinity): Omit<Nearby, "cell"> {
+  const shares = sharesIn(corners, point);
+  const foot = point.map((_, k) => corners.reduce((sum, corner, j) => sum + shares[j] * corner[k], 0));
+  const height = distance(foot, point);
+  if (height > reach || shares.every((share) => share >= -1e-14)) return { shares, distance: height };
+  // The nearest point is on one of the faces that the point lies beyond.
+  let best = { shares, distance: Infinity };
+  for (const [k, share] of shares.entries()) {
+    if (share >= -1e-14) continue;
+    const onFace = nearestInSimplex(corners.toSpliced(k, 1), point, Math.min(reach, best.distance));
+    if (onFace.distance < best.distance) best = { ...onFace, shares: onFace.shares.toSpliced(k, 0, 0) };
+  }
+  return best;
 }
 
 /** Visits the cells that come within `reach` of a point. `visit` may give a smaller reach, or a negative one to stop. */
@@ -99,10 +113,7 @@ export function cellsNear(mesh: SimplexMesh, point: Point, reach: number, visit:
     }
     for (let i = 0; i < node.cells.length; i++) {
       if (gap(nodeOf(mesh, node.cells.subarray(i, i + 1))) > reach) continue;
-      const corners = cornersOf(mesh, node.cells[i]);
-      const shares = sharesIn(corners, point);
-      const nearest = point.map((_, k) => corners.reduce((sum, corner, j) => sum + shares[j] * corner[k], 0));
-      const found = { cell: node.cells[i], shares, distance: distance(nearest, point) };
+      const found = { cell: node.cells[i], ...nearestInSimplex(cornersOf(mesh, node.cells[i]), point, reach) };
       if (found.distance <= reach) reach = visit(found);
     }
   }

@@ -86,8 +86,8 @@ function blockOf(
 function locatorOf(supports: readonly Support[], geometry: Geometry): Space["locate"] {
   const extent = diameterOf(geometry.boundingBox);
   const all = supports.flatMap(({ maps }, block) => maps.map((shape, cell) => ({ shape, block, cell })));
-  return (point: Point) => {
-    const found = nearestPatch(all.length, (index) => all[index].shape, point, 1e-6 * extent, 1e-13 * extent);
+  return (point: Point, reach = 1e-6 * extent) => {
+    const found = nearestPatch(all.length, (index) => all[index].shape, point, reach, 1e-13 * extent);
     if (!found) return undefined;
     const { block, cell } = all[found.index];
     return { block, parameter: found.parameter, ...(supports[block].block.kind === "cells" && { cell }) };

@@ -76,6 +76,12 @@ function withPatchesAsFacets(geometry: PatchGeometry): PatchGeometry {
     parametricDimension: geometry.physicalDimension,
     patches: [],
     outerFacets: numbers,
+    collapsedFacets: new Set(),
+    sides: geometry.patches.map((shape, facet) => ({
+      ...geometry.sides[2 * geometry.parametricDimension * facet],
+      facet,
+      shape,
+    })),
     boundaries: new Map([...numbers.map((k) => [`${k}`, [k]] as const), ...(geometry.subdomains ?? [])]),
     boundaryNumbers: undefined,
     facetName: (k) => `patch ${k}`,

@@ -2,7 +2,19 @@ import * as v from "valibot";
 import type { Coefficient } from "../../forms/coefficient.js";
 import type { BoundaryPart } from "../../geometry/boundary.js";
 import { patchSideSchema } from "./geometry.js";
-import { built, coefficient, described, isRecord, list, oneOf, option, positive, text, whole } from "./values.js";
+import {
+  built,
+  coefficient,
+  described,
+  isRecord,
+  list,
+  oneOf,
+  option,
+  point,
+  positive,
+  text,
+  whole,
+} from "./values.js";
 
 const test = built<(...point: number[]) => boolean | number>("a formula", (input) => typeof input === "function");
 export const conditionOnPoints = oneOf([text, test], (input) => Number(typeof input !== "string"));
@@ -14,11 +26,13 @@ export const partSchema: v.GenericSchema<BoundaryPart> = oneOf(
     list(v.lazy(() => partSchema)),
     patchSideSchema,
     v.strictObject({ where: conditionOnPoints }),
+    v.strictObject({ near: point }),
   ],
   (input) => {
     if (typeof input === "number") return 1;
     if (Array.isArray(input)) return 2;
     if (!isRecord(input)) return 0;
+    if ("near" in input) return 5;
     return "patch" in input || "side" in input ? 3 : 4;
   },
 );
@@ -31,7 +45,10 @@ const dirichletData: v.GenericSchema<DirichletData> = oneOf([coefficient, list(v
 );
 
 export const conditionSchema = v.strictObject({
-  on: described(partSchema, '"all", "rest", a name or number, { patch, side }, { where }, or a list of these.'),
+  on: described(
+    partSchema,
+    '"all", "rest", a name or number, { patch, side }, { where }, { near }, or a list of these.',
+  ),
   dirichlet: option(dirichletData, 'The value of u, or "exact". A component that is null stays free.'),
   nitsche: option(
     oneOf([v.boolean("true, false or a number"), positive], (input) => Number(typeof input !== "boolean")),

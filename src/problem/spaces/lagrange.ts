@@ -87,6 +87,8 @@ export function describedLagrange(
     );
   }
   const finest = refinedLocally(geometry, mesh, spec.refine ?? [], scope, {
+    roundsPerHalving: mesh.dimension,
+    bytesPerElement: 100,
     where: cellsWhere,
     at: (own, point) => cellAt(geometry, own, point)?.cell,
     split(own, cells) {

@@ -1,11 +1,13 @@
 // The list `refine` of a space.
 import { forEachIndex, sequence } from "../../base/arrays.js";
 import { atPlace, fail } from "../../base/errors.js";
+import { grouped } from "../../base/wording.js";
 import type { Scope } from "../../formula/scope.js";
-import { pointTest } from "../../geometry/boundary.js";
 import type { Point } from "../../geometry/box.js";
 import type { Geometry } from "../../geometry/geometry.js";
 import { pointAt } from "../../geometry/patch.js";
+import { pointCondition } from "../../geometry/selection/condition.js";
+import { requireMemory } from "../../kernels/workspace.js";
 import type { Family } from "../../spaces/tree/family.js";
 import { type Forest, parameterOf, widthOf } from "../../spaces/tree/forest.js";
 import { refinedMesh } from "../../spaces/tree/grading.js";
@@ -41,9 +43,32 @@ function elementsWhere({ tensor }: Family, mesh: Forest, holds: (point: Point) =
 
 /** How to find and split the elements of one kind of mesh. */
 interface Splitting<M> {
+  /** How many rounds halve an element in all directions. */
+  readonly roundsPerHalving: number;
+  /** The least memory that an element takes. */
+  readonly bytesPerElement: number;
   where(mesh: M, holds: (point: Point) => boolean): ArrayLike<number>;
   at(mesh: M, point: Point): number | undefined;
   split(mesh: M, elements: ArrayLike<number>): M;
+}
+
+/** From this many marked elements on, their number grows at a steady rate. */
+const STEADY_COUNT = 1000;
+
+/**
+ * Refuses rounds that would outgrow the memory, long before they do. The `counts` of the elements that were marked so far tell
+ * how fast they multiply: by 2^k for each halving, where the condition holds on a set of k dimensions.
+ */
+function checkGrowth<M>(counts: readonly number[], times: number, dimension: number, splitting: Splitting<M>): void {
+  const { roundsPerHalving, bytesPerElement } = splitting;
+  const latest = counts[counts.length - 1];
+  const earlier = counts.at(-1 - roundsPerHalving);
+  if (earlier === undefined || latest < STEADY_COUNT) return;
+  const growth = Math.min(latest / earlier, 2 ** dimension);
+  const halvingsLeft = (times - counts.length + 1) / roundsPerHalving;
+  const elements = Math.min(latest * growth ** halvingsLeft, 1e300);
+  const what = `${times} rounds, which lead to some ${grouped(Number(elements.toPrecision(2)))} elements,`;
+  requireMemory(bytesPerElement * elements, what, `Lower "times", or narrow the condition.`);
 }
 
 /** A mesh after some refinements. `scope` has the names for formulas. */
@@ -59,7 +84,7 @@ export function refinedLocally<M>(
     atPlace(`refine[${index}]`, () => {
       if ((at === undefined) === (where === undefined))
         fail("invalid-argument", `expected exactly one of "at" and "where".`);
-      const holds = where !== undefined && pointTest(geometry, where, scope);
+      const holds = where !== undefined && pointCondition(geometry, where, scope).holds;
       const marked = () => {
         if (holds) return splitting.where(mesh, holds);
         const found = at?.length === geometry.physicalDimension ? splitting.at(mesh, at) : undefined;
@@ -69,6 +94,7 @@ export function refinedLocally<M>(
           `[${at?.join(", ")}] is not a point of the domain. Give the ${geometry.physicalDimension} coordinates of one that is.`,
         );
       };
+      const counts: number[] = [];
       for (let round = 0; round < times; round++) {
         const elements = marked();
         if (elements.length === 0)
@@ -76,6 +102,8 @@ export function refinedLocally<M>(
             "invalid-argument",
             `the condition holds in no element. Widen it, use more subdivisions, or name a point with "at".`,
           );
+        counts.push(elements.length);
+        checkGrowth(counts, times, geometry.parametricDimension, splitting);
         mesh = splitting.split(mesh, elements);
       }
     });
@@ -86,7 +114,10 @@ export function refinedLocally<M>(
 /** The space of a family after some refinements of its coarsest mesh. */
 export function refinedSpace(family: Family, refinements: readonly LocalRefinement[], scope: Scope): TreeSpace {
   const { geometry } = family.tensor;
+  const { children, dimension } = family.coarsest.grid;
   const finest = refinedLocally(geometry, family.coarsest, refinements, scope, {
+    roundsPerHalving: children === 2 ? dimension : 1,
+    bytesPerElement: 600,
     where: (mesh, holds) => elementsWhere(family, mesh, holds),
     at(mesh, point) {
       const found = leafAt(geometry, mesh, point);

@@ -68,9 +68,9 @@ function linearBlocksOf(mesh: SimplexMesh): readonly CellBlock[] {
 }
 
 /** A point between a curved boundary and the straight cells counts as the nearest point of those. */
-export function cellAt(geometry: Geometry, mesh: SimplexMesh, point: Point): Nearby | undefined {
+export function cellAt(geometry: Geometry, mesh: SimplexMesh, point: Point, reach?: number): Nearby | undefined {
   const size = diameterOf(geometry.boundingBox);
-  const found = nearestCell(mesh, point, 1e-6 * size);
+  const found = nearestCell(mesh, point, reach ?? 1e-6 * size);
   if (found || !mesh.chart) return found;
   const patches = mesh.chart.geometry;
   const time = point[point.length - 1];
@@ -105,8 +105,8 @@ export function lagrangeOn(geometry: Geometry, mesh: SimplexMesh, element: Nodal
 
     boundary: (facets) => boundaryRegions(mesh, facets),
 
-    locate(point) {
-      const found = cellAt(geometry, mesh, point);
+    locate(point, reach) {
+      const found = cellAt(geometry, mesh, point, reach);
       if (!found) return undefined;
       const block = partOf(mesh, found.cell);
       return { block, cell: found.cell - mesh.parts[block].first, parameter: found.shares.slice(1) };

@@ -83,10 +83,10 @@ export function slabSpace(geometry: SpaceTimeGeometry, space: Space, time: Splin
       facets.flatMap((facet) =>
         facet === START || facet === END ? ends(Number(facet === END)) : space.boundary([facet]).flatMap(atAllTimes),
       ),
-    locate(point) {
+    locate(point, reach) {
       const given = point[point.length - 1];
       const found =
-        given >= from - 1e-12 * to && given <= to + 1e-12 * to ? space.locate(point.slice(0, -1)) : undefined;
+        given >= from - 1e-12 * to && given <= to + 1e-12 * to ? space.locate(point.slice(0, -1), reach) : undefined;
       const t = Math.min(to, Math.max(from, given));
       if (!found || isTensor) return found && { ...found, parameter: [...found.parameter, t] };
       const step = breaks.findIndex((at, k) => k > 0 && t <= at) - 1;

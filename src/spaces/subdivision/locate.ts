@@ -41,14 +41,14 @@ export function locator(blocks: readonly CellBlock[], dimension: number, margin:
     }
     return own;
   };
-  return (point: Point): Location | undefined => {
+  return (point: Point, reach = margin): Location | undefined => {
     const near: { block: number; cell: number; gap: number }[] = [];
     for (const [block, own] of (boxes ??= blocks.map(boxesOf)).entries()) {
       for (let cell = 0, at = 0; at < own.length; cell++) {
         let square = 0;
         for (let k = 0; k < dimension; k++, at += 2)
           square += Math.max(0, own[at] - point[k], point[k] - own[at + 1]) ** 2;
-        if (square <= margin ** 2) near.push({ block, cell, gap: Math.sqrt(square) });
+        if (square <= reach ** 2) near.push({ block, cell, gap: Math.sqrt(square) });
       }
     }
     near.sort((a, b) => a.gap - b.gap);
@@ -62,7 +62,7 @@ export function locator(blocks: readonly CellBlock[], dimension: number, margin:
         net: bezierNet(blocks[block], cell, dimension),
       };
     };
-    const found = nearestPatch(near.length, shapeAt, point, margin, enough);
+    const found = nearestPatch(near.length, shapeAt, point, reach, enough);
     return found && { block: near[found.index].block, cell: near[found.index].cell, parameter: found.parameter };
   };
 }
