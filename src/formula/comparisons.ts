@@ -8,7 +8,7 @@ import { COORDINATE } from "./frame.js";
 /** One comparison within a condition. */
 export interface Comparison {
   readonly op: "less" | "lessEqual" | "equal" | "notEqual";
-  /** The left side less the right one at a point, and the gradient of that. Entries that are not finite are 0. */
+  /** The left side less the right one at a point, and the gradient of that. Slopes that are not finite count as 0. */
   at(point: readonly number[]): { difference: number; gradient: number[] };
 }
 

@@ -86,8 +86,13 @@ describe("where", () => {
   test("selects the sides of a mesh that are chords of a circle, even if the vertices have six digits", async () => {
     const { vertices, cells } = diskMesh(evenAngles(7));
     const disk = { cells, vertices: vertices.map((point) => point.map((x) => Number(x.toFixed(6)))) };
-    for (const where of ["x^2 + y^2 == 1", "x^2 + y^2 >= 1"])
-      expectClose(await measureOf(disk, { where }), perimeter(7), 1e-5);
+    expectClose(await measureOf(disk, { where: "x^2 + y^2 == 1" }), perimeter(7), 1e-5);
+    expectClose(await measureOf({ vertices, cells }, { where: "x^2 + y^2 >= 1" }), perimeter(7), 1e-12);
+  });
+
+  test("a margin of the user's own keeps its meaning on a mesh", async () => {
+    expectClose(await measureOf(SQUARE, { where: "x >= 1e-12" }), 3, 1e-12);
+    expectClose(await measureOf(SQUARE, { where: "x < 1e-12" }), 1, 1e-12);
   });
 
   test("leaves out sides that only have their vertices on the surface", async () => {

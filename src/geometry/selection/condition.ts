@@ -51,8 +51,8 @@ function isWithin(comparison: Comparison, point: Point, errors: readonly number[
  * Whether a straight side stands for a piece of the surface on which a comparison is a tie. Its vertices are on that surface, and
  * the surface runs along the side and near it. A side that only cuts across a corner of the surface is no chord.
  */
-function isChord(comparison: Comparison, centre: Point, { corners, tolerances }: SideOfPoint): boolean {
-  if (!corners?.every((corner) => isWithin(comparison, corner, tolerances))) return false;
+function isChord(comparison: Comparison, centre: Point, corners: readonly Point[], errors: readonly number[]): boolean {
+  if (!corners.every((corner) => isWithin(comparison, corner, errors))) return false;
   const { difference: gap, gradient } = comparison.at(centre);
   const edges = corners.slice(1).map((corner) => minus(corner, corners[0]));
   const shares = leastSquares(edges, gradient, 0);
@@ -82,13 +82,16 @@ export function pointCondition(
   const lastPlaces = places.map((count) => 10 ** -count);
   const arithmetic = min.map((low, k) => 1e-14 * Math.max(-low, max[k]));
   return {
-    holds(given, side = { tolerances: lastPlaces }) {
+    holds(given, { tolerances, corners } = { tolerances: lastPlaces }) {
       const point = given.map((x, k) => (isShort(x, places[k]) ? rounded(x, places[k]) : x));
       const errors = given.map((x, k) => (isShort(x, places[k]) ? 1e-15 * Math.abs(point[k]) : arithmetic[k]));
       const value = valueAt(point, (comparison) => {
-        if (comparison.op === "less") return isWithin(comparison, point, errors);
-        const allowed = comparison.op === "lessEqual" ? errors : side.tolerances;
-        return isWithin(comparison, point, allowed) || isChord(comparison, point, side);
+        const { op } = comparison;
+        const isEquality = op === "equal" || op === "notEqual";
+        if (isWithin(comparison, point, isEquality ? tolerances : errors)) return true;
+        // The centres of a mesh's sides lie strictly inside a circle through their vertices, and may be selected as such.
+        if (!corners || op === "less") return false;
+        return isChord(comparison, point, corners, isEquality ? tolerances : arithmetic);
       });
       if (Number.isNaN(value)) fail("not-finite", `${excerpt(where)} is not finite at ${pointText(given)}.`);
       return value !== 0;
