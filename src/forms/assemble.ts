@@ -27,7 +27,7 @@ import { pointMatrix } from "./points/matrix.js";
 import { overlayRegions } from "./points/overlay.js";
 import { seamRegions } from "./points/seams.js";
 import { addPointVector } from "./points/vector.js";
-import { valueAt } from "./pointValue.js";
+import { locateOnBoundary, valueAt } from "./pointValue.js";
 import { PARAMETER } from "./pullback.js";
 import { gaussCounts, type Quadrature } from "./quadrature.js";
 import { tensorMatrix } from "./tensor/matrix.js";
@@ -77,7 +77,8 @@ function foreignField(field: FieldSource): CallbackSource {
     length: diameterOf(geometry.boundingBox),
     entry(point, component) {
       // A field in space serves at all times.
-      const location = field.space.locate(point.slice(0, geometry.physicalDimension));
+      const at = point.slice(0, geometry.physicalDimension);
+      const location = field.space.locate(at) ?? locateOnBoundary(field.space, at).location;
       if (location && component < components) return valueAt(field, location)[component];
       if (location) return gradientAt(field, location).flat()[component - components] ?? 0;
       throw new KnotspanError(

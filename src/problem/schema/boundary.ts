@@ -26,11 +26,13 @@ export const partSchema: v.GenericSchema<BoundaryPart> = oneOf(
     list(v.lazy(() => partSchema)),
     patchSideSchema,
     v.strictObject({ where: conditionOnPoints }),
+    v.strictObject({ near: point }),
   ],
   (input) => {
     if (typeof input === "number") return 1;
     if (Array.isArray(input)) return 2;
     if (!isRecord(input)) return 0;
+    if ("near" in input) return 5;
     return "patch" in input || "side" in input ? 3 : 4;
   },
 );
