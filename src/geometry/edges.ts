@@ -5,7 +5,7 @@ import { pointText } from "../base/wording.js";
 import { distance, dotSmall } from "../linalg/small.js";
 import { diameterOf, type Point } from "./box.js";
 import { line } from "./build/curves.js";
-import { cross, minus, unit, times } from "./build/vectors.js";
+import { cross, minus, times, unit } from "./build/vectors.js";
 import { properFacets } from "./domain.js";
 import { facetVertices } from "./facets.js";
 import type { Geometry } from "./geometry.js";
@@ -13,6 +13,7 @@ import { closestPoint } from "./inversion.js";
 import type { MeshGeometry } from "./mesh.js";
 import type { PatchGeometry } from "./multipatch.js";
 import { hullOf, type Patch, pointAt, sidePatch, tangentsAt } from "./patch.js";
+import { CREASE } from "./sheet.js";
 import { atShares } from "./topology.js";
 
 /** A piece of an edge: one of a patch, or of a cell of a mesh. */
@@ -23,7 +24,7 @@ export interface EdgePiece {
 }
 
 /** Sides that meet at more than 30 degrees make an edge, and an edge that turns by more has a corner. */
-export const CREASE_COSINE = Math.cos(Math.PI / 6) - 1e-9;
+export const CREASE_COSINE = Math.cos(CREASE);
 
 function patchEdges(geometry: PatchGeometry): EdgePiece[] {
   return properFacets(geometry).flatMap((facet) => {

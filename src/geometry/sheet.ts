@@ -18,7 +18,7 @@ export interface Sheet {
 }
 
 /** Neighbours that turn by more than 30 degrees meet at a crease. The margin covers the rounded vertices of a regular 12-gon. */
-const CREASE = (30.01 * Math.PI) / 180;
+export const CREASE = (30.01 * Math.PI) / 180;
 
 function sheetOf(mesh: MeshGeometry, vertices: Int32Array, size: number, neighbours: Int32Array): Sheet {
   const cornersOf = (simplex: number) => tabulate(size, (k) => vertexAt(mesh, vertices[simplex * size + k]));

@@ -1,6 +1,7 @@
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import { parseJson } from "../io/json.js";
 import { decodeText, fileError } from "../io/text.js";
+import { fieldReferencesIn } from "../problem/savedFields.js";
 import { withKnownSpelling } from "../problem/schema/keywords.js";
 import { type Problem, problemSchema } from "../problem/schema/problem.js";
 import { isRecord } from "../problem/schema/values.js";
@@ -19,24 +20,14 @@ function referenceAt(holder: unknown, key: string): FileReference[] {
   return typeof path === "string" ? [{ holder, key, path }] : [];
 }
 
-/** The coefficients `{ "field": PATH }` within a value. In an object of the user's own names, "field" is just a name. */
-function savedFieldsIn(value: unknown, hasOwnNames: boolean): FileReference[] {
-  if (typeof value !== "object" || value === null) return [];
-  if (Array.isArray(value)) return value.flatMap((item) => savedFieldsIn(item, false));
-  const entries = Object.entries(value);
-  const own = entries.length === 1 && !hasOwnNames ? referenceAt(value, "field") : [];
-  return [...own, ...entries.flatMap(([key, item]) => savedFieldsIn(item, key === "bySubdomain"))];
-}
-
 function fileReferences(problem: Record<string, unknown>): FileReference[] {
-  const { geometry, ...rest } = problem;
+  const { geometry, equation } = problem;
   return [
     ...referenceAt(problem, "geometry"),
     ...referenceAt(geometry, "curves"),
     ...referenceAt(geometry, "file"),
-    ...referenceAt(isRecord(rest.equation) && rest.equation.target, "file"),
-    // Of the keys of a problem, only `exact` is a coefficient itself. Others, such as `integrals`, hold names.
-    ...Object.entries(rest).flatMap(([key, value]) => savedFieldsIn(value, key !== "exact")),
+    ...referenceAt(isRecord(equation) && equation.target, "file"),
+    ...fieldReferencesIn(problem).flatMap((reference) => referenceAt(reference, "field")),
   ];
 }
 

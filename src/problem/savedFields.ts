@@ -19,31 +19,40 @@ const HOLDERS = [
 /** The keys whose own keys are names that the user chooses, one of which may be "field". */
 const NAMED = ["parameters", "integrals", "means", "extrema", "bySubdomain"];
 
-function replaced(item: unknown, place: string, isNamed: boolean, replace: Replace): unknown {
-  if (Array.isArray(item)) return item.map((entry, k) => replaced(entry, `${place}[${k}]`, false, replace));
+interface FieldReference {
+  readonly field: string;
+}
+
+type Replace = (reference: FieldReference) => unknown;
+
+function replaced(item: unknown, isNamed: boolean, replace: Replace): unknown {
+  if (Array.isArray(item)) return item.map((entry) => replaced(entry, false, replace));
   if (!isRecord(item) || Object.getPrototypeOf(item) !== Object.prototype) return item;
   const entries = Object.entries(item);
-  if (!isNamed && entries.length === 1 && typeof item.field === "string") return replace(item.field, place);
+  if (!isNamed && entries.length === 1 && typeof item.field === "string") return replace(item as { field: string });
   return Object.fromEntries(
-    entries.map(([key, value]) => [key, replaced(value, `${place}.${key}`, !isNamed && NAMED.includes(key), replace)]),
+    entries.map(([key, value]) => [key, replaced(value, !isNamed && NAMED.includes(key), replace)]),
   );
 }
 
-type Replace = (path: string, place: string) => unknown;
-
 /** A problem with something else in place of each reference to a saved field. */
-export function replaceFieldPaths<P extends object>(problem: P, replace: Replace): P {
+function replaceReferences<P extends object>(problem: P, replace: Replace): P {
   const entries = Object.entries(problem).map(([key, value]) => [
     key,
-    HOLDERS.includes(key) ? replaced(value, key, NAMED.includes(key), replace) : value,
+    HOLDERS.includes(key) ? replaced(value, NAMED.includes(key), replace) : value,
   ]);
   return Object.fromEntries(entries);
 }
 
+export function fieldReferencesIn(problem: object): FieldReference[] {
+  const references: FieldReference[] = [];
+  replaceReferences(problem, (reference) => references.push(reference));
+  return references;
+}
+
 /** A problem with the saved fields that it names read in. */
 export async function withSavedFields(problem: CheckedProblem): Promise<CheckedProblem> {
-  const paths = new Set<string>();
-  replaceFieldPaths(problem, (path) => paths.add(path));
+  const paths = new Set(fieldReferencesIn(problem).map(({ field }) => field));
   if (paths.size === 0) return problem;
   const { parseField } = await import("./fieldFile.js");
   const fields = new Map<string, Field>();
@@ -51,5 +60,5 @@ export async function withSavedFields(problem: CheckedProblem): Promise<CheckedP
     const { name, contents } = await readNamed(path, "field");
     fields.set(path, parseField(contents, { name }));
   }
-  return replaceFieldPaths(problem, (path) => fields.get(path));
+  return replaceReferences(problem, ({ field }) => fields.get(field));
 }

@@ -19,11 +19,39 @@ const PROBLEMS = [
   "subdivision-square",
   "heat-slabs",
   "gap-diffusion",
+  ...["anisotropic", "axisymmetric", "bimetal", "capacity", "free-bar", "slip-ring", "slip-sector", "torque"].map(
+    (name) => `load-${name}`,
+  ),
+  ...[
+    "stiff-contrast",
+    "stiff-convection",
+    "stiff-robin",
+    "stiff-strip-modes",
+    "reactions-corner",
+    "heat-integrals",
+    "heat-capacity",
+    "cyclic-sector",
+    "periodic-mesh",
+    "subdomain-names",
+    "unsupported-body",
+    "probe-rounded",
+    "probe-rim",
+    "where-on-circle",
+    "where-on-circle-mesh",
+    "where-far-away",
+  ].map((name) => `cases/${name}`),
 ];
 
 test.each(PROBLEMS)("%s gives the expected result on the command line", (name) => {
   const { stdout } = spawnSync(process.execPath, [dataPath("problems/check.mjs"), name], { encoding: "utf8" });
   expect(stdout).toContain(`${name}: ok`);
+});
+
+test("points that nearly coincide set no tangent", () => {
+  const { status, stdout } = spawnSync(process.execPath, [dataPath("cases/near-duplicate-points.mjs")], {
+    encoding: "utf8",
+  });
+  expect(status, stdout).toBe(0);
 });
 
 test("the sliver fold of the lake is a warning, on any mesh", async () => {

@@ -124,7 +124,7 @@ test.each<[string, Problem, number, RegExp]>([
     "a solver that is not distributed",
     { ...PATCHES, solver: { type: "direct" } },
     2,
-    /"direct" is not distributed. Use "ieti" or "bddc"/,
+    /solver.type: .*under MPI.*"ieti" or "bddc"/,
   ],
   ["too few patches", { ...PATCHES, geometry: { shape: "box" }, space: {} }, 2, /space.split/],
 ])("an error on %s ends all ranks with its message", (_, problem, status, message) => {
