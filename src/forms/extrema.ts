@@ -1,7 +1,7 @@
 // The least and the greatest value of expressions. Every element is sampled on a grid. In those that may hold a better value than
 // the best sample, ever finer grids then close in on it.
 import { largest, smallest, tabulate } from "../base/arrays.js";
-import { fail } from "../base/errors.js";
+import { unsupported } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { type Expr, leaf, leavesOf, mul, sum } from "../formula/expression.js";
 import { ACROSS, COORDINATE, NORMAL } from "../formula/frame.js";
@@ -44,9 +44,8 @@ export interface Range<P extends Peak = Peak> {
 export const MARGIN = 1e-6;
 /** The search ends when its window is this share of an element. */
 const RESOLUTION = 1e-7;
-/** The most pieces that are searched for one peak. Half of them are given up in each round, but for the last few. */
-const MOST_CANDIDATES = 64;
-const FEWEST_CANDIDATES = 3;
+/** The most pieces that are searched for one peak, beside the best. The less promising half is given up in each round. */
+const MOST_CANDIDATES = 32;
 /** A window has this many steps to either side of its centre. */
 const STEPS = 3;
 const MOST_ROUNDS = 60;
@@ -74,6 +73,8 @@ class Search {
   constructor(
     readonly entry: number,
     readonly sign: number,
+    /** A value that is known from elsewhere. Candidates that cannot exceed it are not followed. */
+    readonly known = -Infinity,
   ) {}
 
   /** Keeps the best candidate, and at most `count` of those that may overtake it. */
@@ -175,7 +176,10 @@ function* closeIn(ws: Workspace, sampling: Sampling, searches: readonly Search[]
   const { space, exprs, hasDerivatives } = sampling;
   const open = searches.flatMap((search) =>
     search.candidates
-      .filter(({ radius, hope, value }) => radius > RESOLUTION && hope > value)
+      .filter(
+        ({ radius, hope, value }) =>
+          radius > RESOLUTION && hope > Math.max(value, search.known) + 1e-13 * Math.abs(value),
+      )
       .map((candidate) => ({ search, candidate, grid: windowOf(space, candidate) })),
   );
   if (open.length === 0) return false;
@@ -209,24 +213,31 @@ function* peakOf(ws: Workspace, sampling: Sampling, { best, entry, sign }: Searc
   return { value: isSameSide ? exact : sign * best.value, at, piece, point };
 }
 
-/** The range of each expression over the domain, or over some regions, of which there must be one at least. */
+/**
+ * The range of each expression over the domain, or over some regions, of which there must be one at least. Peaks within the `known`
+ * ranges are only sampled.
+ */
 export function* rangesOf(
   ws: Workspace,
   space: Space,
   exprs: readonly Expr[],
   regions: readonly Region[] = interior(space),
+  known?: readonly Range[],
 ): Steps<Range<LocatedPeak>[]> {
   const leaves = leavesOf(exprs);
   if (leaves.some(({ derivative }) => derivative.includes(ACROSS)))
-    fail("unsupported", "jump and avg have no extrema. Use an integral or a mean of them.");
+    unsupported("extrema", "jump and avg cannot be searched. Use an integral or a mean of them.");
   const hasDerivatives = leaves.some(({ derivative }) => derivative.length > 0);
   const hasNormal = leaves.some(({ source }) => source === NORMAL);
   const watchesMap = (hasDerivatives || hasNormal) && !isSimplices(space.blocks[0]);
   const sampling = { space, exprs: watchesMap ? [...exprs, distortionOf(space)] : exprs, watchesMap, hasDerivatives };
-  const searches = exprs.flatMap((_, entry) => [new Search(entry, -1), new Search(entry, 1)]);
+  const searches = exprs.flatMap((_, entry) => [
+    new Search(entry, -1, known && -known[entry].min.value),
+    new Search(entry, 1, known?.[entry].max.value),
+  ]);
   for (const region of regions) yield* survey(ws, sampling, region, searches);
   for (let round = 0, isOpen = true; isOpen; round++) {
-    for (const search of searches) search.prune(Math.max(FEWEST_CANDIDATES, MOST_CANDIDATES / 2 ** round));
+    for (const search of searches) search.prune(Math.floor(MOST_CANDIDATES / 2 ** round));
     isOpen = round < MOST_ROUNDS && (yield* closeIn(ws, sampling, searches));
   }
   const peaks: LocatedPeak[] = [];

@@ -77,13 +77,19 @@ export function* findingBy(evaluator: Evaluator, { key, name, place, value }: Qu
   return { ...empty, ranges };
 }
 
-/** Answers a question on the mesh of a solution. */
-export function findingOn(ws: Workspace, setup: Setup, field: Field, question: Question): Steps<Finding> {
+/** Answers a question on the mesh of a solution. `known` has its ranges on other parts of the domain. */
+export function findingOn(
+  ws: Workspace,
+  setup: Setup,
+  field: Field,
+  question: Question,
+  known?: readonly Range[],
+): Steps<Finding> {
   const { space } = field;
   const regions = question.facets && space.boundary(question.facets);
   const evaluator: Evaluator = {
     integrals: (exprs) => integralsOf(ws, space, exprs, regions, accurate(setup.quadrature, space, 1)),
-    ranges: (exprs) => rangesOf(ws, space, exprs, regions),
+    ranges: (exprs) => rangesOf(ws, space, exprs, regions, known),
     singularityAt: (expr, peak) => singularityAt(ws, setup, field, expr, peak),
   };
   return findingBy(evaluator, question);

@@ -50,6 +50,17 @@ const CASES: Record<string, Problem> = {
   multigrid: { ...SLABS, solver: { type: "multigrid", tolerance: 1e-12 } },
 };
 
+test.each(["ieti", "multigrid"])("means and extrema on 3 ranks are those of the single process: %s", async (name) => {
+  const ends = name === "multigrid" && { start: { on: "initial", of: "u" }, end: { on: "final", of: "u" } };
+  const requests = { u: "u", slope: "grad(u)", ...ends };
+  const problem = { ...CASES[name], means: requests, extrema: requests };
+  const figuresOf = ({ means = {}, extrema = {} }: Result) =>
+    Object.keys(requests).flatMap((key) => [means[key], extrema[key].min, extrema[key].max]);
+  const { stdout, status } = distributed(3, problem, "--json");
+  expect(status).toBe(0);
+  expectClose(figuresOf(JSON.parse(stdout) as Result), figuresOf(await solve(problem)), 1e-7);
+});
+
 describe.each(Object.keys(CASES))("%s", (name) => {
   test.each([1, 2, 4])("on %i ranks agrees with the single process", async (ranks) => {
     const expected = await solve(CASES[name]);

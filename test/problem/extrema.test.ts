@@ -5,6 +5,7 @@ import {
   extrema,
   extrude,
   lagrangeSpace,
+  line,
   mean,
   type PatchGeometry,
   patchGeometry,
@@ -281,6 +282,16 @@ describe("a peak", () => {
       extrema: { flux: "abs(dn(u))", u: "u" },
     });
     expect(peakWarnings(result)).toEqual([expect.stringMatching(/^extrema\.flux: the maximum .* juts into/)]);
+  });
+
+  test("at the tips of a charged strip gets a warning", async () => {
+    const result = await solve({
+      geometry: patchGeometry([line([0, 0], [1, 1])]),
+      equation: { type: "laplace-bem", region: "exterior" },
+      boundary: [{ on: "all", dirichlet: "x" }],
+      extrema: { flux: "abs(dn(u))" },
+    });
+    expect(peakWarnings(result)).toEqual([expect.stringContaining("the rim of a screen")]);
   });
 
   test.each([

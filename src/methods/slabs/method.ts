@@ -128,7 +128,7 @@ function* slabBySlab(outer: Workspace, setup: Setup, slabs: readonly PlannedSlab
         ws,
         slab,
         u,
-        yield* problem.measure(ws, u, product, load, size - fixed.length, before),
+        yield* problem.measure(ws, u, product, load, size - fixed.length, before, history.sums),
         worst,
       );
     }
@@ -191,6 +191,7 @@ function* allAtOnce(
   const product = ws.rawDoubles(level.size);
   level.operator(u, product);
   const figures: Sums[] = [];
+  let ofProcess: Sums | undefined;
   for (const [k, layer] of level.previous(u).entries()) {
     const { size, fixed } = level.systems[k];
     figures.push(
@@ -201,12 +202,14 @@ function* allAtOnce(
         loads[k],
         size - fixed.length,
         layer && new Field(space, layer),
+        ofProcess,
       ),
     );
+    ofProcess = added(ofProcess, figures[k]);
   }
   const readings = problems.flatMap((own, k) => history.probes.read(ws, own.slab, own.fieldOf(solutions[k])));
   history.probes.record(gatheredData(communicator, readings).flat());
-  const byRank = gatheredData(communicator, figures.reduce(added));
+  const byRank = gatheredData(communicator, ofProcess as Sums);
   const whole = byRank.reduce(added);
   history.sums = byRank.slice(0, rank).reduce<Sums | undefined>(added, undefined);
   const [last] = problems.map(({ slab }, k) => history.add(ws, slab, solutions[k], figures[k], solver)).slice(-1);

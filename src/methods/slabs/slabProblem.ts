@@ -179,7 +179,7 @@ export class SlabProblem {
 
   /**
    * Measures the solution on this slab. `product` is the matrix times u, including the coupling to the slab before. It is
-   * overwritten with the residual.
+   * overwritten with the residual. `earlier` has the figures of slabs before, whose extrema spare some of the search.
    */
   *measure(
     ws: Workspace,
@@ -188,6 +188,7 @@ export class SlabProblem {
     load: Float64Array,
     freeDofs: number,
     before: Field | undefined,
+    earlier: Sums | undefined,
   ): Steps<Sums> {
     const { setup, space, slab } = this;
     const { problem, data, equation } = setup;
@@ -236,8 +237,10 @@ export class SlabProblem {
     };
     const findings: Finding[] = [];
     const asked = { ...own, equation: this.isFirst ? equation : own.equation };
-    for (const question of questionsOf(setup, field).flatMap((whole) => this.partsOf(whole, field)))
-      findings.push(yield* findingOn(ws, asked, field, question));
+    for (const question of questionsOf(setup, field).flatMap((whole) => this.partsOf(whole, field))) {
+      const known = earlier?.findings.find(({ place }) => place === question.place);
+      findings.push(yield* findingOn(ws, asked, field, question, known?.ranges));
+    }
     return { totals, findings: merged(findings) };
   }
 }
