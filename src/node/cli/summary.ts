@@ -45,6 +45,7 @@ export function printSummary(result: Result, written?: string): void {
       ...rowsOf("norm", result.norms),
       ...rowsOf("error", result.errors),
       estimate: result.estimate === undefined ? undefined : numberText(result.estimate),
+      accuracy: result.accuracy === undefined ? undefined : short(result.accuracy, 2),
       bounds:
         result.bounds &&
         `${short(result.bounds.lower)} to ${short(result.bounds.upper)}, ${result.bounds.guaranteed ? "" : "not "}guaranteed`,
