@@ -8,7 +8,7 @@ import { byColumns, DenseAlgebra, transposed } from "./dense.js";
 import { type IterationReport, nextIteration } from "./krylov/iteration.js";
 import type { LinearOperator } from "./operator.js";
 import { type Eigenpairs, symmetricEigen } from "./symmetricEigen.js";
-import { axpy, dot, part } from "./vector.js";
+import { axpby, axpy, dot, part } from "./vector.js";
 
 /** The operators of an eigenproblem. All three act on the free unknowns, and give zero for the others. */
 export interface EigenProblem {
@@ -20,6 +20,11 @@ export interface EigenProblem {
   /** About the inverse of K - shift M, for `count` vectors one after the other. */
   precondition(count: number, b: Float64Array, x: Float64Array): void;
 }
+
+/** The level of rounding in the residuals is measured once in so many iterations. */
+const ROUNDING_PERIOD = 8;
+/** Rounding excuses no residual above this, whose square is the relative error of an eigenvalue. */
+const MOST_ROUNDING = 1e-2;
 
 /** The `count` lowest pairs, in the workspace, with x^T M x = 1. There must be that many free unknowns. */
 export function lowestEigenpairs(
@@ -97,6 +102,18 @@ export function lowestEigenpairs(
       return fresh;
     };
 
+    /** What rounding alone leaves of r^T (K - shift M)^-1 r at a vector, from two products that would be equal without it. */
+    const roundingAt = (vector: Float64Array) =>
+      ws.scope((room) => {
+        const [scaled, image, noise] = tabulate(3, () => room.doubles(n));
+        axpy(ws, 1 / 3, vector, scaled);
+        problem.stiffness(scaled, noise);
+        problem.stiffness(vector, image);
+        axpby(ws, 1, image, -3, noise);
+        problem.precondition(1, noise, image);
+        return Math.abs(dot(ws, noise, image));
+      });
+
     const random = randomNumbers(1);
     for (let e = 0; e < width * n; e++) basis[e] = free[e % n] * (random() - 0.5);
     let known = 0;
@@ -128,14 +145,15 @@ export function lowestEigenpairs(
       problem.precondition(kept, residuals, directions);
       deflate(kept, directions);
       // The square of each is about the relative error of the eigenvalue. Those near zero are judged against the others.
-      const errors = values.map((value, c) =>
-        Math.sqrt(
-          Math.abs(dot(ws, part(residuals, c, n), part(directions, c, n))) /
-            Math.max(value - shift, 1e-3 * (values[kept - 1] - shift)),
-        ),
-      );
+      const relative = (square: number, c: number) =>
+        Math.sqrt(square / Math.max(values[c] - shift, 1e-3 * (values[kept - 1] - shift)));
+      const errors = values.map((_, c) => relative(Math.abs(dot(ws, part(residuals, c, n), part(directions, c, n))), c));
+      const measuresRounding = kept >= count && (iterations + 1) % ROUNDING_PERIOD === 0;
+      const isAtRounding = (c: number) =>
+        errors[c] <= MOST_ROUNDING && errors[c] <= 4 * relative(roundingAt(part(basis, c, n)), c);
+      const isSettled = (error: number, c: number) => error <= limits.tolerance || isAtRounding(c);
       const residual = kept < count ? 1 : largest(errors.subarray(0, count));
-      if (residual <= limits.tolerance) {
+      if (residual <= limits.tolerance || (measuresRounding && errors.subarray(0, count).every(isSettled))) {
         vectors.set(columns(basis, 0, count));
         return { values: values.slice(0, count), vectors, iterations, residual };
       }

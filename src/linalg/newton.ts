@@ -1,7 +1,9 @@
+import { randomNumbers } from "../base/arrays.js";
 import { hasCode } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { type LoopWords, OuterLoop } from "./outerLoop.js";
+import { variationOf } from "./variation.js";
 import { axpy, norm } from "./vector.js";
 
 /** When Newton's method stops. */
@@ -73,9 +75,26 @@ export function newton(
       }
     }
 
-    /** Moves x along the step. It gives false if the step is so small that rounding keeps the residual from falling. */
-    function* searchLine(current: number): Steps<boolean> {
-      const isTiny = norm(ws, step) <= 1e-7 * norm(ws, x);
+    /** Whether the residual at x is no more than what changing the last digit of x does to it. */
+    const isRoundingNoise = () =>
+      ws.scopeSteps(function* (scratch) {
+        const kept = scratch.copy(x);
+        const noise = scratch.rawDoubles(x.length);
+        const random = randomNumbers(1);
+        for (let i = 0; i < x.length; i++) x[i] *= 1 + 8 * Number.EPSILON * (random() - 0.5);
+        yield* system.residual(noise);
+        axpy(ws, -1, residual, noise);
+        x.set(kept);
+        if (norm(ws, residual) > 2 * norm(ws, noise)) return false;
+        // The system may keep its last residual, which must be that at x.
+        yield* system.residual(residual);
+        return true;
+      });
+
+    /** Moves x along the step. It gives false if only rounding is left, which keeps the residual from falling. */
+    function* searchLine(current: number, change: number, lastChange: number): Steps<boolean> {
+      const isTiny = change <= 1e-7 * variationOf(ws, x);
+      const hasStalled = change > lastChange / 2 && change <= 1e-4 * variationOf(ws, x);
       before.set(x);
       for (let halvings = 0; halvings <= HALVINGS; halvings++) {
         const length = 2 ** -halvings;
@@ -89,12 +108,14 @@ export function newton(
         }
         if (system.frozen || norm(ws, residual) <= (1 - 1e-4 * length) * current) return true;
         if (isTiny) return false;
+        // Rounding in stiff rows can hide the progress in all others. Whole steps are then taken for as long as they shrink.
+        if (halvings === 0 && (yield* isRoundingNoise())) return !hasStalled;
       }
       throw loop.failure("stalled: no step along its direction lowers the residual");
     }
 
     function hasConverged(current: number, change: number): boolean {
-      const size = norm(ws, x);
+      const size = variationOf(ws, x);
       if (current <= (system.negligible ?? 0) || change <= tolerance * size) return true;
       // A relative reduction proves little if the first residual was huge, so the step must be small too.
       return !system.frozen && current <= tolerance * residuals[0] && change <= Math.sqrt(tolerance) * size;
@@ -108,8 +129,9 @@ export function newton(
       residuals.push(current);
       if (!isImproving || hasConverged(current, change)) return { iterations: loop.iterations, residuals };
       yield* findStep();
+      const lastChange = change;
       change = norm(ws, step);
-      isImproving = yield* searchLine(current);
+      isImproving = yield* searchLine(current, change, lastChange);
     }
   });
 }

@@ -90,7 +90,7 @@ export const autoSolver: SolverFactory = function* (ws, system, options) {
     try {
       return yield* solver(b, x);
     } catch (error) {
-      if (!hasCode(error, "not-converged") || !fallback) throw error;
+      if (!hasCode(error, "not-converged", "singular") || !fallback) throw error;
       solver = yield* fallback(ws, system, options);
       fallback = undefined;
       return yield* solver(b, x.fill(0));

@@ -1,11 +1,11 @@
 import { KnotspanError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
-import { short } from "../base/wording.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { analyse, type Analysis } from "../linalg/direct/analysis.js";
 import { requireFactorMemory } from "../linalg/direct/cholesky.js";
 import { type Factor, inverseOf } from "../linalg/direct/factor.js";
 import { analyseMatrix, factorise, singularMatrix, type SingularError } from "../linalg/direct/factorise.js";
+import { singularToRounding } from "../linalg/krylov/errorControl.js";
 import { type LinearOperator, matrixOperator, residualOf, withoutRows } from "../linalg/operator.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { axpy, norm } from "../linalg/vector.js";
@@ -84,11 +84,7 @@ export function* solverWith(
         axpy(ws, 1, change, x);
         before = residual;
       } else if (residual <= 1e-2) return { type: "direct", factorisation: factor.method, iterations, residual };
-      else
-        throw new KnotspanError(
-          "singular",
-          `The matrix is singular to working precision: the relative residual is ${short(residual, 2)}. Check the boundary conditions, or use a coarser mesh.`,
-        );
+      else throw singularToRounding(residual);
     }
   };
 }

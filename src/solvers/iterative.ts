@@ -6,6 +6,7 @@ import { incompleteLu } from "../linalg/ilu.js";
 import { bicgstab } from "../linalg/krylov/bicgstab.js";
 import { conjugateGradients } from "../linalg/krylov/cg.js";
 import { steepestDescent } from "../linalg/krylov/descent.js";
+import { controlledKrylov } from "../linalg/krylov/errorControl.js";
 import { gmres } from "../linalg/krylov/gmres.js";
 import type { KrylovMethod } from "../linalg/krylov/iteration.js";
 import { minres } from "../linalg/krylov/minres.js";
@@ -76,13 +77,14 @@ function krylovSolver(type: SolverReport["type"], method: KrylovMethod, needsSym
     const { name, apply, iterations } = yield* preconditionerFor(ws, system, options);
     // One more product gives the energy and the reactions.
     const operator = withoutRows(yield* system.operator(iterations(tolerance) + 1), system.fixed);
-    const preconditioner = withoutRows(apply, system.fixed);
+    const { fixed, assembled } = system;
+    const preconditioner = withoutRows(apply, fixed);
+    // The identity knows nothing of the sizes of the rows, so the diagonal stands in for it where the error is estimated.
+    const inverse = name === "none" && assembled ? withoutRows(jacobi(ws, assembled), fixed) : preconditioner;
+    const components = system.discretisation?.space.components;
+    const solve = controlledKrylov(ws, method, { operator, inverse, fixed, components, matrixFree: !assembled }, { tolerance, maxIterations, restart, preconditioner });
     return function* (b, x) {
-      return {
-        type,
-        preconditioner: name,
-        ...(yield* method(ws, operator, b, x, { tolerance, maxIterations, restart, preconditioner })),
-      };
+      return { type, preconditioner: name, ...(yield* solve(b, x)) };
     };
   };
 }

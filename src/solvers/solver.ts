@@ -36,7 +36,7 @@ export type PreconditionerType = (typeof PRECONDITIONER_TYPES)[number];
 export interface SolverOptions {
   /** `auto` by default, which chooses from the sizes and the form. */
   readonly type?: SolverType;
-  /** The residual to reach, relative to the right-hand side; 1e-10 by default. */
+  /** The residual to reach, relative to the right-hand side; 1e-10 by default. Iterations go on until the error is small too. */
   readonly tolerance?: number;
   readonly maxIterations?: number;
   /** By default, the best that the method has. */

@@ -98,6 +98,11 @@ export class LinearSystem {
     return this.stored?.values.length ?? expectedEntries(this.discretisation as Discretisation);
   }
 
+  /** The matrix, if it has been assembled. */
+  get assembled(): SparseMatrix | undefined {
+    return this.stored;
+  }
+
   *matrix(): Steps<SparseMatrix> {
     if (this.stored) return this.stored;
     const { space, form, quadrature } = this.discretisation as Discretisation;

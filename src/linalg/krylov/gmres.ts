@@ -1,6 +1,6 @@
 import { residualOf } from "../operator.js";
 import { axpy, scale } from "../vector.js";
-import { type KrylovMethod, nextIteration, productsOf } from "./iteration.js";
+import { hasReachedRounding, type KrylovMethod, nextIteration, productsOf } from "./iteration.js";
 
 /** Restarted GMRES in its flexible form (Saad 1993), so the preconditioner may change from call to call. */
 export const gmres: KrylovMethod = (outer, operator, b, x, options) =>
@@ -11,10 +11,11 @@ export const gmres: KrylovMethod = (outer, operator, b, x, options) =>
     if (size === 0) x.fill(0);
     const basis: Float64Array[] = [ws.rawDoubles(b.length)];
     const directions: Float64Array[] = [];
-    for (let iterations = 0; ;) {
-      residualOf(ws, operator, b, x, basis[0]);
+    for (let iterations = 0, updated = Infinity; ;) {
+      if (norm(x) === 0) basis[0].set(b);
+      else residualOf(ws, operator, b, x, basis[0]);
       const rest = [norm(basis[0])];
-      if (rest[0] <= tolerance * size) return { iterations, residual: rest[0] / (size || 1) };
+      if (rest[0] <= tolerance * size || hasReachedRounding(rest[0], updated)) return { iterations, residual: rest[0] / (size || 1) };
       scale(ws, 1 / rest[0], basis[0]);
       // The Hessenberg matrix, turned into a triangle by plane rotations as it grows.
       const triangle: number[][] = [];
@@ -44,5 +45,7 @@ export const gmres: KrylovMethod = (outer, operator, b, x, options) =>
         for (let i = 0; i < j; i++) rest[i] -= weight * triangle[j][i];
         axpy(ws, weight, directions[j], x);
       }
+      updated = Math.abs(rest[triangle.length]);
+      if (updated <= tolerance * size) return { iterations, residual: updated / size };
     }
   });

@@ -5,10 +5,14 @@ import type { Workspace } from "../../kernels/workspace.js";
 import type { LinearOperator } from "../operator.js";
 import { dot } from "../vector.js";
 
-interface IterationOptions {
+/** Where an iteration stops. */
+export interface Limits {
   /** The residual to reach, relative to the right-hand side, in the Euclidean norm. */
   readonly tolerance: number;
   readonly maxIterations: number;
+}
+
+export interface IterationOptions extends Limits {
   readonly preconditioner: LinearOperator;
   /** For GMRES: the iterations between restarts. */
   readonly restart?: number;
@@ -17,7 +21,7 @@ interface IterationOptions {
 }
 
 /** The inner product and the norm that the options ask for. */
-export function productsOf(ws: Workspace, { inner = (x, y) => dot(ws, x, y) }: IterationOptions) {
+export function productsOf(ws: Workspace, { inner = (x, y) => dot(ws, x, y) }: Pick<IterationOptions, "inner">) {
   return { inner, norm: (x: Float64Array) => Math.sqrt(inner(x, x)) };
 }
 
@@ -28,7 +32,10 @@ export interface IterationReport {
   readonly condition?: number;
 }
 
-/** Improves x towards the solution of A x = b. It throws if it does not reach the tolerance. */
+/**
+ * Improves x towards the solution of A x = b, until the residual that it updates reaches the tolerance or the level of rounding.
+ * Otherwise it throws. That bounds no error, which is the job of `controlledKrylov`.
+ */
 export type KrylovMethod = (
   ws: Workspace,
   operator: LinearOperator,
@@ -37,12 +44,17 @@ export type KrylovMethod = (
   options: IterationOptions,
 ) => Steps<IterationReport>;
 
+/** At a restart: whether the true residual has stayed behind the updated one, which only rounding can cause. */
+export function hasReachedRounding(actual: number, updated: number): boolean {
+  return actual > 4 * updated;
+}
+
 /** The progress to report before another iteration. Throws if none is allowed, or none can help. */
 export function nextIteration(
   method: string,
   iterations: number,
   residual: number,
-  options: Omit<IterationOptions, "preconditioner">,
+  options: Limits,
 ): Progress {
   if (iterations >= options.maxIterations || !Number.isFinite(residual)) {
     const state = Number.isFinite(residual) ? `is ${short(residual, 2)}, not ${options.tolerance}` : "has overflowed";

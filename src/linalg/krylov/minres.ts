@@ -5,7 +5,7 @@ import { type KrylovMethod, nextIteration } from "./iteration.js";
 
 /**
  * MINRES (Paige and Saunders 1975), for a symmetric operator and a positive definite preconditioner. It minimises a
- * preconditioned norm, so the Euclidean residual that it stops on has a recurrence of its own, and is checked at the end.
+ * preconditioned norm, so the Euclidean residual that it stops on has a recurrence of its own.
  */
 export const minres: KrylovMethod = (outer, operator, b, x, options) =>
   outer.scopeSteps(function* (ws) {
@@ -31,9 +31,9 @@ export const minres: KrylovMethod = (outer, operator, b, x, options) =>
       if (square > 0) for (const item of [v, z]) scale(ws, 1 / Math.sqrt(square), item);
       return Math.sqrt(square);
     };
-    for (let iterations = 0; ;) {
       residualOf(ws, operator, b, x, r);
       let residual = norm(ws, r) / (size || 1);
+      let iterations = 0;
       if (residual <= options.tolerance) return { iterations, residual };
       v.set(r);
       let rest = normalise();
@@ -65,5 +65,5 @@ export const minres: KrylovMethod = (outer, operator, b, x, options) =>
         rest *= -s;
         axpby(ws, c * rest, v, s * s, r);
       }
-    }
+      return { iterations, residual };
   });

@@ -5,6 +5,7 @@ import { grouped } from "../../base/wording.js";
 import { address, requireMemory, type Workspace } from "../../kernels/workspace.js";
 import { byColumns, DenseAlgebra, from, transposed } from "../../linalg/dense.js";
 import { conjugateGradients } from "../../linalg/krylov/cg.js";
+import { controlledKrylov } from "../../linalg/krylov/errorControl.js";
 import { identityOperator, type LinearOperator, withoutRows } from "../../linalg/operator.js";
 import { axpy, dot, norm } from "../../linalg/vector.js";
 import { limitsOf, type Solver, type SolverOptions } from "../../solvers/solver.js";
@@ -93,13 +94,11 @@ function* iterative(ws: Workspace, system: System, options: SystemOptions, compr
     for (const vector of system.stabilisers) axpy(ws, dot(ws, vector, x), vector, y);
   };
   const preconditioner = name === "none" ? identityOperator : yield* multilevelPreconditioner(ws, system, free);
+  const { fixed } = system;
+  const operator = withoutRows(stabilised, fixed);
+  const iterate = controlledKrylov(ws, conjugateGradients, { operator, fixed }, { ...limitsOf(options), preconditioner });
   function* solve(b: Float64Array, x: Float64Array): ReturnType<Solver> {
-    const limits = { ...limitsOf(options), preconditioner };
-    return {
-      type: "cg",
-      preconditioner: name,
-      ...(yield* conjugateGradients(ws, withoutRows(stabilised, system.fixed), b, x, limits)),
-    };
+    return { type: "cg", preconditioner: name, ...(yield* iterate(b, x)) };
   }
   return {
     solve,

@@ -4,6 +4,7 @@ import type { Steps } from "../../base/steps.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { analyse } from "../../linalg/direct/analysis.js";
 import { conjugateGradients } from "../../linalg/krylov/cg.js";
+import { controlledKrylov } from "../../linalg/krylov/errorControl.js";
 import { type LinearOperator, matrixOperator, residualOf, withoutRows } from "../../linalg/operator.js";
 import { dissectionOf } from "../../linalg/ordering/coordinates.js";
 import { copyMatrix, diagonalOf, multiply, scaleMatrix, type SparseMatrix } from "../../linalg/sparse.js";
@@ -103,13 +104,14 @@ function* schurSolver(ws: Workspace, system: ResidualSystem, options: SolverOpti
     inverse(rest, image);
     back(image, y);
   };
+  const solve = controlledKrylov(ws, conjugateGradients, { operator, fixed }, { ...limitsOf(options), preconditioner });
   return function* (b, x) {
     const f = b.subarray(0, riesz.size);
     const p = x.subarray(0, riesz.size);
     const u = x.subarray(riesz.size);
     inverse(f, image);
     back(image, load);
-    const report = yield* conjugateGradients(ws, operator, load, u, { ...limitsOf(options), preconditioner });
+    const report = yield* solve(load, u);
     residualOf(ws, matrixOperator(ws, coupling), f, u, rest);
     inverse(rest, p);
     return { type: "cg", ...report };

@@ -6,7 +6,7 @@ export const solverSchema = v.strictObject({
   type: option(v.picklist(SOLVER_TYPES), '"auto" by default.'),
   tolerance: option(
     v.pipe(positive, v.ltValue(1, "a number below 1")),
-    "The relative residual to reach; 1e-10 by default.",
+    "The relative residual to reach; 1e-10 by default. Iterations go on until the error is small too.",
   ),
   maxIterations: option(whole(1), "10000 by default."),
   preconditioner: option(v.picklist(PRECONDITIONER_TYPES), "By default, the best that the method has."),

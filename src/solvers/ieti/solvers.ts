@@ -6,11 +6,13 @@ import type { Steps } from "../../base/steps.js";
 import { total } from "../../kernels/communicator.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { conjugateGradients } from "../../linalg/krylov/cg.js";
-import { identityOperator, type LinearOperator } from "../../linalg/operator.js";
+import { withErrorControl } from "../../linalg/krylov/errorControl.js";
+import type { Limits } from "../../linalg/krylov/iteration.js";
+import { identityOperator, type LinearOperator, withoutRows } from "../../linalg/operator.js";
 import { addTransposed, multiply } from "../../linalg/sparse.js";
 
 import { dot, scale } from "../../linalg/vector.js";
-import { limitsOf, type Solver, type SolverOptions } from "../solver.js";
+import { limitsOf, type Solver, type SolverOptions, type SolverReport } from "../solver.js";
 import type { LinearSystem } from "../system.js";
 import type { Halo } from "./halo.js";
 import { matrixOfRows } from "./partlyAssembled.js";
@@ -73,7 +75,32 @@ export function jumpsOf({ tearing, primals, shares }: Substructures, free: Uint8
 
 /** The options of CG on a halo's rows. A `preconditioner` in the options can only turn `own` off. */
 function settingsOf(options: SolverOptions, { inner }: Halo, own: LinearOperator) {
-  return { ...limitsOf(options), inner, preconditioner: options.preconditioner ? identityOperator : own };
+  return { inner, preconditioner: options.preconditioner ? identityOperator : own };
+}
+
+/**
+ * Bounds the error of an iteration on the interfaces by the residual of the whole system. Letting the patches come apart but for
+ * the primals makes the system softer, so that solve is an inverse which is no smaller than the true one.
+ */
+function* controlled(
+  ws: Workspace,
+  system: LinearSystem,
+  parts: Substructures,
+  options: SolverOptions,
+  iterate: (b: Float64Array, x: Float64Array, limits: Limits) => Steps<SolverReport>,
+): Steps<Solver> {
+  const { fixed } = system;
+  const load = ws.rawDoubles(parts.tearing.length);
+  const torn = ws.rawDoubles(parts.tearing.length);
+  const inverse = withoutRows((b, x) => {
+    parts.condense(b, load);
+    parts.inverse(load, torn);
+    parts.expand(torn, x);
+  }, fixed);
+  const operator = withoutRows(yield* system.operator(1), fixed);
+  const components = system.discretisation?.space.components;
+  const whole = { operator, inverse, fixed, components, inverseBounds: true, matrixFree: true };
+  return withErrorControl(ws, whole, limitsOf(options), iterate);
 }
 
 /** CG on F lambda = d, with F = B S^-1 B^T and d = B S^-1 g, preconditioned by B_D S B_D^T. */
@@ -88,22 +115,24 @@ export function* ietiSolver(ws: Workspace, system: LinearSystem, options: Solver
     ws.rawDoubles(length),
   ]);
   const sizes = { multipliers: lists[0].length, primals: parts.primals.count };
-  return function* (b, x) {
+  return yield* controlled(ws, system, parts, options, function* (b, x, limits) {
     parts.condense(b, g);
     parts.inverse(g, u);
     const square = total(parts.communicator, dot(ws, u, u));
     jump.times(u, d);
-    const slack = Math.max(1, (NOISE * Math.sqrt(square / halo.inner(d, d))) / settings.tolerance || 1);
+    const slack = Math.max(1, (NOISE * Math.sqrt(square / halo.inner(d, d))) / limits.tolerance || 1);
     const report = yield* conjugateGradients(ws, jump.around(parts.inverse), d, lambda.fill(0), {
       ...settings,
-      tolerance: settings.tolerance * slack,
+      ...limits,
+      tolerance: limits.tolerance * slack,
     });
     scale(ws, -1, lambda);
     jump.addBack(lambda, g);
     parts.inverse(g, u);
     parts.expand(u, x);
+    for (const dof of system.fixed) x[dof] = 0;
     return { type: "ieti", ...report, residual: report.residual / slack, ...sizes };
-  };
+  });
 }
 
 /** CG on R^T S R u = R^T g, where R copies interface values to the patches, preconditioned by R_D^T S^-1 R_D. */
@@ -124,13 +153,13 @@ export function* bddcSolver(ws: Workspace, system: LinearSystem, options: Solver
   const torn = ws.rawDoubles(length);
   const g = ws.rawDoubles(halo.rows.length);
   const u = ws.rawDoubles(halo.rows.length);
-  return function* (b, x) {
+  return yield* controlled(ws, system, parts, options, function* (b, x, limits) {
     parts.condense(b, torn);
     assembly.times(torn, g);
     u.set(halo.rows.map((row) => x[unknowns[row]]));
-    const report = yield* conjugateGradients(ws, assembly.around(parts.schur), g, u, settings);
+    const report = yield* conjugateGradients(ws, assembly.around(parts.schur), g, u, { ...settings, ...limits });
     assembly.addBack(u, torn.fill(0));
     parts.expand(torn, x);
     return { type: "bddc", ...report, primals: parts.primals.count };
-  };
+  });
 }

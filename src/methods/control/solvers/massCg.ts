@@ -2,6 +2,7 @@
 import type { Steps } from "../../../base/steps.js";
 import type { Workspace } from "../../../kernels/workspace.js";
 import { conjugateGradients } from "../../../linalg/krylov/cg.js";
+import { withErrorControl } from "../../../linalg/krylov/errorControl.js";
 import type { IterationReport } from "../../../linalg/krylov/iteration.js";
 import { identityOperator, type LinearOperator, residualOf, withoutRows } from "../../../linalg/operator.js";
 import { axpy, multiplyEntries, norm } from "../../../linalg/vector.js";
@@ -41,7 +42,7 @@ function* firstSteps<T>(iteration: Steps<T | undefined>, count: number): Steps<T
  * Improves y, but for the `held` unknowns. With L the lumped mass it iterates on L^-1/2 S L^-1/2, so the residual
  * that it measures is sqrt(r^T L^-1 r), which does not depend on the grading of the mesh.
  */
-export function massCg(
+function reduceResidual(
   outer: Workspace,
   operator: LinearOperator,
   load: Float64Array,
@@ -88,5 +89,30 @@ export function massCg(
     return report
       ? { ...report, residual: report.residual * share }
       : { iterations: steps, residual: (residual() / first) * share };
+  });
+}
+
+/**
+ * Improves y, but for the `held` unknowns. Unless the effort cuts the iteration short, its error is bounded: the matrix is a mass
+ * matrix plus a semidefinite one, so the inverse of the mass is no smaller than its own.
+ */
+export function massCg(
+  outer: Workspace,
+  operator: LinearOperator,
+  load: Float64Array,
+  y: Float64Array,
+  held: Int32Array,
+  mass: Mass,
+  effort: Effort,
+): Steps<IterationReport> {
+  if (effort.reduction || effort.steps) return reduceResidual(outer, operator, load, y, held, mass, effort);
+  return outer.scopeSteps(function* (ws) {
+    const reciprocals = ws.copy(mass.lumped.map((entry) => 1 / entry));
+    const inverse = withoutRows(mass.inverse ?? ((b, x) => multiplyEntries(ws, reciprocals, b, x)), held);
+    const system = { operator: withoutRows(operator, held), inverse, fixed: held, inverseBounds: true, matrixFree: true };
+    const freeLoad = ws.copy(load);
+    for (const dof of held) freeLoad[dof] = 0;
+    const solve = withErrorControl(ws, system, effort, (b, x, limits) => reduceResidual(ws, operator, b, x, held, mass, limits));
+    return yield* solve(freeLoad, y);
   });
 }

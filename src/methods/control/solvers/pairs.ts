@@ -3,6 +3,7 @@ import { sequence } from "../../../base/arrays.js";
 import type { Steps } from "../../../base/steps.js";
 import type { Workspace } from "../../../kernels/workspace.js";
 import { incompleteLu } from "../../../linalg/ilu.js";
+import { controlledKrylov } from "../../../linalg/krylov/errorControl.js";
 import { gmres } from "../../../linalg/krylov/gmres.js";
 import { type Coarsening, vCycle } from "../../../linalg/multigrid/cycle.js";
 import { algebraicCoarsening } from "../../../linalg/multigrid/rugeStueben.js";
@@ -89,15 +90,16 @@ export function* pairSolver(
   };
   // The pairs make the cycle's ILU(0) a block ILU. Gauss-Seidel fails here: a time derivative has no diagonal.
   const cycle = name === "ilu" ? incompleteLu(ws, matrix, free) : yield* vCycle(ws, matrix, free, false, coarsen);
-  const [operator, preconditioner] = [matrixOperator(ws, matrix), cycle].map((apply) =>
-    withoutRows(apply, fixedOf(free)),
-  );
+  const fixed = fixedOf(free);
+  const operator = withoutRows(matrixOperator(ws, matrix), fixed);
+  const preconditioner = withoutRows(cycle, fixed);
+  const solve = controlledKrylov(ws, gmres, { operator, fixed }, { tolerance, maxIterations, restart, preconditioner });
   const load = ws.rawDoubles(system.size);
   const solution = ws.rawDoubles(system.size);
   return function* (b, x) {
     gather(ws, places, b, load);
     gather(ws, places, x, solution);
-    const report = yield* gmres(ws, operator, load, solution, { tolerance, maxIterations, restart, preconditioner });
+    const report = yield* solve(load, solution);
     scatterAdd(ws, places, solution, x.fill(0));
     return { type: "gmres", preconditioner: name, ...report };
   };

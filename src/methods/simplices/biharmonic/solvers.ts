@@ -3,6 +3,7 @@ import type { Steps } from "../../../base/steps.js";
 import type { Workspace } from "../../../kernels/workspace.js";
 import { conjugateGradients } from "../../../linalg/krylov/cg.js";
 import { steepestDescent } from "../../../linalg/krylov/descent.js";
+import { controlledKrylov } from "../../../linalg/krylov/errorControl.js";
 import { minres } from "../../../linalg/krylov/minres.js";
 import { identityOperator, matrixOperator, residualOf } from "../../../linalg/operator.js";
 import { placeBlocks } from "../../../linalg/sparseAlgebra.js";
@@ -29,6 +30,8 @@ function* schurSolver(
   const load = ws.rawDoubles(clamped.length);
   const values = ws.rawDoubles(clamped.length);
   const rest = ws.rawDoubles(size);
+  const method = type === "cg" ? conjugateGradients : steepestDescent;
+  const solve = controlledKrylov(ws, method, { operator }, { ...limitsOf(options), preconditioner });
   return function* (b, x) {
     const g = b.subarray(0, size);
     const u = x.subarray(0, size);
@@ -38,8 +41,7 @@ function* schurSolver(
     scale(ws, -1, u);
     residualOf(ws, mass, g, u, rest);
     restrict(rest, load);
-    const method = type === "cg" ? conjugateGradients : steepestDescent;
-    const report = yield* method(ws, operator, load, values, { ...limitsOf(options), preconditioner });
+    const report = yield* solve(load, values);
     extend(values, rest);
     axpy(ws, 1, rest, u);
     residualOf(ws, mass, g, u, rest);
@@ -54,12 +56,10 @@ function* blockSolver(ws: Workspace, system: MixedSystem, options: SolverOptions
   const operator = system.blockOperator();
   const preconditioner =
     name === "none" ? identityOperator : yield* system.blockPreconditioner(cornerCorrection, options.extensionSteps);
+  const blocks = { operator, fixed: system.fixedInBlocks(), components: 2 };
+  const solve = controlledKrylov(ws, minres, blocks, { ...limitsOf(options), preconditioner });
   return function* (b, x) {
-    return {
-      type: "minres",
-      preconditioner: name,
-      ...(yield* minres(ws, operator, b, x, { ...limitsOf(options), preconditioner })),
-    };
+    return { type: "minres", preconditioner: name, ...(yield* solve(b, x)) };
   };
 }
 

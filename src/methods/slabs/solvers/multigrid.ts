@@ -1,10 +1,11 @@
 // GMRES on all slabs at once, with the space-time multigrid of Gander and Neumüller, "Analysis of a new space-time parallel
 // multigrid algorithm for parabolic problems" (2016). Each process holds a run of slabs.
-import { sumOf, tabulate } from "../../../base/arrays.js";
+import { sequence, sumOf, tabulate } from "../../../base/arrays.js";
 import type { Steps } from "../../../base/steps.js";
 import { basisSize, breaksOf, openBasis, twoScale } from "../../../geometry/basis.js";
 import { type Communicator, type Message, total } from "../../../kernels/communicator.js";
 import type { Workspace } from "../../../kernels/workspace.js";
+import { controlledKrylov } from "../../../linalg/krylov/errorControl.js";
 import { gmres } from "../../../linalg/krylov/gmres.js";
 import { cycleOver, type Grid, richardson } from "../../../linalg/multigrid/cycle.js";
 import { type LinearOperator, residualOf } from "../../../linalg/operator.js";
@@ -199,19 +200,17 @@ export function* spaceTimeMultigrid(
   const level = yield* levelOf(ws, shared, slabs, communicator);
   const preconditioner = yield* cycleOn(ws, shared, slabs, level, communicator, options);
   const inner = (x: Float64Array, y: Float64Array) => total(communicator, dot(ws, x, y));
+  const free = new Float64Array(level.size).fill(1);
+  level.clearFixed(free);
+  const fixed = sequence(level.size).filter((dof) => !free[dof]);
+  const iterate = controlledKrylov(ws, gmres, { operator: onFree(level), fixed, inner }, { tolerance, maxIterations, restart, preconditioner });
   const solve = (load: Float64Array, x: Float64Array) =>
     ws.scopeSteps(function* (scratch): Steps<SolverReport> {
       const b = scratch.rawDoubles(level.size);
       const change = scratch.doubles(level.size);
       residualOf(ws, level.operator, load, x, b);
       level.clearFixed(b);
-      const report = yield* gmres(ws, onFree(level), b, change, {
-        tolerance,
-        maxIterations,
-        restart,
-        preconditioner,
-        inner,
-      });
+      const report = yield* iterate(b, change);
       axpy(ws, 1, change, x);
       return {
         type: "multigrid",

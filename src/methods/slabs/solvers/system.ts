@@ -25,6 +25,7 @@ import { frameOf } from "../../../geometry/boundary.js";
 import { type SpaceTimeGeometry, START } from "../../../geometry/cylinder.js";
 import { memoryLimit, type Workspace } from "../../../kernels/workspace.js";
 import { DenseAlgebra } from "../../../linalg/dense.js";
+import { controlledKrylov } from "../../../linalg/krylov/errorControl.js";
 import { gmres } from "../../../linalg/krylov/gmres.js";
 import { type LinearOperator, residualOf, withoutRows } from "../../../linalg/operator.js";
 import type { SparseMatrix } from "../../../linalg/sparse.js";
@@ -232,8 +233,9 @@ export class SlabSystems {
         if (isDirect(options)) return yield* directSolver(ws, whole(), options);
         const limits = { ...limitsOf(options), restart: options.restart };
         const preconditioner = withoutRows(yield* preconditionerFor(options), fixed);
+        const solve = controlledKrylov(ws, gmres, { operator: onFree, fixed }, { ...limits, preconditioner });
         return function* (b, x) {
-          const report = yield* gmres(ws, onFree, b, x, { ...limits, preconditioner });
+          const report = yield* solve(b, x);
           return { type: "gmres", preconditioner: nameFor(options), ...report };
         };
       },
