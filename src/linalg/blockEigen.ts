@@ -147,7 +147,9 @@ export function lowestEigenpairs(
       // The square of each is about the relative error of the eigenvalue. Those near zero are judged against the others.
       const relative = (square: number, c: number) =>
         Math.sqrt(square / Math.max(values[c] - shift, 1e-3 * (values[kept - 1] - shift)));
-      const errors = values.map((_, c) => relative(Math.abs(dot(ws, part(residuals, c, n), part(directions, c, n))), c));
+      const errors = values.map((_, c) =>
+        relative(Math.abs(dot(ws, part(residuals, c, n), part(directions, c, n))), c),
+      );
       const measuresRounding = kept >= count && (iterations + 1) % ROUNDING_PERIOD === 0;
       const isAtRounding = (c: number) =>
         errors[c] <= MOST_ROUNDING && errors[c] <= 4 * relative(roundingAt(part(basis, c, n)), c);

@@ -76,16 +76,34 @@ function indicesInOrder(
   return indices;
 }
 
+/** For each function, the sum of the stiffnesses of the patches that it lies on. */
+export function stiffnessSums(
+  size: number,
+  blocks: readonly TensorBlock[],
+  stiffnesses: readonly number[],
+): Float64Array {
+  const sums = new Float64Array(size);
+  for (const [k, { extraction }] of blocks.entries())
+    for (const dof of extraction?.columnIndices ?? []) sums[dof] += stiffnesses[k];
+  return sums;
+}
+
 /**
  * The restriction from a vector of the space to some B-splines of a patch, and its transpose. Each is weighted by the patch's
- * share in its function.
+ * share in its function, which is its `stiffness` over the sum of those that meet there.
  */
-export function patchPart(ws: Workspace, { extraction }: TensorBlock, locals: Int32Array, counts: Int32Array) {
+export function patchPart(
+  ws: Workspace,
+  { extraction }: TensorBlock,
+  locals: Int32Array,
+  sums: Float64Array,
+  stiffness: number,
+) {
   const dofs = ws.copy(locals);
   const shares = extraction && ws.rawDoubles(dofs.length);
   for (let i = 0; extraction && shares && i < dofs.length; i++) {
     dofs[i] = extraction.columnIndices[locals[i]];
-    shares[i] = 1 / (extraction.values[locals[i]] * counts[dofs[i]]);
+    shares[i] = stiffness / (extraction.values[locals[i]] * sums[dofs[i]]);
   }
   return {
     length: dofs.length,
@@ -103,7 +121,7 @@ export function patchPart(ws: Workspace, { extraction }: TensorBlock, locals: In
 
 /**
  * The exact inverse of a separable approximation of the form, for each component on each patch. Functions that
- * patches share get the mean of their values.
+ * patches share get a mean of their values, weighted by the stiffness of each patch.
  */
 export function fastDiagonalisation(ws: Workspace, { discretisation, free, fixed }: LinearSystem): Preconditioner {
   const blocks = discretisation && plainTensorBlocks(discretisation.space);
@@ -135,9 +153,16 @@ export function fastDiagonalisation(ws: Workspace, { discretisation, free, fixed
     );
   };
   let misfit = Number(form.some(({ regions }) => regions) || largest(counts) > 1);
-  const parts = jobs.flatMap((job) => {
+  const fits = jobs.map((job) => separableFits(ws, blocks[job.region.block], job, space.components));
+  const stiffnesses = fits.map((own) => sumOf(own.map(({ stiffness }) => stiffness)));
+  const sums = stiffnessSums(
+    space.size,
+    jobs.map((job) => blocks[job.region.block]),
+    stiffnesses,
+  );
+  const parts = jobs.flatMap((job, j) => {
     const block = blocks[job.region.block];
-    return separableFits(ws, block, job, space.components).flatMap((fit, c) => {
+    return fits[j].flatMap((fit, c) => {
       const { low, extent } = trimmedBox(block, (dof) => !free[c * space.size + dof]);
       if (extent.includes(0)) return [];
       const { banded, order } = fit;
@@ -159,7 +184,13 @@ export function fastDiagonalisation(ws: Workspace, { discretisation, free, fixed
         eigenpairsOf({ ...shapeOf(k), stiffness: band(k, fit.omega[k], order), mass: band(k, fit.mu[k]) }),
       );
       const inverse = kroneckerSumInverse(ws, dense, { ...shapeOf(banded), bands }, pairs);
-      const own = patchPart(ws, block, indicesInOrder(netSizes(block), low, extent, [banded, ...others]), counts);
+      const own = patchPart(
+        ws,
+        block,
+        indicesInOrder(netSizes(block), low, extent, [banded, ...others]),
+        sums,
+        stiffnesses[j],
+      );
       misfit = Math.max(misfit, fit.misfit, Number(!held || own.length !== space.dofs - fixed.length));
       return [{ inverse, own, offset: c * space.size }];
     });

@@ -82,7 +82,12 @@ function krylovSolver(type: SolverReport["type"], method: KrylovMethod, needsSym
     // The identity knows nothing of the sizes of the rows, so the diagonal stands in for it where the error is estimated.
     const inverse = name === "none" && assembled ? withoutRows(jacobi(ws, assembled), fixed) : preconditioner;
     const components = system.discretisation?.space.components;
-    const solve = controlledKrylov(ws, method, { operator, inverse, fixed, components, matrixFree: !assembled }, { tolerance, maxIterations, restart, preconditioner });
+    const solve = controlledKrylov(
+      ws,
+      method,
+      { operator, inverse, fixed, components, matrixFree: !assembled },
+      { tolerance, maxIterations, restart, preconditioner },
+    );
     return function* (b, x) {
       return { type, preconditioner: name, ...(yield* solve(b, x)) };
     };

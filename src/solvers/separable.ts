@@ -7,6 +7,7 @@ import { PointProgram } from "../forms/program.js";
 import { sampleTensor } from "../forms/tensor/vector.js";
 import { type Term, valueTerms } from "../forms/terms.js";
 import { type Expr, sum } from "../formula/expression.js";
+import { basisRange } from "../geometry/basis.js";
 import { netSizes } from "../geometry/patch.js";
 import type { Workspace } from "../kernels/workspace.js";
 import { part } from "../linalg/vector.js";
@@ -25,6 +26,8 @@ export interface Separable {
   readonly banded: number;
   /** Along the banded direction: the weight in the term of each other direction, and at its own index that in the mass term. */
   readonly weights: readonly Float64Array[];
+  /** A typical diagonal entry of the matrix, up to a factor that depends on the degree alone. */
+  readonly stiffness: number;
   /** The largest relative difference to the form that was seen, or 1 where the two cannot be compared. */
   readonly misfit: number;
 }
@@ -152,7 +155,10 @@ export function separableFits(ws: Workspace, block: TensorBlock, job: Job, compo
     });
     // A form without derivatives whose coefficient vanishes somewhere still needs a definite approximation.
     const floor = order > 0 ? 0 : 1e-14 * largest(weights[banded]) || 1;
+    const steps = block.bases.map((basis, k) => (basisRange(basis)[1] - basisRange(basis)[0]) / lengths[k]);
+    const stiffness = productOf(steps) * sumOf(means.map((mean, k) => Math.exp(mean) / steps[k] ** (2 * order)));
     return {
+      stiffness,
       order,
       omega,
       mu,

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { largest, largestSize, randomNumbers, smallest, tabulate } from "../../src/base/arrays.js";
+import { randomNumbers, sumOf, tabulate } from "../../src/base/arrays.js";
 import { type Problem, solve, type SolverOptions } from "../../src/index.js";
 import { expectClose, expectRefusal } from "../support/checks.js";
 import { pick } from "../support/random.js";
@@ -11,7 +11,7 @@ const ITERATIVE: SolverOptions[] = [
   { type: "minres" },
   { type: "gmres" },
   { type: "gmres", preconditioner: "ilu" },
-  { type: "bicgstab" },
+  { type: "bicgstab", preconditioner: "ilu" },
   { type: "gradient", preconditioner: "amg" },
   { type: "multigrid" },
   { type: "ieti" },
@@ -21,7 +21,13 @@ const ITERATIVE: SolverOptions[] = [
 const coefficientsOf = async (problem: Problem, solver: SolverOptions) =>
   (await solve({ ...problem, solver })).field.coefficients;
 
-const gapOf = (x: Float64Array, y: Float64Array) => largestSize(x.map((value, i) => value - y[i]));
+const gapOf = (x: Float64Array, y: Float64Array) => Math.hypot(...x.map((value, i) => value - y[i]));
+
+/** The size that the manual measures errors against. */
+function variationOf(x: Float64Array): number {
+  const mean = sumOf(x) / x.length;
+  return Math.max(Math.hypot(...x.map((value) => value - mean)), 1e-5 * Math.hypot(...x));
+}
 
 /** A wall of three layers, held at an offset on its left. The source is scaled so that the solution varies by about 1. */
 function randomWall(random: () => number): { offset: number; heldAt: (offset: number) => Problem } {
@@ -39,7 +45,9 @@ function randomWall(random: () => number): { offset: number; heldAt: (offset: nu
       space: { degree: 2, subdivisions: 12 },
       equation: { type: "poisson", diffusion: { byPatch: diffusion }, source },
       boundary: [
-        robin ? { on: "left", robin: { coefficient: robin, value: robin * offset } } : { on: "left", dirichlet: offset },
+        robin
+          ? { on: "left", robin: { coefficient: robin, value: robin * offset } }
+          : { on: "left", dirichlet: offset },
       ],
     }),
   };
@@ -52,7 +60,7 @@ test.each(tabulate(12, (k) => k + 1))(
     const direct = await coefficientsOf(heldAt(offset), { type: "direct" });
     // The offset only shifts the solution, so what else it changes is the rounding in the matrix.
     const shifted = (await coefficientsOf(heldAt(0), { type: "direct" })).map((value) => value + offset);
-    const allowed = 1e-7 * (largest(direct) - smallest(direct)) + 10 * gapOf(direct, shifted);
+    const allowed = 1e-7 * variationOf(direct) + 10 * gapOf(direct, shifted);
     for (const solver of ITERATIVE) {
       const iterated = await coefficientsOf(heldAt(offset), solver);
       expect(gapOf(iterated, direct), JSON.stringify(solver)).toBeLessThan(allowed);
@@ -91,6 +99,17 @@ describe("stiff rows hide no error", () => {
       },
     ],
   ])("%s", async (_name, problem) => expectClose((await solve(problem)).probes, 301, 1e-8));
+
+  test.each(["direct", "cg", "ieti", "bddc"] as const)("in the reaction, with %s", async (type) => {
+    const { reactions } = await solve({
+      ...CONDUCTOR,
+      geometry: { shape: "box", max: [2, 1, 1], patches: [2, 1, 1] },
+      space: { degree: 2, subdivisions: 6 },
+      probes: [],
+      solver: { type },
+    });
+    expectClose(reactions, -2, 1e-8);
+  });
 
   test.each(["gmres", "multigrid"] as const)("on slabs, with %s", async (type) => {
     // The steady state is also the initial one.
@@ -140,7 +159,10 @@ describe("what a factorisation refuses as nearly singular, no iteration accepts"
     for (const type of ["direct", "auto"] as const)
       await expectRefusal(() => solve({ ...problem, solver: { type } }), "singular", /singular/);
     for (const solver of ITERATIVE) {
-      await expect(solve({ ...problem, solver: { ...solver, maxIterations: 300 } }), JSON.stringify(solver)).rejects.toMatchObject({
+      await expect(
+        solve({ ...problem, solver: { ...solver, maxIterations: 300 } }),
+        JSON.stringify(solver),
+      ).rejects.toMatchObject({
         code: expect.stringMatching(/^(singular|not-converged)$/),
       });
     }

@@ -8,7 +8,13 @@ import type { Workspace } from "../../kernels/workspace.js";
 import { identityOperator, type LinearOperator, residualOf } from "../operator.js";
 import { type Layout, onesOf, variationOf } from "../variation.js";
 import { axpy } from "../vector.js";
-import { type IterationOptions, type IterationReport, type KrylovMethod, type Limits, productsOf } from "./iteration.js";
+import {
+  type IterationOptions,
+  type IterationReport,
+  type KrylovMethod,
+  type Limits,
+  productsOf,
+} from "./iteration.js";
 
 /** A system whose operator gives zero at the fixed unknowns. */
 export interface ControlledSystem extends Layout {
@@ -126,7 +132,9 @@ export function withErrorControl<Report extends IterationReport>(
           report = yield* iterate(rest, correction.fill(0), remaining);
         } catch (cause) {
           if (!hasCode(cause, "not-converged")) throw cause;
-          throw residual > Math.max(ROUNDING.residual, tolerance) ? singularToRounding(residual) : errorUnbounded(iterations, cause);
+          throw residual > Math.max(ROUNDING.residual, tolerance)
+            ? singularToRounding(residual)
+            : errorUnbounded(iterations, cause);
         }
         axpy(ws, 1, correction, x);
         iterations += report.iterations;
@@ -142,7 +150,12 @@ export function withErrorControl<Report extends IterationReport>(
 }
 
 /** A Krylov method with error control. Unless the system has an `inverse`, the preconditioner serves as one. */
-export function controlledKrylov(ws: Workspace, method: KrylovMethod, system: ControlledSystem, options: IterationOptions) {
+export function controlledKrylov(
+  ws: Workspace,
+  method: KrylovMethod,
+  system: ControlledSystem,
+  options: IterationOptions,
+) {
   const { preconditioner } = options;
   const inverse = system.inverse ?? (preconditioner === identityOperator ? undefined : preconditioner);
   return withErrorControl(ws, { ...system, inverse }, options, (b, x, limits) =>

@@ -15,7 +15,8 @@ export const gmres: KrylovMethod = (outer, operator, b, x, options) =>
       if (norm(x) === 0) basis[0].set(b);
       else residualOf(ws, operator, b, x, basis[0]);
       const rest = [norm(basis[0])];
-      if (rest[0] <= tolerance * size || hasReachedRounding(rest[0], updated)) return { iterations, residual: rest[0] / (size || 1) };
+      if (rest[0] <= tolerance * size || hasReachedRounding(rest[0], updated))
+        return { iterations, residual: rest[0] / (size || 1) };
       scale(ws, 1 / rest[0], basis[0]);
       // The Hessenberg matrix, turned into a triangle by plane rotations as it grows.
       const triangle: number[][] = [];

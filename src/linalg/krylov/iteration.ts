@@ -50,12 +50,7 @@ export function hasReachedRounding(actual: number, updated: number): boolean {
 }
 
 /** The progress to report before another iteration. Throws if none is allowed, or none can help. */
-export function nextIteration(
-  method: string,
-  iterations: number,
-  residual: number,
-  options: Limits,
-): Progress {
+export function nextIteration(method: string, iterations: number, residual: number, options: Limits): Progress {
   if (iterations >= options.maxIterations || !Number.isFinite(residual)) {
     const state = Number.isFinite(residual) ? `is ${short(residual, 2)}, not ${options.tolerance}` : "has overflowed";
     throw new KnotspanError(

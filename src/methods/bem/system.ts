@@ -96,7 +96,12 @@ function* iterative(ws: Workspace, system: System, options: SystemOptions, compr
   const preconditioner = name === "none" ? identityOperator : yield* multilevelPreconditioner(ws, system, free);
   const { fixed } = system;
   const operator = withoutRows(stabilised, fixed);
-  const iterate = controlledKrylov(ws, conjugateGradients, { operator, fixed }, { ...limitsOf(options), preconditioner });
+  const iterate = controlledKrylov(
+    ws,
+    conjugateGradients,
+    { operator, fixed },
+    { ...limitsOf(options), preconditioner },
+  );
   function* solve(b: Float64Array, x: Float64Array): ReturnType<Solver> {
     return { type: "cg", preconditioner: name, ...(yield* iterate(b, x)) };
   }

@@ -8,6 +8,7 @@ import { Field } from "../../forms/field.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { axpy, dot } from "../../linalg/vector.js";
 import { checkRoom, constrainedSolver } from "../../solvers/linear.js";
+import { offsetOf } from "../../solvers/offset.js";
 import { type Discretisation, isSymmetricForm, LinearSystem } from "../../solvers/system.js";
 import { hasSimplices } from "../../spaces/lagrange/space.js";
 import type { Space } from "../../spaces/space.js";
@@ -42,12 +43,16 @@ function* solveLinearProblem(
 ): Steps<Outcome> {
   const fixed = floating.length > 0 ? withPins(constraints, floating) : constraints;
   const system = LinearSystem.of(ws, discretisation, fixed.dofs);
-  const solver = yield* (yield* constrainedSolver(ws, system, problem.solver ?? {}))(load, fixed.values, u);
+  const offset = offsetOf(discretisation, fixed.values);
+  const values = fixed.values.map((value) => value - offset);
+  if (offset !== 0 && u.some(Boolean)) u.set(u.map((value) => value - offset));
+  const solver = yield* (yield* constrainedSolver(ws, system, problem.solver ?? {}))(load, values, u);
   for (const body of floating) body.removeMean(u);
   const solved = performance.now();
   const assembling = system.seconds;
   const residual = ws.rawDoubles(u.length);
   (yield* system.operator(1))(u, residual);
+  if (offset !== 0) u.set(u.map((value) => value + offset));
   const energy = dot(ws, u, residual);
   axpy(ws, -1, load, residual);
   const warnings = floating.map(({ warning }) => warning);

@@ -3,7 +3,6 @@
 // multipatch continuous Galerkin IgA equations" (2015).
 
 import type { Steps } from "../../base/steps.js";
-import { total } from "../../kernels/communicator.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { conjugateGradients } from "../../linalg/krylov/cg.js";
 import { withErrorControl } from "../../linalg/krylov/errorControl.js";
@@ -118,7 +117,9 @@ export function* ietiSolver(ws: Workspace, system: LinearSystem, options: Solver
   return yield* controlled(ws, system, parts, options, function* (b, x, limits) {
     parts.condense(b, g);
     parts.inverse(g, u);
-    const square = total(parts.communicator, dot(ws, u, u));
+    // The interiors count too: beside a good conductor, the interface has far smaller values than those that it is computed from.
+    parts.expand(u, x);
+    const square = dot(ws, x, x);
     jump.times(u, d);
     const slack = Math.max(1, (NOISE * Math.sqrt(square / halo.inner(d, d))) / limits.tolerance || 1);
     const report = yield* conjugateGradients(ws, jump.around(parts.inverse), d, lambda.fill(0), {

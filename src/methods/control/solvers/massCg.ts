@@ -109,10 +109,18 @@ export function massCg(
   return outer.scopeSteps(function* (ws) {
     const reciprocals = ws.copy(mass.lumped.map((entry) => 1 / entry));
     const inverse = withoutRows(mass.inverse ?? ((b, x) => multiplyEntries(ws, reciprocals, b, x)), held);
-    const system = { operator: withoutRows(operator, held), inverse, fixed: held, inverseBounds: true, matrixFree: true };
+    const system = {
+      operator: withoutRows(operator, held),
+      inverse,
+      fixed: held,
+      inverseBounds: true,
+      matrixFree: true,
+    };
     const freeLoad = ws.copy(load);
     for (const dof of held) freeLoad[dof] = 0;
-    const solve = withErrorControl(ws, system, effort, (b, x, limits) => reduceResidual(ws, operator, b, x, held, mass, limits));
+    const solve = withErrorControl(ws, system, effort, (b, x, limits) =>
+      reduceResidual(ws, operator, b, x, held, mass, limits),
+    );
     return yield* solve(freeLoad, y);
   });
 }

@@ -203,7 +203,12 @@ export function* spaceTimeMultigrid(
   const free = new Float64Array(level.size).fill(1);
   level.clearFixed(free);
   const fixed = sequence(level.size).filter((dof) => !free[dof]);
-  const iterate = controlledKrylov(ws, gmres, { operator: onFree(level), fixed, inner }, { tolerance, maxIterations, restart, preconditioner });
+  const iterate = controlledKrylov(
+    ws,
+    gmres,
+    { operator: onFree(level), fixed, inner },
+    { tolerance, maxIterations, restart, preconditioner },
+  );
   const solve = (load: Float64Array, x: Float64Array) =>
     ws.scopeSteps(function* (scratch): Steps<SolverReport> {
       const b = scratch.rawDoubles(level.size);

@@ -1,5 +1,5 @@
 // Approximate inverses of K_t (x) M + M_t (x) K, where M and K are a mass and a stiffness matrix in space.
-import { boxIndices, remembered, sumOf, tabulate } from "../../../base/arrays.js";
+import { boxIndices, largestSize, remembered, sumOf, tabulate } from "../../../base/arrays.js";
 import { KnotspanError } from "../../../base/errors.js";
 import type { Steps } from "../../../base/steps.js";
 import { matrixOf } from "../../../forms/assemble.js";
@@ -18,8 +18,8 @@ import { addTransposed, copyMatrix, findEntry, multiply, type SparseMatrix } fro
 import { product, transpose } from "../../../linalg/sparseAlgebra.js";
 import type { Eigenpairs } from "../../../linalg/symmetricEigen.js";
 import { part } from "../../../linalg/vector.js";
-import { patchPart } from "../../../solvers/fastDiagonalisation.js";
-import { multiplicities, plainTensorBlocks, trimmedBox } from "../../../solvers/ordering.js";
+import { patchPart, stiffnessSums } from "../../../solvers/fastDiagonalisation.js";
+import { plainTensorBlocks, trimmedBox } from "../../../solvers/ordering.js";
 import type { TensorBlock } from "../../../spaces/blocks.js";
 import type { Space } from "../../../spaces/space.js";
 import { diagonalInverse, layeredMatrix, layeredOperator, type Small } from "./layered.js";
@@ -53,6 +53,15 @@ function* marginal(
   return yield* matrixOf(ws, line, line, own, { points: bases.map(({ degree }, j) => (j === k ? degree + 1 : 6)) });
 }
 
+interface DiagonalisedPatch {
+  readonly block: TensorBlock;
+  readonly pairs: readonly Eigenpairs[];
+  readonly weights: Float64Array[];
+  /** Typical diagonal entries of M and K. */
+  readonly diagonals: readonly number[];
+  readonly locals: Int32Array;
+}
+
 /**
  * With the marginals M_k and K_k of a patch and its measure m, M is near the product of the M_k over m^(d-1), and K near
  * the sum of such products with one K_k. Both are exact on a box with constant coefficients.
@@ -62,7 +71,7 @@ function* diagonalised(
   { space, forms, free }: SpatialPencil,
   index: number,
   known: Map<string, Eigenpairs>,
-) {
+): Steps<DiagonalisedPatch[]> {
   const block = space.blocks[index] as TensorBlock;
   const { low, extent } = trimmedBox(block, (dof) => !free[dof]);
   if (extent.includes(0)) return [];
@@ -95,7 +104,9 @@ function* diagonalised(
     );
   }
   const weights = [values.map(() => scale), values.map((value) => scale * Math.max(0, value))];
-  return [{ block, pairs, weights, locals: boxIndices(netSizes(block), low, extent) }];
+  const mass = totals[0] / values.length;
+  const diagonals = [mass, (mass * Math.max(0, sumOf(values))) / values.length];
+  return [{ block, pairs, weights, diagonals, locals: boxIndices(netSizes(block), low, extent) }];
 }
 
 /** Fast diagonalisation in space on each patch, which leaves a small banded system in time for each eigenvalue. */
@@ -111,16 +122,22 @@ export function* diagonalisedSlabs(
       "unsupported",
       `solver.preconditioner: "fast-diagonalisation" needs tensor-product patches that share their sides whole. Use "factorisation" or "amg".`,
     );
-  const counts = multiplicities(space.size, blocks);
   const known = new Map<string, Eigenpairs>();
-  const found = [];
+  const found: DiagonalisedPatch[] = [];
   for (const index of blocks.keys()) found.push(...(yield* diagonalised(outer, pencil, index, known)));
-  const patches = found.map(({ block, locals, ...rest }) => ({
-    ...rest,
-    own: patchPart(outer, block, locals, counts),
-  }));
   return function* (ws, matrices) {
     const layers = matrices[0].length;
+    const inTime = matrices.map((matrix) => largestSize(matrix.flat()));
+    const stiffnesses = found.map(({ diagonals }) => inTime[0] * diagonals[0] + inTime[1] * diagonals[1]);
+    const sums = stiffnessSums(
+      space.size,
+      found.map(({ block }) => block),
+      stiffnesses,
+    );
+    const patches = found.map(({ block, locals, ...rest }, k) => ({
+      ...rest,
+      own: patchPart(ws, block, locals, sums, stiffnesses[k]),
+    }));
     const inverses = patches.map(({ weights }) => diagonalInverse(ws, matrices, weights));
     return (b, x) => {
       ws.kernels.clear(x.length, address(x));
