@@ -128,6 +128,7 @@ export function* ietiSolver(ws: Workspace, system: LinearSystem, options: Solver
       tolerance: limits.tolerance * slack,
     });
     scale(ws, -1, lambda);
+    parts.condense(b, g);
     jump.addBack(lambda, g);
     parts.inverse(g, u);
     parts.expand(u, x);

@@ -30,7 +30,7 @@ export interface Substructures {
   readonly inverse: LinearOperator;
   /** From a load on all unknowns to a torn one. */
   readonly condense: LinearOperator;
-  /** From a torn solution for the load that was condensed last to all unknowns. */
+  /** From a torn solution for the load that was condensed last to all unknowns. It uses that load up. */
   readonly expand: LinearOperator;
 }
 
