@@ -1,4 +1,4 @@
-import { largest } from "../base/arrays.js";
+import { largest, smallest } from "../base/arrays.js";
 import { KnotspanError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { memoryLimit, type Workspace } from "../kernels/workspace.js";
@@ -63,8 +63,12 @@ function* preconditioned(
   const { name, apply } = yield* preconditionerFor(ws, system, options);
   const masked = withoutRows(apply, system.fixed);
   const n = system.size;
+  const sizes = diagonalOf(yield* system.matrix()).filter((entry, i) => system.free[i] === 1 && entry > 0);
+  // The stopping test needs a preconditioner in the units of the inverse, which the identity is not.
+  const compliance = name === "none" && sizes.length > 0 ? 1 / smallest(sizes) : 1;
   const precondition = (count: number, b: Float64Array, x: Float64Array) => {
     for (let c = 0; c < count; c++) masked(part(b, c, n), part(x, c, n));
+    scale(ws, compliance, x);
   };
   return { type: "cg", preconditioner: name, shift, precondition };
 }

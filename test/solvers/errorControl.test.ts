@@ -138,6 +138,17 @@ describe("stiff rows hide no error", () => {
   });
 });
 
+test("modes without a preconditioner do not depend on the unit of the stiffness", async () => {
+  const { eigenvalues } = await solve({
+    geometry: { shape: "box" },
+    equation: { type: "poisson", diffusion: 1e-20 },
+    boundary: [{ on: "all", dirichlet: 0 }],
+    modes: 1,
+    solver: { type: "cg", preconditioner: "none" },
+  });
+  expectClose(eigenvalues, 2e-20 * Math.PI ** 2, 1e-3);
+});
+
 describe("what a factorisation refuses as nearly singular, no iteration accepts", () => {
   test.each<[string, Problem]>([
     [

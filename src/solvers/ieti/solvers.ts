@@ -113,6 +113,8 @@ export function* ietiSolver(ws: Workspace, system: LinearSystem, options: Solver
     ws.rawDoubles(length),
     ws.rawDoubles(length),
   ]);
+  // Multipliers hold these only to the tolerance. The interiors are computed from their exact values.
+  const fixedCopies = [...parts.tearing.copies].flatMap(([unknown, entries]) => (system.free[unknown] ? [] : entries));
   const sizes = { multipliers: lists[0].length, primals: parts.primals.count };
   return yield* controlled(ws, system, parts, options, function* (b, x, limits) {
     parts.condense(b, g);
@@ -131,8 +133,8 @@ export function* ietiSolver(ws: Workspace, system: LinearSystem, options: Solver
     parts.condense(b, g);
     jump.addBack(lambda, g);
     parts.inverse(g, u);
+    for (const entry of fixedCopies) u[entry] = 0;
     parts.expand(u, x);
-    for (const dof of system.fixed) x[dof] = 0;
     return { type: "ieti", ...report, residual: report.residual / slack, ...sizes };
   });
 }
