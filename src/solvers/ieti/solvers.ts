@@ -2,6 +2,7 @@
 // after Hofer and Langer, "Dual-primal isogeometric tearing and interconnecting solvers for large-scale systems of
 // multipatch continuous Galerkin IgA equations" (2015).
 
+import { sumOf } from "../../base/arrays.js";
 import type { Steps } from "../../base/steps.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { conjugateGradients } from "../../linalg/krylov/cg.js";
@@ -102,6 +103,24 @@ function* controlled(
   return withErrorControl(ws, whole, limitsOf(options), iterate);
 }
 
+/**
+ * Gives all copies of an unknown their weighted mean. The multipliers close the jumps only to the tolerance, and interiors that are
+ * computed from values with jumps leave a residual that is far larger than their error.
+ */
+function closeJumps(outer: Workspace, parts: Substructures, free: Uint8Array, torn: Float64Array): void {
+  const { communicator, tearing, shares } = parts;
+  const copies = [...tearing.copies];
+  outer.scope((ws) => {
+    const means = ws.doubles(copies.length);
+    for (const [k, [unknown, entries]] of copies.entries())
+      if (free[unknown]) for (const entry of entries) means[k] += shares[entry] * torn[entry];
+    communicator.sum(means);
+    for (const [k, [, entries]] of copies.entries()) for (const entry of entries) torn[entry] = means[k];
+  });
+  for (const [entry, parents] of tearing.hanging)
+    torn[entry] = sumOf(parents.map(([parent, value]) => value * torn[parent]));
+}
+
 /** CG on F lambda = d, with F = B S^-1 B^T and d = B S^-1 g, preconditioned by B_D S B_D^T. */
 export function* ietiSolver(ws: Workspace, system: LinearSystem, options: SolverOptions): Steps<Solver> {
   const parts = yield* substructuresOf(ws, system, options, options.dirichlet === "floating");
@@ -113,8 +132,6 @@ export function* ietiSolver(ws: Workspace, system: LinearSystem, options: Solver
     ws.rawDoubles(length),
     ws.rawDoubles(length),
   ]);
-  // Multipliers hold these only to the tolerance. The interiors are computed from their exact values.
-  const fixedCopies = [...parts.tearing.copies].flatMap(([unknown, entries]) => (system.free[unknown] ? [] : entries));
   const sizes = { multipliers: lists[0].length, primals: parts.primals.count };
   return yield* controlled(ws, system, parts, options, function* (b, x, limits) {
     parts.condense(b, g);
@@ -133,7 +150,7 @@ export function* ietiSolver(ws: Workspace, system: LinearSystem, options: Solver
     parts.condense(b, g);
     jump.addBack(lambda, g);
     parts.inverse(g, u);
-    for (const entry of fixedCopies) u[entry] = 0;
+    closeJumps(ws, parts, system.free, u);
     parts.expand(u, x);
     return { type: "ieti", ...report, residual: report.residual / slack, ...sizes };
   });
