@@ -5,7 +5,7 @@ import { type KrylovMethod, nextIteration } from "./iteration.js";
 
 /**
  * MINRES (Paige and Saunders 1975), for a symmetric operator and a positive definite preconditioner. It minimises a
- * preconditioned norm, so the Euclidean residual that it stops on has a recurrence of its own, and is checked at the end.
+ * preconditioned norm, so the Euclidean residual that it stops on has a recurrence of its own.
  */
 export const minres: KrylovMethod = (outer, operator, b, x, options) =>
   outer.scopeSteps(function* (ws) {
@@ -31,39 +31,39 @@ export const minres: KrylovMethod = (outer, operator, b, x, options) =>
       if (square > 0) for (const item of [v, z]) scale(ws, 1 / Math.sqrt(square), item);
       return Math.sqrt(square);
     };
-    for (let iterations = 0; ;) {
-      residualOf(ws, operator, b, x, r);
-      let residual = norm(ws, r) / (size || 1);
-      if (residual <= options.tolerance) return { iterations, residual };
-      v.set(r);
-      let rest = normalise();
-      let beta = 0;
-      let c = 1;
-      let s = 0;
-      let cBefore = 1;
-      let sBefore = 0;
-      for (; !(residual <= options.tolerance); residual = norm(ws, r) / size) {
-        yield nextIteration("MINRES", iterations++, residual, options);
-        operator(z, product);
-        const alpha = dot(ws, z, product);
-        const far = sBefore * beta;
-        const near = s * alpha + cBefore * c * beta;
-        const diagonal = c * alpha - cBefore * s * beta;
-        axpby(ws, 1, z, -far, wBefore);
-        axpy(ws, -near, w, wBefore);
-        axpby(ws, 1, product, -beta, vBefore);
-        axpy(ws, -alpha, v, vBefore);
-        [v, vBefore, w, wBefore] = [vBefore, v, wBefore, w];
-        beta = normalise();
-        const radius = Math.hypot(diagonal, beta);
-        cBefore = c;
-        sBefore = s;
-        c = diagonal / radius;
-        s = beta / radius;
-        scale(ws, 1 / radius, w);
-        axpy(ws, c * rest, w, x);
-        rest *= -s;
-        axpby(ws, c * rest, v, s * s, r);
-      }
+    residualOf(ws, operator, b, x, r);
+    let residual = norm(ws, r) / (size || 1);
+    let iterations = 0;
+    if (residual <= options.tolerance) return { iterations, residual };
+    v.set(r);
+    let rest = normalise();
+    let beta = 0;
+    let c = 1;
+    let s = 0;
+    let cBefore = 1;
+    let sBefore = 0;
+    for (; !(residual <= options.tolerance); residual = norm(ws, r) / size) {
+      yield nextIteration("MINRES", iterations++, residual, options);
+      operator(z, product);
+      const alpha = dot(ws, z, product);
+      const far = sBefore * beta;
+      const near = s * alpha + cBefore * c * beta;
+      const diagonal = c * alpha - cBefore * s * beta;
+      axpby(ws, 1, z, -far, wBefore);
+      axpy(ws, -near, w, wBefore);
+      axpby(ws, 1, product, -beta, vBefore);
+      axpy(ws, -alpha, v, vBefore);
+      [v, vBefore, w, wBefore] = [vBefore, v, wBefore, w];
+      beta = normalise();
+      const radius = Math.hypot(diagonal, beta);
+      cBefore = c;
+      sBefore = s;
+      c = diagonal / radius;
+      s = beta / radius;
+      scale(ws, 1 / radius, w);
+      axpy(ws, c * rest, w, x);
+      rest *= -s;
+      axpby(ws, c * rest, v, s * s, r);
     }
+    return { iterations, residual };
   });
