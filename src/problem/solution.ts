@@ -24,6 +24,8 @@ export interface Solution {
 export interface Outcome extends Pick<Solution, "energy" | "solver" | "newton" | "indicators"> {
   /** A u - f, which is zero except where supports act. Absent for modes. */
   readonly residual?: Float64Array;
+  /** A constant that was taken off the solution while it and its residual were computed. */
+  readonly offset?: number;
   /** Derived quantities, to be used instead of the equation's own. */
   readonly quantities?: Quantities;
   readonly modes?: { readonly eigenvalues: readonly number[]; readonly shapes: readonly Float64Array[] };

@@ -23,6 +23,7 @@ import { type Finding, findingOn, merged, type Question, questionsOf } from "../
 import { report } from "../../problem/report.js";
 import type { Setup } from "../../problem/setup.js";
 import { addPointLoads } from "../../problem/stationary/pointLoads.js";
+import { reactionsOf } from "../../problem/stationary/reactions.js";
 import { weakFormOn } from "../../problem/stationary/weakForm.js";
 import { degreesOf } from "../../spaces/blocks.js";
 import { compositeRule, gaussRule } from "../../spaces/gauss.js";
@@ -218,7 +219,7 @@ export class SlabProblem {
       field,
       freeDofs,
       energy,
-      residual: product,
+      reactions: (yield* reactionsOf(ws, own, field, { residual: product })).reactions,
       solver,
       seconds: { assemble: 0, solve: 0 },
       warnings: [],

@@ -11,7 +11,7 @@ import { traceDofs } from "../../forms/dirichlet.js";
 import type { Field, Numeric } from "../../forms/field.js";
 import { constant, type Expr, isZero, sub } from "../../formula/expression.js";
 import { functionValue, TEST } from "../../formula/frame.js";
-import { asShape, entriesOf, identity, inner, type Value } from "../../formula/value.js";
+import { asShape, entriesOf, identity, inner, mapValue, type Value } from "../../formula/value.js";
 import { properFacets } from "../../geometry/domain.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import { highestDegree } from "../../spaces/functions.js";
@@ -19,6 +19,19 @@ import type { Space } from "../../spaces/space.js";
 import { weakConditions } from "../conditions.js";
 import type { Setup } from "../setup.js";
 import type { Supports } from "./supports.js";
+
+/** The forces on the coefficients of a solution. */
+interface Balance {
+  /** A u - f. */
+  readonly residual: Float64Array;
+  /** The f. Without it, the reactions are not judged. */
+  readonly load?: Float64Array;
+  /** A constant that was taken off u for the residual. */
+  readonly offset?: number;
+  readonly supports?: Restraints;
+}
+
+type Restraints = Pick<Supports, "restraints" | "elimination">;
 
 /** The reactions by the place of their condition in the user's list. */
 class Totals {
@@ -47,7 +60,7 @@ function fluxOf({ equation, data }: Setup, u: Value): Expr[] | undefined {
 }
 
 /** Moves the forces of the restraints from the residual to their totals. Those of ties are inner forces. */
-function addRestraints({ restraints, elimination }: Supports, residual: Float64Array, totals: Totals): void {
+function addRestraints({ restraints, elimination }: Restraints, residual: Float64Array, totals: Totals): void {
   const multipliers = elimination?.multipliers(residual);
   for (const { index, kind, conditions } of restraints) {
     if (kind !== "tie") totals.of(index);
@@ -69,7 +82,7 @@ function* addFixed(
   ws: Workspace,
   setup: Setup,
   field: Field,
-  { restraints }: Supports,
+  { restraints }: Restraints,
   residual: Float64Array,
   totals: Totals,
 ): Steps<void> {
@@ -132,6 +145,7 @@ function* roundingOf(
   ws: Workspace,
   { conditions, equation, data, nonlinear }: Setup,
   field: Field,
+  offset: number,
 ): Steps<Map<number, number>> {
   const { space } = field;
   const noise = new Map<number, number>();
@@ -145,7 +159,7 @@ function* roundingOf(
       p: constant(4 * Number.EPSILON * highestDegree(space)),
       rate: inverseHeight(data),
       Q: acousticTensor(equation.flux, space.components),
-      u: functionValue(field, space.components),
+      u: mapValue(functionValue(field, space.components), (entry) => sub(entry, constant(offset))),
     });
     const regions = space.boundary(properFacets(space.geometry, facets));
     noise.set(index, (yield* integralsOf(ws, space, [size as Expr], regions, { points: 1 }))[0]);
@@ -158,9 +172,7 @@ export function* reactionsOf(
   ws: Workspace,
   setup: Setup,
   field: Field,
-  supports: Supports,
-  residual: Float64Array,
-  load: Float64Array,
+  { residual, load, offset = 0, supports = { restraints: [] } }: Balance,
 ): Steps<{ reactions: Numeric[]; warnings: string[] }> {
   const { space } = field;
   const totals = new Totals(space);
@@ -169,8 +181,10 @@ export function* reactionsOf(
   yield* addFixed(ws, setup, field, supports, rest, totals);
   yield* addWeak(ws, setup, field, totals);
   const listed = [...totals.byIndex].sort(([a], [b]) => a - b);
+  const reactions = listed.map(([, total]) => (space.components === 1 ? total[0] : total));
+  if (!load) return { reactions, warnings: [] };
 
-  const noise = yield* roundingOf(ws, setup, field);
+  const noise = yield* roundingOf(ws, setup, field, offset);
   const sizes = new Map(listed.map(([index, total]) => [index, Math.hypot(...total)]));
   const isClear = (index: number, size: number) => size >= 100 * (noise.get(index) ?? 0);
   // The load of a weak condition is mostly its penalty, and says nothing about the forces.
@@ -192,5 +206,5 @@ export function* reactionsOf(
         `boundary[${index}] bears a load on a single ${spot.kind}. The solution near it grows without bound as the mesh is refined, and so does the give of the support.`,
       );
   }
-  return { reactions: listed.map(([, total]) => (space.components === 1 ? total[0] : total)), warnings };
+  return { reactions, warnings };
 }

@@ -43,7 +43,7 @@ function* solveLinearProblem(
 ): Steps<Outcome> {
   const fixed = floating.length > 0 ? withPins(constraints, floating) : constraints;
   const system = LinearSystem.of(ws, discretisation, fixed.dofs);
-  const offset = constraints.basis ? 0 : offsetOf(discretisation, fixed.values);
+  const offset = constraints.basis || floating.length > 0 ? 0 : offsetOf(discretisation, fixed.values);
   const values = fixed.values.map((value) => value - offset);
   if (offset !== 0 && u.some(Boolean)) u.set(u.map((value) => value - offset));
   const solver = yield* (yield* coupledSolver(ws, system, constraints.basis, problem.solver ?? {}))(load, values, u);
@@ -62,7 +62,7 @@ function* solveLinearProblem(
       `The system is so badly conditioned that rounding leaves a relative residual of ${short(solver.residual, 2)}. A coarser mesh may be more accurate.`,
     );
   }
-  return { solver, energy, residual, solved, assembling, warnings };
+  return { solver, energy, residual, offset, solved, assembling, warnings };
 }
 
 /** Solves on a space. Iterative methods start from `guess`. */
@@ -102,6 +102,7 @@ export function solveOn(outer: Workspace, setup: Setup, space: Space, guess?: Fl
     const {
       modes,
       residual,
+      offset,
       assembling,
       solved,
       warnings = [],
@@ -111,7 +112,8 @@ export function solveOn(outer: Workspace, setup: Setup, space: Space, guess?: Fl
     const fieldOf = (coefficients: Float64Array) => new Field(space, coefficients, setup.data, quantities);
     const shapes = modes?.shapes.map(fieldOf);
     const field = shapes?.[0] ?? fieldOf(u.slice());
-    const forces = residual && (yield* reactionsOf(ws, setup, field, constraints, residual, load));
+    const forces =
+      residual && (yield* reactionsOf(ws, setup, field, { residual, load, offset, supports: constraints }));
     return {
       ...outcome,
       field,
