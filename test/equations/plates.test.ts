@@ -129,7 +129,11 @@ test.each<[object, ErrorCode, RegExp]>([
   [{ space: { degree: 1 } }, "unsupported", /^space: .* C1, and this one is only C0. Use a degree of at least 2/],
   [{ geometry: { shape: "annulus", angle: 180 } }, "unsupported", /The geometry has a repeated knot/],
   [{ geometry: { shape: "lshape" }, space: { type: "bspline" } }, "unsupported", /kinks where sides are joined/],
-  [{ boundary: [{ on: "left", simplySupported: 0 }] }, "singular", /nothing holds the body against tilting along x/],
+  [
+    { equation: { ...PLATE, source: 1 }, boundary: [{ on: "left", simplySupported: 0 }] },
+    "singular",
+    /nothing holds the body against tilting along x/,
+  ],
   [{ equation: { type: "poisson" } }, "invalid-problem", /^boundary\[0\].clamped: this is for fourth-order equations/],
   [{ modes: 50, space: { subdivisions: 4 } }, "invalid-problem", /^modes: 50 are asked for, but there are only 9/],
   [{ modes: 1, equation: { type: "poisson", velocity: [1, 0] }, boundary: [] }, "unsupported", /not symmetric/],

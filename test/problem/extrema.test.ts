@@ -349,3 +349,30 @@ test("the frequencies of a string are k c / 2 L, and a rigid motion has none", a
   );
   expectClose((await solve(string)).frequencies, [0, 0.75, 1.5], 1e-5);
 });
+
+test("a peak under a point support gets a warning, and one on a plane of symmetry does not", async () => {
+  const sheet = {
+    space: { subdivisions: 4 },
+    equation: { type: "elasticity", young: 1, poissonRatio: 0.3 },
+    extrema: { peak: "vonMises" },
+  } as const;
+  const pinned = await solve({
+    ...sheet,
+    geometry: { shape: "box" },
+    boundary: [
+      { on: "left", slip: true },
+      { on: "top", pressure: 1 },
+      { on: { point: [1, 0] }, dirichlet: [null, 0] },
+    ],
+  });
+  expect(pinned.warnings).toContainEqual(expect.stringMatching(/^extrema.peak: the maximum .* a point support/));
+  const pipe = await solve({
+    ...sheet,
+    geometry: { shape: "annulus", angle: 90 },
+    boundary: [
+      { on: ["start", "end"], slip: true },
+      { on: "inner", pressure: 1 },
+    ],
+  });
+  expect(pipe.warnings).toEqual([]);
+});

@@ -200,13 +200,13 @@ test.each<[object, ErrorCode, RegExp]>([
     /^equation.source: expected a vector of 2, but got a scalar/,
   ],
   [
-    { equation: STEEL, boundary: [{ on: "left", dirichlet: [0, null] }] },
+    { equation: { ...STEEL, source: [0, 1] }, boundary: [{ on: "left", dirichlet: [0, null] }] },
     "singular",
-    /nothing holds the body in y\. Add/,
+    /nothing holds the body in y, and its loads are out of balance/,
   ],
   [
     {
-      equation: STEEL,
+      equation: { ...STEEL, source: [0, 1] },
       boundary: [
         { on: "left", dirichlet: [null, 0] },
         { on: "top", dirichlet: [0, null] },

@@ -71,5 +71,9 @@ test.each(TORN)("a part that floats gets the mean zero and a warning, or an erro
   // u = 2 x - x^2 on the first body, and 3 s - s^3 with s = x - 3 on the second.
   expectClose(probes, [1, -2, 1.375], 1e-8);
   expect(warnings).toEqual([expect.stringMatching(/patches 1.* 2/)]);
-  await expectRefusal(() => solve({ ...apart, equation: ELASTIC }), "singular", /nothing holds the body of patches 1/);
+  await expectRefusal(
+    () => solve({ ...apart, equation: { ...ELASTIC, source: [0, 1] } }),
+    "singular",
+    /nothing holds the body of patches 1/,
+  );
 });
