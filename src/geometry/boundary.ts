@@ -26,7 +26,19 @@ export type BoundaryPart =
       /** Selects the nearest side of a patch. On a mesh, the region around the nearest facet that no crease above 30 degrees cuts. */
       readonly near: Point;
     }
+  | {
+      /** For a support or a force alone: a point of the domain. */
+      readonly point: Point;
+    }
+  | {
+      /** For a support or a force alone: the edge of a solid that is nearest to this point. */
+      readonly edge: Point;
+    }
   | readonly BoundaryPart[];
+
+export function isSpot(part: BoundaryPart): part is { readonly point: Point } | { readonly edge: Point } {
+  return typeof part === "object" && ("point" in part || "edge" in part);
+}
 
 /** The space in which formulas on a geometry live. */
 export function frameOf({ physicalDimension, parametricDimension, patchCount, kind, axisymmetric }: Geometry): Frame {
@@ -66,6 +78,11 @@ export function facetsOf(
   const collect = (item: BoundaryPart): readonly number[] => {
     if (Array.isArray(item)) return item.flatMap(collect);
     if (typeof item === "object" && item !== null) {
+      if (isSpot(item))
+        fail(
+          "invalid-problem",
+          `points and edges take "dirichlet" or "force" in a stationary problem, and nothing else. Name a side.`,
+        );
       if ("where" in item) return facetsWhere(geometry, pointCondition(geometry, item.where, scope));
       if ("near" in item) return facetsNear(untrimmed(geometry), item.near);
       return [sideFacet(geometry, item as PatchSide)];

@@ -74,7 +74,7 @@ test("a killed run leaves readable frames and a checkpoint, from which the serie
   expect((await readCheckpoint(checkpoint)).time).toBe(3);
   expect(knotspan("solve", problem, "--checkpoint", problem)).toMatchObject({
     status: 2,
-    stderr: expect.stringContaining("is no checkpoint"),
+    stderr: expect.stringContaining("the command reads this file"),
   });
   expect(knotspan("solve", problem, "--resume", problem)).toMatchObject({
     status: 2,

@@ -21,7 +21,7 @@ const cases: [string, string[], Partial<Problem>][] = [
   ["quad", ["flux", "u"], { geometry: { shape: "disk" } }],
   [
     "quad",
-    ["strain", "stress", "u", "vonMises"],
+    ["principalStress", "strain", "stress", "u", "vonMises"],
     { geometry: { shape: "lshape" }, equation: { type: "elasticity", lambda: 1, mu: 1 }, exact: ["1 + 2 * x", 0] },
   ],
   ["hexahedron", ["flux", "u"], { geometry: { shape: "annulus", angle: 90, height: 1 } }],

@@ -19,5 +19,13 @@ test("the declarations are those that are listed", async () => {
     .map((text) =>
       text.replace(/^(export )?(declare )?|import\("[^"]*"\)\.|readonly (?=[\w$]+\??:)| \| undefined(?=;)/g, ""),
     );
-  await expect(`${declarations.sort().join("\n")}\n`).toMatchFileSnapshot("../api/declarations.txt");
+  // The compiler lists a union of words in an order that depends on the rest of the program. The list keeps its own.
+  const union = /"[\w-]+"( \| "[\w-]+")+/g;
+  const wordsOf = (text) => `${text.split(" | ").sort()}`;
+  const listed = readFileSync("test/api/declarations.txt", "utf8").match(union) ?? [];
+  const inListedOrder = (text) =>
+    listed.includes(text) ? text : (listed.find((own) => wordsOf(own) === wordsOf(text)) ?? text);
+  await expect(`${declarations.sort().join("\n").replace(union, inListedOrder)}\n`).toMatchFileSnapshot(
+    "../api/declarations.txt",
+  );
 });

@@ -644,3 +644,18 @@ test.each([
     message,
   ),
 );
+
+test("points are refused beside sides in one list, and as the part of an integral", async () => {
+  const sheet = { geometry: { shape: "box" }, space: { subdivisions: 2 }, equation: STEEL };
+  const corner = { point: [1, 1] };
+  await expectRefusal(
+    () => solve({ ...sheet, boundary: [{ on: ["left", corner], dirichlet: 0 }] }),
+    "invalid-problem",
+    /cannot mix sides with points/,
+  );
+  await expectRefusal(
+    () => solve({ ...sheet, boundary: [HELD], means: { a: { on: corner, of: "u" } } }),
+    "invalid-problem",
+    /^means.a.on: points and edges take/,
+  );
+});

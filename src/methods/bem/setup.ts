@@ -15,7 +15,6 @@ import { atShares } from "../../geometry/topology.js";
 import { MOST_POINTS, MOST_SURFACE_POINTS } from "../../kernels/panelLayout.js";
 import type { Workspace } from "../../kernels/workspace.js";
 import type { BemSpec } from "../../problem/schema/bem.js";
-import { isSpotSpec } from "../../problem/schema/boundary.js";
 import type { CheckedProblem } from "../../problem/schema/problem.js";
 import { isRecord } from "../../problem/schema/values.js";
 import { boundaryOf, lifted } from "./boundary.js";
@@ -126,13 +125,8 @@ export function* bemSetup(ws: Workspace, problem: CheckedProblem, read: Geometry
   const specs = problem.boundary ?? [];
   if (specs.length === 0)
     refuse("boundary", `"laplace-bem" needs data on the boundary, such as [{ "on": "all", "dirichlet": 1 }].`);
-  const parts = specs.map(({ on }, k) => {
-    if ([on].flat().some(isSpotSpec))
-      unsupported(`boundary[${k}].on`, "boundary elements take no data at points or edges. Name a side.");
-    return on as BoundaryPart;
-  });
-  const named = new Set(parts.flatMap((on, k) => patchesOf(on, `boundary[${k}].on`, [])));
-  const conditions = parts.map((on, k) =>
+  const named = new Set(specs.flatMap(({ on }, k) => patchesOf(on, `boundary[${k}].on`, [])));
+  const conditions = specs.map(({ on }, k) =>
     patchesOf(
       on,
       `boundary[${k}].on`,

@@ -27,12 +27,16 @@ export const partSchema: v.GenericSchema<BoundaryPart> = oneOf(
     patchSideSchema,
     v.strictObject({ where: conditionOnPoints }),
     v.strictObject({ near: point }),
+    v.strictObject({ point }),
+    v.strictObject({ edge: point }),
   ],
   (input) => {
     if (typeof input === "number") return 1;
     if (Array.isArray(input)) return 2;
     if (!isRecord(input)) return 0;
     if ("near" in input) return 5;
+    if ("point" in input) return 6;
+    if ("edge" in input) return 7;
     return "patch" in input || "side" in input ? 3 : 4;
   },
 );
@@ -44,25 +48,9 @@ const dirichletData: v.GenericSchema<DirichletData> = oneOf([coefficient, list(v
   Number(Array.isArray(input)),
 );
 
-/** A point of the domain, or the edge of a solid that is nearest to a point. */
-export type SpotSpec = { readonly point: readonly number[] } | { readonly edge: readonly number[] };
-
-const spotSchema: v.GenericSchema<SpotSpec> = oneOf(
-  [v.strictObject({ point }), v.strictObject({ edge: point })],
-  (input) => Number(isRecord(input) && "edge" in input),
-);
-
-export const isSpotSpec = (input: unknown): input is SpotSpec =>
-  isRecord(input) && ("point" in input || "edge" in input);
-
-const placeSchema = oneOf([partSchema, spotSchema, list(spotSchema)], (input) => {
-  if (Array.isArray(input) && isSpotSpec(input[0])) return 2;
-  return Number(isSpotSpec(input));
-});
-
 export const conditionSchema = v.strictObject({
   on: described(
-    placeSchema,
+    partSchema,
     '"all", "rest", a name or number, { patch, side }, { where }, { near }, or a list of these. For `dirichlet` and `force` also { point } or { edge }, or a list of those.',
   ),
   dirichlet: option(dirichletData, 'The value of u, or "exact". A component that is null stays free.'),
