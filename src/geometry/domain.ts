@@ -20,6 +20,8 @@ export interface Domain {
   readonly warnings: readonly string[];
   /** The format of the file that it was read from. */
   readonly format?: string;
+  /** @internal The points of each named group of points. */
+  readonly namedPoints?: ReadonlyMap<string, readonly Point[]>;
   /** @internal The name of each boundary part that a file also numbers. */
   readonly boundaryNumbers?: ReadonlyMap<string, string>;
   /** @internal The number of regions that `byPatch` tells apart. */

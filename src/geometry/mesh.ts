@@ -37,6 +37,8 @@ export interface MeshData
     > {
   /** For each name, the vertices of one facet after the other. */
   readonly parts?: ReadonlyMap<string, readonly number[]>;
+  /** The vertices of each named group of points. */
+  readonly pointGroups?: ReadonlyMap<string, readonly number[]>;
 }
 
 export function vertexAt(mesh: Pick<MeshData, "vertices" | "physicalDimension">, vertex: number): number[] {
@@ -116,6 +118,9 @@ export function meshGeometry(data: MeshData): MeshGeometry {
     boundingBox: { min: min.slice(0, n), max: max.slice(0, n) },
     boundaries,
     boundaryNumbers: data.boundaryNumbers,
+    namedPoints: new Map(
+      Array.from(data.pointGroups ?? [], ([name, list]) => [name, list.map((vertex) => vertexAt(shape, vertex))]),
+    ),
     subdomains: data.subdomains,
     warnings,
     format: data.format,

@@ -12,7 +12,7 @@ import { inner, isScalar, times, type Value, zipValues } from "../formula/value.
 import { axisFacets } from "../geometry/axisymmetry.js";
 import { properFacets } from "../geometry/domain.js";
 import type { Interface } from "../geometry/topology.js";
-import { type ConditionContext, isOnSpot, pairedParts, partsOf, spotOf } from "./conditionParts.js";
+import { type ConditionContext, isOnSpot, pairedParts, partsOf, spotOf, withNamedPoints } from "./conditionParts.js";
 import { type Conditions, dirichletValues, type Held, type Natural, type Spot, type TiedParts } from "./conditions.js";
 import { tractionOf } from "./loads.js";
 import type { ConditionSpec } from "./schema/boundary.js";
@@ -97,13 +97,14 @@ function checkKeys(spec: ConditionSpec, place: string, equation: Equation, data:
 }
 
 export function conditionsFor(
-  specs: readonly ConditionSpec[],
+  list: readonly ConditionSpec[],
   equation: Equation,
   data: Data,
   warnings: string[],
   context: ConditionContext,
 ): Conditions {
   const { geometry } = data;
+  const specs = list.map((spec) => withNamedPoints(spec, geometry));
   const { components } = equation;
   const essential: Held[] = [];
   const tied: TiedParts[] = [];

@@ -26,6 +26,20 @@ function itemsOf(part: BoundaryPart | undefined): BoundaryPart[] {
   return Array.isArray(part) ? part.flatMap(itemsOf) : [part ?? []];
 }
 
+/** A condition with the points of a named group in place of its name. A part of the boundary with that name comes first. */
+export function withNamedPoints(
+  spec: ConditionSpec,
+  { namedPoints, boundaries, boundaryNumbers }: Geometry,
+): ConditionSpec {
+  if (!namedPoints?.size) return spec;
+  const on = itemsOf(spec.on).map((item) => {
+    const name = `${item}`;
+    const points = boundaries.has(name) || boundaryNumbers?.has(name) ? undefined : namedPoints.get(name);
+    return points?.map((point) => ({ point })) ?? item;
+  });
+  return { ...spec, on };
+}
+
 /** Whether a condition is on points or edges, and not on sides. */
 export function isOnSpot({ on }: ConditionSpec): boolean {
   return itemsOf(on).some(isSpot);

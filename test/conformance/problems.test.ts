@@ -32,6 +32,7 @@ const PROBLEMS = [
     "heat-capacity",
     "cyclic-sector",
     "periodic-mesh",
+    "point-support",
     "subdomain-names",
     "unsupported-body",
     "probe-rounded",

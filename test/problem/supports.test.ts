@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { axisymmetric, integrate, patchGeometry, type Problem, shape, solve, splineSpace } from "../../src/index.js";
-import { formatField } from "../../src/io/index.js";
+import { formatField, parseGeometry } from "../../src/io/index.js";
 import { solve as solveInNode } from "../../src/node/main.js";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -408,6 +408,23 @@ describe("points and edges", () => {
       expect(probes![0]).toBeCloseTo(1, 9);
       expect(probes![1]).toBeLessThan(0.9);
     }
+  });
+
+  test("a physical point of a Gmsh file is a support by its name", async () => {
+    const file = `$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n0 7 "pin"\n$EndPhysicalNames
+$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n$EndNodes
+$Elements\n3\n1 15 2 7 1 3\n2 2 2 1 1 1 2 3\n3 2 2 1 1 1 3 4\n$EndElements\n`;
+    const { probes } = await solve({
+      geometry: parseGeometry(file),
+      equation: SHEET,
+      boundary: [
+        { on: { where: "x == 0" }, slip: true },
+        { on: "pin", dirichlet: [null, 0] },
+        { on: { where: "x == 1" }, force: [1, 0] },
+      ],
+      probes: [[1, 0]],
+    });
+    expectClose(probes, [1 / E, NU / E], 1e-9);
   });
 
   test("a plate on three corners twists under a load on the fourth", async () => {

@@ -152,12 +152,13 @@ function meshOf({ lines, lists, names, nodes, warnings }: Model, name: string): 
   // Entities stand in for physical groups in a file that has none.
   const physical = lists.some(({ groups }) => groups.some(([first]) => !first.startsWith("entity")));
   const boundaryNumbers = new Map<string, string>();
-  for (const own of [dimension - 1, dimension]) {
+  for (const own of new Set([0, dimension - 1, dimension])) {
     const renamed = new Map<readonly string[], string[]>();
     const labels = (group: string) => {
-      if (group.startsWith("entity")) return physical || group === "entity0" ? [] : [group.slice(6)];
+      if (group.startsWith("entity"))
+        return physical || group === "entity0" || own < dimension - 1 ? [] : [group.slice(6)];
       const label = names.get(`${own} ${group}`) || group;
-      if (own < dimension) boundaryNumbers.set(group, label);
+      if (own === dimension - 1) boundaryNumbers.set(group, label);
       return [label];
     };
     const { groups } = lists[own];
@@ -171,6 +172,7 @@ function meshOf({ lines, lists, names, nodes, warnings }: Model, name: string): 
     vertexNumbers: new Int32Array(nodes.tags),
     physicalDimension: 3,
     parts: lists[dimension - 1].parts(),
+    pointGroups: dimension > 1 ? lists[0].parts() : undefined,
     boundaryNumbers,
     format: "gmsh",
     warnings: [...warnings],
